@@ -1,0 +1,45 @@
+/** A describe block, or the file itself when it has no parent. An adapter keeps one object for each. */
+export interface SuiteNode {
+  readonly name: string;
+  readonly parent: SuiteNode | undefined;
+}
+
+/** An adapter keeps one object for each test, also across retries. */
+export interface TestNode {
+  readonly name: string;
+  readonly parent: SuiteNode;
+  readonly concurrent: boolean;
+}
+
+export type TestOutcome = 'passed' | 'failed' | 'skipped';
+
+/** Why a replay did not pass, in a few words of plain text. */
+export interface ReplayFailure {
+  message: string;
+}
+
+/**
+ * Runs tests again, unseen by reporters. Calls never overlap, and no method rejects for a fault in a test.
+ * After each call the runner's own records (results, snapshots, mock calls) are as they were before it.
+ */
+export interface Replayer {
+  /** Runs the suite's `beforeAll` hooks, then `body` unless they failed, then its `afterAll` hooks. */
+  withinSuite(suite: SuiteNode, body: () => Promise<void>): Promise<ReplayFailure | undefined>;
+  /** Runs one test with its `beforeEach` and `afterEach` hooks and fixtures, under its own timeout. */
+  runTest(test: TestNode): Promise<ReplayFailure | undefined>;
+}
+
+/** A failure that the adapter must attach to a test or suite whose run is over. */
+export interface LateFailure {
+  target: TestNode | SuiteNode;
+  error: Error;
+}
+
+export interface FileDescription {
+  runner: 'vitest' | 'jest';
+  /** Absolute paths. */
+  file: string;
+  root: string;
+  /** The global object that the tests see. */
+  realm: typeof globalThis;
+}

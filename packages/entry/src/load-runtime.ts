@@ -1,0 +1,14 @@
+import { runInThisContext } from 'node:vm';
+import type * as Runtime from './runtime.ts';
+
+/**
+ * Loads the one copy of the checker that a thread shares. Node's own loader does it, in the main realm,
+ * so a runner's sandbox, module mocks and `resetModules` never see it.
+ */
+export function loadRuntime(): typeof Runtime {
+  const realProcess: NodeJS.Process = runInThisContext('process');
+  const nativeRequire = realProcess.getBuiltinModule('node:module').createRequire(import.meta.url);
+  const runtime: typeof Runtime = nativeRequire('./runtime.cjs');
+  runtime.enterRealm(globalThis);
+  return runtime;
+}

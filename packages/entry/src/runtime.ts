@@ -1,0 +1,1 @@
+export { enterRealm } from '@leaktight/core';

@@ -1,0 +1,23 @@
+import { Session } from 'node:inspector';
+
+let session: Session | undefined;
+
+/** The thread's one session. It is never disconnected, because that would clear V8's object ids. */
+export function inspectorSession(): Session {
+  if (!session) {
+    session = new Session();
+    session.connect();
+  }
+  return session;
+}
+
+/** Sends a command that V8 answers before `post` returns, which an in-thread session does for most commands. */
+export function postSync<Result = unknown>(method: string, params?: object): Result {
+  let answer: { error: Error | null; result: unknown } | undefined;
+  inspectorSession().post(method, params, (error, result) => {
+    answer = { error, result };
+  });
+  if (!answer) throw new Error(`The inspector did not answer ${method} at once`);
+  if (answer.error) throw answer.error;
+  return answer.result as Result;
+}

@@ -1,0 +1,11 @@
+export type {
+  Evidence,
+  Finding,
+  Frame,
+  HolderLink,
+  HolderPath,
+  LeakKind,
+  Level,
+  Observation,
+  Subject,
+} from './finding.ts';

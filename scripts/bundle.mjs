@@ -1,0 +1,47 @@
+import { existsSync, rmSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+export const root = fileURLToPath(new URL('..', import.meta.url));
+
+/** The entry points users import. Each is a small facade over `runtime.cjs`, built as ESM and as CommonJS. */
+export const facades = ['index', 'vitest', 'jest', 'jest-jsdom', 'vitest-extras', 'matchers'].filter((name) =>
+  existsSync(`${root}packages/entry/src/${name}.ts`),
+);
+
+const keepDependenciesExternal = {
+  name: 'keep-dependencies-external',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^[^./]/ }, ({ path, kind }) =>
+      kind === 'entry-point' || path.startsWith('@leaktight/') ? undefined : { path, external: true },
+    );
+  },
+};
+
+const common = {
+  absWorkingDir: root,
+  bundle: true,
+  platform: 'node',
+  target: 'node20.19',
+  outdir: 'dist',
+  logLevel: 'warning',
+  plugins: [keepDependenciesExternal],
+};
+
+const commonJs = {
+  format: 'cjs',
+  outExtension: { '.js': '.cjs' },
+  // Only `createRequire` may be given `import.meta.url`: it takes a path as well as a URL.
+  define: { 'import.meta.url': '__filename' },
+};
+
+const sources = (names) => names.map((name) => `packages/entry/src/${name}.ts`);
+
+export async function bundle() {
+  rmSync(`${root}dist`, { recursive: true, force: true });
+  const programs = ['runtime', 'bin'].filter((name) => existsSync(`${root}${sources([name])}`));
+  await Promise.all([
+    build({ ...common, ...commonJs, entryPoints: sources([...programs, ...facades]) }),
+    build({ ...common, format: 'esm', outExtension: { '.js': '.mjs' }, entryPoints: sources(facades) }),
+  ]);
+}

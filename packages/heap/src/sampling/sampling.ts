@@ -1,0 +1,70 @@
+import { postSync } from '../inspector.ts';
+import { Markers } from './markers.ts';
+import { CallTree, type Profile, type SampleFrame } from './profile.ts';
+
+export interface Sample {
+  ordinal: number;
+  /** At interval 1, the object's size. Above that, the bytes that the sample stands for. */
+  size: number;
+  /** Names the function that allocated. */
+  site: string;
+  /** How many times `mark()` had been called when it was allocated. */
+  phase: number;
+  frames(): SampleFrame[];
+}
+
+/** V8 runs one sampler for each thread, so nested samplings share the outermost one's. */
+let shared: { interval: number; markers: Markers; users: number } | undefined;
+
+export class Sampling {
+  /** Mean bytes between samples; at 1, every allocation is seen. */
+  readonly interval: number;
+  readonly #markers: Markers;
+  readonly #marks: number[] = [];
+  #stopped = false;
+
+  constructor(interval: number) {
+    if (!shared) {
+      postSync('HeapProfiler.startSampling', { samplingInterval: interval });
+      shared = { interval, markers: new Markers(interval), users: 0 };
+    }
+    shared.users++;
+    this.interval = shared.interval;
+    this.#markers = shared.markers;
+    this.mark();
+  }
+
+  /** Starts a new phase and returns its number. */
+  mark(): number {
+    return this.#marks.push(this.#markers.place()) - 1;
+  }
+
+  /** What was allocated since the start and is still alive, oldest first. V8 collects garbage to answer. */
+  survivors(): Sample[] {
+    const { profile } = postSync<{ profile: Profile }>('HeapProfiler.getSamplingProfile');
+    const tree = new CallTree(profile.head);
+    const ordinals = this.#markers.locate(profile.samples, tree);
+    const markerOrdinals = new Set(ordinals);
+    const phaseStarts = this.#marks.map((index) => ordinals[index] ?? Number.POSITIVE_INFINITY);
+    const survivors: Sample[] = [];
+    let phase = -1;
+    for (const { ordinal, size, nodeId } of profile.samples.sort((a, b) => a.ordinal - b.ordinal)) {
+      while (ordinal >= (phaseStarts[phase + 1] ?? Number.POSITIVE_INFINITY)) phase++;
+      if (phase < 0 || markerOrdinals.has(ordinal)) continue;
+      survivors.push({ ordinal, size, phase, site: tree.site(nodeId), frames: () => tree.frames(nodeId) });
+    }
+    return survivors;
+  }
+
+  stop(): void {
+    if (this.#stopped || !shared) return;
+    this.#stopped = true;
+    if (--shared.users > 0) return;
+    shared = undefined;
+    postSync('HeapProfiler.stopSampling');
+  }
+}
+
+export function startSampling(interval: number): Sampling {
+  return new Sampling(interval);
+}

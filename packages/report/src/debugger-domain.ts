@@ -1,0 +1,61 @@
+import type { Debugger, Session } from 'node:inspector';
+
+let reader: Session | undefined;
+let coverageKeeper: Session | undefined;
+
+/** These sessions are never disconnected, because that would clear V8's object ids. */
+function connect(): Session {
+  const session = new (process.getBuiltinModule('node:inspector').Session)();
+  session.connect();
+  return session;
+}
+
+export function post<Result>(session: Session, method: string, params?: object): Result {
+  let answer: { error: Error | null; result: unknown } | undefined;
+  session.post(method, params, (error, result) => {
+    answer = { error, result };
+  });
+  if (!answer) throw new Error(`The inspector did not answer ${method} at once`);
+  if (answer.error) throw answer.error;
+  return answer.result as Result;
+}
+
+function enable(session: Session): void {
+  post(session, 'Debugger.enable');
+  // Pauses are for the user's own debugger alone.
+  post(session, 'Debugger.setSkipAllPauses', { skip: true });
+}
+
+/** V8 has no query for this. But a branch on a constant costs bytecode only when coverage counts it. */
+function isCountingCoverage(): boolean {
+  const { Script } = process.getBuiltinModule('node:vm');
+  const branches = 200;
+  const compiledSize = (statement: string) =>
+    new Script(statement.repeat(branches), { filename: 'leaktight:coverage-probe' }).createCachedData().length;
+  return compiledSize('if(1){}') - compiledSize('       ') >= 2 * branches;
+}
+
+/**
+ * Runs `work` with the Debugger domain on; `onScript` first sees every live script. The domain goes off afterwards,
+ * since it slows compiling. V8 drops its coverage counters when the last debugger leaves, so under coverage one stays.
+ */
+export function withDebugger<T>(
+  work: (session: Session) => T,
+  onScript?: (script: Debugger.ScriptParsedEventDataType) => void,
+): T {
+  reader ??= connect();
+  const counting = isCountingCoverage();
+  if (counting && !coverageKeeper) {
+    coverageKeeper = connect();
+    enable(coverageKeeper);
+  }
+  if (onScript) reader.on('Debugger.scriptParsed', ({ params }) => onScript(params));
+  try {
+    enable(reader);
+    reader.removeAllListeners();
+    return work(reader);
+  } finally {
+    reader.removeAllListeners();
+    post(reader, 'Debugger.disable');
+  }
+}

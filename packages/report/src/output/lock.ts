@@ -1,0 +1,60 @@
+import { join } from 'node:path';
+import { errorCode, fs, now, sleepSync } from '../originals.ts';
+
+const POLL_MS = 5;
+
+/** A folder that only this user can write, shared by all of the user's processes. */
+export function sharedFolder(): string {
+  const user = process.getuid?.();
+  const folder = join(process.getBuiltinModule('node:os').tmpdir(), `leaktight-${user ?? 'user'}`);
+  fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+  if (user !== undefined && fs.lstatSync(folder).uid !== user) throw new Error(`${folder} belongs to another user`);
+  return folder;
+}
+
+export function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return errorCode(error) === 'EPERM';
+  }
+}
+
+function holderOf(lock: string): number | undefined {
+  try {
+    return Number(fs.readFileSync(lock, 'utf8'));
+  } catch {
+    return undefined;
+  }
+}
+
+function tryLock(lock: string): boolean {
+  try {
+    fs.writeFileSync(lock, String(process.pid), { flag: 'wx' });
+    return true;
+  } catch (error) {
+    if (errorCode(error) !== 'EEXIST') throw error;
+    return false;
+  }
+}
+
+/** Removing is itself locked, or a second waiter could remove the lock that the first has just taken. */
+function removeIfAbandoned(lock: string): void {
+  const isAbandoned = () => {
+    const holder = holderOf(lock);
+    return holder !== undefined && holder > 0 && !isAlive(holder);
+  };
+  if (!isAbandoned() || !tryLock(`${lock}.removal`)) return;
+  if (isAbandoned()) fs.rmSync(lock, { force: true });
+  fs.rmSync(`${lock}.removal`, { force: true });
+}
+
+/** Blocks until no other thread or process holds `lock`, or takes it over after `patienceMs`. Returns the release. */
+export function acquireLock(lock: string, patienceMs = Number.POSITIVE_INFINITY): () => void {
+  const deadline = now() + patienceMs;
+  while (!tryLock(lock) && now() < deadline) {
+    removeIfAbandoned(lock);
+    sleepSync(POLL_MS);
+  }
+  return () => fs.rmSync(lock, { force: true });
+}

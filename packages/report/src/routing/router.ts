@@ -1,0 +1,94 @@
+import { format } from 'node:util';
+import { causeText } from '../errors.ts';
+import type { Finding, Frame, Level, Subject } from '../finding.ts';
+import { callerFrame } from '../frames/caller.ts';
+import { owningPackage } from '../frames/owning-package.ts';
+import { forgetScripts } from '../frames/scripts.ts';
+import { userFrame } from '../frames/user-frame.ts';
+import { host, type RoutingOptions } from '../host.ts';
+import { isMuted } from '../output/muting.ts';
+import { asLine, writeNotice, writeNoticeOnce, writeOrMention } from '../output/notice.ts';
+import { plainText } from '../text/plain-text.ts';
+import { renderFindings, subjectText } from '../text/render-findings.ts';
+import { breakIntoDebugger } from './break.ts';
+import { forgetHooks, runHooks } from './hooks.ts';
+import { promptForRetry } from './prompt.ts';
+import type { Report } from './report.ts';
+import { checkLevel, forgetChosenRoutes, routeOf } from './settings.ts';
+
+const CONSOLE_METHODS = { warn: 'warn', error: 'error', assert: 'error' } as const;
+
+function placeOf(frame: Frame | undefined): Pick<Report, 'file' | 'line' | 'package'> {
+  return frame ? { file: frame.file, line: frame.line, package: owningPackage(frame) } : {};
+}
+
+function textOf({ level, message, file, line, package: name, subject }: Report): string {
+  const caller = file === undefined ? '' : plainText(`${file}:${line}${name ? ` (${name})` : ''}`);
+  const place = subject ? subjectText(subject) : caller;
+  return asLine(`leaktight ${level}: ${place && `${place}: `}${message}`);
+}
+
+/** A destination that fails must not take the others, or the finding, with it. */
+function attempt<T>(doing: string, work: () => T): T | undefined {
+  try {
+    return host.untracked(work);
+  } catch (error) {
+    writeNoticeOnce(`cannot ${doing}`, `cannot ${doing}: ${causeText(error)}`);
+    return undefined;
+  }
+}
+
+/** Returns whether the user asked for the debugger. */
+function deliver(report: Report, options: RoutingOptions): boolean {
+  const { destinations, target, isDefault } = routeOf(report.level, options);
+  const text = textOf(report);
+  const failsItsTest = report.finding !== undefined && report.level !== 'warn';
+  // The runner prints a failure itself, so by default stderr would only repeat it.
+  const isRepeat = failsItsTest && isDefault && target === 'stderr';
+  if (destinations.includes('file') && !isRepeat && !writeOrMention(target, text) && !failsItsTest) writeNotice(text);
+  if (destinations.includes('debug')) {
+    attempt("write to the inspector's console", () => {
+      const { console } = process.getBuiltinModule('node:inspector') as unknown as { console: Console };
+      console[CONSOLE_METHODS[report.level]]('%s', text.trimEnd());
+    });
+  }
+  if (!destinations.includes('prompt')) return false;
+  return attempt('prompt', () => promptForRetry(text, report.finding?.id ?? text)) ?? false;
+}
+
+/** Returns whether the user marked the report handled in the debugger. */
+function route(report: Report, options: RoutingOptions, leakedObjects?: () => unknown[]): boolean {
+  const hookAnswer = runHooks(report);
+  if (hookAnswer === 'handled' || isMuted()) return false;
+  const retry = hookAnswer !== 'break' && deliver(report, options);
+  const breaksOnLeak = options.breakOnLeak && report.finding !== undefined;
+  if (hookAnswer !== 'break' && !retry && !breaksOnLeak) return false;
+  const leaked = attempt('find the leaked objects', () => leakedObjects?.()) ?? [];
+  const wait = retry || options.waitForDebugger;
+  return attempt('break into the debugger', () => breakIntoDebugger(report, leaked, wait)) ?? false;
+}
+
+/** Sends a finding through the hooks and destinations. Only the user, in the debugger, can make it `'handled'`. */
+export function routeFinding(
+  subject: Subject,
+  finding: Finding,
+  leakedObjects?: () => unknown[],
+  options: RoutingOptions = host.routingOptions(),
+): 'handled' | 'unhandled' {
+  const message = renderFindings(subject, [finding]);
+  const leak = { level: finding.level, message, ...placeOf(userFrame(finding.stack)), finding, subject };
+  return route(leak, options, leakedObjects) ? 'handled' : 'unhandled';
+}
+
+/** Formats like `util.format`, and sends the text through the level's hooks and destinations before it returns. */
+export function report(level: Level, template: unknown, ...args: unknown[]): void {
+  checkLevel(level);
+  route({ level, message: format(template, ...args), ...placeOf(callerFrame()) }, host.routingOptions());
+}
+
+/** For the end of a test file: its hooks would keep its sandbox alive, and its choices are not the next file's. */
+export function resetReporting(): void {
+  forgetHooks();
+  forgetChosenRoutes();
+  forgetScripts();
+}

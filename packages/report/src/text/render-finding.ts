@@ -1,0 +1,106 @@
+import type { Evidence, Finding, Frame } from '../finding.ts';
+import { userFrame } from '../frames/user-frame.ts';
+import { holderPathLines } from './holder-path.ts';
+import { plainText, shortText } from './plain-text.ts';
+import { countOf, formatBytes, formatCount } from './quantities.ts';
+
+const LABEL_WIDTH = 14;
+const TITLE_WIDTH = 46;
+const SHOWN_CALLERS = 2;
+const SHOWN_IDS = 5;
+
+type Row = [label: string, ...lines: (string | undefined)[]];
+
+const WHAT_WAS_SEEN: Record<Exclude<Evidence, 'every-run'>, string> = {
+  'left-open': 'still open after teardown',
+  'fired-late': 'outlived its test',
+  'grew-once': 'still held after teardown',
+  'set-up-once': 'set up once, and still there',
+  'not-collected': 'watched, and not collected',
+};
+
+const STILL: Partial<Record<Finding['kind'], string>> = {
+  timer: 'running',
+  process: 'running',
+  worker: 'running',
+  listener: 'attached',
+  hook: 'installed',
+  global: 'set',
+  heap: 'held',
+};
+
+function title({ count, className, name, detail, heldObjects }: Finding): string {
+  const holds = formatCount(count) === '1' ? 'it holds' : 'they hold';
+  return [
+    `+ ${formatCount(count)} ${shortText(className, 80)}`,
+    name && shortText(name, 100),
+    detail && `(${shortText(detail, 300)})`,
+    heldObjects && `(and ${countOf(heldObjects, 'object')} ${holds})`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
+
+function evidenceText({ evidence, kind, bytes, runs }: Finding): string {
+  const size = bytes ? formatBytes(bytes) : undefined;
+  if (evidence === 'every-run') {
+    const rate = size ? `${size} a run` : 'more each run';
+    return runs ? `${rate}, in ${formatCount(runs.grew)} of ${countOf(runs.total, 'run')}` : rate;
+  }
+  const seen = evidence === 'left-open' ? `still ${STILL[kind] ?? 'open'} after teardown` : WHAT_WAS_SEEN[evidence];
+  return size ? `${size}, ${seen}` : seen;
+}
+
+export function frameText({ functionName, file, line, column }: Frame): string {
+  const place = line > 0 ? `${shortText(file, 300)}:${line}:${column}` : shortText(file, 300);
+  return functionName ? `${shortText(functionName, 100)}  ${place}` : place;
+}
+
+/** The user's frame, the dependency that made the thing for it, then the user's next callers. */
+function siteRows({ stack, kind }: Finding): Row[] {
+  const site = userFrame(stack) ?? stack.find(({ file }) => file !== '');
+  if (!site) return [];
+  const innermost = stack.find(({ origin }) => origin === 'project' || origin === 'dependency');
+  const callers = stack.filter((frame) => frame.origin === 'project').map(frameText);
+  return [
+    [kind === 'heap' ? 'allocated at' : kind === 'watch' ? 'watched at' : 'created at', frameText(site)],
+    ['inside', innermost && innermost !== site ? frameText(innermost) : undefined],
+    ...[...new Set(callers)].slice(1, 1 + SHOWN_CALLERS).map((caller): Row => ['called from', caller]),
+  ];
+}
+
+function snapshotText({ snapshotFile, objectIds = [] }: Finding): string | undefined {
+  const ids = objectIds.slice(0, SHOWN_IDS).map((id) => ` @${id}`);
+  return snapshotFile && `${plainText(snapshotFile)}${ids.join('')}`;
+}
+
+function rows(finding: Finding): Row[] {
+  const { preview, path, requestNumber, sampleInterval = 1, gcStats, notes = [] } = finding;
+  const statistics = Object.entries(gcStats ?? {}).map(([name, value]) => `${plainText(name)} ${value}`);
+  return [
+    ['contents', preview && shortText(preview, 200)],
+    ...siteRows(finding),
+    ['held by', ...(path ? holderPathLines(path, finding.evidence === 'every-run') : [])],
+    [
+      'request',
+      requestNumber ? `#${requestNumber} (LEAKTIGHT_BREAK_ON_ALLOC=${requestNumber} stops there)` : undefined,
+    ],
+    ['snapshot', snapshotText(finding)],
+    [
+      'sampled',
+      sampleInterval > 1 ? `every ${formatBytes(sampleInterval)}, so smaller leaks can be missed` : undefined,
+    ],
+    ['collector', shortText(statistics.join(', '), 600)],
+    ...notes.map((note): Row => ['note', shortText(note, 600)]),
+    ['fix', shortText(finding.fix, 600)],
+    ['accept', `leaktight accept ${plainText(finding.id)}`],
+  ];
+}
+
+/** Every line starts with a label or a mark of ours, so that no runner takes a user's text for a stack frame. */
+export function renderFinding(finding: Finding): string {
+  const body = rows(finding).flatMap(([label, ...lines]) =>
+    lines.filter(Boolean).map((line, index) => `    ${(index === 0 ? label : '').padEnd(LABEL_WIDTH)}${line}`),
+  );
+  return [`  ${title(finding).padEnd(TITLE_WIDTH)}   ${evidenceText(finding)}`, ...body].join('\n');
+}

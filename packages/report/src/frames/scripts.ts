@@ -8,8 +8,8 @@ import { SourceMap } from './source-map.ts';
 const CACHE_LIMIT = 8_000_000;
 const ENTRY_WEIGHT = 200;
 
-/** Jest 29 puts this before a module's first line without telling V8. Vitest and Jest 30 declare their wrappers. */
-const UNDECLARED_WRAPPER = /^\(\{"Object\.<anonymous>":function\([^)]*\)\{/;
+/** Jest 29 puts this before a module's first line. Vitest and Jest 30 wrap modules without moving their columns. */
+const JEST_WRAPPER = /^\(\{"Object\.<anonymous>":function\([^)]*\)\{/;
 
 /** What is known about a script as V8 compiled it. */
 export class Script {
@@ -23,6 +23,7 @@ export class Script {
     readonly path: string,
     readonly id?: string,
     mapUrl?: string,
+    readonly startColumn = 0,
   ) {
     this.#mapUrl = mapUrl;
     this.weight = ENTRY_WEIGHT + (mapUrl?.length ?? 0);
@@ -61,22 +62,23 @@ function remember(key: string, script: Script): void {
   cachedWeight += script.weight;
 }
 
-function measureWrapper(session: Session, { id }: Script): number {
+function measureWrapper(session: Session, { id, startColumn }: Script): number {
   if (id === undefined) return 0;
   const { scriptSource } = post<Debugger.GetScriptSourceReturnType>(session, 'Debugger.getScriptSource', {
     scriptId: id,
   });
-  return UNDECLARED_WRAPPER.exec(scriptSource)?.[0].length ?? 0;
+  const wrapper = JEST_WRAPPER.exec(scriptSource)?.[0];
+  return wrapper ? wrapper.length + startColumn : 0;
 }
 
 /** One pass over V8's scripts. It costs about as much for all as for one, so it also caches the project's others. */
 function scan(frames: RawFrame[]): Map<string, Script> {
   const wanted = new Set(frames.map(keyOf));
   const found = new Map<string, Script>();
-  const onScript = ({ url, scriptId, sourceMapURL }: Debugger.ScriptParsedEventDataType) => {
+  const onScript = ({ url, scriptId, sourceMapURL, startColumn }: Debugger.ScriptParsedEventDataType) => {
     const path = scriptPath(url);
     if (!wanted.has(scriptId) && !wanted.has(path) && originOf(url) !== 'project') return;
-    const script = new Script(path, scriptId, sourceMapURL);
+    const script = new Script(path, scriptId, sourceMapURL, startColumn);
     found.set(scriptId, script);
     // A file can be compiled many times in one worker, and the newest is the one that runs.
     if (Number(scriptId) > Number(found.get(path)?.id ?? 0)) found.set(path, script);

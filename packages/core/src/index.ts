@@ -1,3 +1,6 @@
+export { type AcceptOutcome, acceptLeaks } from './accepted/accept.ts';
+export { type AcceptedLeak, acceptedFilePath } from './accepted/accepted-file.ts';
+export { type PruneOutcome, pruneAccepted } from './accepted/prune.ts';
 export type {
   FileDescription,
   LateFailure,
@@ -7,4 +10,25 @@ export type {
   TestNode,
   TestOutcome,
 } from './file/host.ts';
+export { FileRecord } from './findings/file-record.ts';
+export { readFindings } from './findings/read-findings.ts';
+export { outputFolder } from './findings/run-folder.ts';
+export type { Excuse, FileResults, RunResults, Shard, StoredRule } from './findings/run-results.ts';
+export { ConfigError } from './options/config-error.ts';
+export { readConfigFile } from './options/config-file.ts';
+export {
+  configFilePath,
+  configure,
+  currentOptions,
+  optionsWithFile,
+  projectRoot,
+  resetConfigured,
+  setProjectRoot,
+} from './options/current.ts';
+export { matchesFile } from './options/globs.ts';
+export { nearestName } from './options/nearest-name.ts';
+export type { LeakFilter, Options, Rule } from './options/options.ts';
 export { enterRealm } from './realm.ts';
+export { type Allowance, checkAllowance } from './verdict/allowance.ts';
+export { conclude } from './verdict/conclude.ts';
+export { findingsOf, type VerdictInput, wouldFail } from './verdict/judge.ts';

@@ -1,5 +1,7 @@
+import type { Options } from '@leaktight/core';
 import { loadRuntime } from './load-runtime.ts';
 
+export type { LeakFilter, Options, Rule } from '@leaktight/core';
 export type { Finding, Frame, HolderPath, LeakKind, Level } from '@leaktight/report';
 
 loadRuntime();
@@ -15,3 +17,7 @@ export type {
   TraceSettings,
 } from '@leaktight/report';
 export const { addReportHook, createTracer, report, setReportFile, setReportMode } = loadRuntime();
+const runtime = loadRuntime();
+
+/** Sets options over the config file's. Called from a setup file or a test file, it lasts for that test file. */
+export const configure = (options: Partial<Options>): void => runtime.configure(options, globalThis);

@@ -1,2 +1,2 @@
-export { enterRealm } from '@leaktight/core';
+export { configure, enterRealm } from '@leaktight/core';
 export { addReportHook, createTracer, report, setReportFile, setReportMode } from '@leaktight/report';

@@ -89,6 +89,8 @@ export interface Observation {
   sampleInterval?: number;
   /** Garbage collector statistics, from the memwatch engine. */
   gcStats?: Record<string, number>;
+  /** The observer is not sure that this is a leak, so it is a warning at most, and never silent by default. */
+  uncertain?: true;
   /** What is missing or uncertain. */
   notes?: string[];
 }

@@ -1,0 +1,62 @@
+import { existsSync } from 'node:fs';
+import type { RunResults } from '../findings/run-results.ts';
+import { ConfigError } from '../options/config-error.ts';
+import { nearestName } from '../options/nearest-name.ts';
+import { type AcceptedLeak, acceptedFilePath, readAcceptedFile, writeAcceptedFile } from './accepted-file.ts';
+import { describeLeak, testLabel } from './describe-leak.ts';
+
+export interface AcceptOutcome {
+  path: string;
+  added: AcceptedLeak[];
+  /** How many leaks the file now holds. */
+  total: number;
+}
+
+/** The file's leaks by id, each with the tests that the run saw it in added to its own. */
+export function acceptedWithSightings(path: string, results: RunResults): Map<string, AcceptedLeak> {
+  const leaks = new Map<string, AcceptedLeak>();
+  for (const leak of existsSync(path) ? readAcceptedFile(path) : []) {
+    // Merging two branches can leave one id twice.
+    const earlier = leaks.get(leak.id);
+    leaks.set(leak.id, { ...leak, ...earlier, tests: [...(earlier?.tests ?? []), ...leak.tests] });
+  }
+  for (const { id, subject } of sightings(results)) leaks.get(id)?.tests.push(testLabel(subject));
+  for (const leak of leaks.values()) leak.tests = [...new Set(leak.tests)];
+  return leaks;
+}
+
+export function sightings({ files }: RunResults) {
+  return files.flatMap(({ findings, excused }) => [
+    ...findings.map(({ finding, subject }) => ({ id: finding.id, subject })),
+    ...excused,
+  ]);
+}
+
+/**
+ * Adds the run's leaks to the accepted file: those with the given ids, or all of them. Throws `ConfigError`
+ * and changes nothing when an id is unknown or the file is damaged or newer.
+ */
+export function acceptLeaks(results: RunResults, ids: string[] = [], path: string = acceptedFilePath()): AcceptOutcome {
+  const leaks = acceptedWithSightings(path, results);
+  const wanted = new Set(ids.map((id) => id.toLowerCase()));
+  const added = new Map<string, AcceptedLeak>();
+  for (const { findings, mode } of results.files) {
+    for (const { finding, subject } of findings) {
+      if (leaks.has(finding.id) || (wanted.size > 0 && !wanted.has(finding.id))) continue;
+      const leak = describeLeak(finding, subject, mode);
+      const earlier = added.get(leak.id);
+      if (earlier === undefined) added.set(leak.id, leak);
+      else if (!earlier.tests.includes(testLabel(subject))) earlier.tests.push(testLabel(subject));
+    }
+  }
+  for (const id of wanted) {
+    if (leaks.has(id) || added.has(id)) continue;
+    const reported = results.files.flatMap(({ findings }) => findings.map(({ finding }) => finding.id));
+    const meant = nearestName(id, reported);
+    const hint = meant === undefined ? '' : ` Did you mean ${meant}?`;
+    throw new ConfigError(`The last run reported no leak with the id ${JSON.stringify(id)}.${hint}`);
+  }
+  const all = [...leaks.values(), ...added.values()];
+  if (all.length > 0) writeAcceptedFile(path, all);
+  return { path, added: [...added.values()], total: all.length };
+}

@@ -1,0 +1,35 @@
+import type { Finding, Subject } from '@leaktight/report';
+import type { CheckMode } from '../findings/run-results.ts';
+import { installedPath } from '../verdict/installed-path.ts';
+import { bareFunctionName, growingLink, siteFrame } from '../verdict/leak-id.ts';
+import type { AcceptedLeak, Check } from './accepted-file.ts';
+
+export function testLabel({ scope, file, names }: Subject): string {
+  const label = [file, ...names].filter((part) => part !== '').join(' > ');
+  return scope === 'block' ? `${label} (block)`.trim() : label || '(unnamed)';
+}
+
+function whereOf(finding: Finding): string | undefined {
+  if (finding.kind === 'heap' && finding.path !== undefined) {
+    return `held by ${[installedPath(finding.path.root), growingLink(finding.path)?.name ?? []].flat().join(' > ')}`;
+  }
+  const frame = siteFrame(finding);
+  return frame && `made in ${[installedPath(frame.file), bareFunctionName(frame) || []].flat().join(' > ')}`;
+}
+
+function checkThatFound({ kind, evidence }: Finding, subject: Subject, mode: CheckMode): Check | undefined {
+  if (evidence === 'every-run') return 'replay';
+  if (kind === 'heap') return subject.scope === 'block' || mode.heap === 'snapshot' ? 'snapshot' : 'replay';
+  return mode.strict && subject.scope !== 'block' ? 'strict' : undefined;
+}
+
+/** Leaves out lines, sizes and previews: the first two would churn in review, and the last may hold secrets. */
+export function describeLeak(finding: Finding, subject: Subject, mode: CheckMode): AcceptedLeak {
+  return {
+    id: finding.id,
+    what: `${finding.kind}: ${finding.className}${finding.name ? ` ${finding.name}` : ''}`,
+    where: whereOf(finding),
+    foundBy: checkThatFound(finding, subject, mode),
+    tests: [testLabel(subject)],
+  };
+}

@@ -1,0 +1,22 @@
+import type { Finding, Subject } from '@leaktight/report';
+import type { CheckMode, Excuse, FileResults, StoredRule } from './run-results.ts';
+
+export const FINDINGS_VERSION = 1;
+
+export type StartEntry = { type: 'start'; version: number } & Pick<
+  FileResults,
+  'runner' | 'project' | 'file' | 'shard' | 'startedAt'
+>;
+
+/** One line of a findings file. The first is a `StartEntry`. */
+export type Entry =
+  | StartEntry
+  | { type: 'finding'; subject: Subject; finding: Finding }
+  | ({ type: 'excused'; subject: Subject } & Excuse)
+  | { type: 'checked'; subject: Subject; heap: boolean }
+  | { type: 'unchecked'; subject: Subject; reason: string }
+  | { type: 'not-run'; subject: Subject }
+  | { type: 'checker-failed'; message: string }
+  | { type: 'rule'; rule: StoredRule; matched: boolean }
+  | ({ type: 'mode' } & CheckMode)
+  | { type: 'end' };

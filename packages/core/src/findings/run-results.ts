@@ -1,0 +1,57 @@
+import type { Finding, Subject } from '@leaktight/report';
+import type { Options } from '../options/options.ts';
+
+/** A leak that was seen and not reported. */
+export interface Excuse {
+  id: string;
+  by: 'accepted' | 'rule' | 'allowance' | 'budget' | 'built-in' | 'level';
+  reason: string;
+}
+
+/** An ignore rule, with its functions and regular expressions as text. */
+export interface StoredRule {
+  reason: string;
+  [key: string]: unknown;
+}
+
+export interface Shard {
+  /** Counted from 1. */
+  index: number;
+  count: number;
+}
+
+/** The options that decide what a run can see. */
+export type CheckMode = Pick<Options, 'heap' | 'strict'>;
+
+/** The latest results of one test file. */
+export interface FileResults {
+  /** `none` for checks made without an adapter. */
+  runner: 'vitest' | 'jest' | 'none';
+  /** The runner's project, when one file runs in several. */
+  project?: string;
+  file: string;
+  shard?: Shard;
+  /** Milliseconds since the epoch. */
+  startedAt: number;
+  /** False when the worker was killed or is still running. */
+  finished: boolean;
+  mode: CheckMode;
+  findings: { subject: Subject; finding: Finding }[];
+  excused: (Excuse & { subject: Subject })[];
+  /** `heap` is false when only resources were checked. */
+  checked: { subject: Subject; heap: boolean }[];
+  unchecked: { subject: Subject; reason: string }[];
+  /** Failed, skipped or filtered out. */
+  notRun: Subject[];
+  checkerFailures: string[];
+  rules: { rule: StoredRule; matched: boolean }[];
+}
+
+export interface RunResults {
+  /** Sorted by file. Empty when the folders hold no results. */
+  files: FileResults[];
+  /** Ignore rules that matched nothing in any file. */
+  unusedRules: StoredRule[];
+  /** What makes the results incomplete, a sentence each: a damaged file, a missing shard. */
+  problems: string[];
+}

@@ -1,0 +1,43 @@
+import fs from 'node:fs';
+
+// Saved at load, since tests spy on and mock `fs`. Node's whole-file functions call back into the module's
+// exports, so reading and writing are built here from the ones that do not.
+export const { existsSync, mkdirSync, readdirSync, rmdirSync, unlinkSync } = fs;
+const { closeSync, openSync, readSync, writeSync } = fs;
+
+const CHUNK_BYTES = 16_384;
+
+export const errorCode = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
+
+export const errorMessage = (error: unknown): string => String((error as Error | undefined)?.message ?? error);
+
+function withFile<T>(path: string, flags: string, work: (descriptor: number) => T): T {
+  const descriptor = openSync(path, flags);
+  try {
+    return work(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** Stops reading once it has more than `limit` bytes. */
+export function readBytes(path: string, limit = Infinity): Buffer {
+  return withFile(path, 'r', (descriptor) => {
+    const chunks: Buffer[] = [];
+    for (let total = 0; total <= limit; ) {
+      const chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+      const length = readSync(descriptor, chunk, 0, CHUNK_BYTES, null);
+      if (length === 0) break;
+      chunks.push(chunk.subarray(0, length));
+      total += length;
+    }
+    return Buffer.concat(chunks);
+  });
+}
+
+export function writeText(path: string, text: string, flags: 'w' | 'wx' | 'a'): void {
+  withFile(path, flags, (descriptor) => {
+    const bytes = Buffer.from(text);
+    for (let written = 0; written < bytes.length; ) written += writeSync(descriptor, bytes, written);
+  });
+}

@@ -1,0 +1,90 @@
+import type { Finding, Observation, Subject } from '@leaktight/report';
+import { acceptedIds } from '../accepted/accepted-ids.ts';
+import type { Excuse } from '../findings/run-results.ts';
+import { currentOptions } from '../options/current.ts';
+import type { Options, Rule } from '../options/options.ts';
+import { type Allowance, ruleOf } from './allowance.ts';
+import { BUILT_IN_RULES } from './built-in-rules.ts';
+import { leakId } from './leak-id.ts';
+import { levelOf } from './level.ts';
+import { applyRule, budgetRule, hasBudget } from './rules.ts';
+
+export interface VerdictInput {
+  subject: Subject;
+  observations: Observation[];
+  allowances?: Allowance[];
+  options?: Options;
+  /** For the debugger to show. */
+  leakedObjects?: (observation: Observation) => unknown[];
+}
+
+export interface Verdict {
+  findings: Map<Observation, Finding>;
+  excuses: Excuse[];
+  matchedRules: Rule[];
+  /** Why the accepted file could not be used. */
+  problem?: string;
+}
+
+type SourcedRule = [Excuse['by'], Rule];
+
+function rulesInForce(options: Options, allowances: Allowance[]): SourcedRule[] {
+  const budget = budgetRule(options.budget);
+  return [
+    ...BUILT_IN_RULES.map((rule): SourcedRule => ['built-in', rule]),
+    ...options.ignore.map((rule): SourcedRule => ['rule', rule]),
+    ...allowances.map((allowance): SourcedRule => ['allowance', ruleOf(allowance)]),
+    ...(hasBudget(budget) ? [['budget', budget] as SourcedRule] : []),
+  ];
+}
+
+/** Levels, then accepted leaks, rules and budgets: only what the earlier steps leave counts against a budget. */
+export function judge({ subject, observations, allowances = [], options = currentOptions() }: VerdictInput): Verdict {
+  const verdict: Verdict = { findings: new Map(), excuses: [], matchedRules: [] };
+  if (observations.length === 0) return verdict;
+  const accepted = acceptedIds();
+  const excuse = (leak: Observation, by: Excuse['by'], reason: string): void => {
+    const finding = verdict.findings.get(leak);
+    if (finding !== undefined) verdict.excuses.push({ id: finding.id, by, reason });
+    verdict.findings.delete(leak);
+  };
+  const addNote = (leak: Observation, note: string): void => {
+    const finding = verdict.findings.get(leak);
+    if (finding !== undefined) finding.notes = [...(finding.notes ?? []), note];
+  };
+
+  for (const leak of observations) {
+    const level = levelOf(leak, options.levels);
+    if (level !== 'off') {
+      const { preview: _preview, ...withoutPreview } = leak;
+      verdict.findings.set(leak, { ...(options.previews ? leak : withoutPreview), id: leakId(leak, subject), level });
+    } else if (accepted.ids.size > 0) {
+      // Pruning must not take a silenced leak for a fixed one.
+      const id = leakId(leak, subject);
+      if (accepted.ids.has(id)) verdict.excuses.push({ id, by: 'level', reason: 'its level is off' });
+    }
+  }
+  const reportable = [...verdict.findings.keys()];
+  for (const [leak, { id }] of verdict.findings) if (accepted.ids.has(id)) excuse(leak, 'accepted', 'accepted');
+
+  const rules = rulesInForce(options, allowances).sort(([, a], [, b]) => Number(hasBudget(a)) - Number(hasBudget(b)));
+  for (const [by, rule] of rules) {
+    // A rule that overlaps an earlier one still counts as used.
+    const leaks = hasBudget(rule) ? [...verdict.findings.keys()] : reportable;
+    const { matched, excuses, notes } = applyRule(rule, leaks, subject);
+    if (by === 'rule' && matched.length > 0) verdict.matchedRules.push(rule);
+    if (excuses) for (const leak of matched) excuse(leak, by, rule.reason);
+    for (const [leak, note] of notes) addNote(leak, note);
+  }
+
+  if (accepted.problem !== undefined && verdict.findings.size > 0) {
+    verdict.problem = `no leak counts as accepted: ${accepted.problem}`;
+    for (const leak of verdict.findings.keys()) addNote(leak, verdict.problem);
+  }
+  return verdict;
+}
+
+/** What `conclude` would report, without routing or storing it. */
+export const findingsOf = (input: VerdictInput): Finding[] => [...judge(input).findings.values()];
+
+export const wouldFail = (input: VerdictInput): boolean => findingsOf(input).some(({ level }) => level !== 'warn');

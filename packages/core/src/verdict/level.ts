@@ -1,0 +1,18 @@
+import type { Observation } from '@leaktight/report';
+import type { LevelSetting, Levels } from '../options/options.ts';
+
+function setUpOnceLevel({ kind, uncertain }: Observation, levels: Levels): LevelSetting {
+  if (kind === 'global' && levels.global !== undefined) return levels.global;
+  // A kind's level must not turn a lazy cache or a keep-alive pool into a failure.
+  if (levels[kind] === 'off') return 'off';
+  return levels['set-up-once'] ?? ((kind === 'global' || uncertain) && levels.all !== 'off' ? 'warn' : 'off');
+}
+
+export function levelOf(observation: Observation, levels: Levels): LevelSetting {
+  const { kind, evidence, uncertain } = observation;
+  const level =
+    evidence === 'set-up-once'
+      ? setUpOnceLevel(observation, levels)
+      : (levels[kind] ?? levels[evidence] ?? levels.all ?? (evidence === 'not-collected' ? 'assert' : 'error'));
+  return uncertain && level !== 'off' ? 'warn' : level;
+}

@@ -1,7 +1,7 @@
-import type { Finding, Subject } from '@leaktight/report';
+import { type Finding, type Subject, userFrame } from '@leaktight/report';
 import type { CheckMode } from '../findings/run-results.ts';
 import { installedPath } from '../verdict/installed-path.ts';
-import { bareFunctionName, growingLink, siteFrame } from '../verdict/leak-id.ts';
+import { bareFunctionName, growingLink } from '../verdict/leak-id.ts';
 import type { AcceptedLeak, Check } from './accepted-file.ts';
 
 export function testLabel({ scope, file, names }: Subject): string {
@@ -13,7 +13,7 @@ function whereOf(finding: Finding): string | undefined {
   if (finding.kind === 'heap' && finding.path !== undefined) {
     return `held by ${[installedPath(finding.path.root), growingLink(finding.path)?.name ?? []].flat().join(' > ')}`;
   }
-  const frame = siteFrame(finding);
+  const frame = userFrame(finding.stack);
   return frame && `made in ${[installedPath(frame.file), bareFunctionName(frame) || []].flat().join(' > ')}`;
 }
 

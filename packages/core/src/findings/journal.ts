@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { writeNotice } from '@leaktight/report';
-import { errorCode, errorMessage, writeText } from '../options/disk.ts';
+import { plainText, writeNoticeOnce } from '@leaktight/report';
+import { APPEND, errorCode, errorMessage, writeText } from '../options/disk.ts';
 import { hashOf } from '../verdict/hash.ts';
 import { type Entry, FINDINGS_VERSION, type StartEntry } from './entries.ts';
 import { openRunFolder } from './run-folder.ts';
@@ -10,8 +10,6 @@ const now = Date.now;
 const { stringify } = JSON;
 
 export type JournalHeading = Pick<StartEntry, 'runner' | 'project' | 'file' | 'shard'>;
-
-const reportedFolders = new Set<string>();
 
 /** One test file's findings on disk. It only appends whole lines, so a killed worker leaves all it has flushed. */
 export class Journal {
@@ -48,10 +46,8 @@ export class Journal {
       }
     } catch (error) {
       this.#failed = true;
-      if (!reportedFolders.has(this.#output)) {
-        writeNotice(`Findings are not saved, because ${this.#output} cannot be written: ${errorMessage(error)}`);
-      }
-      reportedFolders.add(this.#output);
+      const problem = `findings are not saved, because ${plainText(this.#output)} cannot be written`;
+      writeNoticeOnce(problem, `${problem}: ${plainText(errorMessage(error))}`);
     }
     this.#pending = '';
   }
@@ -59,7 +55,7 @@ export class Journal {
   /** False when a test or a clean-up script has removed the folder. */
   #appendTo(path: string): boolean {
     try {
-      writeText(path, this.#pending, 'a');
+      writeText(path, this.#pending, APPEND);
       return true;
     } catch (error) {
       if (errorCode(error) === 'ENOENT') return false;

@@ -20,13 +20,17 @@ export function runNamed(name: string): RunIdentity | undefined {
   return { pid: Number(pid), stamp, shard: index ? { index: Number(index), count: Number(count) } : undefined };
 }
 
-function belongTogether(run: RunIdentity, other: RunIdentity): boolean {
-  if (run.pid === other.pid && run.stamp === other.stamp) return true;
-  if (run.pid === 0 && other.pid === 0) return false;
-  if (run.shard && other.shard && run.shard.count === other.shard.count && run.shard.index !== other.shard.index) {
-    return true;
-  }
-  return isRunning(other);
+const isSameRun = (run: RunIdentity, other: RunIdentity): boolean => run.pid === other.pid && run.stamp === other.stamp;
+
+/** Whether the ended runs are other shards of this one. A shard that comes a second time starts a new round. */
+function continuesRound({ pid, shard }: RunIdentity, ended: RunIdentity[]): boolean {
+  if (pid === 0 || shard === undefined) return false;
+  return !ended.some((other) => other.shard?.count === shard.count && other.shard.index === shard.index);
+}
+
+function runsReplacedBy(run: RunIdentity, others: RunIdentity[]): RunIdentity[] {
+  const ended = others.filter((other) => !isSameRun(run, other) && !isRunning(other));
+  return continuesRound(run, ended) ? ended.filter((other) => other.shard?.count !== run.shard?.count) : ended;
 }
 
 /** Other workers do the same at the same time, and a folder that holds someone else's file stays. */
@@ -39,10 +43,10 @@ function tolerating(codes: string[], work: () => void): void {
 }
 
 function removeEarlierRuns(runs: string, run: RunIdentity): void {
-  for (const entry of readdirSync(runs, { withFileTypes: true })) {
-    const other = entry.isDirectory() ? runNamed(entry.name) : undefined;
-    if (other === undefined || belongTogether(run, other)) continue;
-    const folder = join(runs, entry.name);
+  const folders = readdirSync(runs, { withFileTypes: true }).filter((entry) => entry.isDirectory());
+  const others = folders.flatMap(({ name }) => runNamed(name) ?? []);
+  for (const other of runsReplacedBy(run, others)) {
+    const folder = join(runs, nameOf(other));
     tolerating(['ENOENT', 'ENOTEMPTY', 'EEXIST'], () => {
       for (const name of readdirSync(folder).filter((each) => OWN_FILE.test(each))) {
         tolerating(['ENOENT'], () => unlinkSync(join(folder, name)));

@@ -11,7 +11,7 @@ export const errorCode = (error: unknown): string | undefined => (error as NodeJ
 
 export const errorMessage = (error: unknown): string => String((error as Error | undefined)?.message ?? error);
 
-function withFile<T>(path: string, flags: string, work: (descriptor: number) => T): T {
+function withFile<T>(path: string, flags: string | number, work: (descriptor: number) => T): T {
   const descriptor = openSync(path, flags);
   try {
     return work(descriptor);
@@ -35,7 +35,10 @@ export function readBytes(path: string, limit = Infinity): Buffer {
   });
 }
 
-export function writeText(path: string, text: string, flags: 'w' | 'wx' | 'a'): void {
+/** Unlike `'a'`, this does not create the file. */
+export const APPEND = fs.constants.O_WRONLY | fs.constants.O_APPEND;
+
+export function writeText(path: string, text: string, flags: 'w' | 'wx' | typeof APPEND): void {
   withFile(path, flags, (descriptor) => {
     const bytes = Buffer.from(text);
     for (let written = 0; written < bytes.length; ) written += writeSync(descriptor, bytes, written);

@@ -4,7 +4,3 @@ export function installedPath(file: string): string {
   const start = `/${portable}`.lastIndexOf('/node_modules/');
   return start < 0 ? portable : portable.slice(start);
 }
-
-export function packageOf(file: string): string | undefined {
-  return /^node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(installedPath(file))?.[1];
-}

@@ -1,4 +1,11 @@
-import type { Frame, HolderLink, HolderPath, Observation, Subject } from '@leaktight/report';
+import {
+  type Frame,
+  type HolderLink,
+  type HolderPath,
+  type Observation,
+  type Subject,
+  userFrame,
+} from '@leaktight/report';
 import { hashOf } from './hash.ts';
 import { installedPath } from './installed-path.ts';
 import { statementOf } from './statement.ts';
@@ -19,10 +26,6 @@ export function bareFunctionName({ functionName }: Frame): string {
   return name === '<anonymous>' ? '' : name;
 }
 
-export function siteFrame({ stack }: Observation): Frame | undefined {
-  return stack.find((frame) => frame.origin === 'project') ?? stack.find((frame) => frame.origin === 'dependency');
-}
-
 export function growingLink({ links }: HolderPath): HolderLink | undefined {
   return links.find((link) => link.growsBy !== undefined) ?? links.at(-1);
 }
@@ -33,7 +36,7 @@ function placeOf(leak: Observation, subject: Subject): string[] {
     return [installedPath(leak.path.root), stableText(growingLink(leak.path)?.name ?? '')];
   }
   if (leak.kind === 'global' && leak.name !== undefined) return [];
-  const frame = siteFrame(leak);
+  const frame = userFrame(leak.stack);
   // With nothing else to tell it by, accepting it in one test must not accept it in all.
   if (frame === undefined) return [installedPath(subject.file), ...subject.names];
   const name = bareFunctionName(frame);

@@ -1,7 +1,7 @@
-import type { Frame, Observation, Subject } from '@leaktight/report';
+import { type Frame, type Observation, packageOf, type Subject } from '@leaktight/report';
 import { matchesFile } from '../options/globs.ts';
 import type { LeakMatch, TextPattern } from '../options/options.ts';
-import { installedPath, packageOf } from './installed-path.ts';
+import { installedPath } from './installed-path.ts';
 
 function matchesWildcards(pattern: string, text: string): boolean {
   const [first = '', ...parts] = pattern.split('*');

@@ -35,7 +35,7 @@ const PROBE = `
     return kept && place({ ...found, line: found.lineNumber + 1, column: found.columnNumber + 1 });
   };`;
 
-const probe = { 'node_modules/probe/index.js': PROBE };
+const probe = { 'node_modules/probe/package.json': '{ "main": "index.js" }', 'node_modules/probe/index.js': PROBE };
 
 const TYPESCRIPT = `import { here } from 'probe'; export const first: string = here();
 interface Erased {
@@ -82,6 +82,10 @@ const testOf = (imports) => `${imports}
 const IMPORTS = "import { first, locate, make } from './src/subject'; import { sampled } from 'probe';";
 const REQUIRES = "const { first, locate, make } = require('./src/subject'); const { sampled } = require('probe');";
 
+/** A Jest transformer whose code does not name its map. */
+const MAP_APART = `exports.process = (source, sourcefile) =>
+  require('esbuild').transformSync(source, { loader: 'ts', format: 'cjs', sourcemap: 'external', sourcefile });`;
+
 function expectPlaces(message, file, source) {
   const [first, statement, start] = /PLACES (\S+) (\S+) (\S+)/.exec(message)?.slice(1) ?? [message];
   // A call of an import is compiled to `(0, probe.here)()`, which V8 places at the parenthesis.
@@ -111,12 +115,14 @@ describe('through a runner', () => {
       IMPORTS,
     ],
     ['@swc/jest', '@swc/jest', 'ts', TYPESCRIPT, IMPORTS],
+    ['esbuild', '<rootDir>/map-apart.cjs', 'ts', TYPESCRIPT, IMPORTS],
   ].filter(([name, transformer]) => !transformer || installed(name));
 
   test.each(transforms)('Jest, %s', async (_, transformer, extension, source, imports) => {
     const transform = transformer ? { [`\\.${extension}$`]: transformer } : {};
     const project = await projectWithReport({
       ...probe,
+      'map-apart.cjs': MAP_APART,
       'jest.config.cjs': `module.exports = ${JSON.stringify({ transform })};`,
       [`src/subject.${extension}`]: source,
       [`a.test.${extension}`]: testOf(imports),

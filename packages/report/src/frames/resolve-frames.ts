@@ -5,6 +5,7 @@ import { fs } from '../originals.ts';
 import { originOf, packageOf, portablePath, scriptPath } from './paths.ts';
 import { type Script, scriptsOf } from './scripts.ts';
 import type { Position } from './source-map.ts';
+import { positionFromStackFormatter } from './stack-formatter.ts';
 
 /** A position in the code as V8 ran it, counted from 1. */
 export interface RawFrame {
@@ -26,8 +27,11 @@ function positionOf(frame: RawFrame, script: Script | undefined): Position {
   const shift = frame.line === 1 ? (script?.firstLineShift ?? 0) : 0;
   // A module's own function starts in the runner's wrapper, before the first column.
   const ran = { path: scriptPath(frame.url), line: frame.line, column: Math.max(1, frame.column - shift) };
-  const original = script?.map?.original(ran.line, ran.column);
-  if (!original) return ran;
+  const map = script?.map;
+  const original = map
+    ? map.original(ran.line, ran.column)
+    : positionFromStackFormatter(frame.url, ran.line, ran.column);
+  if (!original || original.path === ran.path) return original ?? ran;
   // Many packages ship maps without sources, and a frame is of use only if its file can be opened.
   const unpublished = originOf(ran.path) === 'dependency' && !fs.existsSync(original.path);
   return unpublished ? ran : original;

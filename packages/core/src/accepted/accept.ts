@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import type { Subject } from '@leaktight/report';
 import type { RunResults } from '../findings/run-results.ts';
 import { ConfigError } from '../options/config-error.ts';
 import { nearestName } from '../options/nearest-name.ts';
@@ -25,7 +26,7 @@ export function acceptedWithSightings(path: string, results: RunResults): Map<st
   return leaks;
 }
 
-export function sightings({ files }: RunResults) {
+export function sightings({ files }: RunResults): { id: string; subject: Subject }[] {
   return files.flatMap(({ findings, excused }) => [
     ...findings.map(({ finding, subject }) => ({ id: finding.id, subject })),
     ...excused,
@@ -46,9 +47,10 @@ export function acceptLeaks(results: RunResults, ids: string[] = [], path: strin
       const leak = describeLeak(finding, subject, mode);
       const earlier = added.get(leak.id);
       if (earlier === undefined) added.set(leak.id, leak);
-      else if (!earlier.tests.includes(testLabel(subject))) earlier.tests.push(testLabel(subject));
+      else earlier.tests.push(...leak.tests);
     }
   }
+  for (const leak of added.values()) leak.tests = [...new Set(leak.tests)];
   for (const id of wanted) {
     if (leaks.has(id) || added.has(id)) continue;
     const reported = results.files.flatMap(({ findings }) => findings.map(({ finding }) => finding.id));

@@ -42,7 +42,7 @@ export const timerLeak = (changes) => ({
   ...changes,
 });
 
-export function writeFiles(folder, files) {
+function writeFiles(folder, files) {
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), content);

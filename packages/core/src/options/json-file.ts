@@ -8,7 +8,7 @@ import type { Locator } from './shape.ts';
 const MIB = 1024 * 1024;
 
 const PROBLEMS: Record<string, string> = {
-  InvalidSymbol: 'this is not JSON; keys and strings need straight double quotes',
+  InvalidSymbol: 'this is not a JSON value; keys and strings need straight double quotes',
   InvalidEscapeCharacter: 'a backslash in a string must be doubled; paths can use forward slashes',
   InvalidCommentToken: 'this file cannot hold comments, since rewriting it would lose them',
 };

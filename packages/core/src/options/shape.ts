@@ -54,6 +54,7 @@ const quoted = (names: readonly string[]): string => names.map((name) => `"${nam
 function expectation(shape: Shape): string {
   switch (shape.type) {
     case 'integer':
+      if (shape.minimum === shape.maximum) return `the number ${shape.minimum}`;
       return `a whole number from ${shape.minimum}${shape.maximum === undefined ? ' up' : ` to ${shape.maximum}`}`;
     case 'choice':
       return `one of ${quoted(shape.values)}`;

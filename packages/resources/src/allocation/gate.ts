@@ -1,0 +1,59 @@
+import type { RawFrame, Resource, ResourceKind } from '../resource.ts';
+import { isUntracked, untracked } from '../untracked.ts';
+
+export type AllocKind = ResourceKind | 'buffer';
+
+export interface RawAllocEvent {
+  op: 'alloc' | 'realloc' | 'free';
+  kind: AllocKind;
+  size: number;
+  number: number;
+  frames: RawFrame[];
+  released?: unknown;
+}
+
+/** Returns false to refuse. */
+export type Gate = (event: RawAllocEvent) => boolean;
+
+let gate: Gate | undefined;
+let breakpoint: { number: number; reached(event: RawAllocEvent): void } | undefined;
+let awaitingRelease = new WeakMap<object, Resource>();
+
+export function openGate(next: Gate | undefined): void {
+  gate = next;
+  if (!next) awaitingRelease = new WeakMap();
+}
+
+export function hasGate(): boolean {
+  return gate !== undefined;
+}
+
+/** Unlike a gate, a breakpoint intercepts nothing more, so request numbers stay as an earlier report gave them. */
+export function setBreakpoint(next: typeof breakpoint): void {
+  breakpoint = next;
+}
+
+export function allows(event: RawAllocEvent): boolean {
+  if (!gate && !breakpoint) return true;
+  return untracked(() => {
+    if (event.op !== 'free' && event.number === breakpoint?.number) breakpoint.reached(event);
+    return gate?.(event) ?? true;
+  });
+}
+
+export function rememberForRelease(thing: object, resource: Resource): void {
+  if (gate) awaitingRelease.set(thing, resource);
+}
+
+export function announceRelease(resource: Resource, released: unknown): void {
+  if (!gate || isUntracked()) return;
+  allows({ op: 'free', kind: resource.kind, size: 0, number: resource.requestNumber, frames: resource.frames, released });
+}
+
+/** Called before `thing` is closed. Tells the hook once, if it saw the allocation. */
+export function releasing(thing: unknown): void {
+  const resource = gate && awaitingRelease.get(thing as object);
+  if (!resource) return;
+  awaitingRelease.delete(thing as object);
+  announceRelease(resource, thing);
+}

@@ -1,0 +1,25 @@
+// Saved at load, before they are patched, faked or spied on.
+const timers = process.getBuiltinModule('node:timers');
+const hrtime = process.hrtime;
+
+export const realTimers = {
+  setTimeout: timers.setTimeout,
+  setInterval: timers.setInterval,
+  setImmediate: timers.setImmediate,
+  clearTimeout: timers.clearTimeout,
+  clearInterval: timers.clearInterval,
+  clearImmediate: timers.clearImmediate,
+};
+
+export const nextTick = process.nextTick;
+
+/** Milliseconds on a steady clock. */
+export function now(): number {
+  const [seconds, nanoseconds] = hrtime();
+  return seconds * 1e3 + nanoseconds / 1e6;
+}
+
+/** Ends after the loop has polled for I/O, however late the timer was. */
+export function pause(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => realTimers.setTimeout(() => realTimers.setImmediate(resolve), milliseconds));
+}

@@ -1,0 +1,96 @@
+import { announceRelease } from '../allocation/gate.ts';
+import { type Request, Resource, type ResourceState } from '../resource.ts';
+
+const { closeSync, fstatSync } = process.getBuiltinModule('node:fs');
+
+const FIXES = {
+  descriptor: 'close it with fs.closeSync() in a finally block',
+  ReadStream: 'read it to its end or destroy() it',
+  WriteStream: 'end() or destroy() it',
+};
+
+/** The open descriptors that tests made, by number. */
+const byNumber = new Map<number, Descriptor>();
+
+function inodeOf(fd: number): number | undefined {
+  try {
+    return fstatSync(fd).ino;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A raw file descriptor, or the one inside a file stream. It is a number, so no collection ever closes it. */
+export class Descriptor extends Resource {
+  readonly kind = 'fd';
+  readonly className: string;
+  readonly #form: keyof typeof FIXES;
+  readonly #path: string;
+  readonly #stream: WeakRef<{ destroyed: boolean; writableEnded?: boolean; destroy(): void }> | undefined;
+  /** Unset while the file is being opened. */
+  #fd: number | undefined;
+  #inode: number | undefined;
+  #closed = false;
+
+  constructor(request: Request, path: string, form: keyof typeof FIXES = 'descriptor', stream?: object) {
+    super(request);
+    this.className = form === 'descriptor' ? 'FileDescriptor' : form;
+    this.#form = form;
+    this.#path = path;
+    this.#stream = stream && new WeakRef(stream as never);
+  }
+
+  /** Called when anyone closes `fd`, or is given it, which shows that it was closed. */
+  static ended(fd: unknown): Descriptor | undefined {
+    const descriptor = byNumber.get(fd as number);
+    descriptor?.end();
+    return descriptor;
+  }
+
+  static closing(fd: unknown): void {
+    const descriptor = byNumber.get(fd as number);
+    if (!descriptor) return;
+    announceRelease(descriptor, fd);
+    descriptor.end();
+  }
+
+  opened(fd: number): void {
+    this.#fd = fd;
+    this.#inode = inodeOf(fd);
+    byNumber.set(fd, this);
+  }
+
+  end(): void {
+    this.#closed = true;
+    if (this.#fd !== undefined && byNumber.get(this.#fd) === this) byNumber.delete(this.#fd);
+  }
+
+  state(): ResourceState {
+    // An addon, a socket or a copy of `close` taken before the patch can close it unseen.
+    if (!this.#closed && this.#fd !== undefined && inodeOf(this.#fd) !== this.#inode) this.end();
+    if (this.#closed) return 'closed';
+    const stream = this.#stream?.deref();
+    return stream?.destroyed || stream?.writableEnded ? 'closing' : 'open';
+  }
+
+  keepsAlive(): boolean {
+    return false;
+  }
+
+  describe(): string {
+    return `file descriptor of ${this.#path}`;
+  }
+
+  fix(): string {
+    return FIXES[this.#form];
+  }
+
+  release(): void {
+    const stream = this.#stream?.deref();
+    if (stream && !stream.destroyed) stream.destroy();
+    else if (this.state() === 'open' && this.#fd !== undefined) {
+      closeSync(this.#fd);
+      this.end();
+    }
+  }
+}

@@ -1,0 +1,11 @@
+export { type AllocKind, type RawAllocEvent, setBreakpoint } from './allocation/gate.ts';
+export { setGate } from './allocation/set-gate.ts';
+export { now, pause, realTimers } from './clock.ts';
+export { nextEpoch } from './epoch.ts';
+export { patchRealm, startTracker, stopTracker } from './install.ts';
+export { Listener } from './listeners/listener.ts';
+export { isProjectFrame } from './maker.ts';
+export type { RawFrame, Resource, ResourceKind } from './resource.ts';
+export { Timer } from './timers/timer.ts';
+export type { Tracker } from './tracking.ts';
+export { untracked } from './untracked.ts';

@@ -1,0 +1,70 @@
+import { interceptWholeFiles } from './allocation/whole-files.ts';
+import { trackDescriptors } from './files/descriptors.ts';
+import { trackFileObjects } from './files/file-objects.ts';
+import { trackPromiseWatchers } from './files/promise-watchers.ts';
+import { trackWatchers } from './files/watchers.ts';
+import { trackDatagrams } from './handles/datagrams.ts';
+import { trackPorts } from './handles/ports.ts';
+import { trackProcesses } from './handles/processes.ts';
+import { trackServers } from './handles/servers.ts';
+import { trackSockets } from './handles/sockets.ts';
+import { trackWorkers } from './handles/workers.ts';
+import { trackDomListeners } from './listeners/dom.ts';
+import { trackEmitters } from './listeners/emitters.ts';
+import { dateAbortSignals, trackEventTargets } from './listeners/event-targets.ts';
+import { forgetListeners } from './listeners/listener.ts';
+import { classifyFilesWith, forgetFileRoles, type Origin } from './maker.ts';
+import { forgetPredecessors } from './timers/lineage.ts';
+import { shareNodeTimers, trackNodeTimers } from './timers/node-timers.ts';
+import { trackPromiseTimers } from './timers/promise-timers.ts';
+import { trackWindowTimers } from './timers/window-timers.ts';
+import { type Tracker, trackers } from './tracking.ts';
+
+let installed = false;
+
+/** The patches stay for the life of the thread, because modules keep copies of them. Idle, they only pass calls on. */
+function patchNode(originOf: (url: string) => Origin): void {
+  installed = true;
+  classifyFilesWith(originOf);
+  trackNodeTimers();
+  trackPromiseTimers();
+  trackDescriptors();
+  trackFileObjects();
+  interceptWholeFiles();
+  trackWatchers();
+  trackPromiseWatchers();
+  trackSockets();
+  trackDatagrams();
+  trackServers();
+  trackProcesses();
+  trackWorkers();
+  trackPorts();
+  trackEmitters();
+  trackEventTargets();
+  process.getBuiltinModule('node:module').syncBuiltinESMExports();
+}
+
+/** Patches Node and a global object that tests run in. Repeat it to catch what fake timers were hiding before. */
+export function patchRealm(realm: typeof globalThis, originOf: (url: string) => Origin): void {
+  if (!installed) patchNode(originOf);
+  shareNodeTimers(realm);
+  dateAbortSignals(realm);
+  const document: unknown = Reflect.get(realm, 'document');
+  if (typeof document === 'object' && document !== null && 'nodeType' in document) {
+    trackWindowTimers(realm);
+    trackDomListeners(realm, document);
+  }
+}
+
+export function startTracker(tracker: Tracker): void {
+  trackers.push(tracker);
+}
+
+export function stopTracker(tracker: Tracker): void {
+  const index = trackers.indexOf(tracker);
+  if (index >= 0) trackers.splice(index, 1);
+  if (trackers.length > 0) return;
+  forgetListeners();
+  forgetPredecessors();
+  forgetFileRoles();
+}

@@ -1,0 +1,82 @@
+import { EventEmitter, getEventListeners } from 'node:events';
+import { type Call, patch, replace, wrapClass } from '../patch.ts';
+import { isTracking } from '../tracking.ts';
+import { ALWAYS, birthOf, noteBirth } from './births.ts';
+import { addListener, classNameOf, type EventName, type SourceType } from './listener.ts';
+
+type WebListener = Parameters<EventTarget['addEventListener']>[1];
+
+export function removeFromTarget(target: object, event: EventName, listener: object): void {
+  for (const capture of [false, true]) {
+    (target as EventTarget).removeEventListener(String(event), listener as WebListener, { capture });
+  }
+}
+
+const RULE = { throughNode: /^node:(events|internal\/(event_target|events\/abort_listener))$/ };
+
+const TARGET: SourceType = {
+  rule: RULE,
+  youngRule: RULE,
+  remover: 'removeEventListener',
+  listeners: (target, event) => getEventListeners(target as EventTarget, event),
+  remove: removeFromTarget,
+  nameOf: classNameOf,
+  isGone: () => false,
+};
+
+/** Node's own, also where a DOM library has replaced the globals. */
+export const nodeEventTarget: object = eventTargetAbove(process.getBuiltinModule('node:worker_threads').MessagePort.prototype);
+
+/** The prototype that gives `object` its `addEventListener` in the end. */
+export function eventTargetAbove(object: object): object {
+  let found = object;
+  for (let link: object | null = object; link; link = Object.getPrototypeOf(link)) {
+    if (Object.hasOwn(link, 'addEventListener')) found = link;
+  }
+  return found;
+}
+
+let seesBirths = false;
+
+/** The constructor cannot be replaced, since Node's classes extend it. It assigns this field, so a setter sees it run. */
+function watchBirths(): void {
+  const field: symbol | undefined = Reflect.get(EventEmitter, 'kMaxEventTargetListenersWarned');
+  if (!field) return;
+  Object.defineProperty(nodeEventTarget, field, {
+    configurable: true,
+    set(this: object, value: unknown) {
+      Object.defineProperty(this, field, { value, writable: true, enumerable: true, configurable: true });
+      noteBirth(this);
+    },
+  });
+  seesBirths = birthOf(Reflect.construct(nodeEventTarget.constructor, [])) !== undefined;
+}
+
+function addEventListener(call: Call<object>): unknown {
+  const target = call.receiver;
+  if (!isTracking() || !Object.prototype.isPrototypeOf.call(nodeEventTarget, target)) return call.proceed();
+  return addListener(call, TARGET, target, seesBirths ? (birthOf(target) ?? ALWAYS) : noteBirth(target));
+}
+
+export function trackEventTargets(): void {
+  watchBirths();
+  patch(nodeEventTarget, 'addEventListener', addEventListener);
+}
+
+const controllers = new WeakMap<object, object>();
+
+/** A controller makes its signal on first use. Making it at once gives the signal the controller's age. */
+export function dateAbortSignals(realm: typeof globalThis): void {
+  const original = realm.AbortController;
+  if (typeof original !== 'function' || 'mock' in original) return;
+  let dated = controllers.get(original);
+  if (!dated) {
+    dated = wrapClass(original, (call) => {
+      const controller = call.proceed<AbortController>();
+      noteBirth(Reflect.get(original.prototype, 'signal', controller) ?? controller.signal);
+      return controller;
+    });
+    controllers.set(original, dated).set(dated, dated);
+  }
+  if (dated !== original) replace(realm, 'AbortController', dated);
+}

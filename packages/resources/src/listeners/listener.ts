@@ -1,0 +1,156 @@
+import { announceRelease, hasGate } from '../allocation/gate.ts';
+import { outOfMemory } from '../allocation/refusal.ts';
+import { currentEpoch } from '../epoch.ts';
+import type { CallerRule } from '../maker.ts';
+import type { Call } from '../patch.ts';
+import { type Request, Resource, type ResourceState } from '../resource.ts';
+import { request, track } from '../tracking.ts';
+
+export type EventName = string | symbol;
+
+/** How to read one family of event sources. Reading their lists sees every way a listener can go. */
+export interface SourceType {
+  /** For a source that is older than the test. */
+  rule: CallerRule;
+  /** For a newer one, whose listeners only an allocation hook wants to see. */
+  youngRule: CallerRule;
+  remover: string;
+  listeners(source: object, event: EventName): readonly unknown[];
+  remove(source: object, event: EventName, listener: object): void;
+  nameOf(source: object): string;
+  /** Whether the source itself is finished with, and its listeners with it. */
+  isGone(source: object): boolean;
+}
+
+/** Each look at a list reads all of it. A leak is plain long before this. */
+const LONGEST_LIST = 1000;
+
+let ids = new WeakMap<object, number>();
+let lastId = 0;
+/** By source and function, because an emitter can hold one function many times. */
+const attached = new Map<string, Listener[]>();
+
+function idOf(thing: object): number {
+  if (!ids.has(thing)) ids.set(thing, ++lastId);
+  return ids.get(thing) as number;
+}
+
+export function forgetListeners(): void {
+  attached.clear();
+  ids = new WeakMap();
+}
+
+function copiesOf(listener: unknown, listeners: readonly unknown[]): number {
+  let copies = 0;
+  for (const candidate of listeners) if (candidate === listener) copies++;
+  return copies;
+}
+
+export class Listener extends Resource {
+  readonly kind = 'listener';
+  readonly className = 'Listener';
+  readonly sourceId: number;
+  readonly sourceName: string;
+  readonly #type: SourceType;
+  readonly #source: WeakRef<object>;
+  readonly #listener: WeakRef<object>;
+  readonly #key: string;
+  /** Which copy of the function it is on this event, from 1. */
+  readonly #copy: number;
+  #removed = false;
+
+  constructor(
+    request: Request,
+    type: SourceType,
+    source: object,
+    readonly sourceBorn: number,
+    readonly event: EventName,
+    listener: object,
+    copy: number,
+  ) {
+    super(request);
+    this.sourceId = idOf(source);
+    this.sourceName = type.nameOf(source);
+    this.#type = type;
+    this.#source = new WeakRef(source);
+    this.#listener = new WeakRef(listener);
+    this.#key = `${this.sourceId} ${idOf(listener)} ${String(event)}`;
+    this.#copy = copy;
+    for (const earlier of attached.get(this.#key) ?? []) if (earlier.#copy >= copy) earlier.#end();
+    attached.set(this.#key, [...(attached.get(this.#key) ?? []), this]);
+  }
+
+  /** Tells the allocation hook about the listeners that a call is about to remove: all of them, or the last match. */
+  static removing(source: object, event: unknown, listener?: unknown): void {
+    const sourceId = ids.get(source);
+    if (sourceId === undefined) return;
+    const matches = [...attached.values()].flat().filter((record) => {
+      if (record.sourceId !== sourceId || (event !== undefined && record.event !== event)) return false;
+      const held = record.#listener.deref() as { listener?: unknown } | undefined;
+      return (!listener || held === listener || held?.listener === listener) && record.state() === 'open';
+    });
+    for (const record of listener ? matches.slice(-1) : matches) {
+      const held = record.#listener.deref() as { listener?: unknown };
+      announceRelease(record, held.listener ?? held);
+      record.#end();
+    }
+  }
+
+  #end(): void {
+    this.#removed = true;
+    const others = attached.get(this.#key)?.filter((record) => record !== this) ?? [];
+    if (others.length > 0) attached.set(this.#key, others);
+    else attached.delete(this.#key);
+  }
+
+  state(): ResourceState {
+    if (this.#removed) return 'closed';
+    const source = this.#source.deref();
+    const listener = this.#listener.deref();
+    const isLive = source && listener && !this.#type.isGone(source);
+    if (isLive && copiesOf(listener, this.#type.listeners(source, this.event)) >= this.#copy) return 'open';
+    this.#end();
+    return 'closed';
+  }
+
+  keepsAlive(): boolean {
+    return false;
+  }
+
+  describe(): string {
+    return `'${String(this.event)}' on ${this.sourceName}`;
+  }
+
+  fix(): string {
+    return `remove it with ${this.#type.remover}() when it is no longer needed`;
+  }
+
+  release(): void {
+    const source = this.#source.deref();
+    const listener = this.#listener.deref();
+    if (source && listener) this.#type.remove(source, this.event, listener);
+  }
+}
+
+/** Runs a call that adds `args[1]` as a listener for `args[0]`. */
+export function addListener(call: Call, type: SourceType, source: object, born: number): unknown {
+  const isYoung = born === currentEpoch();
+  if (isYoung && !hasGate()) return call.proceed();
+  const [name, listener] = call.args;
+  const isObject = typeof listener === 'function' || (typeof listener === 'object' && listener !== null);
+  if (!isObject || (typeof name !== 'string' && typeof name !== 'symbol')) return call.proceed();
+  const before = type.listeners(source, name);
+  const asked = before.length < LONGEST_LIST ? request('listener', call.entry, isYoung ? type.youngRule : type.rule) : undefined;
+  if (!asked) return call.proceed();
+  if (asked.refused) throw outOfMemory('a listener');
+  const copiesBefore = copiesOf(listener, before);
+  const result = call.proceed();
+  const copies = copiesOf(listener, type.listeners(source, name));
+  if (copies > copiesBefore) track(new Listener(asked, type, source, born, name, listener, copies), asked);
+  return result;
+}
+
+export function classNameOf(source: object): string {
+  const name = Object.getPrototypeOf(source)?.constructor?.name;
+  return typeof name === 'string' && name !== '' ? name : 'an object';
+}

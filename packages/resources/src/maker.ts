@@ -1,0 +1,109 @@
+import { callSites } from './call-sites.ts';
+import type { AnyFunction } from './patch.ts';
+import type { RawFrame } from './resource.ts';
+
+export type Origin = 'project' | 'dependency' | 'node' | 'runner';
+
+/** Which code may stand between a patched function and the user's call. */
+export interface CallerRule {
+  /** Node's modules that act for their caller here. From any other, the thing is Node's own. */
+  throughNode?: RegExp;
+  /** Other files whose frames are passed over, though the runner or the DOM library owns them. */
+  through?: RegExp;
+  /** Set where another patch can be on the way. Otherwise a call from the checker is the checker's own. */
+  throughChecker?: boolean;
+}
+
+export interface Maker {
+  frames: RawFrame[];
+  /** The runner is on the stack, so this is a test or hook at work and not something left running. */
+  calledByRunner: boolean;
+  /** Made for a keep-alive pool. */
+  pooled: boolean;
+}
+
+type Role = Origin | 'checker' | 'spy' | 'dom';
+
+const SPIES = /[\\/](@vitest[\\/]spy|tinyspy|jest-mock)[\\/]|[\\/]vitest[\\/]dist[\\/](chunks[\\/])?spy\b/;
+const DOM_LIBRARIES = /node_modules[\\/](jsdom|happy-dom|nwsapi|@asamuzakjp[\\/]dom-selector)[\\/]/;
+const POOLS = /^node:_http_agent$|[\\/]undici[\\/]/;
+const USUAL_DEPTH = 14;
+const FULL_DEPTH = 100;
+const KEPT_FRAMES = 10;
+const REMEMBERED_FILES = 5000;
+
+const roles = new Map<string, Role>();
+let originOf: (url: string) => Origin = () => 'project';
+let ownFile: string | undefined;
+
+export function classifyFilesWith(classify: (url: string) => Origin): void {
+  originOf = classify;
+  ownFile = callSites(1, callSites)[0]?.getFileName() ?? undefined;
+}
+
+export function forgetFileRoles(): void {
+  roles.clear();
+}
+
+function roleOf(url: string): Role {
+  let role = roles.get(url);
+  if (role) return role;
+  if (url === ownFile) role = 'checker';
+  else if (url.startsWith('node:')) role = 'node';
+  else if (SPIES.test(url)) role = 'spy';
+  else role = DOM_LIBRARIES.test(url) ? 'dom' : originOf(url);
+  if (roles.size >= REMEMBERED_FILES) roles.clear();
+  roles.set(url, role);
+  return role;
+}
+
+export function isProjectFrame(frame: RawFrame): boolean {
+  return roleOf(frame.url) === 'project';
+}
+
+function toFrame(site: NodeJS.CallSite, url: string): RawFrame {
+  const functionName = site.getFunctionName() ?? '';
+  return {
+    functionName: functionName && site.isConstructor() ? `new ${functionName}` : functionName,
+    url,
+    line: site.getLineNumber() ?? 0,
+    column: site.getColumnNumber() ?? 0,
+  };
+}
+
+function readStack(entry: AnyFunction, rule: CallerRule, depth: number): Maker | undefined {
+  const sites = callSites(depth, entry);
+  const maker: Maker = { frames: [], calledByRunner: false, pooled: false };
+  let reachedProject = false;
+  for (let index = 0; index < sites.length; index++) {
+    const site = sites[index] as NodeJS.CallSite;
+    const url = site.getFileName();
+    if (!url) continue;
+    const role = roleOf(url);
+    if (maker.frames.length === 0) {
+      maker.pooled ||= rule.throughNode !== undefined && POOLS.test(url);
+      if (role === 'spy' || (role === 'checker' && rule.throughChecker) || rule.through?.test(url)) continue;
+      if (role === 'node' ? !rule.throughNode?.test(url) : role !== 'project' && role !== 'dependency') return undefined;
+    }
+    if (role === 'runner') {
+      // A library that the runner called, such as a compiler, works for the runner.
+      if (!reachedProject) return undefined;
+      maker.calledByRunner = true;
+      break;
+    }
+    if (role !== 'project' && role !== 'dependency') continue;
+    if (maker.frames.length < KEPT_FRAMES || (role === 'project' && !reachedProject)) {
+      maker.frames.push(toFrame(site, url));
+    }
+    reachedProject ||= role === 'project';
+  }
+  if (!reachedProject && sites.length === USUAL_DEPTH && depth === USUAL_DEPTH) {
+    return readStack(entry, rule, FULL_DEPTH);
+  }
+  return maker.frames.length > 0 ? maker : undefined;
+}
+
+/** Who called `entry`. Nobody, when it was Node, the runner or the checker acting for itself. */
+export function findMaker(entry: AnyFunction, rule: CallerRule): Maker | undefined {
+  return readStack(entry, rule, USUAL_DEPTH);
+}

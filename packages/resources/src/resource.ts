@@ -1,0 +1,44 @@
+export type ResourceKind = 'timer' | 'socket' | 'server' | 'fd' | 'watcher' | 'process' | 'worker' | 'port' | 'listener';
+
+/** `closing` has been asked to end and should do so by itself. */
+export type ResourceState = 'open' | 'closing' | 'closed';
+
+/** A position in the code as V8 ran it, counted from 1. */
+export interface RawFrame {
+  functionName: string;
+  url: string;
+  line: number;
+  column: number;
+}
+
+/** Where and when a test, or a library it called, asked for something. */
+export interface Request {
+  /** Project and dependency frames only, innermost first. */
+  frames: RawFrame[];
+  number: number;
+  /** The timer whose callback asked. */
+  cause: Resource | undefined;
+  refused: boolean;
+}
+
+/** A record of one thing that has to be closed. It holds the thing weakly and never holds the test's values. */
+export abstract class Resource {
+  abstract readonly kind: ResourceKind;
+  abstract readonly className: string;
+  readonly frames: RawFrame[];
+  readonly requestNumber: number;
+
+  constructor(request: Request) {
+    this.frames = request.frames;
+    this.requestNumber = request.number;
+  }
+
+  abstract state(): ResourceState;
+  /** Whether it stops the process from exiting. */
+  abstract keepsAlive(): boolean;
+  /** What it is, in a few words: a delay, path, address or command. */
+  abstract describe(): string;
+  abstract fix(): string;
+  /** Closes it on behalf of code that did not. */
+  abstract release(): void;
+}

@@ -1,0 +1,83 @@
+import { releasing } from '../allocation/gate.ts';
+import { outOfMemory } from '../allocation/refusal.ts';
+import { realTimers } from '../clock.ts';
+import { type AnyFunction, type Call, patch, replace } from '../patch.ts';
+import type { ResourceState } from '../resource.ts';
+import { track } from '../tracking.ts';
+import { requestTimer, type TimerRequest } from './lineage.ts';
+import { Timer, type TimerApi } from './timer.ts';
+
+/** A `Timeout` or an `Immediate`, with the fields Node has kept since version 11. */
+export interface NodeTimerHandle {
+  _destroyed: boolean;
+  _idleTimeout?: number;
+  _idlePrev?: NodeTimerHandle;
+  _onTimeout?: AnyFunction;
+  _onImmediate?: AnyFunction;
+  hasRef(): boolean;
+}
+
+export class NodeTimer extends Timer {
+  readonly #handle: WeakRef<NodeTimerHandle>;
+  #refdWhenFired = false;
+
+  constructor(request: TimerRequest, api: TimerApi, handle: NodeTimerHandle) {
+    super(request, api, handle._idleTimeout ?? 0);
+    this.#handle = new WeakRef(handle);
+    if (handle._onTimeout) handle._onTimeout = this.observe(handle._onTimeout);
+    else if (handle._onImmediate) handle._onImmediate = this.observe(handle._onImmediate);
+  }
+
+  state(): ResourceState {
+    return this.#handle.deref()?._destroyed === false ? 'open' : 'closed';
+  }
+
+  keepsAlive(): boolean {
+    return this.state() === 'open' ? this.#handle.deref()?.hasRef() === true : this.#refdWhenFired;
+  }
+
+  release(): void {
+    const clear: AnyFunction = this.api === 'setImmediate' ? realTimers.clearImmediate : realTimers.clearTimeout;
+    clear(this.#handle.deref());
+  }
+
+  protected firing(): void {
+    const handle = this.#handle.deref();
+    this.#refdWhenFired = handle?.hasRef() === true;
+    releasing(handle);
+  }
+}
+
+const DIRECT = {};
+
+function setTimer(api: TimerApi, call: Call): unknown {
+  const request = typeof call.args[0] === 'function' ? requestTimer(call.entry, DIRECT, call.args[0]) : undefined;
+  if (request?.refused) throw outOfMemory('a timer');
+  const handle = call.proceed<NodeTimerHandle>();
+  if (request) track(new NodeTimer(request, api, handle), request, handle);
+  return handle;
+}
+
+function clearTimer(call: Call): unknown {
+  releasing(call.args[0]);
+  return call.proceed();
+}
+
+type TimerName = keyof typeof realTimers;
+const NAMES = Object.keys(realTimers) as TimerName[];
+const patched = { ...realTimers };
+
+export function trackNodeTimers(): void {
+  for (const api of ['setTimeout', 'setInterval', 'setImmediate'] as const) {
+    patch(patched, api, (call) => setTimer(api, call));
+  }
+  patch(patched, ['clearTimeout', 'clearInterval', 'clearImmediate'], clearTimer);
+  shareNodeTimers(process.getBuiltinModule('node:timers'));
+}
+
+/** Puts the patched functions wherever `holder` has Node's own. Fake timers are left alone. */
+export function shareNodeTimers(holder: object): void {
+  for (const name of NAMES) {
+    if (Reflect.get(holder, name) === realTimers[name]) replace(holder, name, patched[name]);
+  }
+}

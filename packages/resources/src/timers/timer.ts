@@ -1,0 +1,80 @@
+import { now } from '../clock.ts';
+import { currentEpoch } from '../epoch.ts';
+import type { AnyFunction } from '../patch.ts';
+import { Resource } from '../resource.ts';
+import { running } from '../tracking.ts';
+import { firedAfterItsTime, type TimerRequest } from './lineage.ts';
+
+export type TimerApi = 'setTimeout' | 'setInterval' | 'setImmediate' | 'requestAnimationFrame';
+
+export const CANCELLERS = {
+  setTimeout: 'clearTimeout',
+  setInterval: 'clearInterval',
+  setImmediate: 'clearImmediate',
+  requestAnimationFrame: 'cancelAnimationFrame',
+} as const;
+
+function formatDelay(milliseconds: number): string {
+  const [unit, size] = milliseconds >= 120_000 ? ['min', 60_000] : milliseconds >= 1000 ? ['s', 1000] : ['ms', 1];
+  return `${Number((milliseconds / size).toFixed(2))} ${unit}`;
+}
+
+export abstract class Timer extends Resource {
+  readonly kind = 'timer';
+  readonly className: string;
+  readonly dueAt: number;
+  readonly epoch = currentEpoch();
+  fired = false;
+  /** Made to carry on from a timer that outlived its test. */
+  readonly rearmed: boolean;
+
+  constructor(
+    request: TimerRequest,
+    readonly api: TimerApi,
+    readonly delay: number,
+  ) {
+    super(request);
+    this.className = api === 'setImmediate' ? 'Immediate' : 'Timeout';
+    this.dueAt = now() + delay;
+    this.rearmed = request.rearmed;
+  }
+
+  get repeats(): boolean {
+    return this.api === 'setInterval';
+  }
+
+  get cancelled(): boolean {
+    return (this.repeats || !this.fired) && this.state() === 'closed';
+  }
+
+  describe(): string {
+    const delay = this.api === 'setTimeout' || this.repeats ? `, ${formatDelay(this.delay)}` : '';
+    return `${this.api}${delay}`;
+  }
+
+  fix(): string {
+    return `${CANCELLERS[this.api]}() it ${this.repeats ? 'in teardown' : 'when it is no longer needed, or wait for it'}`;
+  }
+
+  /** Wraps the timer's callback, so that what the callback makes is known to come from the timer. */
+  observe(callback: AnyFunction): AnyFunction {
+    const timer = this;
+    return function (this: unknown, ...args: unknown[]) {
+      if (!timer.repeats) {
+        timer.firing();
+        timer.fired = true;
+        if (timer.rearmed || timer.epoch !== currentEpoch()) firedAfterItsTime(timer, callback);
+      }
+      const outer = running.timer;
+      running.timer = timer;
+      try {
+        return Reflect.apply(callback, this, args);
+      } finally {
+        running.timer = outer;
+      }
+    };
+  }
+
+  /** A one-shot timer is about to call back, and so to end. */
+  protected abstract firing(): void;
+}

@@ -1,0 +1,86 @@
+import { announceRelease } from '../allocation/gate.ts';
+import { outOfMemory } from '../allocation/refusal.ts';
+import { type AnyFunction, type Call, isWrapper, patch } from '../patch.ts';
+import type { ResourceState } from '../resource.ts';
+import { track } from '../tracking.ts';
+import { untracked } from '../untracked.ts';
+import { requestTimer, type TimerRequest } from './lineage.ts';
+import { CANCELLERS, Timer, type TimerApi } from './timer.ts';
+
+const FRAME_MS = 16;
+
+/** One window's pending timers of one family, by the id that the window gave them. */
+interface Pending {
+  timers: Map<unknown, WindowTimer>;
+  cancel(id: unknown): void;
+}
+
+class WindowTimer extends Timer {
+  readonly #pending: WeakRef<Pending>;
+  id: unknown;
+
+  constructor(request: TimerRequest, api: TimerApi, delay: number, pending: Pending) {
+    super(request, api, delay);
+    this.#pending = new WeakRef(pending);
+  }
+
+  state(): ResourceState {
+    return this.id === undefined ? 'closed' : 'open';
+  }
+
+  keepsAlive(): boolean {
+    return true;
+  }
+
+  release(): void {
+    this.#pending.deref()?.cancel(this.id);
+    this.end();
+  }
+
+  end(): void {
+    announceRelease(this, this.id);
+    this.#pending.deref()?.timers.delete(this.id);
+    this.id = undefined;
+  }
+
+  protected firing(): void {
+    this.end();
+  }
+}
+
+function setTimer(api: TimerApi, pending: Pending, call: Call): unknown {
+  const [callback, delay] = call.args;
+  const request = typeof callback === 'function' ? requestTimer(call.entry, {}, callback) : undefined;
+  if (!request) return call.proceed();
+  if (request.refused) throw outOfMemory('a timer');
+  const milliseconds = api === 'requestAnimationFrame' ? FRAME_MS : Math.max(0, Number(delay) | 0);
+  const timer = new WindowTimer(request, api, milliseconds, pending);
+  call.args[0] = timer.observe(callback as AnyFunction);
+  timer.id = untracked(() => call.proceed());
+  pending.timers.set(timer.id, timer);
+  track(timer, request);
+  return timer.id;
+}
+
+function isFakeOrPatched(candidate: unknown): boolean {
+  return typeof candidate !== 'function' || isWrapper(candidate) || 'clock' in candidate || 'mock' in candidate;
+}
+
+function trackFamily(window: object, apis: [TimerApi, ...TimerApi[]]): void {
+  const cancellers = apis.map((api) => CANCELLERS[api]);
+  if ([...apis, ...cancellers].some((name) => isFakeOrPatched(Reflect.get(window, name)))) return;
+  const cancel: AnyFunction = Reflect.get(window, CANCELLERS[apis[0]]);
+  const pending: Pending = { timers: new Map(), cancel: cancel.bind(window) };
+  for (const api of apis) patch(window, api, (call) => setTimer(api, pending, call));
+  patch(window, cancellers, (call) => {
+    const [id] = call.args;
+    pending.timers.get(typeof id === 'string' ? Number(id) : id)?.end();
+    return call.proceed();
+  });
+}
+
+/** For a jsdom or happy-dom global. Where it has Node's timers, those are patched already and stay as they are. */
+export function trackWindowTimers(window: object): void {
+  trackFamily(window, ['setTimeout', 'setInterval']);
+  trackFamily(window, ['requestAnimationFrame']);
+}

@@ -51,3 +51,7 @@ export function track(resource: Resource, request: Request, thing?: object): voi
   if (thing) rememberForRelease(thing, resource);
   for (const tracker of trackers) tracker.created(resource, request.cause);
 }
+
+export function runningTimer(): Resource | undefined {
+  return running.timer;
+}

@@ -23,7 +23,7 @@ export interface SourceType {
 }
 
 /** Each look at a list reads all of it. A leak is plain long before this. */
-const LONGEST_LIST = 1000;
+const LONGEST_LIST = 20_000;
 
 let ids = new WeakMap<object, number>();
 let lastId = 0;

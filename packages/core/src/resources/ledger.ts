@@ -1,0 +1,64 @@
+import { nextEpoch, type Resource, type Tracker } from '@leaktight/resources';
+import { concurrentRun } from './concurrency.ts';
+import { type Entry, type Owner, Run } from './run.ts';
+
+function encloses(outer: Owner | undefined, inner: Owner | undefined): boolean {
+  for (let node = inner; node; node = node.parent) if (node === outer) return true;
+  return false;
+}
+
+/** Decides which run each new resource belongs to. */
+export class Ledger implements Tracker {
+  readonly importRun = new Run('import');
+  readonly #open: Run[] = [];
+  readonly #entries = new WeakMap<Resource, Entry>();
+  /** Takes what is made outside any test or suite. */
+  #outside = this.importRun;
+
+  /** `revived` is told when a run that has ended gains a resource. */
+  constructor(readonly revived: (run: Run) => void) {}
+
+  start(run: Run): void {
+    this.#open.push(run);
+  }
+
+  openRunOf(owner: Owner, phase: Run['phase']): Run | undefined {
+    return this.#open.findLast((run) => run.owner === owner && run.phase === phase);
+  }
+
+  end(run: Run): void {
+    this.#open.splice(this.#open.indexOf(run), 1);
+    run.end();
+    nextEpoch();
+  }
+
+  /** From now on, what is made outside any test or suite goes to `run`. */
+  collectStraysIn(run: Run): void {
+    this.#outside = run;
+  }
+
+  created(resource: Resource, cause: Resource | undefined): void {
+    const causeEntry = cause && this.#entries.get(cause);
+    const run = causeEntry?.run ?? this.#current();
+    const entry = run.add(resource, causeEntry);
+    if (entry?.resource.kind === 'timer') this.#entries.set(resource, entry);
+    if (entry?.posthumous) this.revived(run);
+  }
+
+  nextRequestNumber(cause: Resource | undefined): number {
+    return ++((cause && this.#entries.get(cause)?.run) ?? this.#current()).requests;
+  }
+
+  /** Among runs that overlap nobody can be told from the rest, so the suite around them all is taken. */
+  #current(): Run {
+    const open = this.#open;
+    const known = concurrentRun();
+    if (known) return known;
+    const innermost = open.at(-1);
+    if (!innermost || innermost.phase === 'replay') return innermost ?? this.#outside;
+    const around = open.findLast(({ owner }) =>
+      open.every((other) => encloses(owner, other.owner) || encloses(other.owner, owner)),
+    );
+    return around ?? innermost;
+  }
+}

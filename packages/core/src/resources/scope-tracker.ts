@@ -1,0 +1,27 @@
+import { type Resource, runningTimer, type Tracker } from '@leaktight/resources';
+import { concurrentRun } from './concurrency.ts';
+import { Run } from './run.ts';
+
+/** Collects what is made from now on, but not by a concurrent test or by a timer that is older. */
+export class ScopeTracker implements Tracker {
+  readonly #run = new Run('real');
+  readonly #test = concurrentRun();
+  readonly #startedIn = runningTimer();
+  readonly #own = new WeakSet<Resource>();
+
+  created(resource: Resource, cause: Resource | undefined): void {
+    if (concurrentRun() !== this.#test || (cause && !this.#own.has(cause) && cause !== this.#startedIn)) return;
+    this.#own.add(resource);
+    this.#run.add(resource, undefined);
+  }
+
+  nextRequestNumber(): number {
+    return ++this.#run.requests;
+  }
+
+  open(): Resource[] {
+    this.#run.prune();
+    return this.#run.entries.map(({ resource }) => resource);
+  }
+}
+

@@ -1,6 +1,7 @@
 export { type AcceptOutcome, acceptLeaks } from './accepted/accept.ts';
 export { type AcceptedLeak, acceptedFilePath } from './accepted/accepted-file.ts';
 export { type PruneOutcome, pruneAccepted } from './accepted/prune.ts';
+export { type AllocEvent, type AllocHook, type AllocKind, setAllocHook } from './allocation/alloc-hook.ts';
 export type {
   FileDescription,
   LateFailure,
@@ -29,6 +30,8 @@ export { matchesFile } from './options/globs.ts';
 export { nearestName } from './options/nearest-name.ts';
 export type { LeakFilter, Options, Rule } from './options/options.ts';
 export { enterRealm } from './realm.ts';
+export { FileResources } from './resources/file-resources.ts';
+export { ResourceCheckpoint } from './resources/resource-checkpoint.ts';
 export { type Allowance, checkAllowance } from './verdict/allowance.ts';
 export { conclude } from './verdict/conclude.ts';
 export { findingsOf, type VerdictInput, wouldFail } from './verdict/judge.ts';

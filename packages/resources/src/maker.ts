@@ -83,7 +83,8 @@ function readStack(entry: AnyFunction, rule: CallerRule, depth: number): Maker |
     if (maker.frames.length === 0) {
       maker.pooled ||= rule.throughNode !== undefined && POOLS.test(url);
       if (role === 'spy' || (role === 'checker' && rule.throughChecker) || rule.through?.test(url)) continue;
-      if (role === 'node' ? !rule.throughNode?.test(url) : role !== 'project' && role !== 'dependency') return undefined;
+      if (role === 'node' ? !rule.throughNode?.test(url) : role !== 'project' && role !== 'dependency')
+        return undefined;
     }
     if (role === 'runner') {
       // A library that the runner called, such as a compiler, works for the runner.

@@ -1,4 +1,5 @@
-export type ResourceKind = 'timer' | 'socket' | 'server' | 'fd' | 'watcher' | 'process' | 'worker' | 'port' | 'listener';
+export type ResourceKind =
+  'timer' | 'socket' | 'server' | 'fd' | 'watcher' | 'process' | 'worker' | 'port' | 'listener';
 
 /** `closing` has been asked to end and should do so by itself. */
 export type ResourceState = 'open' | 'closing' | 'closed';

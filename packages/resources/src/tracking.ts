@@ -1,4 +1,4 @@
-import { allows, type AllocKind, rememberForRelease } from './allocation/gate.ts';
+import { type AllocKind, allows, rememberForRelease } from './allocation/gate.ts';
 import { type CallerRule, findMaker, isProjectFrame, type Maker } from './maker.ts';
 import type { AnyFunction } from './patch.ts';
 import type { Request, Resource } from './resource.ts';

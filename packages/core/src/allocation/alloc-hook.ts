@@ -1,5 +1,12 @@
 import { originOf, resolveFrames, userFrame } from '@leaktight/report';
-import { type AllocKind, findMaker, patchRealm, type RawAllocEvent, type RawFrame, setGate } from '@leaktight/resources';
+import {
+  type AllocKind,
+  findMaker,
+  patchRealm,
+  type RawAllocEvent,
+  type RawFrame,
+  setGate,
+} from '@leaktight/resources';
 import { projectRoot } from '../options/current.ts';
 
 export type { AllocKind };

@@ -22,7 +22,8 @@ export function judgeQuietInTest(
   repetitions: Map<string, Repetition> | undefined,
   comparesHeap: boolean,
 ): Judged[] {
-  if (!repetitions) return quiet.map((sighting) => ({ sighting, verdict: afterOneRun(sighting.resource, comparesHeap) }));
+  if (!repetitions)
+    return quiet.map((sighting) => ({ sighting, verdict: afterOneRun(sighting.resource, comparesHeap) }));
   const bySite: Map<string, Sighting[]> = groupBy(quiet, ({ resource }) => siteKey(resource));
   // The real run records no listeners on a source that it was the first to use. Anything else it has to leave too.
   for (const [site, { sightings }] of repetitions) {

@@ -51,7 +51,8 @@ export function stillRepeating(
   const both = new Map<string, Repetition>();
   for (const [site, { left, grew, total }] of latest) {
     const before = earlier.get(site);
-    if (before) both.set(site, { left, sightings: before.sightings, grew: before.grew + grew, total: before.total + total });
+    if (before)
+      both.set(site, { left, sightings: before.sightings, grew: before.grew + grew, total: before.total + total });
   }
   return both;
 }

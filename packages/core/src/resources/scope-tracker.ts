@@ -24,4 +24,3 @@ export class ScopeTracker implements Tracker {
     return this.#run.entries.map(({ resource }) => resource);
   }
 }
-

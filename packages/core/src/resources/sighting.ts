@@ -33,7 +33,9 @@ export function sight(resource: Resource, ancestor?: Resource): Sighting {
 
 /** The same for resources that the same code made, in whichever run. */
 export function siteKey({ className, frames }: Resource): string {
-  return frames.slice(0, SITE_DEPTH).reduce((key, { url, line, column }) => `${key} ${url}:${line}:${column}`, className);
+  return frames
+    .slice(0, SITE_DEPTH)
+    .reduce((key, { url, line, column }) => `${key} ${url}:${line}:${column}`, className);
 }
 
 export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, [Item, ...Item[]]> {

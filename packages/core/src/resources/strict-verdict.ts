@@ -26,7 +26,9 @@ function judge(resource: Resource): Judged {
 
 /** Whatever is open now is a leak. */
 export function judgeAtOnce(open: Resource[]): Judged[] {
-  return open.map(judge).map(({ sighting, verdict }) => ({ sighting, verdict: sighting.closing ? STILL_CLOSING : verdict }));
+  return open
+    .map(judge)
+    .map(({ sighting, verdict }) => ({ sighting, verdict: sighting.closing ? STILL_CLOSING : verdict }));
 }
 
 const isNextTurn = (resource: Resource): boolean => isOneShot(resource) && resource.delay <= 1;

@@ -75,7 +75,12 @@ function startInterception(): Interception {
   };
   for (const [name, sizeOf] of Object.entries(BUFFER_SIZES)) {
     swap(interception, Buffer, name, (original) =>
-      wrap(original, (call) => allocate(call, untracked(() => sizeOf(call.args)))),
+      wrap(original, (call) =>
+        allocate(
+          call,
+          untracked(() => sizeOf(call.args)),
+        ),
+      ),
     );
   }
   return interception;
@@ -97,7 +102,9 @@ export function interceptBuffers(realm: typeof globalThis): void {
   interception.realms.add(prototype);
   for (const name of ['resize', 'transfer', 'transferToFixedLength']) {
     swap(interception, prototype, name, (method) =>
-      wrap<ArrayBuffer>(method, (call) => allocate(call, firstArgument([call.args[0] ?? call.receiver.byteLength]), call.receiver)),
+      wrap<ArrayBuffer>(method, (call) =>
+        allocate(call, firstArgument([call.args[0] ?? call.receiver.byteLength]), call.receiver),
+      ),
     );
   }
 }

@@ -47,7 +47,14 @@ export function rememberForRelease(thing: object, resource: Resource): void {
 
 export function announceRelease(resource: Resource, released: unknown): void {
   if (!gate || isUntracked()) return;
-  allows({ op: 'free', kind: resource.kind, size: 0, number: resource.requestNumber, frames: resource.frames, released });
+  allows({
+    op: 'free',
+    kind: resource.kind,
+    size: 0,
+    number: resource.requestNumber,
+    frames: resource.frames,
+    released,
+  });
 }
 
 /** Called before `thing` is closed. Tells the hook once, if it saw the allocation. */

@@ -77,7 +77,10 @@ const THROUGH_STREAMS = { throughNode: /^node:(events|fs|internal\/(fs\/streams|
 const streamForms = new Map<unknown, 'ReadStream' | 'WriteStream'>();
 
 /** Sees every new emitter, so that it also finds streams made by subclasses such as graceful-fs's. */
-export function noticeFileStream(emitter: { _construct?: unknown; fd?: unknown; path?: unknown }, entry: AnyFunction): void {
+export function noticeFileStream(
+  emitter: { _construct?: unknown; fd?: unknown; path?: unknown },
+  entry: AnyFunction,
+): void {
   const form = emitter.fd === null ? streamForms.get(emitter._construct) : undefined;
   const asked = form && !streamOpenings.has(emitter) ? request('fd', entry, THROUGH_STREAMS) : undefined;
   if (!asked) return;

@@ -36,7 +36,8 @@ class FileObject extends Resource {
   opened(thing: Closable): void {
     this.#thing = new WeakRef(thing);
     records.set(thing, this);
-    if (this.className === 'FileHandle') untracked(() => (thing as FileHandle & NodeJS.EventEmitter).on('close', closing));
+    if (this.className === 'FileHandle')
+      untracked(() => (thing as FileHandle & NodeJS.EventEmitter).on('close', closing));
   }
 
   state(): ResourceState {
@@ -58,7 +59,10 @@ class FileObject extends Resource {
   }
 
   release(): void {
-    this.#thing?.deref()?.close().catch(() => {});
+    this.#thing
+      ?.deref()
+      ?.close()
+      .catch(() => {});
     this.closed = true;
   }
 }
@@ -80,7 +84,8 @@ function start(asked: Request, className: FileObject['className'], call: Call): 
 function openWithPromise(className: FileObject['className'], call: Call): unknown {
   const asked = request('fd', call.entry);
   if (!asked) return call.proceed();
-  if (asked.refused) return Promise.reject(tooManyFiles(className === 'Dir' ? 'opendir' : 'open', pathLabel(call.args[0])));
+  if (asked.refused)
+    return Promise.reject(tooManyFiles(className === 'Dir' ? 'opendir' : 'open', pathLabel(call.args[0])));
   return settle(call.proceed(), start(asked, className, call));
 }
 

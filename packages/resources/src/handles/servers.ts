@@ -33,7 +33,8 @@ const SERVER: HandleType<NodeServer> = {
   kind: 'server',
   className: 'Server',
   fix: 'close() it in teardown, and end the connections it accepted',
-  state: (server) => (server.listening || starting.has(server) ? 'open' : waitsForConnections(server) ? 'closing' : 'closed'),
+  state: (server) =>
+    server.listening || starting.has(server) ? 'open' : waitsForConnections(server) ? 'closing' : 'closed',
   keepsAlive: (server) => !server._unref && isRefd(server._handle),
   describe(server) {
     const address = server.listening ? server.address() : null;
@@ -62,7 +63,7 @@ function listen(call: Call<NodeServer>): unknown {
     starting.delete(server);
     throw error;
   }
-  if (starting.has(server)) untracked(() => server.on(errorMonitor, stopStarting));
+  if (starting.has(server)) untracked(() => (server as NodeJS.EventEmitter).on(errorMonitor, stopStarting));
   trackHandle(asked, SERVER, server);
   return server;
 }

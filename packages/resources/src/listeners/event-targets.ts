@@ -25,7 +25,9 @@ const TARGET: SourceType = {
 };
 
 /** Node's own, also where a DOM library has replaced the globals. */
-export const nodeEventTarget: object = eventTargetAbove(process.getBuiltinModule('node:worker_threads').MessagePort.prototype);
+export const nodeEventTarget: object = eventTargetAbove(
+  process.getBuiltinModule('node:worker_threads').MessagePort.prototype,
+);
 
 /** The prototype that gives `object` its `addEventListener` in the end. */
 export function eventTargetAbove(object: object): object {

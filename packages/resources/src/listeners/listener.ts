@@ -140,7 +140,8 @@ export function addListener(call: Call, type: SourceType, source: object, born: 
   const isObject = typeof listener === 'function' || (typeof listener === 'object' && listener !== null);
   if (!isObject || (typeof name !== 'string' && typeof name !== 'symbol')) return call.proceed();
   const before = type.listeners(source, name);
-  const asked = before.length < LONGEST_LIST ? request('listener', call.entry, isYoung ? type.youngRule : type.rule) : undefined;
+  const asked =
+    before.length < LONGEST_LIST ? request('listener', call.entry, isYoung ? type.youngRule : type.rule) : undefined;
   if (!asked) return call.proceed();
   if (asked.refused) throw outOfMemory('a listener');
   const copiesBefore = copiesOf(listener, before);

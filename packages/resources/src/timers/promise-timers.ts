@@ -9,7 +9,9 @@ const LONGEST_DELAY = 2 ** 31 - 1;
 
 class PromiseTimer extends NodeTimer {
   override fix(): string {
-    return this.repeats ? 'leave its loop, or abort it through its signal option' : 'await it, or abort it through its signal option';
+    return this.repeats
+      ? 'leave its loop, or abort it through its signal option'
+      : 'await it, or abort it through its signal option';
   }
 }
 

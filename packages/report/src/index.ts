@@ -20,6 +20,8 @@ export {
   setReportingHost,
   type TraceSettings,
 } from './host.ts';
+export type { SourceReader } from './html/code-frame.ts';
+export { renderHtml } from './html/page.ts';
 export { muteReports } from './output/muting.ts';
 export { writeNotice, writeNoticeOnce } from './output/notice.ts';
 export { type Progress, showProgress } from './output/progress.ts';
@@ -27,6 +29,9 @@ export { addReportHook, type ReportHook, type ReportHookHandle } from './routing
 export type { Report } from './routing/report.ts';
 export { report, resetReporting, routeFinding } from './routing/router.ts';
 export { setReportFile, setReportMode } from './routing/settings.ts';
+export { renderAnnotations } from './run/annotations.ts';
+export type { LeakEntry, LeakStatus, RunSummary, Sighting } from './run/run-summary.ts';
+export { renderTerminalReport } from './run/terminal-report.ts';
 export { plainText, shortText } from './text/plain-text.ts';
 export { countOf, formatBytes, formatCount } from './text/quantities.ts';
 export { frameText, renderFinding } from './text/render-finding.ts';

@@ -1,0 +1,52 @@
+import { type AcceptedLeak, acceptLeaks, pruneAccepted, type RunResults } from '@leaktight/core';
+import { countOf, plainText } from '@leaktight/report';
+import { readArguments } from './arguments.ts';
+import { EXIT } from './exit-codes.ts';
+import { loadResults, problemsOf, shownPath } from './load-results.ts';
+
+/** What was done, and the accepted file after it. */
+interface Step {
+  lines: string[];
+  path: string;
+  total: number;
+}
+
+const leakLine = (mark: string, { id, what, where }: AcceptedLeak): string =>
+  `  ${mark} ${id}  ${what}${where ? `, ${where}` : ''}`;
+
+function accept(results: RunResults, ids: string[]): Step {
+  const { added, ...file } = acceptLeaks(results, ids);
+  const title = added.length === 0 ? 'No new leak to accept.' : `Accepted ${countOf(added.length, 'leak')}:`;
+  return { ...file, lines: [title, ...added.map((leak) => leakLine('+', leak))] };
+}
+
+function prune(results: RunResults): Step {
+  const { removed, unproven, ...file } = pruneAccepted(results);
+  const lines = [
+    removed.length === 0
+      ? 'No accepted leak is shown to be fixed.'
+      : `Removed ${countOf(removed.length, 'fixed leak')}:`,
+    ...removed.map((leak) => leakLine('-', leak)),
+  ];
+  if (unproven.length > 0) lines.push(`Kept ${countOf(unproven.length, 'leak')} that this run could not judge:`);
+  lines.push(...unproven.map(({ leak, reason }) => `${leakLine('?', leak)} (${reason})`));
+  return { ...file, lines };
+}
+
+export function acceptCommand(args: string[]): number {
+  const { values, positionals: ids } = readArguments(args, {
+    prune: { type: 'boolean' },
+    from: { type: 'string', multiple: true },
+  });
+  const results = loadResults(values.from ?? []);
+  for (const problem of problemsOf(results)) process.stderr.write(`Incomplete results: ${plainText(problem)}\n`);
+
+  // Tidying up must not let a new leak in, so `--prune` accepts only what is named.
+  const steps = values.prune && ids.length === 0 ? [] : [accept(results, ids)];
+  if (values.prune) steps.push(prune(results));
+  const { path, total } = steps.at(-1) as Step;
+  const lines = steps.flatMap((step) => step.lines);
+  if (total > 0) lines.push(`${shownPath(path)} holds ${countOf(total, 'leak')}.`);
+  process.stdout.write(`${lines.map(plainText).join('\n')}\n`);
+  return EXIT.done;
+}

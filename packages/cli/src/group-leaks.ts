@@ -1,0 +1,46 @@
+import type { FileResults } from '@leaktight/core';
+import type { Finding, LeakEntry, LeakStatus, Sighting, Subject } from '@leaktight/report';
+import { groupBy } from './group-by.ts';
+
+type Weight = Pick<Sighting, 'status' | 'count' | 'bytes'>;
+type Seen = Sighting & { finding: Finding };
+type Some<Item> = [Item, ...Item[]];
+
+const RANK: Record<LeakStatus, number> = { error: 0, warning: 1 };
+
+function byWeight(a: Weight, b: Weight): number {
+  return RANK[a.status] - RANK[b.status] || (b.bytes ?? 0) - (a.bytes ?? 0) || b.count - a.count;
+}
+
+const heaviest = (group: Some<Seen>): Seen => group.reduce((most, seen) => (byWeight(seen, most) < 0 ? seen : most));
+
+function summed(group: Some<Seen>): Seen {
+  const sum = (field: 'count' | 'bytes') => group.reduce((total, seen) => total + (seen[field] ?? 0), 0);
+  const measured = group.some(({ bytes }) => bytes !== undefined);
+  return { ...heaviest(group), count: sum('count'), bytes: measured ? sum('bytes') : undefined };
+}
+
+export const subjectKey = ({ scope, file, names }: Subject): unknown => [scope, file, names];
+
+const leakInSubject = ({ finding, subject }: Seen): unknown => [finding.id, subjectKey(subject)];
+
+/** One test can reach one leak along several stacks, and those add up. */
+function sightingsIn({ findings }: FileResults): Seen[] {
+  const seen = findings.map(({ subject, finding }): Seen => {
+    const { level, count, bytes } = finding;
+    return { subject, status: level === 'warn' ? 'warning' : 'error', count, bytes, finding };
+  });
+  return groupBy(seen, leakInSubject).map(summed);
+}
+
+/** One entry for each id. The order does not depend on how the files were spread over shards. */
+export function groupLeaks(files: FileResults[]): LeakEntry[] {
+  // A test that ran in several projects or on several machines counts once.
+  const sightings = groupBy(files.flatMap(sightingsIn), leakInSubject).map(heaviest);
+  const entries = groupBy(sightings, ({ finding }) => finding.id).map((group): LeakEntry => {
+    const { status, count, bytes, finding } = summed(group);
+    const seenIn = group.toSorted(byWeight).map(({ finding: _finding, ...sighting }) => sighting);
+    return { id: finding.id, status, count, bytes, finding, seenIn };
+  });
+  return entries.sort((a, b) => byWeight(a, b) || (a.id < b.id ? -1 : 1));
+}

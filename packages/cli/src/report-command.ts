@@ -1,0 +1,75 @@
+import { existsSync, mkdirSync, realpathSync, writeFileSync } from 'node:fs';
+import { dirname, relative, resolve, sep } from 'node:path';
+import { projectRoot } from '@leaktight/core';
+import {
+  causeText,
+  plainText,
+  type RunSummary,
+  renderAnnotations,
+  renderHtml,
+  renderTerminalReport,
+} from '@leaktight/report';
+import { readArguments, unknownName } from './arguments.ts';
+import { CommandError } from './command-error.ts';
+import { EXIT } from './exit-codes.ts';
+import { loadResults } from './load-results.ts';
+import { isInside, projectSources } from './project-sources.ts';
+import { summarizeRun } from './summarize-run.ts';
+
+const JSON_VERSION = 1;
+const TESTS_LISTED = 5;
+
+/** In a monorepo the project lies below the checkout. */
+function inRepository(file: string): string {
+  const checkout = process.env.GITHUB_WORKSPACE;
+  const base = checkout && existsSync(checkout) ? realpathSync(checkout) : undefined;
+  const path = resolve(projectRoot(), file);
+  return base && isInside(base, path) ? relative(base, path).replaceAll(sep, '/') : file;
+}
+
+/** `JSON.stringify` leaves some characters that a terminal acts on. As escapes they parse to the same text. */
+function renderJson(summary: RunSummary): string {
+  const json = JSON.stringify({ version: JSON_VERSION, ...summary }, null, 2);
+  return `${json.replace(/[^\n]+/g, plainText)}\n`;
+}
+
+const FORMATS = new Map<string, (summary: RunSummary, all?: boolean) => string>([
+  [
+    'terminal',
+    (summary, all) =>
+      renderTerminalReport(summary, {
+        colour: process.stdout.isTTY && process.stdout.hasColors(),
+        maxTests: all ? Infinity : TESTS_LISTED,
+      }),
+  ],
+  ['json', renderJson],
+  ['github', (summary) => renderAnnotations(summary, inRepository)],
+]);
+
+function writePage(file: string, summary: RunSummary): void {
+  const page = renderHtml(summary, projectSources(projectRoot()));
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, page);
+  } catch (cause) {
+    throw new CommandError(`${file} cannot be written (${causeText(cause)}).`, { cause });
+  }
+  process.stderr.write(`Wrote ${plainText(file)}\n`);
+}
+
+export function reportCommand(args: string[]): number {
+  const { values, positionals } = readArguments(args, {
+    format: { type: 'string' },
+    html: { type: 'string' },
+    all: { type: 'boolean' },
+  });
+  const { format = 'terminal', html, all } = values;
+  const render = FORMATS.get(format);
+  if (!render) throw unknownName('format', format, [...FORMATS.keys()]);
+
+  const summary = summarizeRun(loadResults(positionals));
+  process.stdout.write(render(summary, all));
+  if (html !== undefined) writePage(html, summary);
+  if (summary.leaks.some(({ status }) => status === 'error')) return EXIT.leaks;
+  return summary.problems.length > 0 ? EXIT.incomplete : EXIT.done;
+}

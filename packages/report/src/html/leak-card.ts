@@ -1,0 +1,100 @@
+import type { Evidence, Finding } from '../finding.ts';
+import type { LeakEntry, Sighting } from '../run/run-summary.ts';
+import { extentOf, leakedThing, subjectName } from '../run/wording.ts';
+import { countOf, formatBytes, formatCount } from '../text/quantities.ts';
+import { frameText } from '../text/render-finding.ts';
+import { drawCodeFrames, type SourceReader } from './code-frame.ts';
+import { drawGrowthChart } from './growth-chart.ts';
+import { html, type Markup } from './markup.ts';
+import { drawRetainerPath } from './retainer-path.ts';
+
+const EVIDENCE: Record<Evidence, string> = {
+  'every-run': 'more is left each time the test runs',
+  'left-open': 'still open after all teardown',
+  'fired-late': 'still due after its test had ended',
+  'grew-once': 'a collection grew in one run',
+  'set-up-once': 'set up once and kept',
+  'not-collected': 'still held after a collection',
+};
+
+/** Longer lists of tests start folded. */
+const MAX_UNFOLDED_TESTS = 5;
+
+function section(title: string, content: Markup | Markup[] | undefined): Markup | undefined {
+  if (!content || (Array.isArray(content) && content.length === 0)) return undefined;
+  return html`<section><h4>${title}</h4>${content}</section>`;
+}
+
+function drawFacts({ id, finding }: LeakEntry): Markup {
+  const {
+    evidence,
+    runs,
+    heldObjects,
+    preview,
+    snapshotFile,
+    objectIds = [],
+    sampleInterval = 1,
+    notes = [],
+  } = finding;
+  const facts: [string, Markup | string | false | undefined][] = [
+    ['Fix', finding.fix],
+    ['Seen', `${EVIDENCE[evidence]}${runs ? `, in ${formatCount(runs.grew)} of ${countOf(runs.total, 'run')}` : ''}`],
+    ['Holds', !!heldObjects && countOf(heldObjects, 'other object')],
+    ['Value', preview && html`<code>${preview}</code>`],
+    ['Snapshot', snapshotFile && html`<code>${snapshotFile} ${objectIds.map((object) => `@${object} `)}</code>`],
+    ['Sampling', sampleInterval > 1 && `one sample in ${formatBytes(sampleInterval)}, so smaller leaks can be missed`],
+    ...notes.map((note): [string, string] => ['Note', note]),
+    ['Accept', html`<code class="command">leaktight accept ${id}</code>`],
+  ];
+  return html`<dl>${facts.map(([label, value]) => value && html`<dt>${label}</dt><dd>${value}</dd>`)}</dl>`;
+}
+
+function drawStack({ stack }: Finding): Markup | undefined {
+  if (stack.length === 0) return undefined;
+  const frames = stack.map(
+    (frame) => html`<li class="${frame.origin !== 'project' && 'faint'}"><code>${frameText(frame)}</code></li>`,
+  );
+  return html`<details class="stack"><summary class="faint">Stack, ${countOf(stack.length, 'frame')}</summary><ul>${frames}</ul></details>`;
+}
+
+function drawSightings({ seenIn, status: gravest }: LeakEntry): Markup {
+  const item = ({ subject, bytes, status }: Sighting) =>
+    html`<li><span class="subject">${subjectName(subject)}</span> <small>${bytes !== undefined && formatBytes(bytes)} ${status !== gravest && status}</small></li>`;
+  const folded = seenIn.slice(MAX_UNFOLDED_TESTS);
+  return html`<ul>${seenIn.slice(0, MAX_UNFOLDED_TESTS).map(item)}</ul>${
+    folded.length > 0 &&
+    html`<details><summary class="faint">${folded.length} more</summary><ul>${folded.map(item)}</ul></details>`
+  }`;
+}
+
+/** What the filter looks in. The page's own labels and the lines around the blamed one would match too much. */
+function searchTextOf({ id, finding, seenIn }: LeakEntry): string {
+  const { kind, className, name, detail, preview, path, stack } = finding;
+  return [
+    [id, kind, className, name, detail, preview, path?.root],
+    path?.links.map((link) => link.name),
+    stack.flatMap((frame) => (frame.origin === 'runner' ? [] : [frame.functionName, frame.file])),
+    seenIn.map(({ subject }) => subjectName(subject)),
+  ]
+    .flat()
+    .filter(Boolean)
+    .join(' ');
+}
+
+export function drawLeakCard(entry: LeakEntry, open: boolean, readSource: SourceReader): Markup {
+  const { id, status, finding } = entry;
+  const pictures = [
+    section('Held by', finding.path && drawRetainerPath(finding.path, finding)),
+    section('Growth over the runs', drawGrowthChart(finding)),
+  ].filter(Boolean);
+  const origin = [...drawCodeFrames(finding.stack, readSource), drawStack(finding) ?? []].flat();
+  return html`<details class="card leak ${status}" id="leak-${id}" data-kind="${finding.kind}" data-status="${status}" data-search="${searchTextOf(entry)}"${open && html` open`}>
+<summary><span class="badge">${status}</span><h3>${leakedThing(finding)} <small>${finding.detail}</small></h3><span>${extentOf(entry)}</span><code class="faint">${id}</code></summary>
+<div class="body">
+${pictures.length > 0 && html`<div class="columns">${pictures}</div>`}
+${section(finding.kind === 'heap' ? 'Allocated at' : 'Created at', origin)}
+<div class="columns">${section('Details', drawFacts(entry))}${section('Seen in', drawSightings(entry))}</div>
+</div>
+</details>
+`;
+}

@@ -1,0 +1,55 @@
+import type { Finding, Subject } from '../finding.ts';
+import { countOf, formatBytes, formatCount } from '../text/quantities.ts';
+import type { LeakEntry, LeakStatus, RunSummary } from './run-summary.ts';
+
+/** Whole and unescaped: each format makes it safe in its own way. */
+export function subjectName({ file, names }: Subject): string {
+  return [file, ...names].filter(Boolean).join(' > ') || 'a checked block';
+}
+
+export function leakedThing({ className, name }: Finding): string {
+  return name ? `${className} ${name}` : className;
+}
+
+/** How much is leaked, and how widely: `1.2 kB in 3 tests`. */
+export function extentOf({ bytes, count, seenIn }: LeakEntry): string {
+  const scopes = new Set(seenIn.map(({ subject }) => subject.scope));
+  const [onlyScope = 'place'] = scopes.size === 1 ? scopes : [];
+  return `${bytes ? formatBytes(bytes) : `${formatCount(count)} left`} in ${countOf(seenIn.length, onlyScope)}`;
+}
+
+const EXCUSED_BY = { rule: 'by a rule', allowance: 'by allowLeaks', budget: 'by a budget' };
+
+export function excuseText({ by, reason, ids }: RunSummary['excused'][number]): string {
+  const leaks = countOf(ids.length, 'leak');
+  return by === 'accepted' ? `${leaks} in leaktight.accepted.json` : `${leaks} ${EXCUSED_BY[by]}: ${reason}`;
+}
+
+/** A rule without its reason, as the config file has it. */
+export function ruleText({ reason: _reason, ...conditions }: RunSummary['unusedRules'][number]): string {
+  return JSON.stringify(conditions);
+}
+
+export function countWith(status: LeakStatus, { leaks }: RunSummary): number {
+  return leaks.filter((leak) => leak.status === status).length;
+}
+
+export function headlineOf(summary: RunSummary): string {
+  const errors = countWith('error', summary);
+  if (errors > 0) return `${countOf(errors, 'leak')} to fix`;
+  if (summary.problems.length > 0) return 'The results are incomplete';
+  if (summary.leaks.length > 0 || summary.excused.length > 0) return 'No leak fails a test';
+  return summary.checkedTests > 0 ? 'No leaks found' : 'No test was checked';
+}
+
+export function tallyOf(summary: RunSummary): string {
+  const warnings = countWith('warning', summary);
+  const excused = new Set(summary.excused.flatMap(({ ids }) => ids)).size;
+  return [
+    `${countOf(summary.checkedTests, 'test')} checked in ${countOf(summary.files, 'file')}`,
+    warnings > 0 && countOf(warnings, 'warning'),
+    excused > 0 && `${countOf(excused, 'leak')} excused`,
+  ]
+    .filter(Boolean)
+    .join(', ');
+}

@@ -15,6 +15,7 @@ export { FileRecord } from './findings/file-record.ts';
 export { readFindings } from './findings/read-findings.ts';
 export { outputFolder } from './findings/run-folder.ts';
 export type { Excuse, FileResults, RunResults, Shard, StoredRule } from './findings/run-results.ts';
+export { describeGrowth, portableHolderPath } from './heap/describe-growth.ts';
 export { ConfigError } from './options/config-error.ts';
 export { readConfigFile } from './options/config-file.ts';
 export {

@@ -1,5 +1,18 @@
 export { collectGarbage, collectThoroughly, nextMacrotask } from './collect.ts';
+export { compareSnapshots } from './growth/compare-snapshots.ts';
+export { explainGrowth } from './growth/explain-growth.ts';
+export type { Growth, HolderClass, IdWindow } from './growth/growth.ts';
+export { growthSince } from './growth/growth-since.ts';
+export { type ClassSummary, type HeapSummary, summarize } from './growth/summarize.ts';
+export { objectIdOf, objectsById } from './ids/live-objects.ts';
+export { forgetObjectIds, markObjectIds, ObjectIdsLostError, stopMarking } from './ids/marks.ts';
 export { inspectorSession, postSync } from './inspector.ts';
+export type { RawHolderLink, RawHolderPath } from './paths/holder-path.ts';
+export { ownerOf, pathTo } from './paths/path-to.ts';
 export { AllocationMeter } from './sampling/allocation-meter.ts';
 export type { SampleFrame } from './sampling/profile.ts';
 export { type Sample, type Sampling, startSampling } from './sampling/sampling.ts';
+export { SnapshotFormatError, UnrelatedSnapshotsError } from './snapshot/errors.ts';
+export type { HeapGraph } from './snapshot/graph.ts';
+export { readSnapshotFile } from './snapshot/read-file.ts';
+export { takeSnapshot } from './snapshot/take-snapshot.ts';

@@ -1,0 +1,121 @@
+import { type HeapModel, modelOf } from '../ownership/heap-model.ts';
+import { Owner } from '../ownership/holder-tree.ts';
+import { Kind } from '../ownership/node-kinds.ts';
+import { classNameOf } from '../paths/class-names.ts';
+import { entryCount, storeBytes } from '../paths/collections.ts';
+import { holderPath, rootedLineage } from '../paths/holder-path.ts';
+import { routesOf } from '../paths/path-to.ts';
+import type { Routes } from '../paths/routes.ts';
+import { type HeapGraph, NONE } from '../snapshot/graph.ts';
+import { NodeType } from '../snapshot/layout.ts';
+import { IdIndex, sharedIdsUpTo } from '../snapshot/shared-ids.ts';
+import { textOf } from '../snapshot/text.ts';
+import { looksBounded } from './bounds.ts';
+import type { Growth } from './growth.ts';
+import { pilesSince } from './growth-since.ts';
+import { holderClassOf } from './holder-class.ts';
+import { reportPiles } from './report-piles.ts';
+
+const SLOT_BYTES = 8;
+const COLLECTIONS = new Set(['Array', 'Map', 'Set']);
+/** V8 keeps this much of each string's text. */
+const KNOWN_TEXT = 1000;
+
+interface Pair {
+  before: HeapModel;
+  after: HeapModel;
+  beforeIds: IdIndex;
+  afterIds: IdIndex;
+}
+
+/** True when the slot's new value is its old one with more added: a longer copy of a list or of a string. */
+function outgrewOldValue({ before, after, beforeIds, afterIds }: Pair, growth: Growth): boolean {
+  const [holder, value] = [afterIds.node(growth.holderId), afterIds.node(growth.objectIds[0] as number)];
+  const { graph } = after;
+  let edge = graph.firstEdge(holder);
+  while (edge < graph.endEdge(holder) && graph.target(edge) !== value) edge++;
+  if (edge === graph.endEdge(holder)) return false;
+  const old = before.graph.child(beforeIds.node(growth.holderId), graph.edgeType(edge), graph.edgeName(edge));
+  if (old === NONE || classNameOf(before, old) !== growth.className) return false;
+  if (graph.isString(value)) {
+    const [was, is] = [textOf(before.graph, old, KNOWN_TEXT), textOf(graph, value, KNOWN_TEXT)];
+    const holdsOld =
+      afterIds.node(before.graph.id(old)) !== NONE && graph.type(value) === NodeType['concatenated string'];
+    const isLonger = is.length > was.length || holdsOld || graph.selfSize(value) > before.graph.selfSize(old);
+    return was.length >= 16 && is.startsWith(was) && isLonger;
+  }
+  if (!COLLECTIONS.has(growth.className) || entryCount(before, old) === 0) return false;
+  const store = before.graph.internal(old, 'table') === NONE ? old : before.graph.internal(old, 'table');
+  const firstEntry = before.graph.firstEdge(store);
+  for (let at = firstEntry; at < before.graph.endEdge(store); at++) {
+    const entry = before.graph.target(at);
+    const isEntry = before.kinds[entry] === Kind.value && before.graph.isOnHeap(entry);
+    if (isEntry && afterIds.node(before.graph.id(entry)) === NONE) return false;
+  }
+  return entryCount(after, value) > entryCount(before, old);
+}
+
+/** With both sizes known, an entry that only took another's place is a slot, and a longer copy is a collection. */
+function reshape(pair: Pair, growth: Growth): void {
+  const last = growth.path.links.at(-1);
+  const old = pair.beforeIds.node(growth.holderId);
+  if (growth.shape === 'slot' && outgrewOldValue(pair, growth)) {
+    growth.shape = growth.className === 'string' ? 'chain' : 'collection';
+    if (last) last.growsBy = 1;
+  } else if (growth.shape === 'collection' && old !== NONE && growth.entries !== undefined) {
+    if (growth.entries > entryCount(pair.before, old)) return;
+    growth.shape = 'slot';
+    delete last?.growsBy;
+  }
+}
+
+/** Collections that gained only numbers or old objects. Numbers show only when the store behind them has grown. */
+function grownWithoutBirths({ before, after, beforeIds }: Pair, routes: Routes, explained: Set<number>): Growth[] {
+  const { graph } = after;
+  const growths: Growth[] = [];
+  for (let node = 0; node < graph.nodeCount; node++) {
+    const owner = routes.tree.owner[node] as number;
+    const isCandidate = graph.type(node) === NodeType.object && (owner === Owner.user || owner === Owner.node);
+    if (!isCandidate || !COLLECTIONS.has(graph.name(node)) || explained.has(node)) continue;
+    const old = beforeIds.node(graph.id(node));
+    if (old === NONE || before.graph.name(old) !== graph.name(node)) continue;
+    const entries = entryCount(after, node);
+    const gained = entries - entryCount(before, old);
+    const bytes = storeBytes(graph, node) - storeBytes(before.graph, old);
+    // A first push reserves 17 slots, which stay after the pop.
+    if (gained <= 0 && (entries > 0 || bytes <= 32 * SLOT_BYTES)) continue;
+    const count = gained > 0 ? gained : Math.round(bytes / SLOT_BYTES);
+    const path = holderPath(routes, node);
+    const last = path.links.at(-1);
+    if (last) last.growsBy = count;
+    growths.push({
+      className: gained > 0 ? 'reference' : 'number',
+      count,
+      bytes: Math.max(bytes, count * SLOT_BYTES),
+      heldObjects: 0,
+      path,
+      holder: holderClassOf(routes, owner, node, node),
+      holderId: graph.id(node),
+      onStackOnly: rootedLineage(routes, node).root.onStackOnly,
+      shape: 'collection',
+      entries: gained > 0 ? entries : undefined,
+      looksBounded: looksBounded(routes.tree, node, Math.max(entries, 1)),
+      objectIds: [graph.id(node)],
+      selfSizes: [graph.selfSize(node)],
+    });
+  }
+  return growths;
+}
+
+/** What was born between two snapshots of one thread and is still held, by holder, largest first. */
+export function compareSnapshots(before: HeapGraph, after: HeapGraph): Growth[] {
+  const [beforeIds, afterIds] = [new IdIndex(before), new IdIndex(after)];
+  const window = { after: sharedIdsUpTo(before, beforeIds, after), upTo: Number.POSITIVE_INFINITY, runs: 1 };
+  const pair = { before: modelOf(before), after: modelOf(after), beforeIds, afterIds };
+  const routes = routesOf(after, window.after, true);
+  const piles = pilesSince(routes, window);
+  const growths = reportPiles(routes, piles, window);
+  for (const growth of growths) reshape(pair, growth);
+  const explained = new Set(piles.flatMap((pile) => pile.hits.map((hit) => routes.tree.holderOf(hit.source))));
+  return [...growths, ...grownWithoutBirths(pair, routes, explained)].sort((a, b) => b.bytes - a.bytes);
+}

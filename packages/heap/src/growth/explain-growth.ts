@@ -1,0 +1,64 @@
+import { Owner } from '../ownership/holder-tree.ts';
+import { routesOf } from '../paths/path-to.ts';
+import type { Route, Routes } from '../paths/routes.ts';
+import { SILENT } from '../paths/steps.ts';
+import type { HeapGraph } from '../snapshot/graph.ts';
+import { type Growth, type IdWindow, isIn, leastPerWindow } from './growth.ts';
+import { type Pile, reportPiles } from './report-piles.ts';
+import { distinctTargets, type Hit, tally } from './tally.ts';
+
+/** A list linked both ways is reached from both ends, so its late links may be on another route. */
+function linksOnwardFrom(routes: Routes, route: Route, heads: number[]): number[] {
+  const { tree } = routes;
+  const { graph } = tree.model;
+  const reached = new Set(heads);
+  for (const node of reached) {
+    for (let edge = graph.firstEdge(node); edge < graph.endEdge(node); edge++) {
+      const target = graph.target(edge);
+      if (graph.id(target) <= tree.oldUpTo || tree.firstOwnerOf(node, edge) > Math.min(route.owner, Owner.runner))
+        continue;
+      const step = routes.step(node, edge);
+      if (step === SILENT || route.cycle?.steps.has(step)) reached.add(target);
+    }
+  }
+  const names = new Set(heads.map((head) => graph.nameIndex(head)));
+  return [...reached].filter((node) => names.has(graph.nameIndex(node)));
+}
+
+function gainedLate(routes: Routes, route: Route, all: Hit[], early: Hit[], late: IdWindow): boolean {
+  const { graph } = routes.tree.model;
+  const countLate = (nodes: number[]) => nodes.filter((node) => isIn(late, graph.id(node))).length;
+  // A chain's first link is on the route that leads to it.
+  const least = Math.max(1, leastPerWindow(late) - (route.cycle ? 1 : 0));
+  if (countLate(distinctTargets(all)) >= least) return true;
+  return route.cycle !== undefined && countLate(linksOnwardFrom(routes, route, distinctTargets(early))) >= least;
+}
+
+export function withoutDescendants(piles: Pile[]): Pile[] {
+  const growing = new Set(piles.map((pile) => pile.route));
+  return piles.filter(({ route }) => {
+    for (let above = route.parent; above; above = above.parent) if (growing.has(above)) return false;
+    return true;
+  });
+}
+
+/**
+ * For each early window, the holders that still have its objects and also gained some in the late one, largest first.
+ * A cache that evicts has lost the former, and one that stops when full lacks the latter.
+ */
+export function explainGrowth(graph: HeapGraph, early: IdWindow[], late: IdWindow): Growth[][] {
+  if (early.length === 0) return [];
+  const routes = routesOf(graph, Math.min(...early.map((window) => window.after)), false);
+  const hitsByRoute = tally(routes);
+  return early.map((window) => {
+    const piles: Pile[] = [];
+    for (const [route, all] of hitsByRoute) {
+      if (all.length <= leastPerWindow(window)) continue;
+      const hits = all.filter((hit) => isIn(window, graph.id(hit.target)));
+      if (distinctTargets(hits).length < leastPerWindow(window) || !gainedLate(routes, route, all, hits, late))
+        continue;
+      piles.push({ route, hits, links: distinctTargets(all).length });
+    }
+    return reportPiles(routes, withoutDescendants(piles), window);
+  });
+}

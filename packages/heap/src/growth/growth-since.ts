@@ -1,0 +1,36 @@
+import { Kind } from '../ownership/node-kinds.ts';
+import { routesOf } from '../paths/path-to.ts';
+import type { Routes } from '../paths/routes.ts';
+import type { HeapGraph } from '../snapshot/graph.ts';
+import { withoutDescendants } from './explain-growth.ts';
+import { type Growth, type IdWindow, isIn, leastPerWindow } from './growth.ts';
+import { type Pile, reportPiles } from './report-piles.ts';
+import { distinctTargets, tally } from './tally.ts';
+
+/** Where objects born in the window hang on older ones. */
+export function pilesSince(routes: Routes, window: IdWindow): Pile[] {
+  const { tree } = routes;
+  const { graph, kinds } = tree.model;
+  const isOld = (source: number) => kinds[source] === Kind.outside || graph.id(tree.holderOf(source)) <= window.after;
+  const isRepeated = window.runs > 1;
+  const hitsByRoute = tally(routes, (source) => isRepeated || isOld(source) || kinds[source] === Kind.reaction);
+  const piles: Pile[] = [];
+  for (const [route, all] of hitsByRoute) {
+    const born = all.filter((hit) => isIn(window, graph.id(hit.target)));
+    const isChain = isRepeated && route.cycle !== undefined;
+    if (!isChain && !born.some((hit) => isOld(hit.source))) continue;
+    const hits = born.filter((hit) => isChain || isOld(hit.source) || kinds[hit.target] === Kind.reaction);
+    const count = distinctTargets(hits).length;
+    if (count >= leastPerWindow(window)) piles.push({ route, hits, links: count });
+  }
+  return isRepeated ? withoutDescendants(piles) : piles;
+}
+
+/**
+ * What was born in the window and is still held, by holder, largest first. One window cannot tell a new entry from a
+ * replaced one. Over several runs, only holders that gained about one a run are listed.
+ */
+export function growthSince(graph: HeapGraph, window: IdWindow): Growth[] {
+  const routes = routesOf(graph, window.after, window.runs === 1);
+  return reportPiles(routes, pilesSince(routes, window), window);
+}

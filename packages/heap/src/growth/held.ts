@@ -1,0 +1,79 @@
+import type { HeapModel } from '../ownership/heap-model.ts';
+import { Link } from '../ownership/links.ts';
+import { Kind } from '../ownership/node-kinds.ts';
+import { NONE } from '../snapshot/graph.ts';
+import { EdgeType, NodeType } from '../snapshot/layout.ts';
+import { type IdWindow, isIn } from './growth.ts';
+
+/** The sizes that `Buffer.poolSize` has had. */
+const POOL_BYTES = [8 * 1024, 64 * 1024];
+/** Newer versions of Node pad the pool to align it. */
+const POOL_PADDING = 64;
+
+/** The given nodes, then all they hold that was born in the same window, nearest first. */
+export function heldBy(
+  model: HeapModel,
+  heads: number[],
+  window: IdWindow,
+  limit = Number.POSITIVE_INFINITY,
+): Set<number> {
+  const { graph, kinds, links } = model;
+  const held = new Set(heads);
+  for (const node of held) {
+    for (let edge = graph.firstEdge(node), end = graph.endEdge(node); edge < end; edge++) {
+      if (held.size >= limit) return held;
+      const target = graph.target(edge);
+      const type = graph.type(target);
+      if (type === NodeType.code || type === NodeType['object shape'] || graph.edgeType(edge) === EdgeType.weak)
+        continue;
+      if (!graph.isOnHeap(target) || !isIn(window, graph.id(target))) continue;
+      // Neighbours in Node's timer list, and the runner's context, are not part of the leak.
+      if (kinds[target] !== Kind.value || links.of(node, edge) < Link.nodeOwned) held.add(target);
+    }
+  }
+  return held;
+}
+
+const viewCounts = new WeakMap<HeapModel, Map<number, number>>();
+
+function viewsOf(model: HeapModel, buffer: number): number {
+  let counts = viewCounts.get(model);
+  if (!counts) {
+    const { graph } = model;
+    counts = new Map();
+    for (let edge = 0; edge < graph.edgeCount; edge++) {
+      const target = graph.target(edge);
+      if (graph.edgeType(edge) !== EdgeType.internal || graph.type(target) !== NodeType.object) continue;
+      if (graph.edgeName(edge) === 'buffer') counts.set(target, (counts.get(target) ?? 0) + 1);
+    }
+    viewCounts.set(model, counts);
+  }
+  return counts.get(buffer) ?? 1;
+}
+
+export function backingBytes({ graph }: HeapModel, buffer: number): number {
+  return graph.selfSize(graph.internal(buffer, 'backing_store'));
+}
+
+export function isPool(model: HeapModel, buffer: number): boolean {
+  const bytes = backingBytes(model, buffer);
+  return POOL_BYTES.some((pool) => bytes >= pool && bytes <= pool + POOL_PADDING);
+}
+
+/** A small Buffer keeps its whole pool alive, so the views of one pool share its size. */
+export function bytesOf(model: HeapModel, held: Set<number>): number {
+  const { graph } = model;
+  const pools = new Set<number>();
+  let bytes = 0;
+  for (const node of held) {
+    bytes += graph.selfSize(node);
+    const buffer = graph.type(node) === NodeType.object ? graph.internal(node, 'buffer') : NONE;
+    if (buffer === NONE || !isPool(model, buffer)) continue;
+    pools.add(buffer);
+    bytes += backingBytes(model, buffer) / viewsOf(model, buffer);
+  }
+  for (const node of held) {
+    if (graph.type(node) === NodeType.object && !pools.has(node)) bytes += backingBytes(model, node);
+  }
+  return bytes;
+}

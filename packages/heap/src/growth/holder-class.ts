@@ -1,0 +1,40 @@
+import { Owner } from '../ownership/holder-tree.ts';
+import { classNameOf } from '../paths/class-names.ts';
+import { rootedLineage } from '../paths/holder-path.ts';
+import type { Routes } from '../paths/routes.ts';
+import { NONE } from '../snapshot/graph.ts';
+import type { HolderClass } from './growth.ts';
+
+const TIMER_CLASS = /^(Timeout|Immediate|TimersList)$/;
+const HANDLE_CLASS =
+  /^(TCP|UDP|Pipe|TTY|TLSWrap|Socket|TLSSocket|Server|FSEvent|StatWatcher|FileHandle|DirHandle|Process|Signal|Worker|MessagePort)$/;
+/** Where EventEmitter, Node's EventTarget and jsdom's keep their listeners. */
+const LISTENER_FIELD = /^(_events|<symbol kEvents>|_eventListeners)$/;
+/** From that field to the list: the event's name, and in an EventTarget the list's head. */
+const LISTENER_DEPTH = 4;
+
+/** Lists that Node bounds itself, at sizes that a check does not reach. */
+const SELF_LIMITING = [
+  // One entry for each fetch, up to 250.
+  /^resourceTiming(Secondary)?Buffer$/,
+  // The pools of fetch and of http.Agent: one for each origin, so a new one for each server on a fresh port.
+  /^<symbol (undici\.globalDispatcher\.\d+|clients)>$|^freeSockets$|^_sessionCache$/,
+];
+
+export function holderClassOf(routes: Routes, owner: number, holder: number, head: number): HolderClass {
+  const { model, parentEdge } = routes.tree;
+  if (owner === Owner.runner) return 'runner';
+  const className = classNameOf(model, head);
+  if (owner === Owner.engine) return HANDLE_CLASS.test(className) ? 'handle' : 'engine';
+  const { root, nodes } = rootedLineage(routes, holder);
+  const names = nodes
+    .slice(1)
+    .map((node) => (parentEdge[node] === NONE ? '' : model.graph.edgeName(parentEdge[node] as number)));
+  const isNodes = owner === Owner.node || root.name === 'globalThis';
+  if (isNodes && names.some((name) => SELF_LIMITING.some((pattern) => pattern.test(name)))) return 'engine';
+  if (names.slice(-LISTENER_DEPTH).some((name) => LISTENER_FIELD.test(name))) return 'listener';
+  if (owner === Owner.user) return 'user';
+  if (root.name.startsWith('node:internal/deps/undici/')) return 'engine';
+  if (TIMER_CLASS.test(className) || /^node:(internal\/)?timers/.test(root.name)) return 'timer';
+  return HANDLE_CLASS.test(className) ? 'handle' : 'node';
+}

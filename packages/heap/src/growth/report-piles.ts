@@ -1,0 +1,134 @@
+import type { HeapModel } from '../ownership/heap-model.ts';
+import { Kind } from '../ownership/node-kinds.ts';
+import { classNameOf } from '../paths/class-names.ts';
+import { rootedLineage } from '../paths/holder-path.ts';
+import type { Route, Routes } from '../paths/routes.ts';
+import { KEY } from '../paths/steps.ts';
+import { NONE } from '../snapshot/graph.ts';
+import { NodeType } from '../snapshot/layout.ts';
+import { looksBounded } from './bounds.ts';
+import { type GrowingLink, growingLinkOf, largestGroup } from './growing-link.ts';
+import type { Growth, IdWindow } from './growth.ts';
+import { bytesOf, heldBy } from './held.ts';
+import { holderClassOf } from './holder-class.ts';
+import { previewOf } from './preview.ts';
+import { distinctTargets, type Hit } from './tally.ts';
+
+/** A window's new objects on one route. `links` counts those of all windows. */
+export interface Pile {
+  route: Route;
+  hits: Hit[];
+  links: number;
+}
+
+interface Report {
+  growth: Growth;
+  heads: number[];
+  held: Set<number>;
+}
+
+const MOST_IDS = 32;
+const MOST_OTHER_HOLDERS = 5;
+
+function definitionOf({ graph, scripts }: HeapModel, node: number): Growth['definedAt'] {
+  const url = graph.scriptId(node) === NONE ? '' : scripts.urlOf(node);
+  if (url === '') return undefined;
+  return { functionName: graph.name(node), url, ...graph.position(node), scriptId: String(graph.scriptId(node)) };
+}
+
+/** What the user added, where the pile is made of wrappers: the piece appended to a string. */
+function sampleOf({ graph }: HeapModel, head: number, shape: Growth['shape']): number {
+  if (shape !== 'chain' || graph.type(head) !== NodeType['concatenated string']) return head;
+  const [first, second] = [graph.internal(head, 'first'), graph.internal(head, 'second')];
+  const piece = graph.type(first) === NodeType['concatenated string'] ? second : first;
+  return piece === NONE ? head : piece;
+}
+
+function describe(routes: Routes, link: GrowingLink, keys: number[], owner: number, window: IdWindow): Report {
+  const { model } = routes.tree;
+  const { graph, kinds } = model;
+  const heads = distinctTargets(link.hits);
+  const typical = largestGroup(heads, (node) => classNameOf(model, node));
+  // The middle one, since the first and last of a window have neighbours outside it.
+  const head = typical[typical.length >> 1] as number;
+  const held = heldBy(model, [...heads, ...keys], window);
+  const objects = [...held].filter((node) => kinds[node] === Kind.value).length;
+  const own = [...heldBy(model, [head], window, MOST_IDS)];
+  const count = Math.max(1, Math.round(heads.length / window.runs));
+  const last = link.path.links.at(-1);
+  if (last && link.shape !== 'slot') last.growsBy = count;
+  const growth: Growth = {
+    className: classNameOf(model, head),
+    name: (graph.type(head) === NodeType.closure && graph.name(head)) || undefined,
+    count,
+    bytes: Math.round(bytesOf(model, held) / window.runs),
+    heldObjects: Math.max(
+      0,
+      Math.round((objects - heads.filter((node) => kinds[node] === Kind.value).length) / window.runs),
+    ),
+    preview: previewOf(model, sampleOf(model, head, link.shape), routes.tree.oldUpTo),
+    path: link.path,
+    holder: holderClassOf(routes, owner, link.holder, head),
+    holderId: graph.id(link.holder),
+    onStackOnly: rootedLineage(routes, link.holder).root.onStackOnly,
+    shape: link.shape,
+    entries: link.entries,
+    looksBounded: link.entries !== undefined && looksBounded(routes.tree, link.holder, link.entries),
+    objectIds: own.map((node) => graph.id(node)),
+    selfSizes: own.map((node) => graph.selfSize(node)),
+    definedAt: definitionOf(model, head),
+  };
+  return { growth, heads, held };
+}
+
+/** The same objects in a second holder are one leak with two places to mend. */
+function mergeSharers(reports: Report[]): Growth[] {
+  const firstHolders = new Map<number, Growth[]>();
+  const kept: Growth[] = [];
+  for (const { growth, heads, held } of reports) {
+    const isAlike = (other: Growth) =>
+      other.holder === growth.holder && (other.shape !== 'slot' || growth.shape === 'slot');
+    const sharers = heads.flatMap((head) => firstHolders.get(head)?.find(isAlike) ?? []);
+    const [first, ...rest] = largestGroup(sharers, (other) => other);
+    if (first && 2 * (rest.length + 1) > heads.length) {
+      const isNews = first.shape === 'slot' || growth.shape === 'collection';
+      if (isNews && (first.alsoHeldBy?.length ?? 0) < MOST_OTHER_HOLDERS)
+        first.alsoHeldBy = [...(first.alsoHeldBy ?? []), growth.path];
+      continue;
+    }
+    kept.push(growth);
+    const alone = [growth];
+    for (const node of held) {
+      const others = firstHolders.get(node);
+      if (!others?.some(isAlike)) firstHolders.set(node, others ? [...others, growth] : alone);
+    }
+  }
+  return kept;
+}
+
+const SHAPE_ORDER = { collection: 0, chain: 1, slot: 2 };
+
+/** Turns piles into growths, largest first. */
+export function reportPiles(routes: Routes, piles: Pile[], window: IdWindow): Growth[] {
+  const placed = piles.map((pile) => ({ pile, link: growingLinkOf(routes, pile, window) }));
+  const holdersOf = (isKey: boolean) =>
+    new Map(
+      placed
+        .filter(({ pile, link }) => link.shape === 'collection' && (pile.route.step === KEY) === isKey)
+        .map(({ link }) => [link.holder, link]),
+    );
+  const [keyLinks, valueLinks] = [holdersOf(true), holdersOf(false)];
+  // A new key and its new value are one entry.
+  const reports = placed
+    .filter(({ link }) => keyLinks.get(link.holder) !== link || !valueLinks.has(link.holder))
+    .map(({ pile, link }) => {
+      const keys = link.shape === 'collection' ? distinctTargets(keyLinks.get(link.holder)?.hits ?? []) : [];
+      return describe(routes, link, keys, pile.route.owner, window);
+    });
+  const spelled = ({ path }: Growth) => `${path.links.length} ${path.root} ${path.links.map((link) => link.name)}`;
+  reports.sort(
+    ({ growth: a }, { growth: b }) =>
+      SHAPE_ORDER[a.shape] - SHAPE_ORDER[b.shape] || b.bytes - a.bytes || (spelled(a) < spelled(b) ? -1 : 1),
+  );
+  return mergeSharers(reports).sort((a, b) => b.bytes - a.bytes);
+}

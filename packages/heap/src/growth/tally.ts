@@ -1,0 +1,76 @@
+import { Owner } from '../ownership/holder-tree.ts';
+import { Kind } from '../ownership/node-kinds.ts';
+import type { Route, Routes } from '../paths/routes.ts';
+import { KEY } from '../paths/steps.ts';
+import { NONE } from '../snapshot/graph.ts';
+import { EdgeType, NodeType } from '../snapshot/layout.ts';
+
+/** One reference to a new object. A dictionary's key has no edge. */
+export interface Hit {
+  source: number;
+  edge: number;
+  target: number;
+}
+
+function isVisible(kind: number | undefined): boolean {
+  return kind === Kind.value || kind === Kind.scope || kind === Kind.reaction;
+}
+
+/** A module that is still in `require.cache` was loaded once. Its parent's `children` only list it again. */
+function isCachedModule({ tree }: Routes, node: number, cached: Set<number>): boolean {
+  return cached.has(node) && tree.model.records.typeOf(node) === 'module';
+}
+
+/**
+ * Every reference to a new object, by route. All edges count, not just the tree's: a short way to the latest objects,
+ * through a small cache, must not hide the holder that keeps them all.
+ */
+export function tally(routes: Routes, isSource: (node: number) => boolean = () => true): Map<Route, Hit[]> {
+  const { tree } = routes;
+  const { graph, kinds } = tree.model;
+  const hits = new Map<Route, Hit[]>();
+  const cached = new Set<number>();
+  const add = (route: Route, hit: Hit) => {
+    const list = hits.get(route);
+    if (list) list.push(hit);
+    else hits.set(route, [hit]);
+  };
+  for (let source = 0; source < graph.nodeCount; source++) {
+    const owner = tree.owner[source] as number;
+    const kind = kinds[source];
+    if (owner === Owner.unreached || kind === Kind.engine || kind === Kind.module || !isSource(source)) continue;
+    if (kind === Kind.storage && owner === Owner.engine) continue;
+    for (let edge = graph.firstEdge(source), end = graph.endEdge(source); edge < end; edge++) {
+      const target = graph.target(edge);
+      if (graph.id(target) <= tree.oldUpTo || !isVisible(kinds[target]) || !graph.isOnHeap(target)) continue;
+      const type = graph.edgeType(edge);
+      if (kind === Kind.outside) {
+        const isObject = graph.type(target) === NodeType.object && kinds[target] === Kind.value;
+        // Native code has many references to one object, and to those that JavaScript holds too.
+        if (isObject && tree.parentEdge[target] === edge) add(routes.of(target), { source, edge, target });
+        continue;
+      }
+      const first = tree.firstOwnerOf(source, edge);
+      if (first === Owner.engine) continue;
+      if (type === EdgeType.property && graph.name(target) === 'Module' && /[\\/]/.test(graph.edgeName(edge)))
+        cached.add(target);
+      add(routes.across(source, edge, Math.max(owner, first)), { source, edge, target });
+    }
+    if (kind !== Kind.value || owner === Owner.engine) continue;
+    for (const target of routes.newKeys.of(source).values()) {
+      add(routes.extend(routes.of(source), KEY, owner), { source, edge: NONE, target });
+    }
+  }
+  if (cached.size === 0) return hits;
+  for (const [route, list] of hits) {
+    const kept = list.filter(
+      (hit) => graph.name(hit.source) !== 'Array' || !isCachedModule(routes, hit.target, cached),
+    );
+    if (kept.length < list.length) hits.set(route, kept);
+  }
+  return hits;
+}
+
+export function distinctTargets(hits: Hit[]): number[] {
+  return [...new Set(hits.map((hit) => hit.target))];
+}

@@ -1,0 +1,72 @@
+import { Session } from 'node:inspector';
+import { setImmediate } from 'node:timers';
+
+/*
+ * Starting V8's object tracking gives every live object an id, at about a tenth of the cost of a snapshot. It also
+ * starts a 50 ms timer that does so again on each tick. On a large heap a tick takes longer than that, and then every
+ * turn of the event loop pays for one. The timer can only be ended by taking a snapshot or by forgetting all ids.
+ */
+
+/** About as many ticks as one snapshot costs: past that, ending the timer is the cheaper choice. */
+const AFFORDABLE_TICKS = 8;
+
+const realSetImmediate = setImmediate;
+
+let session: Session | undefined;
+let tracking = false;
+let ticksSinceStart = 0;
+
+function onTick(): void {
+  if (!tracking || ++ticksSinceStart !== AFFORDABLE_TICKS) return;
+  // Not from inside the tick, whose timer this would delete.
+  realSetImmediate(() => {
+    if (tracking && ticksSinceStart >= AFFORDABLE_TICKS) stopTracking();
+  }).unref();
+}
+
+/** Not the shared session: disabling the profiler there would also end its sampling. Never disconnected. */
+function trackingSession(): Session {
+  if (!session) {
+    session = new Session();
+    session.connect();
+    session.on('HeapProfiler.lastSeenObjectId', onTick);
+  }
+  return session;
+}
+
+function send(method: string, params?: object): void {
+  let failure: Error | null = null;
+  trackingSession().post(method, params, (error) => {
+    failure = error;
+  });
+  if (failure) throw failure;
+}
+
+export function isTracking(): boolean {
+  return tracking;
+}
+
+export function startTracking(): void {
+  send('HeapProfiler.startTrackingHeapObjects', { trackAllocations: false });
+  tracking = true;
+  ticksSinceStart = 0;
+}
+
+/** Ends the timer and keeps the ids. V8 takes a snapshot whether or not anyone wants it. */
+export function stopTracking(onChunk?: (chunk: Buffer) => void): void {
+  tracking = false;
+  const event = 'HeapProfiler.addHeapSnapshotChunk';
+  const listener = ({ params }: { params: { chunk: string } }) => onChunk?.(Buffer.from(params.chunk));
+  trackingSession().on(event, listener);
+  try {
+    send('HeapProfiler.stopTrackingHeapObjects', { captureNumericValue: onChunk !== undefined });
+  } finally {
+    trackingSession().off(event, listener);
+  }
+}
+
+/** Ends the timer at no cost, and makes V8 forget every id. */
+export function abandonTracking(): void {
+  tracking = false;
+  if (session) send('HeapProfiler.disable');
+}

@@ -1,0 +1,152 @@
+import { NONE } from '../snapshot/graph.ts';
+import { EdgeType } from '../snapshot/layout.ts';
+import type { HeapModel } from './heap-model.ts';
+import { Link } from './links.ts';
+import { Kind } from './node-kinds.ts';
+import { findRoots, type Root } from './roots.ts';
+
+/** In order of preference: a node belongs to the first of these that reaches it. */
+export const Owner = { unreached: 0, user: 1, node: 2, runner: 3, engine: 4 } as const;
+
+/** How many links a path from a module's variable may be longer than one from a function's, and still be chosen. */
+const MODULE_HEAD_START = 2;
+
+/** For every node, the one holder that best explains why it is alive, and whose holder that is. */
+export class HolderTree {
+  readonly model: HeapModel;
+  readonly oldUpTo: number;
+  readonly parent: Int32Array;
+  readonly parentEdge: Int32Array;
+  readonly owner: Uint8Array;
+  readonly roots = new Map<number, Root>();
+  /** The first owner that may enter each node; 0 until asked. */
+  readonly #gate: Uint8Array;
+  readonly #queue: Int32Array;
+  #head = 0;
+  #tail = 0;
+  /** For each owner, the sources and edges that an earlier one had to leave to it. */
+  readonly #postponed: number[][] = [[], [], [], [], []];
+
+  constructor(model: HeapModel, oldUpTo: number) {
+    const { nodeCount } = model.graph;
+    this.model = model;
+    this.oldUpTo = oldUpTo;
+    this.parent = new Int32Array(nodeCount).fill(NONE);
+    this.parentEdge = new Int32Array(nodeCount).fill(NONE);
+    this.owner = new Uint8Array(nodeCount);
+    this.#gate = new Uint8Array(nodeCount);
+    this.#queue = new Int32Array(nodeCount);
+
+    const roots = findRoots(model, oldUpTo);
+    this.#plant(roots.modules, Owner.user);
+    for (let level = 0; level < MODULE_HEAD_START; level++) this.#spread(Owner.user, this.#tail);
+    this.#claim(roots.functions, Owner.user);
+    this.#claim(roots.running, Owner.user);
+    this.#claim(roots.node, Owner.node);
+    this.#claim(roots.runner, Owner.runner);
+    this.#claimRest();
+  }
+
+  /** The first owner for whom this edge holds its target, or `engine`. */
+  firstOwnerOf(source: number, edge: number): number {
+    const { graph, links, kinds } = this.model;
+    const link = links.of(source, edge);
+    if (link === Link.plain) return Owner.user;
+    if (link === Link.nodeOwned) return Owner.node;
+    if (link === Link.runnerOwned) return Owner.runner;
+    if (link === Link.none) return Owner.engine;
+    // While the key is old, the WeakMap is to blame for the entry. A new key is to blame itself, or its holder is.
+    const keyIsOld = links.weakKeyId(edge) <= this.oldUpTo;
+    const fromTable = kinds[source] === Kind.storage && graph.id(source) !== links.weakKeyId(edge);
+    return keyIsOld === fromTable ? Owner.user : Owner.engine;
+  }
+
+  /** The nodes from a root down to this one. */
+  lineage(node: number): number[] {
+    const nodes: number[] = [];
+    for (let at = node; at !== NONE; at = this.parent[at] as number) nodes.push(at);
+    return nodes.reverse();
+  }
+
+  /** The value that an edge belongs to: for a Map's table, the Map. */
+  holderOf(source: number): number {
+    const parent = this.parent[source] as number;
+    return this.model.kinds[source] === Kind.storage && parent !== NONE ? parent : source;
+  }
+
+  #claim(roots: Root[], owner: number): void {
+    this.#plant(roots, owner);
+    this.#spread(owner, Number.POSITIVE_INFINITY);
+    const postponed = this.#postponed[owner] as number[];
+    for (let at = 0; at < postponed.length; at += 2)
+      this.#enter(postponed[at] as number, postponed[at + 1] as number, owner);
+    this.#spread(owner, Number.POSITIVE_INFINITY);
+  }
+
+  #plant(roots: Root[], owner: number): void {
+    for (const root of roots) {
+      if (this.owner[root.node] || this.#gateOf(root.node) > owner) continue;
+      this.owner[root.node] = owner;
+      this.roots.set(root.node, root);
+      this.#queue[this.#tail++] = root.node;
+    }
+  }
+
+  #spread(owner: number, until: number): void {
+    const { graph } = this.model;
+    while (this.#head < this.#tail && this.#head < until) {
+      const node = this.#queue[this.#head++] as number;
+      for (let edge = graph.firstEdge(node), end = graph.endEdge(node); edge < end; edge++) {
+        if (this.owner[graph.target(edge)]) continue;
+        const first = this.firstOwnerOf(node, edge);
+        if (first === Owner.engine) continue;
+        const allowed = Math.max(first, this.#gateOf(graph.target(edge)));
+        if (allowed <= owner) this.#enter(node, edge, owner);
+        else this.#postponed[allowed]?.push(node, edge);
+      }
+    }
+  }
+
+  #enter(source: number, edge: number, owner: number): void {
+    const target = this.model.graph.target(edge);
+    if (this.owner[target]) return;
+    this.owner[target] = owner;
+    this.parent[target] = source;
+    this.parentEdge[target] = edge;
+    this.#queue[this.#tail++] = target;
+  }
+
+  /** What is left is held only through V8's and Node's native parts. */
+  #claimRest(): void {
+    const { graph } = this.model;
+    const claimed = this.#tail;
+    const follow = (node: number) => {
+      for (let edge = graph.firstEdge(node), end = graph.endEdge(node); edge < end; edge++) {
+        if (graph.edgeType(edge) !== EdgeType.weak) this.#enter(node, edge, Owner.engine);
+      }
+    };
+    this.#plant([{ node: 0, name: 'V8' }], Owner.engine);
+    while (this.#head < this.#tail) follow(this.#queue[this.#head++] as number);
+    for (let at = 0; at < claimed; at++) follow(this.#queue[at] as number);
+    while (this.#head < this.#tail) follow(this.#queue[this.#head++] as number);
+  }
+
+  #gateOf(node: number): number {
+    this.#gate[node] ||= this.#findGate(node);
+    return this.#gate[node];
+  }
+
+  #findGate(node: number): number {
+    const { graph, kinds, scripts, records } = this.model;
+    if (kinds[node] === Kind.global) return Owner.user;
+    const record = records.typeOf(node);
+    if (record === 'module') {
+      const isUsers = graph.name(node) === 'Module' && scripts.originOfUrl(records.fileOf(node)) !== 'runner';
+      return isUsers ? Owner.user : Owner.runner;
+    }
+    const origin = scripts.originOf(node);
+    if (record === 'runner' || origin === 'runner') return Owner.runner;
+    // An instance of one of Node's classes belongs to whoever holds it. Only Node's variables are Node's.
+    return origin === 'node' && kinds[node] === Kind.scope ? Owner.node : Owner.user;
+  }
+}

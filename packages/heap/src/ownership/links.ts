@@ -1,0 +1,82 @@
+import { type HeapGraph, NONE } from '../snapshot/graph.ts';
+import { EdgeType, NodeType } from '../snapshot/layout.ts';
+import { Kind } from './node-kinds.ts';
+
+/** What an edge is to someone who writes JavaScript. */
+export const Link = {
+  /** Weak, or V8's own. */
+  none: 1,
+  /** A property, variable, element or entry. */
+  plain: 2,
+  /** From a WeakMap's table or from its key, to the value that lives as long as both. */
+  weakEntry: 3,
+  /** Into Node's timer lists, which a held timer does not make the user's. */
+  nodeOwned: 4,
+  /** Into the runner's state. */
+  runnerOwned: 5,
+} as const;
+
+const INTERNAL_LINKS = new Set([
+  ...['context', 'previous', 'table', 'reactions_or_result', 'first', 'second', 'parent', 'buffer', 'extension'],
+  ...['bound_this', 'bound_function', 'function', 'receiver', 'parameters_and_registers', 'target', 'handler'],
+  ...['next', 'fulfill_handler', 'reject_handler', 'promise_or_capability', 'promise', 'resolve', 'reject'],
+]);
+const STORAGE_LINKS = new Set(['table', 'parameters_and_registers']);
+
+const TIMER_LINK = /^_idle(Next|Prev)$/;
+/** The runners' globals and marks, and the async context that promises and timers carry: often the runner's test. */
+const RUNNER_LINK =
+  /^(__(vitest|VITEST|jest)|__coverage__$|<symbol .*(vitest|jest|leaktight|tinyspy|matchers-object|expect-global|kResourceStore|context_?frame))/i;
+
+const WEAK_ENTRY = /part of key \(.* @(\d+)\) -> value \(.*\) pair in WeakMap \(table @(\d+)\)$/s;
+
+function linkOfInternal(name: string): number {
+  if (INTERNAL_LINKS.has(name) || /^\d+$/.test(name)) return Link.plain;
+  return WEAK_ENTRY.test(name) ? Link.weakEntry : Link.none;
+}
+
+function linkOfNamed(name: string): number {
+  if (TIMER_LINK.test(name)) return Link.nodeOwned;
+  return RUNNER_LINK.test(name) ? Link.runnerOwned : Link.plain;
+}
+
+export class Links {
+  readonly #graph: HeapGraph;
+  readonly #kinds: Uint8Array;
+  readonly #internal: Uint8Array;
+  readonly #named: Uint8Array;
+
+  constructor(graph: HeapGraph, kinds: Uint8Array) {
+    this.#graph = graph;
+    this.#kinds = kinds;
+    this.#internal = new Uint8Array(graph.strings.length);
+    this.#named = new Uint8Array(graph.strings.length);
+  }
+
+  of(source: number, edge: number): number {
+    const graph = this.#graph;
+    const type = graph.edgeType(edge);
+    const target = graph.target(edge);
+    const kind = this.#kinds[target];
+    if (type === EdgeType.weak || kind === Kind.engine || kind === Kind.outside || kind === Kind.module)
+      return Link.none;
+    // Other bare arrays repeat the object's own edges, or are an error's stack with every receiver on it.
+    if (
+      graph.type(target) === NodeType.array &&
+      !(type === EdgeType.internal && STORAGE_LINKS.has(graph.edgeName(edge)))
+    ) {
+      return Link.none;
+    }
+    if (type === EdgeType.element) return Link.plain;
+    if (type === EdgeType.hidden) return graph.type(source) === NodeType.hidden ? Link.plain : Link.none;
+    const name = graph.edgeNameIndex(edge);
+    if (type === EdgeType.internal) this.#internal[name] ||= linkOfInternal(graph.edgeName(edge));
+    else this.#named[name] ||= linkOfNamed(graph.edgeName(edge));
+    return (type === EdgeType.internal ? this.#internal : this.#named)[name] as number;
+  }
+
+  /** For a `weakEntry` link. */
+  weakKeyId(edge: number): number {
+    return Number(WEAK_ENTRY.exec(this.#graph.edgeName(edge))?.[1] ?? NONE);
+  }
+}

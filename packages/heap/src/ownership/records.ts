@@ -1,0 +1,79 @@
+import { type HeapGraph, NONE } from '../snapshot/graph.ts';
+import { EdgeType, NodeType } from '../snapshot/layout.ts';
+import { textOf } from '../snapshot/text.ts';
+import type { Scripts } from './scripts.ts';
+
+/** Plain objects name no script, so the runners' are known by their properties. Each list is one record. */
+const RUNNER_RECORDS = [
+  // The state of vi.fn() and jest.fn().
+  ['calls', 'results', 'invocationCallOrder'],
+  // A Vitest test, and a Vitest suite or file.
+  ['mode', 'type', 'file', 'context', 'meta'],
+  ['mode', 'type', 'file', 'tasks', 'meta'],
+  // A jest-circus test, and its state.
+  ['asyncError', 'invocations', 'parent'],
+  ['currentDescribeBlock', 'rootDescribeBlock'],
+  // What expect.getState() returns.
+  ['assertionCalls', 'isExpectingAssertions'],
+  // A clock of @sinonjs/fake-timers.
+  ['now', 'loopLimit', 'runToLast'],
+];
+const MODULE_RECORD = ['filename', 'exports', 'children', 'loaded'];
+
+const RECORDS = [MODULE_RECORD, ...RUNNER_RECORDS];
+const FIELD_BITS = new Map([...new Set(RECORDS.flat())].map((name, index) => [name, 1 << index]));
+const [MODULE_MASK, ...RUNNER_MASKS] = RECORDS.map((names) =>
+  names.reduce((mask, name) => mask | (FIELD_BITS.get(name) as number), 0),
+) as [number, ...number[]];
+const KNOWN = 1 << 30;
+
+/** `vi`, `jest` and their like. A user's object may well hold one or two of the runner's functions. */
+const RUNNER_METHODS = 6;
+
+export type RecordType = 'runner' | 'module' | undefined;
+
+export class Records {
+  readonly #graph: HeapGraph;
+  readonly #scripts: Scripts;
+  readonly #bits: Int32Array;
+
+  constructor(graph: HeapGraph, scripts: Scripts) {
+    this.#graph = graph;
+    this.#scripts = scripts;
+    this.#bits = new Int32Array(graph.strings.length);
+  }
+
+  typeOf(node: number): RecordType {
+    const graph = this.#graph;
+    const end = graph.endEdge(node);
+    if (graph.type(node) !== NodeType.object || end - graph.firstEdge(node) < 4) return undefined;
+    let fields = 0;
+    let runnerMethods = 0;
+    let otherMethods = 0;
+    for (let edge = graph.firstEdge(node); edge < end; edge++) {
+      if (graph.edgeType(edge) !== EdgeType.property) continue;
+      const name = graph.edgeNameIndex(edge);
+      this.#bits[name] ||= KNOWN | (FIELD_BITS.get(graph.edgeName(edge)) ?? 0);
+      fields |= this.#bits[name];
+      if (graph.type(graph.target(edge)) !== NodeType.closure) continue;
+      if (this.#isRunnerMethod(graph.target(edge), edge)) runnerMethods++;
+      else otherMethods++;
+    }
+    if ((fields & MODULE_MASK) === MODULE_MASK) return 'module';
+    if (RUNNER_MASKS.some((mask) => (fields & mask) === mask)) return 'runner';
+    return runnerMethods >= RUNNER_METHODS && runnerMethods > 3 * otherMethods ? 'runner' : undefined;
+  }
+
+  /** The file of a CommonJS `module`. */
+  fileOf(module: number): string {
+    const filename = this.#graph.property(module, 'filename');
+    return filename === NONE ? '' : textOf(this.#graph, filename, 1024);
+  }
+
+  #isRunnerMethod(method: number, edge: number): boolean {
+    if (this.#scripts.originOf(method) !== 'runner') return false;
+    // Runners put accessors on the exports of the user's modules, and users keep mocks in their own objects.
+    if (/^[gs]et /.test(this.#graph.edgeName(edge))) return false;
+    return ['_isMockFunction', 'isSinonProxy'].every((mark) => this.#graph.property(method, mark) === NONE);
+  }
+}

@@ -1,0 +1,115 @@
+import { type HeapGraph, NONE } from '../snapshot/graph.ts';
+import { EdgeType, NodeType } from '../snapshot/layout.ts';
+import type { HeapModel } from './heap-model.ts';
+import { Kind } from './node-kinds.ts';
+import type { ScriptOrigin } from './script-origin.ts';
+
+/** Where a holder path can start. */
+export interface Root {
+  node: number;
+  /** A script's url, `globalThis` or `process`. */
+  name: string;
+  /** Set when the node is itself a variable's value, and not a scope with variables in it. */
+  variable?: string;
+  /** Only a running function keeps it alive. */
+  onStackOnly?: boolean;
+}
+
+export interface Roots {
+  /** The variables of the user's modules: the project's, then its dependencies', then globals. */
+  modules: Root[];
+  /** The variables of the user's functions. */
+  functions: Root[];
+  /** The variables of the user's functions that are still running. */
+  running: Root[];
+  node: Root[];
+  runner: Root[];
+}
+
+const RUNNING_CODE = /^\((Stack roots|Handle scope|Relocatable|Micro tasks)\)$|native stack/;
+
+/** Flags what stays alive once the running functions have returned. */
+function outlivingTheStack(graph: HeapGraph): Uint8Array {
+  const reached = new Uint8Array(graph.nodeCount);
+  const queue = new Int32Array(graph.nodeCount);
+  reached[0] = 1;
+  for (let head = 0, tail = 1; head < tail; head++) {
+    const node = queue[head] as number;
+    const type = graph.type(node);
+    if (type === NodeType.code || (type === NodeType.synthetic && RUNNING_CODE.test(graph.name(node)))) continue;
+    for (let edge = graph.firstEdge(node), end = graph.endEdge(node); edge < end; edge++) {
+      const target = graph.target(edge);
+      if (reached[target] || graph.edgeType(edge) === EdgeType.weak) continue;
+      reached[target] = 1;
+      queue[tail++] = target;
+    }
+  }
+  return reached;
+}
+
+/** An ES module's export table has each name just before the cell that holds its value. */
+function exportedVariables({ graph, kinds, scripts }: HeapModel, module: number): Root[] {
+  const variables: Root[] = [];
+  for (let edge = graph.firstEdge(module); edge < graph.endEdge(module); edge++) {
+    const table = graph.target(edge);
+    if (graph.type(table) !== NodeType.array) continue;
+    for (let slot = graph.firstEdge(table); slot + 1 < graph.endEdge(table); slot++) {
+      const [key, cell] = [graph.target(slot), graph.target(slot + 1)];
+      if (graph.type(key) !== NodeType.string || graph.name(cell) !== 'system / Cell') continue;
+      const value = graph.internal(cell, 'value');
+      if (kinds[value] === Kind.value)
+        variables.push({ node: value, name: scripts.urlOf(module), variable: graph.name(key) });
+    }
+  }
+  return variables;
+}
+
+/** Jest's stand-in for `module` lists every copy of a reset module as a child, so only its exports are the user's. */
+function commonJsRoot({ graph, records }: HeapModel, module: number): Root {
+  const name = records.fileOf(module);
+  if (graph.name(module) === 'Module') return { node: module, name, variable: 'module' };
+  return { node: graph.property(module, 'exports'), name, variable: 'module.exports' };
+}
+
+/**
+ * A module's variables are its author's, although the runner's registry is what keeps the module alive. So paths
+ * start at scopes, not at V8's roots. Only scopes with an id up to `oldUpTo` count: a newer one may be the leak.
+ */
+export function findRoots(model: HeapModel, oldUpTo: number): Roots {
+  const { graph, kinds, scripts, records } = model;
+  const lasting = outlivingTheStack(graph);
+  const top: Record<ScriptOrigin, Root[]> = { project: [], dependency: [], node: [], runner: [], unknown: [] };
+  const inner: Record<ScriptOrigin, Root[]> = { project: [], dependency: [], node: [], runner: [], unknown: [] };
+  const globals: Root[] = [];
+  const processes: Root[] = [];
+  const running: Root[] = [];
+  for (let node = 0; node < graph.nodeCount; node++) {
+    if (graph.id(node) > oldUpTo) continue;
+    const kind = kinds[node];
+    if (!lasting[node]) {
+      if (kind === Kind.scope && /^(project|dependency)$/.test(scripts.originOf(node))) {
+        running.push({ node, name: scripts.urlOf(node), onStackOnly: true });
+      }
+    } else if (kind === Kind.scope) {
+      const outer = graph.internal(node, 'previous');
+      const isTop = kinds[outer] !== Kind.scope || kinds[graph.internal(outer, 'previous')] !== Kind.scope;
+      (isTop ? top : inner)[scripts.originOf(node)].push({ node, name: scripts.urlOf(node) });
+    } else if (kind === Kind.module) {
+      for (const root of exportedVariables(model, node)) top[scripts.originOf(node)].push(root);
+    } else if (kind === Kind.global) globals.push({ node, name: 'globalThis' });
+    else if (kind !== Kind.value || graph.type(node) !== NodeType.object) continue;
+    else if (graph.name(node) === 'process' && graph.property(node, '_events') !== NONE) {
+      processes.push({ node, name: 'process', variable: 'process' });
+    } else if (/^(Module|Object)$/.test(graph.name(node)) && records.typeOf(node) === 'module') {
+      const root = commonJsRoot(model, node);
+      if (kinds[root.node] === Kind.value) inner[scripts.originOfUrl(root.name)].push(root);
+    }
+  }
+  return {
+    modules: [...top.project, ...top.dependency, ...globals],
+    functions: [...inner.project, ...inner.dependency],
+    running,
+    node: [...processes, ...top.node, ...inner.node],
+    runner: [...top.runner, ...inner.runner],
+  };
+}

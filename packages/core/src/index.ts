@@ -1,3 +1,5 @@
+import './reporting/connect.ts';
+
 export { type AcceptOutcome, acceptLeaks } from './accepted/accept.ts';
 export { type AcceptedLeak, acceptedFilePath } from './accepted/accepted-file.ts';
 export { type PruneOutcome, pruneAccepted } from './accepted/prune.ts';

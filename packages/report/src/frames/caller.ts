@@ -1,9 +1,9 @@
 import type { Frame } from '../finding.ts';
 import { host } from '../host.ts';
-import { originOf } from './paths.ts';
+import { originOf, scriptPath } from './paths.ts';
 import { type RawFrame, resolveFrames } from './resolve-frames.ts';
 
-const DEPTH = 12;
+const DEPTH = 50;
 
 function captureFrames(): RawFrame[] {
   const { prepareStackTrace, stackTraceLimit } = Error;
@@ -24,8 +24,15 @@ function captureFrames(): RawFrame[] {
   }
 }
 
+const isUsers = ({ url }: RawFrame) => ['project', 'dependency'].includes(originOf(url));
+
+/** The paths of the user's and dependencies' files on the stack, innermost first. */
+export function callerFiles(): string[] {
+  return [...new Set(captureFrames().filter(isUsers).map(({ url }) => scriptPath(url)))];
+}
+
 /** Where the user's code, or a dependency, called into the checker. */
 export function callerFrame(): Frame | undefined {
-  const caller = captureFrames().find(({ url }) => ['project', 'dependency'].includes(originOf(url)));
+  const caller = captureFrames().find(isUsers);
   return caller && resolveFrames([caller], host.root())[0];
 }

@@ -2,6 +2,8 @@ import { badArgument } from '../bad-argument.ts';
 import { causeText } from '../errors.ts';
 import { isMuted } from '../output/muting.ts';
 import { writeNoticeOnce } from '../output/notice.ts';
+import { callerFiles } from '../frames/caller.ts';
+import { type EndedFile, wasCalledFrom } from './ended-file.ts';
 import type { Report } from './report.ts';
 
 /** Runs synchronously. `'handled'` ends the routing, and `'break'` goes straight to the debugger. */
@@ -14,13 +16,20 @@ export interface ReportHookHandle extends Disposable {
 interface Registration {
   hook: ReportHook;
   isRunning: boolean;
+  callers: string[];
+  /** Added while an earlier test file ran. */
+  isInherited: boolean;
 }
 
 const registrations = new Set<Registration>();
 
 export function addReportHook(hook: ReportHook): ReportHookHandle {
   if (typeof hook !== 'function') throw badArgument('a report hook', 'a function', hook);
-  const registration = { hook, isRunning: false };
+  const registration = { hook, isRunning: false, callers: callerFiles(), isInherited: false };
+  for (const earlier of registrations) {
+    // A setup file runs again for each test file, and its hooks must not pile up.
+    if (earlier.isInherited && earlier.callers[0] === registration.callers[0]) registrations.delete(earlier);
+  }
   registrations.add(registration);
   const dispose = () => void registrations.delete(registration);
   return { dispose, [Symbol.dispose]: dispose };
@@ -49,6 +58,11 @@ export function runHooks(report: Report): 'handled' | 'break' | undefined {
   return undefined;
 }
 
-export function forgetHooks(): void {
-  registrations.clear();
+/** A hook from a sandbox would keep all of it alive. */
+export function forgetHooks(file: EndedFile): void {
+  for (const registration of registrations) {
+    registration.isInherited = true;
+    const isSandboxed = !(registration.hook instanceof Function);
+    if (isSandboxed || wasCalledFrom(file, registration.callers)) registrations.delete(registration);
+  }
 }

@@ -11,6 +11,7 @@ import { asLine, writeNotice, writeNoticeOnce, writeOrMention } from '../output/
 import { plainText } from '../text/plain-text.ts';
 import { renderFindings, subjectText } from '../text/render-findings.ts';
 import { breakIntoDebugger } from './break.ts';
+import type { EndedFile } from './ended-file.ts';
 import { forgetHooks, runHooks } from './hooks.ts';
 import { promptForRetry } from './prompt.ts';
 import type { Report } from './report.ts';
@@ -86,9 +87,12 @@ export function report(level: Level, template: unknown, ...args: unknown[]): voi
   route({ level, message: format(template, ...args), ...placeOf(callerFrame()) }, host.routingOptions());
 }
 
-/** For the end of a test file: its hooks would keep its sandbox alive, and its choices are not the next file's. */
-export function resetReporting(): void {
-  forgetHooks();
-  forgetChosenRoutes();
+/**
+ * Ends the hooks and choices that belong to a test file. Without isolation, a module that a setup file imports
+ * runs once for the whole worker, so what it set is kept.
+ */
+export function resetReporting(file: EndedFile = {}): void {
+  forgetHooks(file);
+  forgetChosenRoutes(file);
   forgetScripts();
 }

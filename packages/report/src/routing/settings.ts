@@ -1,6 +1,8 @@
 import { badArgument } from '../bad-argument.ts';
 import type { Level } from '../finding.ts';
 import { type Destination, host, type ReportTarget, type RoutingOptions } from '../host.ts';
+import { Choices } from './choices.ts';
+import type { EndedFile } from './ended-file.ts';
 
 const LEVELS: readonly unknown[] = ['warn', 'error', 'assert'];
 const DESTINATIONS: readonly unknown[] = ['file', 'debug', 'prompt'];
@@ -12,8 +14,8 @@ export interface Route {
   isDefault: boolean;
 }
 
-const chosenModes = new Map<Level, Destination[]>();
-const chosenTargets = new Map<Level, ReportTarget>();
+const chosenModes = new Choices<Destination[]>();
+const chosenTargets = new Choices<ReportTarget>();
 /** Lists that `setReportMode` returned for a level at its default. Passing one back restores the default itself. */
 const returnedDefaults = new WeakSet<readonly Destination[]>();
 
@@ -41,7 +43,7 @@ export function setReportMode(level: Level, destinations?: readonly Destination[
   if (!Array.isArray(destinations) || ![...destinations].every((name) => DESTINATIONS.includes(name))) {
     throw badArgument('the destinations', "an array of any of 'file', 'debug' and 'prompt'", destinations);
   }
-  if (returnedDefaults.has(destinations) && destinations.join() === 'file') chosenModes.delete(level);
+  if (returnedDefaults.has(destinations) && destinations.join() === 'file') chosenModes.set(level, undefined);
   else chosenModes.set(level, [...new Set(destinations)]);
   return previous;
 }
@@ -57,7 +59,7 @@ export function setReportFile(level: Level, target?: ReportTarget): ReportTarget
   return previous;
 }
 
-export function forgetChosenRoutes(): void {
-  chosenModes.clear();
-  chosenTargets.clear();
+export function forgetChosenRoutes(file: EndedFile): void {
+  chosenModes.forget(file);
+  chosenTargets.forget(file);
 }

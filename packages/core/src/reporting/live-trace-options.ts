@@ -1,8 +1,9 @@
 import { statSync } from 'node:fs';
+import { join } from 'node:path';
 import { causeText, writeNotice } from '@leaktight/report';
 import { untracked } from '@leaktight/resources';
 import { readConfigFile } from '../options/config-file.ts';
-import { configFilePath, currentOptions, optionsWithFile } from '../options/current.ts';
+import { configFilePath, currentOptions, optionsWithFile, projectRoot } from '../options/current.ts';
 import type { Options } from '../options/options.ts';
 
 const LOOK_EVERY_MS = 200;
@@ -25,12 +26,12 @@ function stampOf(path: string): string {
 
 /** Returns whether the file changed. One that is invalid, perhaps half saved, leaves the settings as they were. */
 function readEdits(): boolean {
-  const path = configFilePath();
+  const path = configFilePath() ?? join(projectRoot(), 'leaktight.config.json');
   try {
-    const latest = path === undefined ? '' : stampOf(path);
+    const latest = stampOf(path);
     if (latest === stamp) return false;
     stamp = latest;
-    fromFile = path === undefined || latest === '' ? {} : readConfigFile(path);
+    fromFile = latest === '' ? {} : readConfigFile(path);
     return true;
   } catch (error) {
     writeNotice(`leaktight: tracing keeps its settings: ${causeText(error)}`);

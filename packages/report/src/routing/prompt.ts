@@ -19,7 +19,6 @@ const ANSWERS: [RegExp, Answer][] = [
 ];
 /** A runner in watch mode puts the terminal in raw mode, where Ctrl-C and Ctrl-D arrive as characters. */
 const CONTROL_KEYS: Record<string, Answer> = { '\x03': 'abort', '\x04': 'ignore-all' };
-const STOP_ASKING = 'stop-asking';
 
 /** Where the workers of this run keep what was asked. Making one clears away those of runs that are over. */
 function runFolder(): string {
@@ -67,14 +66,16 @@ function askInTurn(terminal: Terminal, text: string, identity: string): Answer {
     folder,
     process.getBuiltinModule('node:crypto').createHash('sha256').update(identity).digest('hex'),
   );
-  const isSettled = () => fs.existsSync(asked) || fs.existsSync(join(folder, STOP_ASKING));
+  const isSettled = () => fs.existsSync(asked) || fs.existsSync(join(folder, 'ignore-all'));
   if (isSettled()) return 'ignore';
   const release = acquireLock(join(folder, 'lock'));
   try {
+    // For a worker that handles the interrupt itself.
+    if (fs.existsSync(join(folder, 'abort'))) abortRun();
     if (isSettled()) return 'ignore';
     fs.writeFileSync(asked, '');
     const answer = ask(terminal, text);
-    if (answer === 'ignore-all' || answer === 'abort') fs.writeFileSync(join(folder, STOP_ASKING), '');
+    if (answer === 'ignore-all' || answer === 'abort') fs.writeFileSync(join(folder, answer), '');
     if (answer === 'abort') abortRun();
     return answer;
   } finally {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
 import { attachDebugger, hasTerminals, startInTerminal } from './reporting/running.js';
-import { jestBin, nodePath, Project, vitestBin } from './support/project.js';
+import { jestBin, jestConfig, nodePath, Project, vitestBin, vitestConfig } from './support/project.js';
 
 const QUESTION = /ignore a\[l\]l\? /;
 const ASK = { LEAKTIGHT_REPORT_ERROR: 'prompt' };
@@ -10,9 +10,15 @@ const script = (code) => new Project({ 'main.cjs': `const { report } = require('
 
 describe.skipIf(!hasTerminals)('in a terminal', () => {
   test('Ignore goes on, the same report is not asked twice, and Ignore All stops the asking', async () => {
-    const project = script("for (const text of ['one', 'one', 'two', 'three']) report('error', text); console.log('done');");
+    const project = script(
+      "for (const text of ['one', 'one', 'two', 'three']) report('error', text); console.log('done');",
+    );
     const running = startInTerminal(project, ['main.cjs'], ASK);
-    for (const [text, answer] of [[/: one/, 'what\n'], [/what/, 'I\n'], [/: two/, 'ignore all\n']]) {
+    for (const [text, answer] of [
+      [/: one/, 'what\n'],
+      [/what/, 'I\n'],
+      [/: two/, 'ignore all\n'],
+    ]) {
       await running.next(text);
       await running.next(QUESTION);
       running.type(answer);
@@ -68,7 +74,8 @@ describe.skipIf(!hasTerminals)('in a terminal', () => {
         writeFileSync('${name}.done', '');
       }, 280_000);`;
     const project = new Project({
-      'leaktight.config.json': '{ "heap": "off" }',
+      'vitest.config.mjs': vitestConfig({ setupFiles: [] }),
+      'jest.config.cjs': jestConfig({ testEnvironment: 'node' }),
       'ask.cjs': "module.exports = (text) => require('leaktight').report('error', text);",
       'a.test.js': file('a'),
       'b.test.js': file('b'),
@@ -81,9 +88,9 @@ describe.skipIf(!hasTerminals)('in a terminal', () => {
   test.each(RUNNERS)('%s ask one at a time, and once for what they share', async (_, args) => {
     const { project, bothReady } = twoWorkers();
     const running = startInTerminal(project, args, ASK);
-    await bothReady();
     for (let answered = 0; answered < 3; answered++) {
       await running.next(QUESTION);
+      await bothReady();
       expect(questionsIn(running.output)).toBe(answered + 1);
       running.type('i\n');
     }
@@ -94,8 +101,8 @@ describe.skipIf(!hasTerminals)('in a terminal', () => {
   test.each(RUNNERS)('Abort in one of the %s ends the whole run', async (_, args) => {
     const { project, has, bothReady } = twoWorkers();
     const running = startInTerminal(project, args, ASK);
-    await bothReady();
     await running.next(QUESTION);
+    await bothReady();
     running.type('a\n');
     expect(await running.exitCode).not.toBe(0);
     expect(questionsIn(running.output)).toBe(1);

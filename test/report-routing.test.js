@@ -15,7 +15,9 @@ test('report() formats, names its caller, and has written when it returns', asyn
      require('pool').fail();
      report('assert', '\\x1b[2Jcleared');
      process.kill(process.pid, 'SIGKILL');`,
-    { files: { 'node_modules/pool/index.js': "exports.fail = () => require('leaktight').report('error', 'no room');" } },
+    {
+      files: { 'node_modules/pool/index.js': "exports.fail = () => require('leaktight').report('error', 'no room');" },
+    },
   );
   expect(stdout).toBe('');
   expect(stderr).toBe(`leaktight warn: main.cjs:2 (project): one of 2 { a: 1 }
@@ -81,7 +83,9 @@ test('wrong arguments are refused by name, and change nothing', async () => {
       () => addReportHook({}),
     ]) try { call(); } catch (error) { console.log(error.name, error.message); }
     console.log(setReportMode('warn'), setReportFile('warn'));`);
-  expect(stdout.replaceAll('TypeError leaktight: ', '')).toBe(`the report level must be 'warn', 'error' or 'assert', not 'info'
+  expect(
+    stdout.replaceAll('TypeError leaktight: ', ''),
+  ).toBe(`the report level must be 'warn', 'error' or 'assert', not 'info'
 the destinations must be an array of any of 'file', 'debug' and 'prompt', not [ 'file', 'window' ]
 the destinations must be an array of any of 'file', 'debug' and 'prompt', not 'file'
 the report file must be 'stdout', 'stderr', a path or a descriptor, not -1
@@ -101,7 +105,12 @@ test('hooks run newest first, can end the routing, and lose nothing by throwing'
     addReportHook(({ message }) => report('error', 'saw %s', message));
     report('warn', 'quiet');`);
   expect(code).toBe(0);
-  expect(stdout.trim().split('\n').map((line) => JSON.parse(line))).toEqual([
+  expect(
+    stdout
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line)),
+  ).toEqual([
     { level: 'error', message: 'saw quiet', file: 'main.cjs', line: 8, package: 'project' },
     { level: 'warn', message: 'quiet', file: 'main.cjs', line: 9, package: 'project' },
   ]);
@@ -112,8 +121,10 @@ leaktight: a report hook threw, and the report went on without it: late
 `);
 });
 
-test.each(['shared.log', 'stdout'])('processes and threads that write to %s never mix their reports', async (target) => {
-  const { project, stdout } = await run(`
+test.each(['shared.log', 'stdout'])(
+  'processes and threads that write to %s never mix their reports',
+  async (target) => {
+    const { project, stdout } = await run(`
     const { Worker, workerData } = require('node:worker_threads');
     const letter = workerData ?? process.argv[2];
     if (letter) {
@@ -123,10 +134,11 @@ test.each(['shared.log', 'stdout'])('processes and threads that write to %s neve
       for (const name of 'ab') require('node:child_process').fork(__filename, [name]);
       for (const name of 'cd') new Worker(__filename, { workerData: name });
     }`);
-  const reports = (target === 'stdout' ? stdout : project.read(target)).split(/^leaktight warn: \S+ \(project\): /m);
-  const summary = reports.slice(1).map((text) => `${[...new Set(text.replaceAll('\n', ''))]} ${text.length}`);
-  expect(summary.sort()).toEqual([...'abcd'].flatMap((letter) => Array(8).fill(`${letter} 300000`)));
-});
+    const reports = (target === 'stdout' ? stdout : project.read(target)).split(/^leaktight warn: \S+ \(project\): /m);
+    const summary = reports.slice(1).map((text) => `${[...new Set(text.replaceAll('\n', ''))]} ${text.length}`);
+    expect(summary.sort()).toEqual([...'abcd'].flatMap((letter) => Array(8).fill(`${letter} 300000`)));
+  },
+);
 
 test.each([
   ['vitest', ['--no-isolate', '--no-file-parallelism']],
@@ -141,7 +153,8 @@ test.each([
     if (setReportFile('error', '${name}.log') !== 'stderr') throw new Error('inherited a choice');`;
   const project = new Project({
     'vitest.config.mjs': vitestConfig({ setupFiles: ['leaktight/vitest', './setup.cjs'] }),
-    'jest.config.cjs': "module.exports = { testEnvironment: 'leaktight/jest', transform: {}, setupFiles: ['./setup.cjs'] };",
+    'jest.config.cjs':
+      "module.exports = { testEnvironment: 'leaktight/jest', transform: {}, setupFiles: ['./setup.cjs'] };",
     'setup.cjs': "require('./once.cjs');",
     'once.cjs': `${API} setReportFile('warn', 'warnings.log');`,
     'a.test.js': file('a'),

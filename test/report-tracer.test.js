@@ -42,7 +42,13 @@ test('each component has its own settings, from the config file and the environm
        for (const category of ['slow', 'fast']) tracer.category(category).print(category);
      }`,
     {
-      config: { trace: { db: { file: 'db.log', categories: ['slow'] }, http: { file: 'stdout', categories: [] }, silenced: { enabled: false } } },
+      config: {
+        trace: {
+          db: { file: 'db.log', categories: ['slow'] },
+          http: { file: 'stdout', categories: [] },
+          silenced: { enabled: false },
+        },
+      },
       env: { LEAKTIGHT_TRACE: 'queue' },
     },
   );

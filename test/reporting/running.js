@@ -81,7 +81,11 @@ export async function attachDebugger(running, announcement = /waiting for a debu
       const [{ callFrameId }] = (await client.event('Debugger.paused')).callFrames;
       const values = [];
       for (const expression of expressions) {
-        const { result } = await client.send('Debugger.evaluateOnCallFrame', { callFrameId, expression, returnByValue: true });
+        const { result } = await client.send('Debugger.evaluateOnCallFrame', {
+          callFrameId,
+          expression,
+          returnByValue: true,
+        });
         values.push(result.value ?? result.description);
       }
       await client.send('Debugger.resume');
@@ -89,6 +93,7 @@ export async function attachDebugger(running, announcement = /waiting for a debu
     },
     detach: () => socket.close(),
   };
-  for (const method of ['Runtime.enable', 'Debugger.enable', 'Runtime.runIfWaitingForDebugger']) await client.send(method);
+  for (const method of ['Runtime.enable', 'Debugger.enable', 'Runtime.runIfWaitingForDebugger'])
+    await client.send(method);
   return client;
 }

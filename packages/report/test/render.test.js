@@ -19,7 +19,10 @@ test('a report has the dump of each leak, with the user’s frame first', () => 
       frame('', 'test/orders.test.ts', 4, 3),
       frame('runTest', 'node_modules/vitest/dist/run.js', 9, 9, 'runner'),
     ],
-    path: { root: 'node_modules/debug/src/common.js', links: [{ name: 'createDebug.instances', type: 'Array', growsBy: 1 }] },
+    path: {
+      root: 'node_modules/debug/src/common.js',
+      links: [{ name: 'createDebug.instances', type: 'Array', growsBy: 1 }],
+    },
   });
   const timer = finding({
     id: '77aa01',
@@ -34,7 +37,9 @@ test('a report has the dump of each leak, with the user’s frame first', () => 
     notes: ['its callback is unknown'],
     fix: 'clearInterval() it in teardown',
   });
-  expect(renderFindings(subject, [heap, timer])).toBe(`this test leaks 267 B each time it runs, and leaves 2 timers behind
+  expect(
+    renderFindings(subject, [heap, timer]),
+  ).toBe(`this test leaks 267 B each time it runs, and leaves 2 timers behind
 
   + 1 Function debug (and 3 objects it holds)      267 B a run, in 200 of 200 runs
     contents      { namespace: 'orders' }
@@ -85,10 +90,28 @@ test('sizes have three significant digits', () => {
 });
 
 test('no text of a user’s adds a line, a stack frame, an escape or a character that XML forbids', () => {
-  const pieces = ['\n', '\r', '\u2028', ' at evil (/a.js:1:1)', 'at x:1:1', '\x1b[2J', '\x9b', '\0', '\ud800', '\uffff', '\u202e', '😀'];
-  const texts = fc.array(fc.oneof(fc.constantFrom(...pieces), fc.string({ unit: 'binary', minLength: 1 })), { minLength: 1, maxLength: 40 });
+  const pieces = [
+    '\n',
+    '\r',
+    '\u2028',
+    ' at evil (/a.js:1:1)',
+    'at x:1:1',
+    '\x1b[2J',
+    '\x9b',
+    '\0',
+    '\ud800',
+    '\uffff',
+    '\u202e',
+    '😀',
+  ];
+  const texts = fc.array(fc.oneof(fc.constantFrom(...pieces), fc.string({ unit: 'binary', minLength: 1 })), {
+    minLength: 1,
+    maxLength: 40,
+  });
   const stackOf = (text) => {
-    const fields = Object.fromEntries(['className', 'name', 'detail', 'preview', 'fix', 'snapshotFile'].map((key) => [key, text]));
+    const fields = Object.fromEntries(
+      ['className', 'name', 'detail', 'preview', 'fix', 'snapshotFile'].map((key) => [key, text]),
+    );
     const stack = [frame('', text, 1, 1, 'dependency'), frame(text, 'a.js', 1, 1), frame(text, text, 2, 1)];
     const path = { root: text, links: [{ name: text, type: text }] };
     return new LeakError(subject, [finding({ ...fields, stack, path, notes: [text] })]).stack;

@@ -28,7 +28,13 @@ const isUsers = ({ url }: RawFrame) => ['project', 'dependency'].includes(origin
 
 /** The paths of the user's and dependencies' files on the stack, innermost first. */
 export function callerFiles(): string[] {
-  return [...new Set(captureFrames().filter(isUsers).map(({ url }) => scriptPath(url)))];
+  return [
+    ...new Set(
+      captureFrames()
+        .filter(isUsers)
+        .map(({ url }) => scriptPath(url)),
+    ),
+  ];
 }
 
 /** Where the user's code, or a dependency, called into the checker. */

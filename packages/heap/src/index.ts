@@ -7,12 +7,15 @@ export { type ClassSummary, type HeapSummary, summarize } from './growth/summari
 export { objectIdOf, objectsById } from './ids/live-objects.ts';
 export { forgetObjectIds, markObjectIds, ObjectIdsLostError, stopMarking } from './ids/marks.ts';
 export { inspectorSession, postSync } from './inspector.ts';
+export type { HeapView } from './ownership/holder-tree.ts';
+export type { Root } from './ownership/roots.ts';
 export type { RawHolderLink, RawHolderPath } from './paths/holder-path.ts';
 export { ownerOf, pathTo } from './paths/path-to.ts';
 export { AllocationMeter } from './sampling/allocation-meter.ts';
 export type { SampleFrame } from './sampling/profile.ts';
 export { type Sample, type Sampling, startSampling } from './sampling/sampling.ts';
 export { SnapshotFormatError, UnrelatedSnapshotsError } from './snapshot/errors.ts';
-export type { HeapGraph } from './snapshot/graph.ts';
+export { HeapGraph, NONE } from './snapshot/graph.ts';
+export { EdgeType, NodeType } from './snapshot/layout.ts';
 export { readSnapshotFile } from './snapshot/read-file.ts';
 export { takeSnapshot } from './snapshot/take-snapshot.ts';

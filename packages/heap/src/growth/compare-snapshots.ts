@@ -1,5 +1,5 @@
 import { type HeapModel, modelOf } from '../ownership/heap-model.ts';
-import { Owner } from '../ownership/holder-tree.ts';
+import { type HeapView, Owner } from '../ownership/holder-tree.ts';
 import { Kind } from '../ownership/node-kinds.ts';
 import { classNameOf } from '../paths/class-names.ts';
 import { entryCount, storeBytes } from '../paths/collections.ts';
@@ -100,6 +100,7 @@ function grownWithoutBirths({ before, after, beforeIds }: Pair, routes: Routes, 
       shape: 'collection',
       entries: gained > 0 ? entries : undefined,
       looksBounded: looksBounded(routes.tree, node, Math.max(entries, 1)),
+      headIds: [],
       objectIds: [graph.id(node)],
       selfSizes: [graph.selfSize(node)],
     });
@@ -108,11 +109,11 @@ function grownWithoutBirths({ before, after, beforeIds }: Pair, routes: Routes, 
 }
 
 /** What was born between two snapshots of one thread and is still held, by holder, largest first. */
-export function compareSnapshots(before: HeapGraph, after: HeapGraph): Growth[] {
+export function compareSnapshots(before: HeapGraph, after: HeapGraph, view?: HeapView): Growth[] {
   const [beforeIds, afterIds] = [new IdIndex(before), new IdIndex(after)];
   const window = { after: sharedIdsUpTo(before, beforeIds, after), upTo: Number.POSITIVE_INFINITY, runs: 1 };
   const pair = { before: modelOf(before), after: modelOf(after), beforeIds, afterIds };
-  const routes = routesOf(after, window.after, true);
+  const routes = routesOf(after, window.after, true, view);
   const piles = pilesSince(routes, window);
   const growths = reportPiles(routes, piles, window);
   for (const growth of growths) reshape(pair, growth);

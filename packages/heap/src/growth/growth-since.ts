@@ -1,3 +1,4 @@
+import type { HeapView } from '../ownership/holder-tree.ts';
 import { Kind } from '../ownership/node-kinds.ts';
 import { routesOf } from '../paths/path-to.ts';
 import type { Routes } from '../paths/routes.ts';
@@ -30,7 +31,7 @@ export function pilesSince(routes: Routes, window: IdWindow): Pile[] {
  * What was born in the window and is still held, by holder, largest first. One window cannot tell a new entry from a
  * replaced one. Over several runs, only holders that gained about one a run are listed.
  */
-export function growthSince(graph: HeapGraph, window: IdWindow): Growth[] {
-  const routes = routesOf(graph, window.after, window.runs === 1);
+export function growthSince(graph: HeapGraph, window: IdWindow, view?: HeapView): Growth[] {
+  const routes = routesOf(graph, window.after, window.runs === 1, view);
   return reportPiles(routes, pilesSince(routes, window), window);
 }

@@ -34,6 +34,8 @@ export interface Growth {
   entries?: number;
   /** Beside the holder is a limit that it has not reached yet. */
   looksBounded: boolean;
+  /** All the new objects that the holder itself refers to, a dictionary's or Map's new keys too. */
+  headIds: number[];
   /** One of the new objects, then what it holds. */
   objectIds: number[];
   selfSizes: number[];

@@ -74,6 +74,7 @@ function describe(routes: Routes, link: GrowingLink, keys: number[], owner: numb
     shape: link.shape,
     entries: link.entries,
     looksBounded: link.entries !== undefined && looksBounded(routes.tree, link.holder, link.entries),
+    headIds: [...new Set([...heads, ...keys])].map((node) => graph.id(node)),
     objectIds: own.map((node) => graph.id(node)),
     selfSizes: own.map((node) => graph.selfSize(node)),
     definedAt: definitionOf(model, head),

@@ -43,6 +43,7 @@ export function tally(routes: Routes, isSource: (node: number) => boolean = () =
     for (let edge = graph.firstEdge(source), end = graph.endEdge(source); edge < end; edge++) {
       const target = graph.target(edge);
       if (graph.id(target) <= tree.oldUpTo || !isVisible(kinds[target]) || !graph.isOnHeap(target)) continue;
+      if (tree.isBarred(target)) continue;
       const type = graph.edgeType(edge);
       if (kind === Kind.outside) {
         const isObject = graph.type(target) === NodeType.object && kinds[target] === Kind.value;
@@ -58,7 +59,7 @@ export function tally(routes: Routes, isSource: (node: number) => boolean = () =
     }
     if (kind !== Kind.value || owner === Owner.engine) continue;
     for (const target of routes.newKeys.of(source).values()) {
-      add(routes.extend(routes.of(source), KEY, owner), { source, edge: NONE, target });
+      if (!tree.isBarred(target)) add(routes.extend(routes.of(source), KEY, owner), { source, edge: NONE, target });
     }
   }
   if (cached.size === 0) return hits;

@@ -1,5 +1,6 @@
 import { Session } from 'node:inspector';
 import { setImmediate } from 'node:timers';
+import { cacheLineEnds } from '../snapshot/line-ends.ts';
 
 /*
  * Starting V8's object tracking gives every live object an id, at about a tenth of the cost of a snapshot. It also
@@ -55,6 +56,7 @@ export function startTracking(): void {
 /** Ends the timer and keeps the ids. V8 takes a snapshot whether or not anyone wants it. */
 export function stopTracking(onChunk?: (chunk: Buffer) => void): void {
   tracking = false;
+  cacheLineEnds();
   const event = 'HeapProfiler.addHeapSnapshotChunk';
   const listener = ({ params }: { params: { chunk: string } }) => onChunk?.(Buffer.from(params.chunk));
   trackingSession().on(event, listener);

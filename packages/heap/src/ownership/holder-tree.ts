@@ -8,6 +8,14 @@ import { findRoots, type Root } from './roots.ts';
 /** In order of preference: a node belongs to the first of these that reaches it. */
 export const Owner = { unreached: 0, user: 1, node: 2, runner: 3, engine: 4 } as const;
 
+/** A caller's corrections to where paths may start and go, by node. */
+export interface HeapView {
+  /** More of the user's variables. */
+  addRoots?: Root[];
+  /** Neither roots, nor holders, nor growth. */
+  barred?: Iterable<number>;
+}
+
 /** How many links a path from a module's variable may be longer than one from a function's, and still be chosen. */
 const MODULE_HEAD_START = 2;
 
@@ -27,7 +35,7 @@ export class HolderTree {
   /** For each owner, the sources and edges that an earlier one had to leave to it. */
   readonly #postponed: number[][] = [[], [], [], [], []];
 
-  constructor(model: HeapModel, oldUpTo: number) {
+  constructor(model: HeapModel, oldUpTo: number, view: HeapView = {}) {
     const { nodeCount } = model.graph;
     this.model = model;
     this.oldUpTo = oldUpTo;
@@ -36,12 +44,13 @@ export class HolderTree {
     this.owner = new Uint8Array(nodeCount);
     this.#gate = new Uint8Array(nodeCount);
     this.#queue = new Int32Array(nodeCount);
+    for (const node of view.barred ?? []) this.#gate[node] = Owner.engine;
 
     const roots = findRoots(model, oldUpTo);
     this.#plant(roots.modules, Owner.user);
     for (let level = 0; level < MODULE_HEAD_START; level++) this.#spread(Owner.user, this.#tail);
     this.#claim(roots.functions, Owner.user);
-    this.#claim(roots.running, Owner.user);
+    this.#claim([...(view.addRoots ?? []), ...roots.running], Owner.user);
     this.#claim(roots.node, Owner.node);
     this.#claim(roots.runner, Owner.runner);
     this.#claimRest();
@@ -59,6 +68,10 @@ export class HolderTree {
     const keyIsOld = links.weakKeyId(edge) <= this.oldUpTo;
     const fromTable = kinds[source] === Kind.storage && graph.id(source) !== links.weakKeyId(edge);
     return keyIsOld === fromTable ? Owner.user : Owner.engine;
+  }
+
+  isBarred(node: number): boolean {
+    return this.#gate[node] === Owner.engine;
   }
 
   /** The nodes from a root down to this one. */

@@ -16,7 +16,7 @@ export interface Root {
 }
 
 export interface Roots {
-  /** The variables of the user's modules: the project's, then its dependencies', then globals. */
+  /** The variables of the user's modules: those nearest to where a thing is defined come first. */
   modules: Root[];
   /** The variables of the user's functions. */
   functions: Root[];
@@ -45,6 +45,14 @@ function outlivingTheStack(graph: HeapGraph): Uint8Array {
     }
   }
   return reached;
+}
+
+const TEST_FILE = /[.-](test|spec)\.\w+$|[\\/]__tests__[\\/]/;
+
+/** A test that imports a collection has a variable for it too, but it is the module's. */
+function testsLast(roots: Root[]): Root[] {
+  const isTest = (root: Root) => TEST_FILE.test(root.name);
+  return [...roots.filter((root) => !isTest(root)), ...roots.filter(isTest)];
 }
 
 /** An ES module's export table has each name just before the cell that holds its value. */
@@ -106,8 +114,8 @@ export function findRoots(model: HeapModel, oldUpTo: number): Roots {
     }
   }
   return {
-    modules: [...top.project, ...top.dependency, ...globals],
-    functions: [...inner.project, ...inner.dependency],
+    modules: [...top.dependency, ...testsLast(top.project), ...globals],
+    functions: [...testsLast(inner.project), ...inner.dependency],
     running,
     node: [...processes, ...top.node, ...inner.node],
     runner: [...top.runner, ...inner.runner],

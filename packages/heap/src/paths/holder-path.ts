@@ -2,6 +2,7 @@ import { Owner } from '../ownership/holder-tree.ts';
 import { Kind } from '../ownership/node-kinds.ts';
 import type { Root } from '../ownership/roots.ts';
 import { NONE } from '../snapshot/graph.ts';
+import { EdgeType, NodeType } from '../snapshot/layout.ts';
 import { classNameOf } from './class-names.ts';
 import type { Route, Routes } from './routes.ts';
 import { spell } from './spelling.ts';
@@ -22,6 +23,15 @@ export interface RawHolderPath {
 /** Paths up to this many nodes are shown whole. */
 const UNFOLDED_NODES = 14;
 const MOST_LINKS = 12;
+/** A lap up to this long is written twice, to show that it repeats. */
+const SHORT_LAP = 16;
+
+/** A field of a named function or class is as good as a variable of the file that defines it. */
+function hasStatic({ tree }: Routes, node: number, next: number | undefined): boolean {
+  const { graph } = tree.model;
+  if (next === undefined || graph.type(node) !== NodeType.closure || !/^[\w$]+$/.test(graph.name(node))) return false;
+  return graph.edgeType(tree.parentEdge[next] as number) === EdgeType.property;
+}
 
 /** Starts at the last variable that is older than the growth: what holds its scope is beside the point. */
 export function rootedLineage(routes: Routes, node: number): { root: Root; nodes: number[] } {
@@ -33,7 +43,8 @@ export function rootedLineage(routes: Routes, node: number): { root: Root; nodes
   const seen = new Set<Route>();
   let start = 0;
   for (const [index, at] of nodes.entries()) {
-    if (kinds[at] !== Kind.scope || graph.id(at) > tree.oldUpTo || scripts.urlOf(at) === '') continue;
+    const isStart = kinds[at] === Kind.scope || hasStatic(routes, at, nodes[index + 1]);
+    if (!isStart || graph.id(at) > tree.oldUpTo || scripts.urlOf(at) === '') continue;
     // In a chain of closures every link is a scope.
     if (routes.of(at).cycle && seen.has(routes.of(at)) && kinds[nodes[index - 1] as number] !== Kind.scope) break;
     seen.add(routes.of(at));
@@ -42,7 +53,12 @@ export function rootedLineage(routes: Routes, node: number): { root: Root; nodes
   if (start === 0) return { root, nodes };
   const scope = nodes[start] as number;
   return {
-    root: { node: scope, name: scripts.urlOf(scope), onStackOnly: root.onStackOnly },
+    root: {
+      node: scope,
+      name: scripts.urlOf(scope),
+      variable: kinds[scope] === Kind.scope ? undefined : graph.name(scope),
+      onStackOnly: root.onStackOnly,
+    },
     nodes: nodes.slice(start),
   };
 }
@@ -54,7 +70,8 @@ export function lapLink(routes: Routes, lap: number[], type: string): RawHolderL
     .map((node) => spell(routes, parent[node] as number, parentEdge[node] as number))
     .map((word) => (/^[.[]|^$/.test(word) ? word : ` → ${word}`))
     .join('');
-  return { name: `${text}${text}…`.trim(), type };
+  const laps = text.length > SHORT_LAP ? text : text + text;
+  return { name: `${laps.replace(/^ → /, '')}…`, type };
 }
 
 /** Takes the loops out of a long lineage. Each is noted, by one of its laps, at the node where it began. */

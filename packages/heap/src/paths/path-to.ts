@@ -1,13 +1,13 @@
 import { modelOf } from '../ownership/heap-model.ts';
-import { HolderTree, Owner } from '../ownership/holder-tree.ts';
+import { type HeapView, HolderTree, Owner } from '../ownership/holder-tree.ts';
 import { type HeapGraph, NONE } from '../snapshot/graph.ts';
 import { holderPath, type RawHolderPath } from './holder-path.ts';
 import { NewKeys } from './new-keys.ts';
 import { Routes } from './routes.ts';
 
 /** Objects with an id above `oldUpTo` are new: a path does not start at one, nor name its key. */
-export function routesOf(graph: HeapGraph, oldUpTo: number, isSingleRun: boolean): Routes {
-  return new Routes(new HolderTree(modelOf(graph), oldUpTo), new NewKeys(graph, oldUpTo, isSingleRun));
+export function routesOf(graph: HeapGraph, oldUpTo: number, isSingleRun: boolean, view?: HeapView): Routes {
+  return new Routes(new HolderTree(modelOf(graph), oldUpTo, view), new NewKeys(graph, oldUpTo, isSingleRun));
 }
 
 const agelessRoutes = new WeakMap<HeapGraph, Routes>();

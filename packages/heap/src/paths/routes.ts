@@ -28,7 +28,9 @@ export class Route {
 }
 
 /** The most steps that one lap of a chain may take. */
-const LONGEST_LAP = 8;
+const LONGEST_LAP = 20;
+/** Further apart than this, two objects of one hidden class are more likely unrelated than linked. */
+const FURTHEST_TWIN = 6;
 const DEEPEST_NESTING = 4;
 const BUILT_IN_HOLDERS = new Set(['Array', 'Map', 'Set', 'WeakMap', 'WeakSet', 'Promise', 'Generator']);
 
@@ -99,7 +101,7 @@ export class Routes {
     if (shape === NONE) return NONE;
     const { parent, owner } = this.tree;
     let at = source;
-    for (let steps = 0; steps < LONGEST_LAP && at !== NONE && owner[at] === owner[source]; steps++) {
+    for (let steps = 0; steps < FURTHEST_TWIN && at !== NONE && owner[at] === owner[source]; steps++) {
       if (this.#shapeOf(at) === shape) return at;
       at = parent[at] as number;
     }

@@ -4,6 +4,7 @@ import v8 from 'node:v8';
 import { checkIdsKept } from '../ids/marks.ts';
 import { isTracking, stopTracking } from '../ids/tracking.ts';
 import type { HeapGraph } from './graph.ts';
+import { cacheLineEnds } from './line-ends.ts';
 import { SnapshotParser } from './parser.ts';
 
 // Saved at load, before a test can spy on them.
@@ -11,6 +12,7 @@ const { closeSync, mkdirSync, openSync, writeSync } = fs;
 const { getHeapSnapshot } = v8;
 
 function streamSnapshot(onChunk: (chunk: Buffer) => void): void {
+  cacheLineEnds();
   const stream = getHeapSnapshot({ exposeNumericValues: true });
   // The first read pushes the whole snapshot at once. Taking the chunks here keeps the stream from buffering it.
   stream.push = (chunk: Buffer | null) => {

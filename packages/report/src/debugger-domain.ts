@@ -1,6 +1,7 @@
 import type { Debugger, Session } from 'node:inspector';
 
-let reader: Session | undefined;
+/** More than one only when code evaluated during a pause calls back in. */
+const idleSessions: Session[] = [];
 let coverageKeeper: Session | undefined;
 
 /** These sessions are never disconnected, because that would clear V8's object ids. */
@@ -43,12 +44,11 @@ export function withDebugger<T>(
   work: (session: Session) => T,
   onScript?: (script: Debugger.ScriptParsedEventDataType) => void,
 ): T {
-  reader ??= connect();
-  const counting = isCountingCoverage();
-  if (counting && !coverageKeeper) {
+  if (!coverageKeeper && isCountingCoverage()) {
     coverageKeeper = connect();
     enable(coverageKeeper);
   }
+  const reader = idleSessions.pop() ?? connect();
   if (onScript) reader.on('Debugger.scriptParsed', ({ params }) => onScript(params));
   try {
     enable(reader);
@@ -57,5 +57,6 @@ export function withDebugger<T>(
   } finally {
     reader.removeAllListeners();
     post(reader, 'Debugger.disable');
+    idleSessions.push(reader);
   }
 }

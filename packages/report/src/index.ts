@@ -25,6 +25,7 @@ export { renderHtml } from './html/page.ts';
 export { muteReports } from './output/muting.ts';
 export { writeNotice, writeNoticeOnce } from './output/notice.ts';
 export { type Progress, showProgress } from './output/progress.ts';
+export { pauseIfAttached } from './routing/break.ts';
 export { addReportHook, type ReportHook, type ReportHookHandle } from './routing/hooks.ts';
 export type { Report } from './routing/report.ts';
 export { report, resetReporting, routeFinding } from './routing/router.ts';

@@ -1,8 +1,14 @@
 import { withDebugger } from '../debugger-domain.ts';
+import { host } from '../host.ts';
+import { isMuted } from '../output/muting.ts';
 import { writeNotice, writeNoticeOnce } from '../output/notice.ts';
+import { attempt } from './attempt.ts';
 import type { Report } from './report.ts';
 
-/** A script of its own: the bundler cannot rename its variables, and debuggers that skip node_modules still stop. */
+/**
+ * A script of its own: the bundler cannot rename its variables, and debuggers that skip node_modules still stop.
+ * It returns a closure so that `handled` lives on the heap, where an assignment from the debugger always reaches it.
+ */
 const PAUSE = `(function leaktightPause(report, finding, leaked) {
   // report   the report; report.message is its text
   // finding  the leak as data (undefined for a call of report())
@@ -14,18 +20,21 @@ const PAUSE = `(function leaktightPause(report, finding, leaked) {
   return () => handled;
 })`;
 
-type Pause = (report: Report, finding: unknown, leaked: unknown[]) => () => unknown;
+const PLAIN_PAUSE = `(function leaktightPause() {
+  // The code that led here is further up the call stack.
+  debugger;
+})`;
 
 /** Undefined when no debugger stopped. Node cannot say whether one is attached, but V8 tells every session of a resume. */
-function pause(report: Report, leaked: unknown[]): { handled: boolean } | undefined {
-  const run: Pause = process.getBuiltinModule('node:vm').runInThisContext(PAUSE, { filename: 'leaktight:pause' });
+function pauseIn(source: string, args: unknown[]): { returned: unknown } | undefined {
+  const run = process.getBuiltinModule('node:vm').runInThisContext(source, { filename: 'leaktight:pause' });
   return withDebugger((session) => {
     let stopped = false;
     session.on('Debugger.resumed', () => {
       stopped = true;
     });
-    const isHandled = run(report, report.finding, leaked);
-    return stopped ? { handled: Boolean(isHandled()) } : undefined;
+    const returned = run(...args);
+    return stopped ? { returned } : undefined;
   });
 }
 
@@ -39,13 +48,23 @@ function waitForClient(): void {
   inspector.waitForDebugger();
 }
 
-/** Pauses in the attached debugger; with `wait`, waits for one. Returns whether the user marked the report handled. */
+function pauseOrWait(source: string, args: unknown[], wait: boolean): { returned: unknown } | undefined {
+  const outcome = pauseIn(source, args);
+  if (outcome || !wait) return outcome;
+  waitForClient();
+  return pauseIn(source, args);
+}
+
+/** Returns whether a debugger stopped here. With `waitForDebugger` set, it waits for one. */
+export function pauseIfAttached(): boolean {
+  if (isMuted()) return false;
+  const { waitForDebugger } = host.routingOptions();
+  return attempt('break into the debugger', () => pauseOrWait(PLAIN_PAUSE, [], waitForDebugger)) !== undefined;
+}
+
+/** Pauses with the report in scope; with `wait`, waits for a debugger. Returns whether the user marked it handled. */
 export function breakIntoDebugger(report: Report, leaked: unknown[], wait: boolean): boolean {
-  let outcome = pause(report, leaked);
-  if (!outcome && wait) {
-    waitForClient();
-    outcome = pause(report, leaked);
-  }
+  const outcome = pauseOrWait(PAUSE, [report, report.finding, leaked], wait);
   if (!outcome) writeNoticeOnce('no debugger is attached, so the run goes on. Set waitForDebugger to wait for one.');
-  return outcome?.handled ?? false;
+  return outcome !== undefined && Boolean((outcome.returned as () => unknown)());
 }

@@ -1,5 +1,4 @@
 import { format } from 'node:util';
-import { causeText } from '../errors.ts';
 import type { Finding, Frame, Level, Subject } from '../finding.ts';
 import { callerFrame } from '../frames/caller.ts';
 import { owningPackage } from '../frames/owning-package.ts';
@@ -7,9 +6,10 @@ import { forgetScripts } from '../frames/scripts.ts';
 import { userFrame } from '../frames/user-frame.ts';
 import { host, type RoutingOptions } from '../host.ts';
 import { isMuted } from '../output/muting.ts';
-import { asLine, writeNotice, writeNoticeOnce, writeOrMention } from '../output/notice.ts';
+import { asLine, writeNotice, writeOrMention } from '../output/notice.ts';
 import { plainText } from '../text/plain-text.ts';
 import { renderFindings, subjectText } from '../text/render-findings.ts';
+import { attempt } from './attempt.ts';
 import { breakIntoDebugger } from './break.ts';
 import type { EndedFile } from './ended-file.ts';
 import { forgetHooks, runHooks } from './hooks.ts';
@@ -27,16 +27,6 @@ function textOf({ level, message, file, line, package: name, subject }: Report):
   const caller = file === undefined ? '' : plainText(`${file}:${line}${name ? ` (${name})` : ''}`);
   const place = subject ? subjectText(subject) : caller;
   return asLine(`leaktight ${level}: ${place && `${place}: `}${message}`);
-}
-
-/** A destination that fails must not take the others, or the finding, with it. */
-function attempt<T>(doing: string, work: () => T): T | undefined {
-  try {
-    return host.untracked(work);
-  } catch (error) {
-    writeNoticeOnce(`cannot ${doing}`, `cannot ${doing}: ${causeText(error)}`);
-    return undefined;
-  }
 }
 
 /** Returns whether the user asked for the debugger. */

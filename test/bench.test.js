@@ -1,0 +1,39 @@
+import { fileURLToPath } from 'node:url';
+import { expect, test } from 'vitest';
+import { rows } from '../bench/rows.mjs';
+import { judge } from '../bench/table.mjs';
+import { Project } from './support/project.js';
+
+const row = (name) => rows.find((each) => each.name === name);
+const run = (fields) => ({
+  ms: 1000,
+  peakBytes: 100,
+  files: 50,
+  failedFiles: 0,
+  passed: 9,
+  failed: 0,
+  output: '',
+  ...fields,
+});
+
+test('a row is judged by the median of its rounds, and by memory where the target names it', () => {
+  const rounds = (...values) => values.map((value) => ({ value, memory: 0.6 }));
+  expect(judge(row('zod-default'), rounds(9, 1.2, 1.4))).toMatchObject({ value: 1.4, verdict: 'met' });
+  expect(judge(row('zod-default'), rounds(1, 3))).toMatchObject({ value: 2, verdict: 'missed' });
+  expect(judge(row('snapshot-paths'), rounds(0.1)).verdict).toBe('missed');
+  expect(judge(row('zod-default'), [...rounds(1, 1), { error: 'crashed' }])).toMatchObject({ verdict: 'error' });
+});
+
+test('a run that did not do the work gives no figure', () => {
+  expect(() => row('many-leaks').compare(run({ failed: 1 }), run({ failed: 3 }))).toThrow('where 20 should');
+  expect(() => row('zod-clean-snapshots').compare(run(), run())).toThrow('no snapshot even for a leak');
+  const traced = run({ output: 'heap: snapshot taken\n' });
+  expect(row('zod-clean-snapshots').compare(traced, traced).value).toBe(2);
+});
+
+test('rows are chosen by name or glob, and a wrong name is refused', async () => {
+  const bench = (...args) => new Project().node([fileURLToPath(new URL('../bench/run.mjs', import.meta.url)), ...args]);
+  const listed = await bench('--list', 'heavy-*', 'zod-off');
+  expect(listed.stdout.match(/^\S+/gm)).toEqual(['zod-off', 'heavy-garbage', 'heavy-sleep']);
+  expect(await bench('zdo')).toMatchObject({ code: 2, stderr: expect.stringContaining("No row matches 'zdo'") });
+});

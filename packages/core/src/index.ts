@@ -4,6 +4,13 @@ export { type AcceptOutcome, acceptLeaks } from './accepted/accept.ts';
 export { type AcceptedLeak, acceptedFilePath } from './accepted/accepted-file.ts';
 export { type PruneOutcome, pruneAccepted } from './accepted/prune.ts';
 export { type AllocEvent, type AllocHook, type AllocKind, setAllocHook } from './allocation/alloc-hook.ts';
+export { expectNoLeaks, findLeaks } from './callback/expect-no-leaks.ts';
+export { NotRepeatableError } from './callback/observe-callback.ts';
+export { discardBlockCounts } from './coverage/block-counts.ts';
+export { saveIstanbulCounts } from './coverage/istanbul-counts.ts';
+export { currentAllowances, currentSubject, isReplaying } from './file/current.ts';
+export { allowLeaks, skipReplay } from './file/exemption-api.ts';
+export { FileCheck } from './file/file-check.ts';
 export type {
   FileDescription,
   LateFailure,
@@ -17,6 +24,7 @@ export { FileRecord } from './findings/file-record.ts';
 export { readFindings } from './findings/read-findings.ts';
 export { outputFolder } from './findings/run-folder.ts';
 export type { Excuse, FileResults, RunResults, Shard, StoredRule } from './findings/run-results.ts';
+export { withDeadline } from './funnel/deadline.ts';
 export { describeGrowth, portableHolderPath } from './heap/describe-growth.ts';
 export { ConfigError } from './options/config-error.ts';
 export { readConfigFile } from './options/config-file.ts';

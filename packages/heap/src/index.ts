@@ -1,3 +1,4 @@
+export { type Collection, listCollections, newestValues, sizeOf } from './census/collections.ts';
 export { collectGarbage, collectThoroughly, nextMacrotask } from './collect.ts';
 export { compareSnapshots } from './growth/compare-snapshots.ts';
 export { explainGrowth } from './growth/explain-growth.ts';

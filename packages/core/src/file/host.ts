@@ -27,6 +27,10 @@ export interface Replayer {
   withinSuite(suite: SuiteNode, body: () => Promise<void>): Promise<ReplayFailure | undefined>;
   /** Runs one test with its `beforeEach` and `afterEach` hooks and fixtures, under its own timeout. */
   runTest(test: TestNode): Promise<ReplayFailure | undefined>;
+  /** Called before the heap is measured, to drop records that are too costly to drop after every call. */
+  forgetRecords?(): void;
+  /** Whether an array, map or set grows because of the replaying itself. */
+  owns?(collection: object): boolean;
 }
 
 /** A failure that the adapter must attach to a test or suite whose run is over. */
@@ -42,4 +46,6 @@ export interface FileDescription {
   root: string;
   /** The global object that the tests see. */
   realm: typeof globalThis;
+  /** Adds a hook to the describe block being defined. Without it, the realm's global of that name is used. */
+  beforeAll?(hook: () => void): void;
 }

@@ -1,0 +1,77 @@
+import { AllocationMeter } from '@leaktight/heap';
+import { CheckerError, type Observation } from '@leaktight/report';
+import { now } from '@leaktight/resources';
+import type { TestNode } from '../file/host.ts';
+import { withoutDuplicates } from '../file/without-duplicates.ts';
+import type { Candidate } from '../funnel/candidate.ts';
+import { runFunnel } from '../funnel/funnel.ts';
+import { onStage } from '../funnel/on-stage.ts';
+import type { Options } from '../options/options.ts';
+import { FileResources } from '../resources/file-resources.ts';
+import { CallbackReplayer } from './callback-replayer.ts';
+
+/** The callback passed once but not again, so nothing can be said of its leaks. */
+export class NotRepeatableError extends Error {
+  override readonly name = 'NotRepeatableError';
+}
+
+export interface CallbackCheck {
+  callback: () => unknown;
+  options: Options;
+  realm: typeof globalThis;
+}
+
+/** There is one heap, so checks that overlap take turns. */
+let previousCheck: Promise<unknown> = Promise.resolve();
+
+export async function observeCallback(check: CallbackCheck): Promise<Observation[]> {
+  // What the first call sets up may serve later tests, so it is left to whoever checks those.
+  await check.callback();
+  const result = previousCheck.then(() => observeWarmCallback(check));
+  previousCheck = result.then(
+    () => undefined,
+    () => undefined,
+  );
+  return result;
+}
+
+async function observeWarmCallback({ callback, options, realm }: CallbackCheck): Promise<Observation[]> {
+  const suite = { name: '', parent: undefined };
+  const test: TestNode = { name: callback.name || 'the callback', parent: suite, concurrent: false };
+  const resources = new FileResources(realm);
+  try {
+    resources.ownerStarted(suite);
+    const candidate = await weigh(test, callback, resources);
+    resources.ownerEnded(suite);
+    await resources.teardownDone();
+    const replayer = new CallbackReplayer(callback, candidate.durationMs);
+    const parts = { realm, replayer, resources, openSuites: new Set([suite]), onRun: () => undefined };
+    const settings = { ...options, alwaysWatchSizes: true, snapshotPath: () => undefined };
+    const heapLeaks = await onStage({ label: test.name, mute: 'console' }, parts, (stage) =>
+      runFunnel(stage, [candidate], settings),
+    ).catch((error) => {
+      throw new CheckerError('checking a callback', error);
+    });
+    if (candidate.unchecked === undefined) {
+      return withoutDuplicates(heapLeaks.get(candidate) ?? [], resources.observe().get(test) ?? []);
+    }
+    throw new NotRepeatableError(`The callback was not checked: ${candidate.unchecked}`, replayer.thrown);
+  } finally {
+    resources.close();
+  }
+}
+
+async function weigh(test: TestNode, callback: () => unknown, resources: FileResources): Promise<Candidate> {
+  resources.ownerStarted(test);
+  const meter = new AllocationMeter();
+  const start = now();
+  try {
+    await callback();
+  } catch (cause) {
+    meter.stop();
+    throw new NotRepeatableError('The callback was not checked: it fails when run again', { cause });
+  }
+  const candidate = { test, weight: meter.stop(), durationMs: now() - start };
+  resources.ownerEnded(test);
+  return candidate;
+}

@@ -1,0 +1,34 @@
+import { AllocationMeter } from '@leaktight/heap';
+import type { Observation } from '@leaktight/report';
+import { now } from '@leaktight/resources';
+import type { Options } from '../options/options.ts';
+import type { TestNode } from './host.ts';
+
+/** What is measured around the real run of one test: its weight for a replay, or its heap in snapshot mode. */
+export class TestMeasurement {
+  readonly #meter: AllocationMeter | undefined;
+  readonly #start: number;
+
+  constructor(test: TestNode, options: Options, realm: typeof globalThis) {
+    if (options.heap === 'replay') this.#meter = new AllocationMeter();
+    // The heap between two points holds the work of every test that ran between them.
+    this.#start = now();
+  }
+
+  /** In snapshot mode, why the heap was not compared. */
+  get unchecked(): string | undefined {
+    return 'snapshot mode is not connected';
+  }
+
+  cost(): { weight: number; durationMs: number } {
+    return { weight: this.#meter?.stop() ?? 0, durationMs: now() - this.#start };
+  }
+
+  async observeHeap(): Promise<Observation[]> {
+    return [];
+  }
+
+  discard(): void {
+    this.#meter?.stop();
+  }
+}

@@ -1,0 +1,12 @@
+import type { TestNode } from '../file/host.ts';
+
+/** A test that passed, and what the funnel has learnt of it. */
+export interface Candidate {
+  readonly test: TestNode;
+  /** Bytes allocated by one run, garbage included. */
+  weight: number;
+  /** How long its fastest run took. */
+  durationMs: number;
+  /** Set once it cannot be replayed any more. */
+  unchecked?: string;
+}

@@ -1,0 +1,15 @@
+import { realTimers } from '@leaktight/resources';
+
+/** How long a replay may take before it counts as hanging. The sampler and a busy machine both slow it. */
+export function replayDeadline(usualMs: number): number {
+  return 5000 + 20 * usualMs;
+}
+
+/** Rejects when `work` takes too long. The work itself cannot be stopped, only left behind. */
+export function withDeadline(work: () => unknown, limitMs: number): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const expire = (): void => reject(new Error(`still running after ${Math.round(limitMs / 1000)} s`));
+    const timer = realTimers.setTimeout(expire, limitMs);
+    new Promise((settle) => settle(work())).then(resolve, reject).finally(() => realTimers.clearTimeout(timer));
+  });
+}

@@ -1,0 +1,42 @@
+import { resolveFrames } from '@leaktight/report';
+import { untracked } from '@leaktight/resources';
+import { projectRoot } from '../options/current.ts';
+import type { HeapLeak } from './explain.ts';
+import type { ReplayStage } from './replay-pass.ts';
+import { memoryPerRun, type Suspect, sampledRounds } from './sampled-rounds.ts';
+import { FULL_RUNS, MEMORY_LIMIT } from './soak.ts';
+
+/** About how much longer a run takes under the sampler. */
+const SAMPLED_SLOWDOWN = 10;
+
+/** The verdict without a snapshot: the sampler alone shows whether the first runs' objects outlive many more. */
+export async function explainBySamples(
+  stage: ReplayStage,
+  suspect: Suspect,
+  { budgetMs, why }: { budgetMs: number; why: string },
+): Promise<HeapLeak[]> {
+  const { candidate, interval } = suspect;
+  const affordable = Math.min(
+    FULL_RUNS,
+    Math.floor(budgetMs / (candidate.durationMs * SAMPLED_SLOWDOWN)),
+    Math.floor(MEMORY_LIMIT / memoryPerRun(suspect)),
+  );
+  const runs = Math.max(affordable, suspect.rounds);
+  const [confirmed] =
+    runs > suspect.rounds ? (await sampledRounds(stage, [candidate], { rounds: runs, interval })).suspects : [suspect];
+  if (!confirmed?.samples.length) return [];
+  const largest = confirmed.samples.reduce((a, b) => (b.size > a.size ? b : a));
+  const observation = {
+    kind: 'heap' as const,
+    evidence: 'every-run' as const,
+    className: 'allocation',
+    count: Math.round(confirmed.samples.length / confirmed.rounds),
+    bytes: Math.round(memoryPerRun(confirmed)),
+    runs: { grew: runs, total: runs },
+    stack: untracked(() => resolveFrames(largest.frames(), projectRoot())),
+    fix: 'find what keeps the objects made here, and release them in teardown',
+    sampleInterval: interval,
+    notes: [`no type, preview or holder, because ${why}`],
+  };
+  return [{ holder: 'user', observation }];
+}

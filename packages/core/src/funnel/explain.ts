@@ -1,0 +1,90 @@
+import { collectThoroughly, explainGrowth, type Growth, stopMarking, takeSnapshot } from '@leaktight/heap';
+import { formatCount, type Observation, portablePath, resolveFrames } from '@leaktight/report';
+import { untracked } from '@leaktight/resources';
+import { describeGrowth } from '../heap/describe-growth.ts';
+import { siteOf } from '../heap/site-of.ts';
+import { projectRoot } from '../options/current.ts';
+import type { Candidate } from './candidate.ts';
+import type { FunnelSettings } from './funnel.ts';
+import { runTrials, type Trial } from './growth-trial.ts';
+import type { ReplayStage } from './replay-pass.ts';
+import { type Suspect, settle } from './sampled-rounds.ts';
+import { sizeOnlyGrowth } from './size-growth.ts';
+import { CAP_RULED_OUT } from './soak.ts';
+import { traceHeap } from './trace.ts';
+
+export interface HeapLeak {
+  observation: Observation;
+  holder: Growth['holder'];
+}
+
+/** What a timer or a handle holds goes with it, and those have verdicts of their own. */
+const LEAKING_HOLDERS = new Set<Growth['holder']>(['user', 'node', 'listener']);
+
+/** Runs the suspects many times, then learns from one snapshot which of them leak, what, and into whose hands. */
+export async function explain(
+  stage: ReplayStage,
+  suspects: Suspect[],
+  { confirmMs, snapshotPath }: FunnelSettings,
+): Promise<Map<Candidate, HeapLeak[]>> {
+  const leaks = new Map<Candidate, HeapLeak[]>();
+  try {
+    const trials = await runTrials(stage, suspects, confirmMs);
+    await stage.resources.passEnded();
+    if (trials.length === 0) return leaks;
+    await settle(stage);
+    await collectThoroughly();
+    stage.progress.update('taking a heap snapshot');
+    const keepAs = untracked(snapshotPath);
+    const graph = untracked(() => takeSnapshot(keepAs ? { keepAs } : {}));
+    traceHeap('snapshot taken for %d suspects', trials.length);
+    for (const late of new Set(trials.map((trial) => trial.late))) {
+      const together = trials.filter((trial) => trial.late === late);
+      const windows = together.map((trial) => trial.early);
+      explainGrowth(graph, windows, late).forEach((growths, index) => {
+        const trial = together[index] as Trial;
+        leaks.set(
+          trial.suspect.candidate,
+          leaksOf(
+            trial,
+            [...growths, ...sizeOnlyGrowth(graph, trial, growths)],
+            keepAs && portablePath(keepAs, projectRoot()),
+          ),
+        );
+      });
+    }
+    return leaks;
+  } finally {
+    // An enclosing `using` scope may still need the ids.
+    stopMarking();
+  }
+}
+
+function leaksOf(trial: Trial, growths: Growth[], snapshotFile: string | undefined): HeapLeak[] {
+  const { name } = trial.suspect.candidate.test;
+  if (growths.length === 0) traceHeap('"%s" is clean: its growth stopped within %d runs', name, trial.runs);
+  for (const { className, holder, path } of growths) {
+    traceHeap('"%s" adds %s to %s, a holder of kind %s', name, className, path.links.at(-1)?.name, holder);
+  }
+  return growths
+    .filter(({ holder }) => LEAKING_HOLDERS.has(holder))
+    .map((growth) => ({ holder: growth.holder, observation: observe(trial, growth, snapshotFile) }));
+}
+
+function observe({ suspect, runs, early }: Trial, growth: Growth, snapshotFile: string | undefined): Observation {
+  const stack = untracked(() => resolveFrames(siteOf(growth, suspect.samples), projectRoot()));
+  const observation: Observation = {
+    ...describeGrowth(growth, 'every-run', stack),
+    runs: { grew: runs, total: runs },
+    growth: [0, early.runs, runs].map((run) => ({ run, total: Math.round(run * growth.bytes) })),
+    sampleInterval: suspect.interval,
+    ...(snapshotFile && { snapshotFile }),
+  };
+  if (Math.max(runs * growth.count, growth.entries ?? 0) > CAP_RULED_OUT) return observation;
+  const note = `time or memory allowed only ${formatCount(runs)} runs, so a larger cap on the holder is not ruled out`;
+  return {
+    ...observation,
+    notes: [...(observation.notes ?? []), note],
+    ...(growth.looksBounded && { uncertain: true }),
+  };
+}

@@ -1,0 +1,61 @@
+import { type IdWindow, markObjectIds } from '@leaktight/heap';
+import type { Candidate } from './candidate.ts';
+import { MEGABYTE } from './memory-guard.ts';
+import { type ReplayStage, replayOnce, replayPass } from './replay-pass.ts';
+import { memoryPerRun, type Suspect } from './sampled-rounds.ts';
+import { SizeWatch } from './size-watch.ts';
+import { Soak } from './soak.ts';
+
+/** A suspect's many runs. Its growth is a leak if what it made `early` is still held and it added more `late`. */
+export interface Trial {
+  suspect: Suspect;
+  early: IdWindow;
+  late: IdWindow;
+  /** From the start of `early` to the end of `late`. */
+  runs: number;
+  /** Followed the late runs, if the suspect was seen to grow a collection. */
+  sizes: SizeWatch | undefined;
+}
+
+const SLOW_RUN_MS = 500;
+const LARGE_LEAK = 16 * MEGABYTE;
+
+function windowRuns(suspect: Suspect): number {
+  return suspect.candidate.durationMs > SLOW_RUN_MS || memoryPerRun(suspect) > LARGE_LEAK ? 2 : 5;
+}
+
+async function runWindow(
+  stage: ReplayStage,
+  members: Candidate[],
+  runs: number,
+  after: number,
+  sizes?: SizeWatch,
+): Promise<IdWindow> {
+  for (const candidate of members) for (let run = 0; run < runs; run++) await replayOnce(stage, candidate, sizes);
+  return { after, upTo: markObjectIds(), runs };
+}
+
+/** Runs the suspects between marks in V8's object ids, so that one snapshot can tell whose each object is. */
+export async function runTrials(stage: ReplayStage, suspects: Suspect[], budgetMs: number): Promise<Trial[]> {
+  const soak = new Soak(budgetMs, suspects.length);
+  const trials: Trial[] = [];
+  const candidates = suspects.map(({ candidate }) => candidate);
+  await replayPass(stage, candidates, async (neighbours) => {
+    const here = suspects.filter(({ candidate }) => neighbours.includes(candidate));
+    // Whatever the reopened suite sets up on first use must not fall in a window.
+    for (const suspect of here) if (windowRuns(suspect) > 2) await replayOnce(stage, suspect.candidate);
+    const started: Omit<Trial, 'late' | 'sizes'>[] = [];
+    let mark = markObjectIds();
+    for (const suspect of here) {
+      const early = await runWindow(stage, [suspect.candidate], windowRuns(suspect), mark);
+      started.push({ suspect, early, runs: early.runs });
+      mark = early.upTo;
+    }
+    for (const trial of started) trial.runs += await soak.run(stage, trial.suspect.candidate);
+    const sizes = here.some((suspect) => suspect.grewCollection) ? new SizeWatch(stage) : undefined;
+    const late = await runWindow(stage, neighbours, Math.min(...here.map(windowRuns)), markObjectIds(), sizes);
+    sizes?.release();
+    trials.push(...started.map((trial) => ({ ...trial, late, sizes, runs: trial.runs + late.runs })));
+  });
+  return trials.filter(({ suspect }) => suspect.candidate.unchecked === undefined);
+}

@@ -1,0 +1,103 @@
+import { nextMacrotask } from '@leaktight/heap';
+import type { Progress } from '@leaktight/report';
+import { now } from '@leaktight/resources';
+import type { Replayer, ReplayFailure, SuiteNode, TestNode } from '../file/host.ts';
+import { lineageOf } from '../file/names.ts';
+import type { Candidate } from './candidate.ts';
+import type { Containment } from './containment.ts';
+import { hasRoomFor } from './memory-guard.ts';
+import type { SizeWatch } from './size-watch.ts';
+
+/** Follows the resources that replays make. */
+export interface ReplayResources {
+  replayStarted(owner: TestNode | SuiteNode): void;
+  replayEnded(owner: TestNode | SuiteNode): void;
+  passEnded(): Promise<Set<TestNode>>;
+  shortTimersSettled(limitMs: number): Promise<void>;
+  releaseReplayLeftovers(): void;
+}
+
+export interface ReplayStage {
+  realm: typeof globalThis;
+  replayer: Replayer;
+  resources: ReplayResources;
+  containment: Containment;
+  /** Suites whose real `afterAll` has not run yet. */
+  openSuites: ReadonlySet<SuiteNode>;
+  /** Told before each run. */
+  onRun(test: TestNode): void;
+  progress: Progress;
+}
+
+type Visit = (neighbours: Candidate[]) => Promise<void>;
+
+/**
+ * Opens each suite that holds a candidate once, as a real run does, and hands `visit` each stretch of
+ * neighbouring tests while their suite is open. Resolves when every `afterAll` has run.
+ */
+export async function replayPass(stage: ReplayStage, candidates: Candidate[], visit: Visit): Promise<void> {
+  await visitLevel(stage, replayable(candidates), 0, visit);
+}
+
+export function replayable(candidates: Candidate[]): Candidate[] {
+  return candidates.filter((candidate) => candidate.unchecked === undefined);
+}
+
+async function visitLevel(stage: ReplayStage, candidates: Candidate[], depth: number, visit: Visit): Promise<void> {
+  const stretches: { suite: SuiteNode | undefined; members: Candidate[] }[] = [];
+  for (const candidate of candidates) {
+    const suite = lineageOf(candidate.test.parent)[depth];
+    const last = stretches.at(-1);
+    if (last && last.suite === suite) last.members.push(candidate);
+    else stretches.push({ suite, members: [candidate] });
+  }
+  for (const { suite, members } of stretches) {
+    if (suite) await withinSuite(stage, suite, members, () => visitLevel(stage, members, depth + 1, visit));
+    else await visit(members);
+  }
+}
+
+async function withinSuite(
+  stage: ReplayStage,
+  suite: SuiteNode,
+  members: Candidate[],
+  body: () => Promise<void>,
+): Promise<void> {
+  if (stage.openSuites.has(suite)) return body();
+  let opened = false;
+  stage.resources.replayStarted(suite);
+  const failure = await stage.replayer.withinSuite(suite, () => {
+    opened = true;
+    return body();
+  });
+  stage.resources.replayEnded(suite);
+  if (!failure) return;
+  // A teardown that failed may have left what it would have freed.
+  for (const member of members) member.unchecked ??= explain(`its ${opened ? 'afterAll' : 'beforeAll'} hook`, failure);
+}
+
+/** Runs a candidate once more, unless it has dropped out. */
+export async function replayOnce(stage: ReplayStage, candidate: Candidate, sizes?: SizeWatch): Promise<void> {
+  if (candidate.unchecked !== undefined) return;
+  if (!hasRoomFor(candidate.weight)) {
+    candidate.unchecked = 'the heap has no room for another run';
+    return;
+  }
+  stage.onRun(candidate.test);
+  stage.progress.update(candidate.test.name);
+  const start = now();
+  stage.resources.replayStarted(candidate.test);
+  sizes?.runStarts();
+  const failure = await stage.replayer.runTest(candidate.test);
+  // Node reports an unhandled rejection only once the microtasks are done.
+  await nextMacrotask();
+  sizes?.runEnded(candidate);
+  stage.resources.replayEnded(candidate.test);
+  candidate.durationMs = Math.min(candidate.durationMs, now() - start);
+  const fault = stage.containment.takeIncident() ?? failure;
+  if (fault) candidate.unchecked = explain('it', fault);
+}
+
+function explain(what: string, { message }: ReplayFailure): string {
+  return `${what} fails when run again (${(message.trim().split('\n')[0] ?? '').slice(0, 120)})`;
+}

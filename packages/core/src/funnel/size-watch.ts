@@ -1,0 +1,52 @@
+import { type Collection, listCollections, sizeOf } from '@leaktight/heap';
+import type { Candidate } from './candidate.ts';
+import type { ReplayStage } from './replay-pass.ts';
+
+interface Streak {
+  sizeBefore: number;
+  runs: number;
+  added: number;
+}
+
+/** Follows the sizes of collections through one pass, to find those that a test adds to in every run. */
+export class SizeWatch {
+  readonly #collections: Collection[];
+  readonly #sizes: Float64Array;
+  readonly #streaks = new Map<Candidate, Map<Collection, Streak>>();
+
+  constructor({ realm, replayer }: ReplayStage) {
+    this.#collections = listCollections(realm).filter((collection) => !replayer.owns?.(collection));
+    this.#sizes = new Float64Array(this.#collections.length);
+  }
+
+  runStarts(): void {
+    this.#collections.forEach((collection, index) => {
+      this.#sizes[index] = sizeOf(collection);
+    });
+  }
+
+  runEnded(candidate: Candidate): void {
+    const earlier = this.#streaks.get(candidate);
+    const streaks = new Map<Collection, Streak>();
+    this.#collections.forEach((collection, index) => {
+      const sizeBefore = this.#sizes[index] as number;
+      const added = sizeOf(collection) - sizeBefore;
+      if (added <= 0) return;
+      const streak = earlier ? earlier.get(collection) : { sizeBefore, runs: 0, added: 0 };
+      if (streak) streaks.set(collection, { ...streak, runs: streak.runs + 1, added: streak.added + added });
+    });
+    this.#streaks.set(candidate, streaks);
+  }
+
+  /** Lets go of the collections that did not grow, some of which would be garbage by now. */
+  release(): void {
+    this.#collections.length = 0;
+  }
+
+  /** Call after all teardown, which may have emptied them. */
+  grownBy(candidate: Candidate): { collection: Collection; perRun: number }[] {
+    return [...(this.#streaks.get(candidate) ?? [])]
+      .filter(([collection, { sizeBefore, runs }]) => sizeOf(collection) >= sizeBefore + runs)
+      .map(([collection, { added, runs }]) => ({ collection, perRun: Math.round(added / runs) }));
+  }
+}

@@ -35,13 +35,16 @@ const commonJs = {
   define: { 'import.meta.url': '__filename' },
 };
 
+/** Vitest itself can only be imported. */
+const esmOnly = (name) => name.startsWith('vitest');
+
 const sources = (names) => names.map((name) => `packages/entry/src/${name}.ts`);
 
 export async function bundle() {
   rmSync(`${root}dist`, { recursive: true, force: true });
   const programs = ['runtime', 'bin'].filter((name) => existsSync(`${root}${sources([name])}`));
   await Promise.all([
-    build({ ...common, ...commonJs, entryPoints: sources([...programs, ...facades]) }),
+    build({ ...common, ...commonJs, entryPoints: sources([...programs, ...facades.filter((name) => !esmOnly(name))]) }),
     build({ ...common, format: 'esm', outExtension: { '.js': '.mjs' }, entryPoints: sources(facades) }),
   ]);
 }

@@ -1,4 +1,3 @@
-import { runInThisContext } from 'node:vm';
 import type * as Runtime from './runtime.ts';
 
 /**
@@ -6,7 +5,8 @@ import type * as Runtime from './runtime.ts';
  * so a runner's sandbox, module mocks and `resetModules` never see it.
  */
 export function loadRuntime(): typeof Runtime {
-  const realProcess: NodeJS.Process = runInThisContext('process');
+  // No static import of a Node module, so that a browser can load this file and be told what is unsupported.
+  const realProcess: NodeJS.Process = process.getBuiltinModule('node:vm').runInThisContext('process');
   const nativeRequire = realProcess.getBuiltinModule('node:module').createRequire(import.meta.url);
   const runtime: typeof Runtime = nativeRequire('./runtime.cjs');
   runtime.enterRealm(globalThis);

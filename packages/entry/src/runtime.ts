@@ -1,2 +1,11 @@
-export { configure, enterRealm } from '@leaktight/core';
-export { addReportHook, createTracer, report, setReportFile, setReportMode } from '@leaktight/report';
+export { allowLeaks, configure, enterRealm, expectNoLeaks, skipReplay } from '@leaktight/core';
+export {
+  addReportHook,
+  CheckerError,
+  createTracer,
+  LeakError,
+  report,
+  setReportFile,
+  setReportMode,
+} from '@leaktight/report';
+export { installVitest } from '@leaktight/vitest';

@@ -1,0 +1,20 @@
+import type { VitestApi } from '@leaktight/vitest';
+import * as vitest from 'vitest';
+import { loadRuntime } from './load-runtime.ts';
+
+type RunnerParts = Pick<VitestApi, 'runnerClass' | 'getTestFn'>;
+
+async function findRunnerParts(): Promise<Partial<RunnerParts>> {
+  const runnerClass = Reflect.get(vitest, 'TestRunner');
+  if (runnerClass) return { runnerClass, getTestFn: runnerClass.getTestFn } as unknown as RunnerParts;
+  // Before 4.1. The names are computed, because Vite refuses a file that names an export Vitest 5 has dropped.
+  const load = (name: string) => import(/* @vite-ignore */ `vitest/${name}`).catch(() => ({}));
+  return { runnerClass: (await load('runners')).VitestTestRunner, getTestFn: (await load('suite')).getFn };
+}
+
+if (typeof globalThis.process?.getBuiltinModule === 'function') {
+  const { test, vi, beforeAll } = vitest;
+  loadRuntime().installVitest({ realm: globalThis, test, vi, beforeAll, ...(await findRunnerParts()) } as VitestApi);
+} else {
+  console.warn('leaktight: nothing is checked here. It needs Node 20.19 or later, and does not work in browser mode.');
+}

@@ -1,0 +1,2 @@
+export { installVitest } from './install.ts';
+export type { VitestApi } from './private-api/shapes.ts';

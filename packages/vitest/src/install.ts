@@ -1,0 +1,73 @@
+import { FileCheck } from '@leaktight/core';
+import { writeNotice } from '@leaktight/report';
+import { FileRun } from './file-run.ts';
+import { override } from './private-api/override.ts';
+import { missingFromApi, missingFromRunner, type Runner, type VitestApi, workerStateOf } from './private-api/shapes.ts';
+
+const patchedClasses = new WeakSet<object>();
+const hookedRunners = new WeakSet<Runner>();
+/** The check of the file that a realm is collecting. */
+const collecting = new WeakMap<object, { file: string; check: FileCheck }>();
+
+function sayUnsupported(missing: string): void {
+  writeNotice(`leaktight: nothing is checked in this file. It needs Vitest 3.2 to 5, and cannot find ${missing}.`);
+}
+
+/** Called by the setup file: for each test file, or once for a worker when another setup file imports it. */
+export function installVitest(api: VitestApi): void {
+  const missing = missingFromApi(api);
+  if (missing) {
+    sayUnsupported(missing);
+    return;
+  }
+  const { filepath, config } = workerStateOf(api);
+  // Tracking starts now, before a later setup file can save or fake the functions that it patches.
+  if (filepath) beginFile(api, filepath);
+  if (config.runner) {
+    api.beforeAll(() => {
+      if (collecting.has(api.realm)) sayUnsupported("Vitest's own runner class behind the custom runner");
+    });
+  }
+  patchRunnerClass(api);
+}
+
+function beginFile(api: VitestApi, file: string): void {
+  if (collecting.get(api.realm)?.file === file) return;
+  const { realm, beforeAll } = api;
+  const check = new FileCheck({ runner: 'vitest', file, root: workerStateOf(api).config.root, realm, beforeAll });
+  collecting.set(api.realm, { file, check });
+}
+
+/** The class is the only way to the runner itself, which exists before any setup file runs. */
+function patchRunnerClass(api: VitestApi): void {
+  const { prototype } = api.runnerClass;
+  if (patchedClasses.has(prototype)) return;
+  patchedClasses.add(prototype);
+  const { importFile } = prototype;
+  override(prototype, 'importFile', function (this: Runner, file, source) {
+    if (source === 'collect') {
+      beginFile(api, file);
+      if (!hookedRunners.has(this)) hookRunner(api, this);
+    }
+    return importFile.call(this, file, source);
+  });
+}
+
+function hookRunner(api: VitestApi, runner: Runner): void {
+  hookedRunners.add(runner);
+  const { onBeforeRunFiles, onTaskUpdate } = runner;
+  let run: FileRun | undefined;
+  runner.onBeforeRunFiles = async (files) => {
+    await onBeforeRunFiles?.call(runner, files);
+    const check = collecting.get(api.realm)?.check;
+    collecting.delete(api.realm);
+    const missing = files.length === 1 ? missingFromRunner(runner) : 'a run of one file at a time';
+    run = check && !missing ? new FileRun(api, runner, check, files) : undefined;
+    if (!missing) return;
+    check?.abandon();
+    sayUnsupported(missing);
+  };
+  const send: Runner['onTaskUpdate'] = (packs, events) => onTaskUpdate.call(runner, packs, events);
+  if (typeof onTaskUpdate !== 'function') return;
+  runner.onTaskUpdate = (packs, events) => (run ? run.updates.forward(packs, events, send) : send(packs, events));
+}

@@ -1,0 +1,49 @@
+import { gateKindOf } from './gates.ts';
+import { descendantsOf, type EventPack, type ResultPack, type Task } from './shapes.ts';
+
+type Send = (packs: ResultPack[], events: EventPack[]) => Promise<void>;
+
+/**
+ * Filters one file's updates on their way to the reporters. Replays are dropped. Events wait from the first
+ * finished test until the file's verdict, so that no reporter is told "passed" of a test that then fails.
+ * Results are not held, because `bail` counts them.
+ */
+export class HeldUpdates {
+  /** The array in which Vitest gathers events until it sends them. */
+  batch: EventPack[] | undefined;
+  readonly #file: Task;
+  #held: EventPack[] | undefined;
+  #inReplay = false;
+  #released = false;
+
+  constructor(file: Task) {
+    this.#file = file;
+  }
+
+  async forward(packs: ResultPack[], events: EventPack[], send: Send): Promise<void> {
+    this.batch = events;
+    if (this.#released) return send(packs, events);
+    const sendNow: EventPack[] = [];
+    let packsAreReal = !this.#inReplay;
+    for (const event of events) {
+      const gate = gateKindOf(event[0]);
+      if (gate || event[1] === 'test-finished') this.#held ??= [];
+      if (gate) {
+        packsAreReal = false;
+        this.#inReplay = gate === 'pause';
+        this.#released = gate === 'release' && event[1] === 'suite-finished';
+      } else if (!this.#inReplay) {
+        (this.#held ?? sendNow).push(event);
+      }
+    }
+    if (packsAreReal) return send(packs, sendNow);
+    // A batch has one result for each task, which may be a replay's. The release sends every real one.
+    this.#held?.unshift(...sendNow);
+    if (!this.#released) return;
+    const results = descendantsOf(this.#file).filter((task) => task.result !== undefined);
+    return send(
+      results.map((task) => [task.id, task.result, task.meta]),
+      this.#held ?? [],
+    );
+  }
+}

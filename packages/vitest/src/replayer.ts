@@ -1,0 +1,89 @@
+import type { Replayer, ReplayFailure, SuiteNode, TestNode } from '@leaktight/core';
+import { createGate, interceptGroups, isGateQueue, type Turnstile } from './private-api/gates.ts';
+import type { HeldUpdates } from './private-api/held-updates.ts';
+import type { MockRecords } from './private-api/mock-records.ts';
+import type { ScopedFixtures } from './private-api/scoped-fixtures.ts';
+import type { Task } from './private-api/shapes.ts';
+import { resetTask } from './private-api/task-records.ts';
+import type { TaskNodes } from './task-nodes.ts';
+
+/** Adds a task to the list that Vitest is walking. */
+export type Enqueue = (task: Task) => void;
+
+interface ReplayParts {
+  file: Task;
+  nodes: TaskNodes;
+  turnstile: Turnstile;
+  updates: HeldUpdates;
+  mocks: MockRecords;
+  fixtures: ScopedFixtures;
+  teardownIsDone: boolean;
+}
+
+/** Replays through Vitest's own machinery, so hooks and fixtures behave as in the real run. */
+export class VitestReplayer implements Replayer {
+  readonly #parts: ReplayParts;
+  readonly #gate: Task;
+  #enqueue: Enqueue;
+
+  constructor(parts: ReplayParts, enqueue: Enqueue) {
+    this.#parts = parts;
+    this.#gate = createGate('pause', parts.file);
+    this.#enqueue = enqueue;
+  }
+
+  async withinSuite(node: SuiteNode, body: () => Promise<void>): Promise<ReplayFailure | undefined> {
+    const { file, nodes, turnstile, mocks, fixtures } = this.#parts;
+    const suite = nodes.taskOf(node);
+    const outside = this.#enqueue;
+    if (suite === file) fixtures.forgetFileFixtures();
+    const stopIntercepting = interceptGroups(suite, (groups) => {
+      groups.splice(0, groups.length, [this.#gate]);
+      this.#enqueue = (task) => groups.push([task]);
+    });
+    await this.#run(suite);
+    if (this.#enqueue === outside) {
+      stopIntercepting();
+      return failureOf(suite) ?? { message: 'Vitest did not run the suite' };
+    }
+    const dropCallsOfHooks = mocks.keepCalls();
+    try {
+      await body();
+    } finally {
+      this.#enqueue = outside;
+      await turnstile.runToNextGate();
+      dropCallsOfHooks();
+      mocks.rewind();
+    }
+    return failureOf(suite);
+  }
+
+  async runTest(node: TestNode): Promise<ReplayFailure | undefined> {
+    const test = this.#parts.nodes.taskOf(node);
+    await this.#run(test);
+    this.#parts.mocks.rewind();
+    const failure = test.result?.state === 'pass' ? undefined : (failureOf(test) ?? { message: 'it was skipped' });
+    resetTask(test);
+    return failure;
+  }
+
+  forgetRecords(): void {
+    this.#parts.mocks.forgetNewMocks(this.#parts.teardownIsDone);
+  }
+
+  owns(collection: object): boolean {
+    return collection === this.#parts.updates.batch || isGateQueue(collection);
+  }
+
+  #run(task: Task): Promise<void> {
+    resetTask(task);
+    this.#enqueue(task);
+    this.#enqueue(this.#gate);
+    return this.#parts.turnstile.runToNextGate();
+  }
+}
+
+function failureOf(task: Task): ReplayFailure | undefined {
+  const error = task.result?.errors?.[0];
+  return error && { message: String(error.message ?? error) };
+}

@@ -1,0 +1,24 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { corpusProject, runQuietCases, scoreCorpus } from './support/corpus.js';
+import { RUNNERS } from './support/verdicts.js';
+
+let project;
+beforeAll(() => {
+  project = corpusProject();
+});
+
+describe.each(RUNNERS)('%s', (runner) => {
+  test('names the holder of each real leak, and passes each fix', async () => {
+    const cases = await scoreCorpus(project, runner);
+    expect(cases.length).toBeGreaterThan(10);
+    expect(cases.filter(({ quiet }) => !quiet)).toEqual([]);
+    // An array that gains only numbers allocates nothing: see docs/limits.md.
+    expect(cases.filter(({ caught, slug }) => !caught && slug !== 'rxjs-replay-numbers')).toEqual([]);
+  });
+
+  test('passes the quiet cases', async () => {
+    const { tests, code, output } = await runQuietCases(runner);
+    expect(tests.filter(({ status }) => status !== 'passed')).toEqual([]);
+    expect(code, output).toBe(0);
+  });
+});

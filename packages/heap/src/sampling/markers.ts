@@ -3,7 +3,8 @@ import type { CallTree, Profile } from './profile.ts';
 /** A marker this many sampling intervals long is missed once in e^24 times. */
 const INTERVALS_PER_MARKER = 24;
 const SLOT_BYTES = 8;
-const ARRAY_HEADER_BYTES = 16;
+/** V8 may allocate the array and its elements as one piece. */
+const MOST_HEADER_BYTES = 64;
 
 /** Allocations of a telltale size. Their place among the samples tells which samples came before and after. */
 export class Markers {
@@ -11,7 +12,7 @@ export class Markers {
   readonly #slots: number;
 
   constructor(interval: number) {
-    this.#slots = Math.ceil((interval * INTERVALS_PER_MARKER) / SLOT_BYTES) + 157;
+    this.#slots = Math.ceil((interval * INTERVALS_PER_MARKER) / SLOT_BYTES) + 211;
   }
 
   /** Returns the marker's index. */
@@ -21,8 +22,10 @@ export class Markers {
 
   /** The ordinal of each marker, by index. */
   locate(samples: Profile['samples'], tree: CallTree): number[] {
-    const size = ARRAY_HEADER_BYTES + this.#slots * SLOT_BYTES;
-    const candidates = samples.filter((sample) => sample.size === size).sort((a, b) => a.ordinal - b.ordinal);
+    const least = this.#slots * SLOT_BYTES;
+    const candidates = samples
+      .filter(({ size }) => size > least && size <= least + MOST_HEADER_BYTES)
+      .sort((a, b) => a.ordinal - b.ordinal);
     // The first marker is placed before any other code runs, so it shows which script makes markers.
     const scriptOf = (nodeId: number): string | undefined => tree.frames(nodeId)[0]?.scriptId;
     const ownScript = candidates[0] && scriptOf(candidates[0].nodeId);

@@ -43,6 +43,7 @@ export type { LeakFilter, Options, Rule } from './options/options.ts';
 export { enterRealm } from './realm.ts';
 export { FileResources } from './resources/file-resources.ts';
 export { ResourceCheckpoint } from './resources/resource-checkpoint.ts';
+export { HeapCheckpoint } from './scope/heap-checkpoint.ts';
 export { type Allowance, checkAllowance } from './verdict/allowance.ts';
 export { conclude } from './verdict/conclude.ts';
 export { findingsOf, type VerdictInput, wouldFail } from './verdict/judge.ts';

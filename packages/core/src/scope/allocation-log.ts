@@ -1,0 +1,77 @@
+import { AllocationMeter, type Sample, type Sampling, startSampling } from '@leaktight/heap';
+import { untracked } from '@leaktight/resources';
+import { SamplingWatchdog } from './sampling-watchdog.ts';
+
+/** Seeing every allocation costs about 3 µs each, so this many bytes of small objects take about a second. */
+const EXACT_BYTES = 16 * 2 ** 20;
+const WATCHDOG_MS = 400;
+/** Next to free, for a body that has used up `EXACT_BYTES`. */
+const HEAVY_INTERVAL = 8192;
+/** Where nothing can interrupt a heavy body: about 4 times slower at worst. */
+const UNGUARDED_INTERVAL = 512;
+
+const openLogs = new Set<AllocationLog>();
+let running: { sampling: Sampling; meter: AllocationMeter | undefined } | undefined;
+let watchdog: SamplingWatchdog | undefined | 'not started' = 'not started';
+let exactBytes = 0;
+let pauses = 0;
+
+function start(): void {
+  if (running || pauses > 0 || openLogs.size === 0) return;
+  if (watchdog === 'not started') watchdog = SamplingWatchdog.start(WATCHDOG_MS, easeOffIfHeavy);
+  const isExact = watchdog !== undefined && exactBytes < EXACT_BYTES;
+  const meter = isExact ? new AllocationMeter() : undefined;
+  running = { meter, sampling: startSampling(isExact ? 1 : watchdog ? HEAVY_INTERVAL : UNGUARDED_INTERVAL) };
+  for (const log of openLogs) log.isExact &&= running.sampling.interval === 1;
+  if (isExact) watchdog?.arm();
+}
+
+function stop(): void {
+  if (watchdog !== 'not started') watchdog?.disarm();
+  if (!running) return;
+  const { sampling, meter } = running;
+  running = undefined;
+  try {
+    exactBytes += meter?.stop() ?? 0;
+    const survivors = openLogs.size > 0 ? sampling.survivors() : [];
+    for (const log of openLogs) log.samples = log.samples.concat(survivors);
+  } finally {
+    sampling.stop();
+  }
+}
+
+function easeOffIfHeavy(): void {
+  if (!running?.meter) return;
+  exactBytes += running.meter.stop();
+  running.meter = new AllocationMeter();
+  if (exactBytes >= EXACT_BYTES) untracked(() => withoutSampling(() => {}));
+}
+
+/** Brings every log up to date, and keeps the checker's own work out of them and at full speed. */
+export function withoutSampling<Result>(work: () => Result): Result {
+  pauses++;
+  try {
+    stop();
+    return work();
+  } finally {
+    pauses--;
+    start();
+  }
+}
+
+/** The allocations of a scope that were alive when last looked at. Open and close it inside `withoutSampling`. */
+export class AllocationLog {
+  samples: Sample[] = [];
+  /** False once some allocations may have gone unseen. */
+  isExact = true;
+
+  constructor() {
+    openLogs.add(this);
+    exactBytes = 0;
+  }
+
+  close(): void {
+    openLogs.delete(this);
+    this.samples = [];
+  }
+}

@@ -1,0 +1,57 @@
+import { types } from 'node:util';
+import { objectsOfRealm } from './realm-objects.ts';
+
+const sizeGetter = (prototype: object) => Object.getOwnPropertyDescriptor(prototype, 'size')?.get as () => number;
+// A subclass may override `size`, and the census must run none of the user's code.
+const mapSize = sizeGetter(Map.prototype);
+const setSize = sizeGetter(Set.prototype);
+const { isMap, isSet } = types;
+
+function collectionSize(object: object): number | undefined {
+  if (Array.isArray(object)) return object.length;
+  if (isMap(object)) return mapSize.call(object);
+  return isSet(object) ? setSize.call(object) : undefined;
+}
+
+export interface GrownCollection {
+  collection: object;
+  gained: number;
+}
+
+/**
+ * The size of each array, Map, Set and plain object at the start of a scope. One snapshot shows that a collection holds
+ * something new, but not whether that took another entry's place. This does, at a fraction of a second snapshot's cost.
+ */
+export class Census {
+  readonly #collections: WeakRef<object>[] = [];
+  readonly #sizes = new WeakMap<object, number>();
+
+  constructor(realm: typeof globalThis) {
+    const plainPrototype = realm.Object.prototype;
+    for (const object of objectsOfRealm(realm)) {
+      if (typeof object === 'function') continue;
+      const size = collectionSize(object);
+      if (size !== undefined) {
+        this.#collections.push(new WeakRef(object));
+        this.#sizes.set(object, size);
+      } else if (Object.getPrototypeOf(object) === plainPrototype && !types.isModuleNamespaceObject(object)) {
+        this.#sizes.set(object, Object.keys(object).length);
+      }
+    }
+  }
+
+  /** Undefined for an object that was not counted. */
+  gainOf(object: object): number | undefined {
+    const before = this.#sizes.get(object);
+    return before === undefined ? undefined : (collectionSize(object) ?? Object.keys(object).length) - before;
+  }
+
+  /** The arrays, Maps and Sets that have more entries than they had. */
+  grown(): GrownCollection[] {
+    return this.#collections.flatMap((reference) => {
+      const collection = reference.deref();
+      const gained = (collection && this.gainOf(collection)) ?? 0;
+      return collection && gained > 0 ? [{ collection, gained }] : [];
+    });
+  }
+}

@@ -1,0 +1,107 @@
+import { getHeapStatistics } from 'node:v8';
+import { collectThoroughly, ObjectIdsLostError, type Sample } from '@leaktight/heap';
+import { formatBytes, type Observation, originOf } from '@leaktight/report';
+import { untracked } from '@leaktight/resources';
+import type { Options } from '../options/options.ts';
+import { AllocationLog, withoutSampling } from './allocation-log.ts';
+import { BlameLedger } from './blame-ledger.ts';
+import { Census } from './census.ts';
+import { judgeGrowth } from './judge-growth.ts';
+import { loadMemwatch, MemwatchComparison } from './memwatch.ts';
+import { releaseMark, takeMark } from './object-ids.ts';
+import { isUsers, type RunningFunction } from './running-functions.ts';
+import { growthOfScope, loadNodeLists } from './scope-growth.ts';
+import { type ScopeSnapshot, takeScopeSnapshot } from './scope-snapshot.ts';
+
+/** Work of the checker's own: not tracked as resources, and not sampled. */
+export const unobserved = <Result>(work: () => Result): Result => untracked(() => withoutSampling(work));
+
+export function tooLargeToSnapshot({ maxSnapshotMb }: Options): string | undefined {
+  const bytes = getHeapStatistics().used_heap_size;
+  if (bytes <= maxSnapshotMb * 2 ** 20) return undefined;
+  return `a heap of ${formatBytes(bytes)} is too large to snapshot (see the maxSnapshotMb option)`;
+}
+
+/** Made by the user's code, or by Node on its behalf. */
+function isUsersAllocation(sample: Sample): boolean {
+  return isUsers(sample.frames().find(({ url }) => originOf(url) !== 'node')?.url ?? '');
+}
+
+/** The heap at the start of a block or a test, without a snapshot: an id mark, a census and a log of allocations. */
+export class HeapCheckpoint {
+  /** Why the last look could not check the heap. */
+  unchecked: string | undefined;
+  readonly #options: Options;
+  readonly #running: RunningFunction[];
+  #start: { mark: number; census: Census; log: AllocationLog; ledger: BlameLedger } | undefined;
+  #memwatch: MemwatchComparison | undefined;
+  #observed: Observation[] = [];
+
+  /** `running` are the functions whose variables are still in scope at the end. */
+  constructor(options: Options, realm: typeof globalThis = globalThis, running: RunningFunction[] = []) {
+    this.#options = options;
+    this.#running = running;
+    unobserved(() => {
+      if (options.engine === 'memwatch') loadMemwatch();
+      this.unchecked = tooLargeToSnapshot(options);
+      if (this.unchecked) return;
+      loadNodeLists();
+      const census = new Census(realm);
+      if (options.engine === 'memwatch') this.#memwatch = new MemwatchComparison();
+      this.#start = { mark: takeMark(), census, ledger: new BlameLedger(), log: new AllocationLog() };
+    });
+  }
+
+  get mark(): number | undefined {
+    return this.#start?.mark;
+  }
+
+  /** `snapshot` lets a caller that needs one too share it. It is called only on suspicion. */
+  observe(snapshot?: () => ScopeSnapshot): Observation[] {
+    const start = this.#start;
+    if (!start) return [];
+    this.#observed = unobserved(() => {
+      if (!this.#isSuspicious(start)) return [];
+      this.unchecked = tooLargeToSnapshot(this.#options);
+      if (this.unchecked) return [];
+      try {
+        const growths = growthOfScope(snapshot?.() ?? takeScopeSnapshot(start.mark, this.#running), start.census);
+        const observations = start.ledger.unblamed(judgeGrowth(growths, start.log, this.#running));
+        return observations.map((observation) => this.#memwatch?.annotate(observation) ?? observation);
+      } catch (error) {
+        if (!(error instanceof ObjectIdsLostError)) throw error;
+        this.unchecked = error.message;
+        return [];
+      }
+    });
+    return this.#observed;
+  }
+
+  /** Lets finalizers run, and the job that made WeakRefs end. */
+  async settle(): Promise<void> {
+    if (!this.#start) return;
+    await collectThoroughly();
+    await this.#memwatch?.refreshStatistics();
+  }
+
+  async observeSettled(): Promise<Observation[]> {
+    await this.settle();
+    return this.observe();
+  }
+
+  /** Ends the checkpoint. Those around it leave out what it last observed. */
+  discard(): void {
+    const start = this.#start;
+    if (!start) return;
+    this.#start = undefined;
+    start.ledger.blame(this.#observed);
+    start.ledger.close();
+    start.log.close();
+    unobserved(releaseMark);
+  }
+
+  #isSuspicious({ log, census }: { log: AllocationLog; census: Census }): boolean {
+    const hasNewObjects = this.#memwatch?.foundNewObjects() ?? (!log.isExact || log.samples.some(isUsersAllocation));
+    return hasNewObjects || census.grown().length > 0;
+  }
+}

@@ -1,0 +1,62 @@
+import { EdgeType, type HeapGraph, NONE, NodeType } from '@leaktight/heap';
+
+function isTrue(graph: HeapGraph, node: number): boolean {
+  if (node === NONE || graph.isString(node)) return false;
+  if (graph.name(node) === 'true') return true;
+  if (graph.name(node) !== 'system / Oddball') return false;
+  // Node 20 names `true` only by the string it converts to.
+  for (let edge = graph.firstEdge(node); edge < graph.endEdge(node); edge++) {
+    if (graph.name(graph.target(edge)) === 'true') return true;
+  }
+  return false;
+}
+
+function variablesOf(graph: HeapGraph, scope: number): Map<string, number> {
+  const variables = new Map<string, number>();
+  for (let edge = graph.firstEdge(scope); edge < graph.endEdge(scope); edge++) {
+    if (graph.edgeType(edge) === EdgeType.context) variables.set(graph.edgeName(edge), graph.target(edge));
+  }
+  return variables;
+}
+
+/** Each compiler's helper for `using` has a scope of its own while it disposes. */
+function isHelperWithError(graph: HeapGraph, scope: number, isNew: (node: number) => boolean): boolean {
+  const variables = variablesOf(graph, scope);
+  const variable = (name: string) => variables.get(name) ?? NONE;
+  // esbuild's __callDispose(stack, error, hasError).
+  if (variables.has('stack') && isTrue(graph, variable('hasError'))) return true;
+  // TypeScript's and SWC's helper takes `env`, with the same three as properties.
+  if (graph.property(variable('env'), 'stack') !== NONE)
+    return isTrue(graph, graph.property(variable('env'), 'hasError'));
+  // Babel's and Oxc's _usingCtx().d() has the resource's record and the error, which starts as an older empty object.
+  const isRecord = (node: number) => graph.property(node, 'v') !== NONE && graph.property(node, 'd') !== NONE;
+  const values = [...variables.values()];
+  const isThrown = (node: number) => graph.type(node) === NodeType.object && isNew(node) && !isRecord(node);
+  return values.length <= 5 && values.some(isRecord) && values.some(isThrown);
+}
+
+/** V8's own record of a block's resources has the list of them and, once something is thrown, that. */
+function isNativeStackWithError(graph: HeapGraph, node: number, isNew: (node: number) => boolean): boolean {
+  for (let edge = graph.firstEdge(node); edge < graph.endEdge(node); edge++) {
+    const target = graph.target(edge);
+    const isValue = graph.type(target) === NodeType.object || graph.isString(target);
+    if (graph.edgeType(edge) === EdgeType.hidden && isValue && isNew(target) && graph.name(target) !== 'Promise')
+      return true;
+  }
+  return false;
+}
+
+/**
+ * Whether a `using` block is being left by an exception. The language does not tell a disposer, and would bury the
+ * block's own error under the disposer's, so this reads the state of whatever does the disposing.
+ */
+export function isErrorPending(graph: HeapGraph, mark: number): boolean {
+  const isNew = (node: number) => graph.id(node) > mark;
+  for (let node = 0; node < graph.nodeCount; node++) {
+    if (graph.type(node) !== NodeType.object) continue;
+    const name = graph.name(node);
+    if (name.includes('DisposableStack') && isNativeStackWithError(graph, node, isNew)) return true;
+    if (isNew(node) && name.startsWith('system / Context') && isHelperWithError(graph, node, isNew)) return true;
+  }
+  return false;
+}

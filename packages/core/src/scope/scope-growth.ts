@@ -1,0 +1,79 @@
+import { type Growth, growthSince, objectIdOf, objectsById, ownerOf, pathTo } from '@leaktight/heap';
+import type { Census } from './census.ts';
+import type { ScopeSnapshot } from './scope-snapshot.ts';
+
+const SLOT_BYTES = 8;
+/** Each costs a search of the snapshot, and a report shows only ten. */
+const MOST_COLLECTIONS = 200;
+/** Each costs two walks of the heap. */
+const MOST_LOOK_UPS = 20;
+
+/** The lists of Node's that a user fills and empties. In one run, the rest cannot be told from Node setting itself up. */
+const NODE_LIST = /(^|\.)((mark|measure)EntryBuffer|_subscribers)$/;
+/** Node lists a module here when it is first required from another. */
+const MODULE_CHILDREN = /(^|\.)(module|parent|main)\.children$/;
+
+/** Loads the parts of Node that have such lists: a list made inside a scope would count as set-up. */
+export function loadNodeLists(): void {
+  process.getBuiltinModule('node:perf_hooks');
+}
+
+function isUsersToMend({ holder, path, shape }: Growth): boolean {
+  const name = path.links.at(-1)?.name ?? '';
+  // Timers, handles and listeners are reported as resources, with more detail.
+  return holder === 'user' || (holder === 'node' && shape !== 'slot' && NODE_LIST.test(name));
+}
+
+/** A collection that gained only numbers, or objects and strings that are older than the scope. */
+function grownWithoutBirths({ graph }: ScopeSnapshot, holderId: number, gained: number, collection: object): Growth[] {
+  const path = ownerOf(graph, holderId)?.match(/^(user|stack)$/) ? pathTo(graph, holderId) : undefined;
+  const last = path?.links.at(-1);
+  if (!path || !last || MODULE_CHILDREN.test(last.name)) return [];
+  last.growsBy = gained;
+  const isNumbers = Array.isArray(collection) && typeof collection[collection.length - 1] === 'number';
+  return [
+    {
+      className: isNumbers ? 'number' : 'reference',
+      count: gained,
+      bytes: gained * SLOT_BYTES,
+      heldObjects: 0,
+      path,
+      holder: 'user',
+      holderId,
+      shape: 'collection',
+      entries: gained,
+      looksBounded: false,
+      objectIds: [holderId],
+      selfSizes: [],
+    },
+  ];
+}
+
+/** What a scope added to holders that outlast it. An entry that only took another's place is left out. */
+export function growthOfScope(snapshot: ScopeSnapshot, census: Census): Growth[] {
+  const { graph, mark, lasting } = snapshot;
+  const grown = new Map(
+    census
+      .grown()
+      .slice(0, MOST_COLLECTIONS)
+      .map((entry) => [objectIdOf(entry.collection), entry]),
+  );
+  let lookUps = 0;
+  const keptItsSize = ({ shape, holderId }: Growth): boolean => {
+    if (shape !== 'collection' || grown.has(holderId) || ++lookUps > MOST_LOOK_UPS) return false;
+    const [holder] = objectsById([holderId]);
+    return typeof holder === 'object' && holder !== null && (census.gainOf(holder) ?? 1) <= 0;
+  };
+  const all = growthSince(graph, { after: mark, upTo: Number.POSITIVE_INFINITY, runs: 1 });
+  const births = all.filter((growth) => isUsersToMend(growth) && lasting.has(growth.holderId) && !keptItsSize(growth));
+  const explained = new Set(all.map((growth) => growth.holderId));
+  const others = [...grown]
+    .filter(([id]) => !explained.has(id) && lasting.has(id))
+    .flatMap(([id, { gained, collection }]) => grownWithoutBirths(snapshot, id, gained, collection));
+  const sharers = new Set(births.flatMap((growth) => growth.alsoHeldBy ?? []).map(spelling));
+  return [...births, ...others.filter(({ path }) => !sharers.has(spelling(path)))];
+}
+
+function spelling({ root, links }: Growth['path']): string {
+  return [root, ...links.map((link) => link.name)].join(' ');
+}

@@ -44,6 +44,7 @@ function grownWithoutBirths({ graph }: ScopeSnapshot, holderId: number, gained: 
       entries: gained,
       looksBounded: false,
       objectIds: [holderId],
+      headIds: [],
       selfSizes: [],
     },
   ];

@@ -129,14 +129,16 @@ test.each(['shared.log', 'stdout'])(
     const letter = workerData ?? process.argv[2];
     if (letter) {
       setReportFile('warn', '${target}');
-      for (let i = 0; i < 8; i++) report('warn', (letter.repeat(99) + '\\n').repeat(3000));
+      for (let i = 0; i < 8; i++) report('warn', (letter.repeat(99) + '\\n').repeat(i % 2 ? 1 : 3000));
     } else {
       for (const name of 'ab') require('node:child_process').fork(__filename, [name]);
       for (const name of 'cd') new Worker(__filename, { workerData: name });
     }`);
     const reports = (target === 'stdout' ? stdout : project.read(target)).split(/^leaktight warn: \S+ \(project\): /m);
     const summary = reports.slice(1).map((text) => `${[...new Set(text.replaceAll('\n', ''))]} ${text.length}`);
-    expect(summary.sort()).toEqual([...'abcd'].flatMap((letter) => Array(8).fill(`${letter} 300000`)));
+    expect(summary.sort()).toEqual(
+      [...'abcd'].flatMap((letter) => [100, 300_000].flatMap((length) => Array(4).fill(`${letter} ${length}`))),
+    );
   },
 );
 

@@ -17,6 +17,7 @@ export const fs = {
   writeSync: nodeFs.writeSync,
 };
 
+export const kill = process.kill.bind(process);
 export const RealDate = Date;
 export const now: () => number = Date.now;
 

@@ -227,6 +227,7 @@ test.each([
   ['/app/node_modules/jest-fetch-mock/a.js', 'node_modules/jest-fetch-mock/a.js', 'dependency', 'jest-fetch-mock'],
   ['/app/node_modules/@vitest/spy/a.js', 'node_modules/@vitest/spy/a.js', 'runner', '@vitest/spy'],
   ['/app/node_modules/jest-circus/a.js', 'node_modules/jest-circus/a.js', 'runner', 'jest-circus'],
+  ['wasm://wasm/00ab', 'wasm://wasm/00ab', 'node', undefined],
   ['node:internal/timers', 'node:internal/timers', 'node', undefined],
 ])('%s', (url, path, origin, name) => {
   expect([portablePath(url, '/app'), originOf(url), packageOf(url)]).toEqual([path, origin, name]);

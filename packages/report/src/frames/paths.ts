@@ -6,6 +6,9 @@ import type { Frame } from '../finding.ts';
 const RUNNER_PACKAGE =
   /^(?:leaktight|vitest|vite|vite-node|tinypool|tinyspy|@vitest\/.+|jest|expect|babel-jest|ts-jest|@jest\/.+|mocha|jest-(?:circus|cli|config|each|environment-(?:node|jsdom)|jasmine2|leak-detector|matcher-utils|message-util|mock|resolve|runner|runtime|snapshot|util|worker))$/;
 
+/** Node's own code, and code that has no file to show. */
+const NO_SOURCE_FILE = /^(?:$|node:|wasm:|evalmachine\.|<anonymous>$)/;
+
 /** Where the bundle is, which is outside node_modules when the package is linked. */
 const ownFolder = typeof __dirname === 'string' ? `${forwardSlashes(__dirname)}/` : undefined;
 
@@ -37,7 +40,7 @@ export function packageOf(urlOrPath: string): string | undefined {
 }
 
 export function originOf(urlOrPath: string): Frame['origin'] {
-  if (urlOrPath === '' || urlOrPath.startsWith('node:')) return 'node';
+  if (NO_SOURCE_FILE.test(urlOrPath)) return 'node';
   if (urlOrPath.startsWith('leaktight:')) return 'runner';
   const path = forwardSlashes(scriptPath(urlOrPath));
   if (ownFolder && path.startsWith(ownFolder)) return 'runner';

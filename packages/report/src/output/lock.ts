@@ -1,12 +1,16 @@
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { errorCode, fs, now, sleepSync } from '../originals.ts';
+import { errorCode, fs, kill, now, sleepSync } from '../originals.ts';
 
-const POLL_MS = 5;
+const POLL_MS = 2;
+
+// Read at load, so that all workers agree, whatever their tests do to the environment.
+const temporaryFolder = tmpdir();
 
 /** A folder that only this user can write, shared by all of the user's processes. */
 export function sharedFolder(): string {
   const user = process.getuid?.();
-  const folder = join(process.getBuiltinModule('node:os').tmpdir(), `leaktight-${user ?? 'user'}`);
+  const folder = join(temporaryFolder, `leaktight-${user ?? 'user'}`);
   fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
   if (user !== undefined && fs.lstatSync(folder).uid !== user) throw new Error(`${folder} belongs to another user`);
   return folder;
@@ -14,7 +18,7 @@ export function sharedFolder(): string {
 
 export function isAlive(pid: number): boolean {
   try {
-    return process.kill(pid, 0);
+    return kill(pid, 0);
   } catch (error) {
     return errorCode(error) === 'EPERM';
   }
@@ -38,6 +42,14 @@ function tryLock(lock: string): boolean {
   }
 }
 
+function unlock(lock: string): void {
+  try {
+    fs.unlinkSync(lock);
+  } catch (error) {
+    if (errorCode(error) !== 'ENOENT') throw error;
+  }
+}
+
 /** Removing is itself locked, or a second waiter could remove the lock that the first has just taken. */
 function removeIfAbandoned(lock: string): void {
   const isAbandoned = () => {
@@ -45,8 +57,8 @@ function removeIfAbandoned(lock: string): void {
     return holder !== undefined && holder > 0 && !isAlive(holder);
   };
   if (!isAbandoned() || !tryLock(`${lock}.removal`)) return;
-  if (isAbandoned()) fs.rmSync(lock, { force: true });
-  fs.rmSync(`${lock}.removal`, { force: true });
+  if (isAbandoned()) unlock(lock);
+  unlock(`${lock}.removal`);
 }
 
 /** Blocks until no other thread or process holds `lock`, or takes it over after `patienceMs`. Returns the release. */
@@ -56,5 +68,5 @@ export function acquireLock(lock: string, patienceMs = Number.POSITIVE_INFINITY)
     removeIfAbandoned(lock);
     sleepSync(POLL_MS);
   }
-  return () => fs.rmSync(lock, { force: true });
+  return () => unlock(lock);
 }

@@ -4,8 +4,6 @@ import { errorCode, fs, sleepSync } from '../originals.ts';
 import { terminalText } from '../text/plain-text.ts';
 import { acquireLock, sharedFolder } from './lock.ts';
 
-/** PIPE_BUF: a pipe takes this much in one piece. */
-const ATOMIC_BYTES = process.platform === 'linux' ? 4096 : 512;
 const LOCK_PATIENCE_MS = 10_000;
 
 function writeAll(descriptor: number, bytes: Uint8Array): void {
@@ -29,11 +27,11 @@ function lockStream(device: number, inode: number): (() => void) | undefined {
   }
 }
 
-/** A regular file takes an append of any size in one piece. Longer texts for anything else take turns. */
+/** Files and terminals take a write in one piece. Pipes and sockets split long ones, so their writers take turns. */
 export function writeToDescriptor(descriptor: number, text: string): void {
   const bytes = Buffer.from(text);
-  const stream = bytes.length > ATOMIC_BYTES ? fs.fstatSync(descriptor) : undefined;
-  const release = stream && !stream.isFile() ? lockStream(stream.dev, stream.ino) : undefined;
+  const stream = fs.fstatSync(descriptor);
+  const release = stream.isFIFO() || stream.isSocket() ? lockStream(stream.dev, stream.ino) : undefined;
   try {
     writeAll(descriptor, bytes);
   } finally {

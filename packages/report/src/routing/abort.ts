@@ -1,4 +1,4 @@
-import { sleepSync } from '../originals.ts';
+import { kill, sleepSync } from '../originals.ts';
 import { writeNotice } from '../output/notice.ts';
 import { childrenOf, runnerPid } from '../output/processes.ts';
 
@@ -6,11 +6,11 @@ import { childrenOf, runnerPid } from '../output/processes.ts';
 const INTERRUPTED = 130;
 const CLEAN_UP_MS = 3000;
 
-const { exit, kill } = process;
+const exit = process.exit.bind(process);
 
 function signal(pid: number, name: NodeJS.Signals): void {
   try {
-    kill.call(process, pid, name);
+    kill(pid, name);
   } catch {
     // It has ended already.
   }
@@ -24,7 +24,7 @@ export function abortRun(): void {
   const workers = runner === process.pid ? [] : childrenOf(runner).filter((pid) => pid !== process.pid);
   const isRunner = runner === process.pid && process.getBuiltinModule('node:worker_threads').isMainThread;
   try {
-    if (isRunner) exit.call(process, INTERRUPTED);
+    if (isRunner) exit(INTERRUPTED);
     signal(runner, 'SIGINT');
     for (const worker of workers) signal(worker, 'SIGINT');
     if (runner === process.pid) sleepSync(CLEAN_UP_MS);

@@ -13,6 +13,7 @@ export const fs = {
   readFileSync: nodeFs.readFileSync,
   readSync: nodeFs.readSync,
   rmSync: nodeFs.rmSync,
+  unlinkSync: nodeFs.unlinkSync,
   writeFileSync: nodeFs.writeFileSync,
   writeSync: nodeFs.writeSync,
 };

@@ -24,8 +24,10 @@ export { FileRecord } from './findings/file-record.ts';
 export { readFindings } from './findings/read-findings.ts';
 export { outputFolder } from './findings/run-folder.ts';
 export type { Excuse, FileResults, RunResults, Shard, StoredRule } from './findings/run-results.ts';
+export { describeFault } from './funnel/containment.ts';
 export { withDeadline } from './funnel/deadline.ts';
 export { describeGrowth, portableHolderPath } from './heap/describe-growth.ts';
+export { leakMatchers } from './matchers/to-leak.ts';
 export { ConfigError } from './options/config-error.ts';
 export { readConfigFile } from './options/config-file.ts';
 export {

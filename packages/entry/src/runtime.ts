@@ -1,4 +1,5 @@
-export { allowLeaks, configure, enterRealm, expectNoLeaks, skipReplay } from '@leaktight/core';
+export { allowLeaks, configure, enterRealm, expectNoLeaks, leakMatchers, skipReplay } from '@leaktight/core';
+export { JestAdapter, loadBaseEnvironment } from '@leaktight/jest';
 export {
   addReportHook,
   CheckerError,

@@ -1,0 +1,170 @@
+import { relative } from 'node:path';
+import { types } from 'node:util';
+import type { Circus } from '@jest/types';
+import { FileCheck, saveIstanbulCounts } from '@leaktight/core';
+import { realTimers } from '@leaktight/resources';
+import { HeldResults } from './held-results.ts';
+import type { Internals } from './internals.ts';
+import type { JestFile, JestGlobals } from './jest-file.ts';
+import { JestReplayer } from './replayer.ts';
+import { hooksOf, innermostBlockWithAllTests, type JestSuite, type JestTest, Tree, testsIn } from './tree.ts';
+import type { V8Coverage } from './v8-coverage.ts';
+
+/** Turns jest-circus's events for one file into the steps of its check. */
+export class CircusRun {
+  readonly #realm: typeof globalThis;
+  readonly #state: Circus.State;
+  readonly #internals: Internals;
+  readonly #v8Coverage: V8Coverage | undefined;
+  readonly #check: FileCheck;
+  readonly #replayer: JestReplayer;
+  readonly #tree: Tree;
+  #results: HeldResults | undefined;
+  #replayBeforeTeardownOf: Circus.DescribeBlock | undefined;
+  #abandoned = false;
+
+  constructor(
+    file: JestFile,
+    state: Circus.State,
+    globals: JestGlobals,
+    internals: Internals,
+    v8Coverage?: V8Coverage,
+  ) {
+    const root = file.projectConfig.rootDir;
+    this.#realm = file.environment.global;
+    this.#state = state;
+    this.#internals = internals;
+    this.#v8Coverage = v8Coverage;
+    this.#tree = new Tree(relative(root, file.path));
+    this.#check = new FileCheck({
+      runner: 'jest',
+      file: file.path,
+      root,
+      realm: this.#realm,
+      beforeAll: globals.beforeAll,
+    });
+    this.#replayer = new JestReplayer(file, state, globals.expect, internals, this.#check);
+  }
+
+  handle(event: Circus.Event): void | Promise<void> {
+    if (this.#abandoned) return;
+    switch (event.name) {
+      case 'run_start':
+        return this.#runStarted();
+      case 'run_describe_start':
+        this.#replayer.recordSuiteStart(this.#tree.suite(event.describeBlock));
+        return this.#check.suiteStarted(this.#tree.suite(event.describeBlock));
+      case 'test_started':
+        return this.#testStarted(this.#tree.test(event.test));
+      case 'test_skip':
+      case 'test_todo':
+        return this.#check.testNotRun(this.#tree.test(event.test));
+      case 'test_done':
+        return this.#testDone(this.#tree.test(event.test));
+      case 'hook_start':
+        return this.#hookStarted(event.hook);
+      case 'run_describe_finish':
+        return this.#suiteEnded(this.#tree.suite(event.describeBlock));
+      case 'run_finish':
+        return this.#runFinished();
+    }
+  }
+
+  /** Checks nothing from here on. */
+  abandon(): void {
+    this.#abandoned = true;
+    this.#check.abandon();
+  }
+
+  #runStarted(): void {
+    const root = this.#state.rootDescribeBlock;
+    this.#results = new HeldResults(this.#internals);
+    if (this.#check.replaysBeforeTeardown) this.#replayBeforeTeardownOf = innermostBlockWithAllTests(root);
+    for (const entry of testsIn(root)) if (entry.concurrent) this.#wrapConcurrent(this.#tree.test(entry));
+  }
+
+  #wrapConcurrent(test: JestTest): void {
+    const { fn } = test.entry;
+    if (types.isGeneratorFunction(fn)) return;
+    const check = this.#check;
+    function concurrentTest(this: unknown, ...args: unknown[]): unknown {
+      return check.runAs(test, () => Reflect.apply(fn, this, args));
+    }
+    // Jest passes `done` to a function that has a parameter.
+    test.entry.fn = Object.defineProperty(concurrentTest, 'length', { value: fn.length }) as Circus.TestFn;
+  }
+
+  #testStarted(test: JestTest): void {
+    this.#replayer.recordTestStart(test);
+    this.#check.testStarted(test);
+  }
+
+  async #testDone(test: JestTest): Promise<void> {
+    const { entry } = test;
+    // A `test.failing` that passes has thrown part of the way through.
+    const error = await this.#check.testEnded(test, entry.errors.length > 0 || entry.failing ? 'failed' : 'passed');
+    if (error) entry.errors.push(error);
+  }
+
+  #hookStarted(hook: Circus.Hook): void | Promise<void> {
+    if (hook.type !== 'afterAll' || hook !== hooksOf(hook.parent, 'afterAll')[0]) return;
+    const suite = this.#tree.suite(hook.parent);
+    return this.#replayIfDue(suite).then(() => this.#replayer.recordSuiteTeardown(suite));
+  }
+
+  async #suiteEnded(suite: JestSuite): Promise<void> {
+    await this.#replayIfDue(suite);
+    this.#check.suiteEnded(suite);
+  }
+
+  async #replayIfDue(suite: JestSuite): Promise<void> {
+    if (suite.block !== this.#replayBeforeTeardownOf) return;
+    this.#replayBeforeTeardownOf = undefined;
+    await this.#unseen(() => this.#replay(suite));
+  }
+
+  async #replay(openSuite?: JestSuite): Promise<void> {
+    if (!this.#check.hasTestsToReplay) return;
+    await this.#replayer.during(() => this.#check.replay(this.#replayer, openSuite));
+  }
+
+  async #runFinished(): Promise<void> {
+    const failures = await this.#unseen(async () => {
+      if (!this.#check.replaysBeforeTeardown) await this.#replay();
+      return this.#check.finish();
+    });
+    for (const { target, error } of failures) {
+      // Jest has no result for a describe block: like a failure in `afterAll`, its leak fails the file.
+      ('entry' in target ? (target as JestTest).entry.errors : this.#state.unhandledErrors).push(error);
+    }
+    this.#results?.release();
+  }
+
+  /** Whatever runs meanwhile, be it a replay or a timer that outlived its test, leaves no output, count or error. */
+  async #unseen<T>(work: () => Promise<T>): Promise<T> {
+    const undo = [
+      this.#internals.muteConsole(),
+      saveIstanbulCounts(Reflect.get(this.#realm, '__coverage__')),
+      this.#v8Coverage?.pause(),
+    ];
+    // A rejection that the real run left unhandled is reported in this turn of the event loop, and stays.
+    await new Promise((resolve) => realTimers.setImmediate(resolve));
+    undo.push(this.#markErrors());
+    try {
+      return await work();
+    } finally {
+      for (const step of undo) step?.();
+    }
+  }
+
+  #markErrors(): () => void {
+    const lists = [this.#state.unhandledErrors, ...testsIn(this.#state.rootDescribeBlock).map(({ errors }) => errors)];
+    const lengths = lists.map(({ length }) => length);
+    const rejections = this.#internals.pendingRejections() ?? new Map();
+    const known = new Set(rejections.keys());
+    return () => {
+      for (const [index, list] of lists.entries()) list.splice(lengths[index] ?? list.length);
+      for (const promise of rejections.keys()) if (!known.has(promise)) rejections.delete(promise);
+    };
+  }
+}

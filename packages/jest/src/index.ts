@@ -1,0 +1,2 @@
+export { JestAdapter } from './adapter.ts';
+export { loadBaseEnvironment } from './base-environment.ts';

@@ -1,0 +1,26 @@
+import type { JestEnvironment } from '@jest/environment';
+import type { Config } from '@jest/types';
+import type { MatcherState } from 'expect';
+
+/** What Jest hands to an environment about the file it runs. */
+export interface JestFile {
+  environment: JestEnvironment;
+  path: string;
+  console: object;
+  globalConfig: Config.GlobalConfig;
+  projectConfig: Config.ProjectConfig;
+}
+
+/** The part of Jest's `expect` that the adapter uses. */
+export interface Expect {
+  getState(): MatcherState;
+  setState(state: object): void;
+  extend(matchers: object): void;
+  extractExpectedAssertionsErrors(): { error: unknown }[];
+}
+
+/** Jest passes these to the environment even when `injectGlobals` is off. */
+export interface JestGlobals {
+  expect: Expect;
+  beforeAll(hook: () => void): void;
+}

@@ -1,0 +1,155 @@
+import type { MockBehaviour, MockCalls, Mocks, MockTables } from './internals.ts';
+
+/** How one test, or one suite's hooks, found each mock when it first used it. Weak, so local mocks still die. */
+class Journal {
+  readonly calls = new WeakMap<object, { records: MockCalls; count: number } | undefined>();
+  readonly behaviours = new WeakMap<object, MockBehaviour | undefined>();
+  restorer: unknown;
+}
+
+/** What the `beforeAll` hooks of a reopened suite did to mocks. */
+interface OpenSuite {
+  calls: MockTables['calls'];
+  implementations: WeakMap<object, unknown>;
+}
+
+/** Copies the arrays too, since Jest changes them in place. */
+function copy<T extends object>(record: T, count?: number): T {
+  const result: Record<string, unknown> = { ...(record as object) };
+  for (const [key, value] of Object.entries(record)) if (Array.isArray(value)) result[key] = value.slice(0, count);
+  Reflect.deleteProperty(result, 'lastCall');
+  return result as T;
+}
+
+/**
+ * Gives each replayed run the mocks as its real run found them: calls so far, implementation and queued values.
+ * Jest's tables cannot be listed, so each mock is recorded, and later put back, at the moment a run first uses it.
+ */
+export class MockHistory {
+  readonly #mocks: Mocks;
+  readonly #journals = new Map<object, Journal>();
+  #journal: Journal | undefined;
+  /** Mocks that have been used at all, and those that have been used once. */
+  readonly #uses = new WeakMap<object, Journal | 'many' | undefined>();
+  #real: MockTables | undefined;
+  readonly #openSuites: OpenSuite[] = [];
+  #seeded = { calls: new WeakSet<object>(), behaviours: new WeakSet<object>() };
+  #seededInHooks: Map<object, unknown> | undefined;
+  #restorersBefore = 0;
+
+  constructor(mocks: Mocks) {
+    this.#mocks = mocks;
+    mocks.onLookup({ calls: (mock) => this.#callsUsed(mock), behaviours: (mock) => this.#behaviourUsed(mock) });
+  }
+
+  /** Starts the real run of `owner`. Concurrent tests share the journal of whichever started last. */
+  record(owner: object): void {
+    this.#journal = new Journal();
+    this.#journals.set(owner, this.#journal);
+  }
+
+  /** Sets the real tables aside, and returns the function that puts them back. */
+  beginReplays(): () => void {
+    const { tables } = this.#mocks;
+    const real = { calls: tables.calls, behaviours: tables.behaviours };
+    this.#real = real;
+    this.#journal = new Journal();
+    Object.assign(tables, { calls: new WeakMap(), behaviours: new WeakMap() });
+    return () => {
+      Object.assign(tables, real);
+      this.#real = this.#journal = undefined;
+    };
+  }
+
+  beginRun(owner: object): void {
+    this.#journal = this.#journals.get(owner) ?? new Journal();
+    this.#journals.set(owner, this.#journal);
+    this.#seeded = { calls: new WeakSet(), behaviours: new WeakSet() };
+    this.#mocks.tables.calls = new WeakMap();
+    this.#restorersBefore = this.#mocks.restorers().size;
+  }
+
+  endRun(): void {
+    this.#mocks.tables.calls = new WeakMap();
+    this.#dropRepeatedRestorers();
+  }
+
+  /** Like `beginRun`, for `beforeAll` hooks. What they do lasts from `suiteOpened` until `suiteClosed`. */
+  beginOpening(owner: object): void {
+    this.beginRun(owner);
+    this.#seededInHooks = new Map();
+  }
+
+  suiteOpened(): void {
+    const { calls, behaviours } = this.#mocks.tables;
+    const implementations = new WeakMap<object, unknown>();
+    for (const [mock, before] of this.#seededInHooks ?? []) {
+      const now = behaviours.get(mock)?.mockImpl;
+      if (now !== before) implementations.set(mock, now);
+    }
+    this.#seededInHooks = undefined;
+    this.#openSuites.push({ calls, implementations });
+    this.endRun();
+  }
+
+  suiteClosed(): void {
+    this.#openSuites.pop();
+  }
+
+  #callsUsed(mock: object): void {
+    const journal = this.#journal;
+    if (!journal) return;
+    const table = this.#mocks.tables.calls;
+    if (!journal.calls.has(mock)) {
+      const records = table.get(mock) ?? this.#openSuites.findLast(({ calls }) => calls.has(mock))?.calls.get(mock);
+      journal.calls.set(mock, records?.calls.length ? { records, count: records.calls.length } : undefined);
+    }
+    if (!this.#real || this.#seeded.calls.has(mock)) return;
+    this.#seeded.calls.add(mock);
+    const found = journal.calls.get(mock);
+    if (found) table.set(mock, copy(found.records, found.count));
+  }
+
+  #behaviourUsed(mock: object): void {
+    const journal = this.#journal;
+    const table = this.#mocks.tables.behaviours;
+    this.#noteFirstImplementation(mock);
+    if (!journal) return;
+    if (!journal.behaviours.has(mock)) {
+      const behaviour = table.get(mock) ?? this.#real?.behaviours.get(mock);
+      journal.behaviours.set(mock, behaviour && copy(behaviour));
+    }
+    if (!this.#real || this.#seeded.behaviours.has(mock)) return;
+    this.#seeded.behaviours.add(mock);
+    const found = journal.behaviours.get(mock);
+    this.#seededInHooks?.set(mock, found?.mockImpl);
+    if (!found) return void table.delete(mock);
+    // What a replayed `beforeAll` installs refers to this pass's objects, and the recorded one to closed ones.
+    const suite = found.mockImpl
+      ? this.#openSuites.findLast(({ implementations }) => implementations.has(mock))
+      : undefined;
+    table.set(mock, { ...copy(found), mockImpl: suite ? suite.implementations.get(mock) : found.mockImpl });
+  }
+
+  /**
+   * A run that makes a spy finds it blank, and its first use installs the original function. A replay that finds the
+   * spy in place skips that step, so what the first use installed counts as found.
+   */
+  #noteFirstImplementation(mock: object): void {
+    const uses = this.#uses.get(mock);
+    if (uses === 'many') return;
+    const found = uses?.behaviours.get(mock);
+    if (found) found.mockImpl = this.#mocks.tables.behaviours.get(mock)?.mockImpl;
+    this.#uses.set(mock, (!uses && this.#journal) || 'many');
+  }
+
+  /** Jest keeps a restorer for each spy until `restoreAllMocks`. One run's restorers do the job of every run's. */
+  #dropRepeatedRestorers(): void {
+    const restorers = this.#mocks.restorers();
+    const journal = this.#journal;
+    if (!journal || restorers.size <= this.#restorersBefore) return;
+    const added = [...restorers].slice(this.#restorersBefore);
+    if (!restorers.has(journal.restorer)) journal.restorer = added.at(-1);
+    else for (const restorer of added) restorers.delete(restorer);
+  }
+}

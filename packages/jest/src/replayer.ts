@@ -1,0 +1,155 @@
+import type { Circus } from '@jest/types';
+import type { FileCheck, Replayer, ReplayFailure, SuiteNode, TestNode } from '@leaktight/core';
+import { Caller, type CallResult, failureOf } from './call.ts';
+import type { Internals, SnapshotStandIn } from './internals.ts';
+import type { Expect, JestFile } from './jest-file.ts';
+import { MockHistory } from './mock-history.ts';
+import { TimerHistory, type TimerMode } from './timer-history.ts';
+import { blocksAround, hooksOf, type JestSuite, type JestTest } from './tree.ts';
+
+/** A hook that met its timeout in the real run is slower under the allocation sampler. */
+const SAMPLER_ALLOWANCE_MS = 5000;
+
+/** How a test found things in its real run, and the hooks that ran around it. */
+interface TestStart {
+  timers: TimerMode;
+  snapshotCounters: Map<string, number>;
+  before: Circus.Hook[];
+  after: Circus.Hook[];
+}
+
+/** Calls hooks and tests directly, so no event reaches Jest, its reporters or a wrapped environment. */
+export class JestReplayer implements Replayer {
+  readonly #state: Circus.State;
+  readonly #check: FileCheck;
+  readonly #expect: Expect;
+  readonly #internals: Internals;
+  readonly #caller: Caller;
+  readonly #mocks: MockHistory;
+  readonly #timers: TimerHistory;
+  readonly #testStarts = new Map<TestNode, TestStart>();
+  readonly #suiteTimers = new Map<SuiteNode, TimerMode>();
+  readonly #names = new Set<string>();
+  #snapshots: SnapshotStandIn | undefined;
+
+  constructor(file: JestFile, state: Circus.State, expect: Expect, internals: Internals, check: FileCheck) {
+    this.#check = check;
+    this.#state = state;
+    this.#expect = expect;
+    this.#internals = internals;
+    this.#caller = new Caller(file.projectConfig.testRunner);
+    this.#mocks = new MockHistory(internals.mocks);
+    this.#timers = new TimerHistory(file.environment, internals);
+  }
+
+  recordSuiteStart(suite: JestSuite): void {
+    this.#suiteTimers.set(suite, this.#timers.current());
+    this.#mocks.record(suite);
+  }
+
+  /** Before the suite's first `afterAll` hook. */
+  recordSuiteTeardown(suite: JestSuite): void {
+    this.#mocks.record(suite.block);
+  }
+
+  recordTestStart(test: JestTest): void {
+    const blocks = test.concurrent ? [] : blocksAround(test.entry);
+    // Tests of the same name number their snapshots in one sequence.
+    const counters = this.#names.has(test.fullName) ? [...this.#internals.snapshotCounters()] : [];
+    this.#names.add(test.fullName);
+    this.#testStarts.set(test, {
+      timers: this.#timers.current(),
+      snapshotCounters: new Map(counters.filter(([name]) => name.startsWith(test.fullName))),
+      before: blocks.flatMap((block) => hooksOf(block, 'beforeEach')),
+      after: blocks.toReversed().flatMap((block) => hooksOf(block, 'afterEach')),
+    });
+    this.#mocks.record(test);
+  }
+
+  /** Sets Jest's records aside while `replay` runs. */
+  async during(replay: () => Promise<void>): Promise<void> {
+    const expectState = { ...this.#expect.getState() };
+    const timers = this.#timers.current();
+    const endMockReplays = this.#mocks.beginReplays();
+    this.#snapshots = this.#internals.snapshotStandIn();
+    this.#expect.setState({ snapshotState: this.#snapshots.state });
+    this.#internals.enterTestCode();
+    try {
+      await replay();
+    } finally {
+      endMockReplays();
+      this.#timers.restore(timers);
+      this.#expect.setState(expectState);
+    }
+  }
+
+  async withinSuite(suite: SuiteNode, body: () => Promise<void>): Promise<ReplayFailure | undefined> {
+    const { block } = suite as JestSuite;
+    const dropReplacedGlobals = this.#internals.markReplacedGlobals();
+    let failure = this.#prepare(this.#suiteTimers.get(suite), undefined);
+    this.#mocks.beginOpening(suite);
+    for (const hook of hooksOf(block, 'beforeAll')) failure ??= await this.#callSuiteHook(hook);
+    this.#mocks.suiteOpened();
+    try {
+      if (!failure) await body();
+    } finally {
+      this.#prepare(undefined, undefined);
+      this.#mocks.beginRun(block);
+      for (const hook of hooksOf(block, 'afterAll')) {
+        const result = await this.#callSuiteHook(hook);
+        failure ??= result;
+      }
+      this.#mocks.endRun();
+      this.#mocks.suiteClosed();
+      dropReplacedGlobals();
+    }
+    return failure;
+  }
+
+  async runTest(node: TestNode): Promise<ReplayFailure | undefined> {
+    const { entry, fullName, concurrentFn } = node as JestTest;
+    const start = this.#testStarts.get(node);
+    if (!start || entry.errors.length > 0) return { message: 'its real run did not pass' };
+    const dropReplacedGlobals = this.#internals.markReplacedGlobals();
+    const context = Object.create(null);
+    const limitMs = this.#check.replayDeadline(node);
+    this.#mocks.beginRun(node);
+    this.#expect.setState({ currentTestName: fullName });
+    let failure = this.#prepare(start.timers, start.snapshotCounters);
+    for (const hook of start.before) failure ??= await this.#caller.call(hook.fn, context, limitMs);
+    failure ??= await this.#caller.call(concurrentFn ?? entry.fn, context, limitMs);
+    for (const hook of start.after) {
+      const result = await this.#caller.call(hook.fn, context, limitMs);
+      failure ??= result;
+    }
+    const assertionFailure = this.#takeAssertionFailure();
+    this.#mocks.endRun();
+    dropReplacedGlobals();
+    return failure ?? assertionFailure;
+  }
+
+  #callSuiteHook({ fn, timeout }: Circus.Hook): CallResult | Promise<CallResult> {
+    return this.#caller.call(fn, {}, SAMPLER_ALLOWANCE_MS + (timeout || this.#state.testTimeout));
+  }
+
+  #prepare(timers: TimerMode | undefined, snapshotCounters: Map<string, number> | undefined): CallResult {
+    this.#takeAssertionFailure();
+    this.#expect.setState({ testFailing: false });
+    this.#snapshots?.begin(snapshotCounters);
+    try {
+      if (timers) this.#timers.restore(timers);
+      return undefined;
+    } catch (error) {
+      return failureOf(error);
+    }
+  }
+
+  /** Snapshot mismatches and unmet `expect.assertions` do not throw. Taking them also resets the counts. */
+  #takeAssertionFailure(): CallResult {
+    const [suppressed] = this.#expect.getState().suppressedErrors;
+    this.#expect.setState({ suppressedErrors: [] });
+    const [unmet] = this.#expect.extractExpectedAssertionsErrors();
+    const error = suppressed ?? unmet?.error;
+    return error ? failureOf(error) : undefined;
+  }
+}

@@ -1,0 +1,174 @@
+import { describe, expect, test } from 'vitest';
+import { jestConfig, Project } from './support/project.js';
+
+/** In two parts, or Vitest would take the pragma for this file's own. */
+const docblock = (environment) => `/** @jest-${'environment'} ${environment} */`;
+
+const failed = ({ tests }) => tests.filter(({ status }) => status === 'failed').map(({ title }) => title);
+
+/** Prints the status that a streaming reporter is given for each test. */
+const streamingReporter = `module.exports = class {
+  onTestCaseResult(_, { title, status }) { console.log('streamed', status, title); }
+};`;
+const streamed = ({ stdout }) =>
+  [...stdout.matchAll(/^streamed (\w+) (.*)$/gm)].map(([, status, title]) => [title, status]);
+
+describe('a leak fails its own test', () => {
+  const files = {
+    'reporter.cjs': streamingReporter,
+    'styles.test.js': `
+      const kept = [];
+      const keep = () => { kept.push({ at: kept.length }); };
+      test('clean before', () => { expect([{}]).toHaveLength(1); });
+      test('leaks: sync', () => { keep(); });
+      test('leaks: async', async () => { await new Promise(setImmediate); keep(); });
+      test('leaks: done', (done) => { setImmediate(() => { keep(); done(); }); });
+      test('leaks: generator', function* () { yield Promise.resolve(); keep(); });
+      test.each([['leaks: each', true], ['clean each', false]])('%s', (_, leaks) => { if (leaks) keep(); });
+      test.concurrent('leaks: concurrent', async () => { await new Promise(setImmediate); keep(); });
+      test.concurrent('clean concurrent', async () => { await new Promise(setImmediate); });
+      describe('this', () => {
+        beforeEach(function () { this.keep = keep; });
+        test('leaks: through this', function () { this.keep(); });
+      });
+      describe('hooks', () => {
+        afterEach(keep);
+        test('leaks: in afterEach', () => {});
+      });
+      test.failing('expected to fail', () => { keep(); throw new Error('as planned'); });
+      test('fails by itself', () => { keep(); throw new Error('its own message'); });
+      test.skip('skipped', keep);
+      test.todo('todo');
+      test('clean after', () => {});`,
+    'handles.test.js': `
+      const listen = () => new Promise((resolve) => require('node:net').createServer().listen(0, '127.0.0.1', resolve));
+      test.concurrent('leaks: concurrent server', async () => { await new Promise(setImmediate); await listen(); });
+      test.concurrent('clean beside it', () => new Promise((resolve) => setTimeout(resolve, 5)));
+      describe('opens and forgets', () => {
+        beforeAll(listen);
+        test('clean in a leaking suite', () => {});
+      });`,
+  };
+
+  test.each([[['--runInBand', '--verbose']], [['--maxWorkers=2', '--workerThreads', '--randomize', '--no-cache']]])(
+    'with %j',
+    async (args) => {
+      const project = new Project({
+        ...files,
+        'jest.config.cjs': jestConfig({ reporters: ['default', './reporter.cjs'] }),
+      });
+      const run = await project.jest([...args, '--forceExit']);
+      const leaking = run.tests.map(({ title }) => title).filter((title) => title.startsWith('leaks'));
+      expect(failed(run).sort()).toEqual([...leaking, 'fails by itself'].sort());
+      expect(run.json).toMatchObject({ numFailedTests: 10, numPassedTests: 7, numPendingTests: 1, numTodoTests: 1 });
+      expect(run.stderr).toContain('10 failed, 1 skipped, 1 todo, 7 passed, 19 total');
+      expect(run.code).toBe(1);
+      expect(run.messages['leaks: sync']).toMatch(/LeakError[\s\S]*styles\.test\.js:3[\s\S]*kept/);
+      expect(run.messages['fails by itself']).not.toContain('LeakError');
+      const handles = run.json.testResults.find(({ name }) => name.endsWith('handles.test.js'));
+      expect(handles.message).toMatch(/Test suite failed to run[\s\S]*Server/);
+
+      const reported = run.tests.filter(({ status }) => status !== 'pending');
+      expect(streamed(run).sort()).toEqual(reported.map(({ title, status }) => [title, status]).sort());
+    },
+  );
+});
+
+test('retries and name filters keep their meaning', async () => {
+  const project = new Project({
+    'a.test.js': `
+      jest.retryTimes(2);
+      const kept = [];
+      let attempts = 0;
+      test('chosen: flaky', () => { if (attempts++ === 0) throw new Error('once'); });
+      test('chosen: leaks', () => { kept.push({}); });
+      test('filtered out', () => { require('node:fs').writeFileSync('ran.txt', ''); });`,
+  });
+  project.write({ 'ran.txt': 'never' });
+  const run = await project.jest(['-t', 'chosen']);
+  expect(run.statuses).toEqual({ 'chosen: flaky': 'passed', 'chosen: leaks': 'failed', 'filtered out': 'pending' });
+  expect(run.json.testResults[0].assertionResults.map(({ invocations }) => invocations)).toEqual([2, 1, 1]);
+  expect(project.read('ran.txt')).toBe('never');
+});
+
+test('jsdom, a wrapped environment and a subclass are checked, and see only the real run', async () => {
+  const body = `
+    const kept = [];
+    test('leaks', () => { kept.push({}); });
+    test('clean', () => {});`;
+  const logger = `
+    events = [];
+    async teardown() { console.log(this.constructor.name, this.events.join()); await super.teardown(); }
+    note(event) {
+      if (event.name === 'test_fn_start') this.events.push(event.test.name);
+      if (event.name === 'run_finish') this.events.push('finish');
+    }`;
+  const project = new Project({
+    'wrapped.cjs': `
+      const { TestEnvironment } = require('jest-environment-node');
+      module.exports = require('leaktight/jest').withLeakCheck(class extends TestEnvironment {
+        ${logger}
+        handleTestEvent = async (event) => this.note(event);
+      });`,
+    'subclass.mjs': `
+      import Environment from 'leaktight/jest';
+      export default class Subclass extends Environment {
+        ${logger}
+        handleTestEvent(event, state) { this.note(event); return super.handleTestEvent(event, state); }
+      }`,
+    'wrapped.test.js': `${docblock('./wrapped.cjs')}${body}`,
+    'subclass.test.js': `${docblock('./subclass.mjs')}${body}`,
+    'dom.test.js': `${docblock('leaktight/jest/jsdom')}
+      test('leaks', () => { window.addEventListener('resize', () => {}); });
+      test('clean', () => { document.body.innerHTML = '<p>text</p>'; document.querySelector('p').remove(); });`,
+  });
+  const run = await project.jest(['--runInBand']);
+  expect(run.tests.map(({ title, status }) => `${title} ${status}`)).toEqual(
+    Array(3).fill(['leaks failed', 'clean passed']).flat(),
+  );
+  expect(run.stdout).toContain('LeakCheckedEnvironment leaks,clean,finish\n');
+  expect(run.stdout).toContain('Subclass leaks,clean,finish\n');
+});
+
+test('changed internals get one message, and the tests run unchecked', async () => {
+  const leaking = `const kept = []; test('leaks', () => { kept.push({}); });`;
+  const project = new Project({
+    'jest.config.cjs': jestConfig({ testEnvironment: './changed.cjs' }),
+    'changed.cjs': `
+      const { TestEnvironment } = require('jest-environment-node');
+      module.exports = require('leaktight/jest').withLeakCheck(class extends TestEnvironment {
+        async setup() { this.moduleMocker = {}; }
+      });`,
+    'a.test.js': leaking,
+    'b.test.js': leaking,
+  });
+  const run = await project.jest(['--runInBand']);
+  expect(run.json).toMatchObject({ success: true, numPassedTests: 2 });
+  expect(run.stderr.match(/no test is checked for leaks, because .* moduleMocker\._mockState/g)).toHaveLength(1);
+});
+
+test('a file that fails to load keeps its own error, and the next file is checked', async () => {
+  const project = new Project({
+    'a.test.js': `throw new Error('cannot load'); ${'// larger files run first\n'.repeat(10)}`,
+    'b.test.js': `const kept = []; test('leaks', () => { kept.push({}); });`,
+  });
+  const run = await project.jest(['--runInBand']);
+  expect(run.json.testResults[0].message).toMatch(/^(?![\s\S]*leaktight failed)[\s\S]*cannot load/);
+  expect(run.statuses).toEqual({ leaks: 'failed' });
+});
+
+test('a missing environment package or a value that is no class gets a clear error', async () => {
+  const project = new Project({
+    'main.cjs': `
+      const report = (work) => { try { work(); } catch (error) { console.log(error.name, error.message); } };
+      report(() => require('leaktight/jest').withLeakCheck({ default: class {} }));
+      const Module = require('node:module');
+      const resolve = Module._resolveFilename;
+      Module._resolveFilename = (name, ...rest) => resolve(name.replace('environment-jsdom', 'absent'), ...rest);
+      const Environment = require('leaktight/jest/jsdom').default;
+      report(() => new Environment({ projectConfig: { rootDir: __dirname, runner: 'jest-runner' } }, {}));`,
+  });
+  const { stdout } = await project.node(['main.cjs']);
+  expect(stdout).toContain('TypeError withLeakCheck needs a Jest environment class');
+  expect(stdout).toMatch(/MissingEnvironmentError .* npm install --save-dev jest-environment-jsdom/);
+});

@@ -13,13 +13,18 @@ const LISTENER_FIELD = /^(_events|<symbol kEvents>|_eventListeners)$/;
 /** From that field to the list: the event's name, and in an EventTarget the list's head. */
 const LISTENER_DEPTH = 4;
 
-/** Lists that Node bounds itself, at sizes that a check does not reach. */
+/** Lists that Node drains, or bounds at sizes that a check does not reach. */
 const SELF_LIMITING = [
+  // Output that is still on its way.
+  /^_?std(out|err)$|^<symbol kStdio>$|^_writableState$/,
   // One entry for each fetch, up to 250.
   /^resourceTiming(Secondary)?Buffer$/,
   // The pools of fetch and of http.Agent: one for each origin, so a new one for each server on a fresh port.
   /^<symbol (undici\.globalDispatcher\.\d+|clients)>$|^freeSockets$|^_sessionCache$/,
 ];
+
+/** Pending ticks and rejections, and the timers and pools of fetch. */
+const SELF_LIMITING_SCRIPT = /^node:internal\/(process\/(task_queues|promises)|deps\/undici\/)/;
 
 export function holderClassOf(routes: Routes, owner: number, holder: number, head: number): HolderClass {
   const { model, parentEdge } = routes.tree;
@@ -34,7 +39,7 @@ export function holderClassOf(routes: Routes, owner: number, holder: number, hea
   if (isNodes && names.some((name) => SELF_LIMITING.some((pattern) => pattern.test(name)))) return 'engine';
   if (names.slice(-LISTENER_DEPTH).some((name) => LISTENER_FIELD.test(name))) return 'listener';
   if (owner === Owner.user) return 'user';
-  if (root.name.startsWith('node:internal/deps/undici/')) return 'engine';
+  if (SELF_LIMITING_SCRIPT.test(root.name)) return 'engine';
   if (TIMER_CLASS.test(className) || /^node:(internal\/)?timers/.test(root.name)) return 'timer';
   return HANDLE_CLASS.test(className) ? 'handle' : 'node';
 }

@@ -42,8 +42,10 @@ function members(model: HeapModel, node: number, type: number): string {
   const { graph } = model;
   const shown: string[] = [];
   for (let edge = graph.firstEdge(node); edge < graph.endEdge(node); edge++) {
-    if (graph.edgeType(edge) !== type) continue;
-    const name = type === EdgeType.element ? '' : graph.edgeName(edge);
+    const isInBlock = type === EdgeType.context && graph.edgeType(edge) === EdgeType.hidden;
+    if (graph.edgeType(edge) !== type && !isInBlock) continue;
+    const [guess = '', ...others] = isInBlock ? model.blocks.candidates(node, edge) : [graph.edgeName(edge)];
+    const name = type === EdgeType.element || others.length > 0 ? '' : guess;
     if (name === '__proto__' || /^(<symbol|[gs]et )/.test(name)) continue;
     if (shown.length === MOST_FIELDS) return `${shown.join(', ')}, …`;
     shown.push(`${name && `${name.slice(0, 30)}: `}${brief(model, graph.target(edge))}`);

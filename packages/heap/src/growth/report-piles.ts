@@ -7,6 +7,7 @@ import { KEY } from '../paths/steps.ts';
 import { NONE } from '../snapshot/graph.ts';
 import { NodeType } from '../snapshot/layout.ts';
 import { looksBounded } from './bounds.ts';
+import { inDomTerms } from './dom.ts';
 import { type GrowingLink, growingLinkOf, largestGroup } from './growing-link.ts';
 import type { Growth, IdWindow } from './growth.ts';
 import { bytesOf, heldBy } from './held.ts';
@@ -111,7 +112,7 @@ const SHAPE_ORDER = { collection: 0, chain: 1, slot: 2 };
 
 /** Turns piles into growths, largest first. */
 export function reportPiles(routes: Routes, piles: Pile[], window: IdWindow): Growth[] {
-  const placed = piles.map((pile) => ({ pile, link: growingLinkOf(routes, pile, window) }));
+  const placed = piles.map((pile) => ({ pile, link: inDomTerms(routes, growingLinkOf(routes, pile, window)) }));
   const holdersOf = (isKey: boolean) =>
     new Map(
       placed

@@ -1,4 +1,5 @@
 import type { HeapGraph } from '../snapshot/graph.ts';
+import { BlockVariables } from './block-variables.ts';
 import { Links } from './links.ts';
 import { classifyNodes } from './node-kinds.ts';
 import { Records } from './records.ts';
@@ -11,6 +12,7 @@ export interface HeapModel {
   links: Links;
   scripts: Scripts;
   records: Records;
+  blocks: BlockVariables;
 }
 
 const models = new WeakMap<HeapGraph, HeapModel>();
@@ -20,7 +22,14 @@ export function modelOf(graph: HeapGraph): HeapModel {
   if (!model) {
     const kinds = classifyNodes(graph);
     const scripts = new Scripts(graph, kinds);
-    model = { graph, kinds, scripts, links: new Links(graph, kinds), records: new Records(graph, scripts) };
+    model = {
+      graph,
+      kinds,
+      scripts,
+      links: new Links(graph, kinds),
+      records: new Records(graph, scripts),
+      blocks: new BlockVariables(graph, scripts),
+    };
     models.set(graph, model);
   }
   return model;

@@ -47,6 +47,7 @@ export class HolderTree {
     for (const node of view.barred ?? []) this.#gate[node] = Owner.engine;
 
     const roots = findRoots(model, oldUpTo);
+    for (const list of roots.runnerLists) this.#gate[list] ||= Owner.runner;
     this.#plant(roots.modules, Owner.user);
     for (let level = 0; level < MODULE_HEAD_START; level++) this.#spread(Owner.user, this.#tail);
     this.#claim(roots.functions, Owner.user);
@@ -158,7 +159,7 @@ export class HolderTree {
       return isUsers ? Owner.user : Owner.runner;
     }
     const origin = scripts.originOf(node);
-    if (record === 'runner' || origin === 'runner') return Owner.runner;
+    if (record === 'runner' || origin === 'runner' || scripts.originOfClass(node) === 'runner') return Owner.runner;
     // An instance of one of Node's classes belongs to whoever holds it. Only Node's variables are Node's.
     return origin === 'node' && kinds[node] === Kind.scope ? Owner.node : Owner.user;
   }

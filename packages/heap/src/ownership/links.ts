@@ -68,7 +68,10 @@ export class Links {
       return Link.none;
     }
     if (type === EdgeType.element) return Link.plain;
-    if (type === EdgeType.hidden) return graph.type(source) === NodeType.hidden ? Link.plain : Link.none;
+    if (type === EdgeType.hidden) {
+      // V8 does not name the variables of a block, nor the fields of a promise reaction or a proxy.
+      return this.#kinds[source] === Kind.scope || graph.type(source) === NodeType.hidden ? Link.plain : Link.none;
+    }
     const name = graph.edgeNameIndex(edge);
     if (type === EdgeType.internal) this.#internal[name] ||= linkOfInternal(graph.edgeName(edge));
     else this.#named[name] ||= linkOfNamed(graph.edgeName(edge));

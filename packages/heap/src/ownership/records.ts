@@ -18,6 +18,16 @@ const RUNNER_RECORDS = [
   // A clock of @sinonjs/fake-timers.
   ['now', 'loopLimit', 'runToLast'],
 ];
+const RECORD_LISTS = [
+  'calls',
+  'results',
+  'settledResults',
+  'instances',
+  'contexts',
+  'invocationCallOrder',
+  'timers',
+  'jobs',
+];
 const MODULE_RECORD = ['filename', 'exports', 'children', 'loaded'];
 
 const RECORDS = [MODULE_RECORD, ...RUNNER_RECORDS];
@@ -62,6 +72,10 @@ export class Records {
     if ((fields & MODULE_MASK) === MODULE_MASK) return 'module';
     if (RUNNER_MASKS.some((mask) => (fields & mask) === mask)) return 'runner';
     return runnerMethods >= RUNNER_METHODS && runnerMethods > 3 * otherMethods ? 'runner' : undefined;
+  }
+
+  listsOf(record: number): number[] {
+    return RECORD_LISTS.map((name) => this.#graph.property(record, name)).filter((list) => list !== NONE);
   }
 
   /** The file of a CommonJS `module`. */

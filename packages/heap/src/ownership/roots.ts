@@ -24,6 +24,8 @@ export interface Roots {
   running: Root[];
   node: Root[];
   runner: Root[];
+  /** The lists in the runner's records. They stay the runner's when a variable points at one, as at `mock.calls`. */
+  runnerLists: number[];
 }
 
 const RUNNING_CODE = /^\((Stack roots|Handle scope|Relocatable|Micro tasks)\)$|native stack/;
@@ -91,9 +93,14 @@ export function findRoots(model: HeapModel, oldUpTo: number): Roots {
   const globals: Root[] = [];
   const processes: Root[] = [];
   const running: Root[] = [];
+  const runnerLists: number[] = [];
   for (let node = 0; node < graph.nodeCount; node++) {
-    if (graph.id(node) > oldUpTo) continue;
     const kind = kinds[node];
+    const isPlain =
+      kind === Kind.value && graph.type(node) === NodeType.object && /^(Module|Object)$/.test(graph.name(node));
+    const record = isPlain ? records.typeOf(node) : undefined;
+    if (record === 'runner') for (const list of records.listsOf(node)) runnerLists.push(list);
+    if (graph.id(node) > oldUpTo) continue;
     if (!lasting[node]) {
       if (kind === Kind.scope && /^(project|dependency)$/.test(scripts.originOf(node))) {
         running.push({ node, name: scripts.urlOf(node), onStackOnly: true });
@@ -108,7 +115,7 @@ export function findRoots(model: HeapModel, oldUpTo: number): Roots {
     else if (kind !== Kind.value || graph.type(node) !== NodeType.object) continue;
     else if (graph.name(node) === 'process' && graph.property(node, '_events') !== NONE) {
       processes.push({ node, name: 'process', variable: 'process' });
-    } else if (/^(Module|Object)$/.test(graph.name(node)) && records.typeOf(node) === 'module') {
+    } else if (record === 'module') {
       const root = commonJsRoot(model, node);
       if (kinds[root.node] === Kind.value) inner[scripts.originOfUrl(root.name)].push(root);
     }
@@ -117,6 +124,7 @@ export function findRoots(model: HeapModel, oldUpTo: number): Roots {
     modules: [...top.dependency, ...testsLast(top.project), ...globals],
     functions: [...testsLast(inner.project), ...inner.dependency],
     running,
+    runnerLists,
     node: [...processes, ...top.node, ...inner.node],
     runner: [...top.runner, ...inner.runner],
   };

@@ -8,13 +8,14 @@ export class Scripts {
   readonly #graph: HeapGraph;
   readonly #urls = new Map<number, string>();
   readonly #origins = new Map<number, ScriptOrigin>();
-  /** Scopes have no location of their own, so they take their closures'. */
-  readonly #scopeScripts: Int32Array;
+  readonly #classOrigins = new Map<number, ScriptOrigin>();
+  /** Scopes have no location of their own, so they take that of a function that closes over them. */
+  readonly #closures: Int32Array;
   #ownFolder: string | undefined;
 
   constructor(graph: HeapGraph, kinds: Uint8Array) {
     this.#graph = graph;
-    this.#scopeScripts = new Int32Array(graph.nodeCount).fill(NONE);
+    this.#closures = new Int32Array(graph.nodeCount).fill(NONE);
     const ownName = leaktightOwnCode();
     for (let node = 0; node < graph.nodeCount; node++) {
       if (graph.type(node) !== NodeType.closure) continue;
@@ -24,19 +25,22 @@ export class Scripts {
       const url = this.#urls.get(script) as string;
       if (graph.name(node) === ownName) this.#ownFolder = folderOf(url);
       // A direct `eval` shares the scopes of the file that called it.
-      if (url !== '') this.#claimScopes(graph.internal(node, 'context'), script, kinds);
+      if (url !== '') this.#claimScopes(node, kinds);
     }
     // A suspended function's own scope may have no closure.
     for (let node = 0; node < graph.nodeCount; node++) {
       if (graph.type(node) !== NodeType.object || graph.scriptId(node) === NONE) continue;
-      if (graph.name(node) === 'Generator')
-        this.#claimScopes(graph.internal(node, 'context'), graph.scriptId(node), kinds);
+      if (graph.name(node) === 'Generator') this.#claimScopes(node, kinds);
     }
   }
 
   scriptOf(node: number): number {
     const own = this.#graph.scriptId(node);
-    return own === NONE ? (this.#scopeScripts[node] ?? NONE) : own;
+    return own === NONE ? this.#graph.scriptId(this.closureOver(node)) : own;
+  }
+
+  closureOver(scope: number): number {
+    return this.#closures[scope] ?? NONE;
   }
 
   urlOf(node: number): string {
@@ -54,16 +58,29 @@ export class Scripts {
     return origin;
   }
 
+  /** By the prototype's constructor. An instance's own location is missing when its class has a `toStringTag`. */
+  originOfClass(instance: number): ScriptOrigin {
+    const graph = this.#graph;
+    if (graph.type(instance) !== NodeType.object) return 'unknown';
+    const prototype = graph.property(instance, '__proto__');
+    let origin = this.#classOrigins.get(prototype);
+    if (!origin) {
+      origin = this.originOf(graph.property(prototype, 'constructor'));
+      this.#classOrigins.set(prototype, origin);
+    }
+    return origin;
+  }
+
   originOfUrl(url: string): ScriptOrigin {
     return originOfScript(url, this.#ownFolder);
   }
 
-  #claimScopes(innermost: number, script: number, kinds: Uint8Array): void {
-    let scope = innermost;
-    while (kinds[scope] === Kind.scope && this.#scopeScripts[scope] === NONE) {
-      this.#scopeScripts[scope] = script;
+  #claimScopes(closure: number, kinds: Uint8Array): void {
+    let scope = this.#graph.internal(closure, 'context');
+    while (kinds[scope] === Kind.scope && this.#closures[scope] === NONE) {
+      this.#closures[scope] = closure;
       const extension = this.#graph.internal(scope, 'extension');
-      if (kinds[extension] === Kind.module) this.#scopeScripts[extension] = script;
+      if (kinds[extension] === Kind.module) this.#closures[extension] = closure;
       scope = this.#graph.internal(scope, 'previous');
     }
   }

@@ -1,5 +1,6 @@
 import type { HeapModel } from '../ownership/heap-model.ts';
 import { Kind } from '../ownership/node-kinds.ts';
+import { NONE } from '../snapshot/graph.ts';
 import { NodeType } from '../snapshot/layout.ts';
 
 const BY_TYPE = new Map<number, string>([
@@ -23,5 +24,7 @@ export function classNameOf({ graph, kinds }: HeapModel, node: number): string {
   const name = graph.name(node);
   if (graph.type(node) === NodeType.hidden) return name === 'system / JSProxy' ? 'Proxy' : '(system)';
   if (kinds[node] === Kind.global) return name.replace(/ [/(].*/s, '');
+  // jsdom has a hidden twin behind each node that the user sees.
+  if (name.endsWith('Impl') && graph.property(node, '<symbol wrapper>') !== NONE) return name.slice(0, -'Impl'.length);
   return name.replace(/^(Node|system) \/ /, '') || 'Object';
 }

@@ -2,7 +2,7 @@ import { NONE } from '../snapshot/graph.ts';
 import { EdgeType, NodeType } from '../snapshot/layout.ts';
 import { isMapTable, mapKeyOf } from './collections.ts';
 import type { Routes } from './routes.ts';
-import { ENTRY, KEY, SCOPE } from './steps.ts';
+import { BLOCK_VARIABLE, ENTRY, KEY, SCOPE } from './steps.ts';
 
 const IDENTIFIER = /^[\p{ID_Start}_$#][\p{ID_Continue}$]*$/u;
 /** Paths go into ids and shared reports, so a key is shown only when it reads as a name and not as data. */
@@ -37,6 +37,7 @@ export function spell(routes: Routes, source: number, edge: number): string {
   const step = routes.step(source, edge);
   if (step === ENTRY) return spellEntry(routes, source, edge);
   if (step === KEY) return '.keys()[…]';
+  if (step.startsWith(BLOCK_VARIABLE)) return spellVariable(routes.tree.model.blocks.nameOf(source, edge));
   if (step === SCOPE) return '';
   return step.startsWith('.') ? spellProperty(step.slice(1)) : spellVariable(step);
 }

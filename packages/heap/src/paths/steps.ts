@@ -15,6 +15,8 @@ export const KEY = '[key]';
 export const REACTIONS = '(pending reactions)';
 /** From a function to its variables. */
 export const SCOPE = '(scope)';
+/** Followed by its position. Its name is dear to find, so that waits until it is shown. */
+export const BLOCK_VARIABLE = 'block variable ';
 /** An edge that the user does not see as a step, such as the one from a Map to its table. */
 export const SILENT = '';
 
@@ -45,6 +47,7 @@ export function stepOf(tree: HolderTree, newKeys: NewKeys, source: number, edge:
   if (type === EdgeType.property) {
     return newKeys.of(source).has(graph.edgeNameIndex(edge)) ? ENTRY : `.${graph.edgeName(edge)}`;
   }
+  if (type === EdgeType.hidden && kinds[source] === Kind.scope) return `${BLOCK_VARIABLE}${graph.edgeName(edge)}`;
   if (type === EdgeType.shortcut) return '(bound argument)';
   if (kinds[source] === Kind.storage) {
     const edgeIn = tree.parentEdge[source] as number;

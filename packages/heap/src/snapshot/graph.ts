@@ -10,9 +10,12 @@ export class HeapGraph {
   readonly nodeCount: number;
   readonly edgeCount: number;
   readonly strings: StringTable;
+  /** Its objects can still be looked up in the live heap. */
+  readonly isOfThisThread: boolean;
   readonly #columns: Columns;
 
-  constructor(columns: Columns, strings: StringTable) {
+  constructor(columns: Columns, strings: StringTable, isOfThisThread: boolean) {
+    this.isOfThisThread = isOfThisThread;
     this.#columns = columns;
     this.strings = strings;
     this.nodeCount = columns.layout.nodeCount;

@@ -50,7 +50,7 @@ export class SnapshotParser {
     }
   }
 
-  end(): HeapGraph {
+  end({ isOfThisThread = false } = {}): HeapGraph {
     if (this.#expecting === 'start') throw new SnapshotFormatError('it is empty');
     if (this.#expecting !== 'nothing') {
       throw new SnapshotFormatError(`it is truncated${this.#key ? `, ending in "${this.#key}"` : ''}`);
@@ -59,7 +59,7 @@ export class SnapshotParser {
     if (missing || !this.#columns) throw new SnapshotFormatError(`it has no "${missing}"`);
     const strings = this.#strings.table();
     this.#columns.checkComplete(strings.length);
-    return new HeapGraph(this.#columns, strings);
+    return new HeapGraph(this.#columns, strings, isOfThisThread);
   }
 
   /** Handles a byte between values. Returns false when it belongs to the section it starts. */

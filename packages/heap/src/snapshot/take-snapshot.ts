@@ -52,5 +52,5 @@ export function takeSnapshot(options: { keepAs?: string } = {}): HeapGraph {
     if (copy !== undefined) closeSync(copy);
   }
   if (failure) throw failure.error;
-  return parser.end();
+  return parser.end({ isOfThisThread: true });
 }

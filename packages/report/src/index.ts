@@ -33,6 +33,7 @@ export { setReportFile, setReportMode } from './routing/settings.ts';
 export { renderAnnotations } from './run/annotations.ts';
 export type { LeakEntry, LeakStatus, RunSummary, Sighting } from './run/run-summary.ts';
 export { renderTerminalReport } from './run/terminal-report.ts';
+export { holderPathLines } from './text/holder-path.ts';
 export { plainText, shortText } from './text/plain-text.ts';
 export { countOf, formatBytes, formatCount } from './text/quantities.ts';
 export { frameText, renderFinding } from './text/render-finding.ts';

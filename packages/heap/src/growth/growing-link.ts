@@ -3,7 +3,7 @@ import { classNameOf } from '../paths/class-names.ts';
 import { entryCount } from '../paths/collections.ts';
 import { holderPath, lapLink, type RawHolderPath } from '../paths/holder-path.ts';
 import type { Cycle, Routes } from '../paths/routes.ts';
-import { spell } from '../paths/spelling.ts';
+import { spell, spellProperty } from '../paths/spelling.ts';
 import { isEntryStep, KEY, REACTIONS } from '../paths/steps.ts';
 import { NONE } from '../snapshot/graph.ts';
 import { type Growth, type IdWindow, leastPerWindow } from './growth.ts';
@@ -67,7 +67,12 @@ function chain(routes: Routes, pile: Pile, cycle: Cycle): GrowingLink {
   const lastRoute = routes.of(lineage[end] as number);
   const lapStart = lineage.findLastIndex((node, index) => index < end && routes.of(node) === lastRoute);
   if (lapStart >= 0 && !graph.isString(holder)) {
-    path.links.push(lapLink(routes, lineage.slice(lapStart + 1), classNameOf(tree.model, target)));
+    const link = lapLink(routes, lineage.slice(lapStart + 1), classNameOf(tree.model, target));
+    // Which branch of a tree, or which direction of a list, this sample took is chance.
+    const fields = [...cycle.steps].filter((step) => step.startsWith('.')).sort();
+    if (lapStart === end - 1 && fields.length > 1)
+      link.name = `${fields.map((step) => spellProperty(step.slice(1))).join(' or ')}…`;
+    path.links.push(link);
   }
   return { shape: 'chain', holder, path, entries: pile.links, hits: pile.hits };
 }

@@ -74,7 +74,7 @@ function describe(routes: Routes, link: GrowingLink, keys: number[], owner: numb
     onStackOnly: rootedLineage(routes, link.holder).root.onStackOnly,
     shape: link.shape,
     entries: link.entries,
-    looksBounded: link.entries !== undefined && looksBounded(routes.tree, link.holder, link.entries),
+    looksBounded: link.entries !== undefined && looksBounded(routes.tree, link.holder, link.entries, link.path),
     headIds: [...new Set([...heads, ...keys])].map((node) => graph.id(node)),
     objectIds: own.map((node) => graph.id(node)),
     selfSizes: own.map((node) => graph.selfSize(node)),

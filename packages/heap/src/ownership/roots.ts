@@ -51,9 +51,10 @@ function outlivingTheStack(graph: HeapGraph): Uint8Array {
 
 const TEST_FILE = /[.-](test|spec)\.\w+$|[\\/]__tests__[\\/]/;
 
-/** A test that imports a collection has a variable for it too, but it is the module's. */
-function testsLast(roots: Root[]): Root[] {
+/** A test that imports a collection has a variable for it too, but it is the module's. Other ties go by name, to be the same each time. */
+function inOrder(roots: Root[]): Root[] {
   const isTest = (root: Root) => TEST_FILE.test(root.name);
+  roots.sort((a, b) => (a.name === b.name ? 0 : a.name < b.name ? -1 : 1));
   return [...roots.filter((root) => !isTest(root)), ...roots.filter(isTest)];
 }
 
@@ -121,11 +122,11 @@ export function findRoots(model: HeapModel, oldUpTo: number): Roots {
     }
   }
   return {
-    modules: [...top.dependency, ...testsLast(top.project), ...globals],
-    functions: [...testsLast(inner.project), ...inner.dependency],
+    modules: [...inOrder(top.dependency), ...inOrder(top.project), ...globals],
+    functions: [...inOrder(inner.project), ...inOrder(inner.dependency)],
     running,
     runnerLists,
-    node: [...processes, ...top.node, ...inner.node],
+    node: [...processes, ...inOrder(top.node), ...inOrder(inner.node)],
     runner: [...top.runner, ...inner.runner],
   };
 }

@@ -98,6 +98,28 @@ describe.skipIf(!hasTerminals)('in a terminal', () => {
     expect(running.output.match(/from \w+/g).sort()).toEqual(['from a', 'from b', 'from both']);
   });
 
+  test.each([
+    ['Vitest threads', [vitestBin, 'run', '--pool=threads', '--reporter=default']],
+    ['Jest in band', [jestBin, '--reporters=default']],
+  ])('%s: the live summary erases neither a report nor the question', async (_, args) => {
+    const { project } = twoWorkers();
+    project.write({
+      'c.test.js': `test('c', async () => {
+        while (!require('node:fs').existsSync('drawn')) await new Promise((resolve) => setTimeout(resolve, 20));
+        require('leaktight').report('warn', 'a warning');
+        require('leaktight').report('error', 'a question');
+      }, 280_000);`,
+    });
+    const running = startInTerminal(project, [...args, 'c.test.js'], ASK);
+    await running.next(/(?:RUNS|❯).*c\.test\.js/);
+    project.write({ drawn: '' });
+    await running.next(QUESTION);
+    running.type('i\n');
+    expect(await running.exitCode).toBe(0);
+    expect(running.screen).toContain('(project): a warning\n');
+    expect(running.screen).toMatch(/: a question\n\n\[a\]bort/);
+  });
+
   test.each(RUNNERS)('Abort in one of the %s ends the whole run', async (_, args) => {
     const { project, has, bothReady } = twoWorkers();
     const running = startInTerminal(project, args, ASK);

@@ -1,11 +1,15 @@
 """Runs a command in a new pseudo-terminal, and relays that terminal to this process's own streams."""
+import fcntl
 import os
 import pty
 import select
+import struct
 import sys
+import termios
 
 pid, terminal = pty.fork()
 if pid == 0:
+    fcntl.ioctl(0, termios.TIOCSWINSZ, struct.pack('HHHH', 50, 200, 0, 0))
     os.execvp(sys.argv[1], sys.argv[1:])
 
 while True:

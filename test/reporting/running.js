@@ -46,6 +46,19 @@ class Running {
     }
   }
 
+  /** The output as a terminal shows it, once the lines that were erased are gone. */
+  get screen() {
+    const rows = [''];
+    let row = 0;
+    for (const part of this.output.replaceAll('\x1b', '⎋').split(/(⎋\[[\d;?]*[A-Za-z]|\r*\n|\r)/)) {
+      if (part.endsWith('\n')) rows[++row] ??= '';
+      else if (part === '⎋[1A') row = Math.max(0, row - 1);
+      else if (/^⎋\[2?K$/.test(part)) rows[row] = '';
+      else if (!/^[⎋\r]/.test(part)) rows[row] += part;
+    }
+    return rows.join('\n');
+  }
+
   type(text) {
     this.#child.stdin.write(text);
   }

@@ -1,8 +1,9 @@
 import { causeText } from '../errors.ts';
 import type { ReportTarget } from '../host.ts';
 import { plainText } from '../text/plain-text.ts';
+import { roomForSummary, runnersWriters } from './live-display.ts';
 import { clearProgress } from './progress.ts';
-import { writeWhole } from './write-whole.ts';
+import { writeToDescriptor, writeWhole } from './write-whole.ts';
 
 const REMEMBERED_PROBLEMS = 200;
 const mentioned = new Set<string>();
@@ -18,6 +19,16 @@ export function writeNotice(text: string): void {
     writeWhole('stderr', asLine(text));
   } catch {
     // With stderr gone there is nowhere left to say so.
+  }
+}
+
+/** For when this thread is about to block or end, and nothing may wait in a runner's buffer. */
+export function writeLastNotice(text: string): void {
+  try {
+    clearProgress();
+    writeToDescriptor(2, `${asLine(text)}${runnersWriters[2] ? roomForSummary() : ''}`);
+  } catch {
+    // As for `writeNotice`.
   }
 }
 

@@ -2,6 +2,7 @@ import { dirname, join, resolve } from 'node:path';
 import { host, type ReportTarget } from '../host.ts';
 import { errorCode, fs, sleepSync } from '../originals.ts';
 import { terminalText } from '../text/plain-text.ts';
+import { runnersWriters } from './live-display.ts';
 import { acquireLock, sharedFolder } from './lock.ts';
 
 const LOCK_PATIENCE_MS = 10_000;
@@ -53,7 +54,11 @@ function openToAppend(path: string): number {
 export function writeWhole(target: ReportTarget, text: string): void {
   host.untracked(() => {
     const given = target === 'stdout' ? 1 : target === 'stderr' ? 2 : target;
-    if (typeof given === 'number') return writeToDescriptor(given, given <= 2 ? terminalText(text) : text);
+    if (typeof given === 'number') {
+      const shown = given <= 2 ? terminalText(text) : text;
+      const throughRunner = runnersWriters[given];
+      return throughRunner ? void throughRunner(shown) : writeToDescriptor(given, shown);
+    }
     const descriptor = openToAppend(resolve(host.root(), given));
     try {
       writeToDescriptor(descriptor, text);

@@ -1,5 +1,5 @@
 import { kill, sleepSync } from '../originals.ts';
-import { writeNotice } from '../output/notice.ts';
+import { writeLastNotice } from '../output/notice.ts';
 import { childrenOf, runnerPid } from '../output/processes.ts';
 
 /** The status of a process that was interrupted, which is also what runners exit with on SIGINT. */
@@ -18,7 +18,7 @@ function signal(pid: number, name: NodeJS.Signals): void {
 
 /** Interrupts the runner and its workers, as Ctrl-C would, but spares the shell or script that started them. */
 export function abortRun(): void {
-  writeNotice('leaktight: the run was aborted at the prompt');
+  writeLastNotice('leaktight: the run was aborted at the prompt');
   const runner = runnerPid();
   // Workers that leak would outlive the runner. They are listed first, while they are still its children.
   const workers = runner === process.pid ? [] : childrenOf(runner).filter((pid) => pid !== process.pid);

@@ -1,7 +1,7 @@
 import { withDebugger } from '../debugger-domain.ts';
 import { host } from '../host.ts';
 import { isMuted } from '../output/muting.ts';
-import { writeNotice, writeNoticeOnce } from '../output/notice.ts';
+import { writeLastNotice, writeNoticeOnce } from '../output/notice.ts';
 import { attempt } from './attempt.ts';
 import type { Report } from './report.ts';
 
@@ -44,7 +44,7 @@ function waitForClient(): void {
   if (inspector.url() === undefined) inspector.open(0, '127.0.0.1');
   const url = inspector.url();
   if (url === undefined) throw new Error('no inspector could be opened on 127.0.0.1');
-  writeNotice(`leaktight: waiting for a debugger at ${url}\n  for example: node inspect ${new URL(url).host}`);
+  writeLastNotice(`leaktight: waiting for a debugger at ${url}\n  for example: node inspect ${new URL(url).host}`);
   inspector.waitForDebugger();
 }
 

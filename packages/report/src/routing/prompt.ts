@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { errorCode, fs, sleepSync } from '../originals.ts';
+import { roomForSummary } from '../output/live-display.ts';
 import { acquireLock, isAlive, sharedFolder } from '../output/lock.ts';
 import { describeProcess, runnerPid } from '../output/processes.ts';
 import { clearProgress } from '../output/progress.ts';
@@ -48,9 +49,8 @@ function readInput(descriptor: number): string {
 
 function ask({ input, output }: Terminal, text: string): Answer {
   clearProgress();
-  writeToDescriptor(output, `\n${terminalText(text)}\n`);
   for (;;) {
-    writeToDescriptor(output, QUESTION);
+    writeToDescriptor(output, `\n${terminalText(text)}\n${QUESTION}${roomForSummary()}`);
     const typed = readInput(input);
     if (!typed.endsWith('\n')) writeToDescriptor(output, '\n');
     if (typed === '') return 'ignore-all';

@@ -99,8 +99,8 @@ describe.skipIf(!hasTerminals)('in a terminal', () => {
   });
 
   test.each([
-    ['Vitest threads', [vitestBin, 'run', '--pool=threads', '--reporter=default']],
-    ['Jest in band', [jestBin, '--reporters=default']],
+    ['Vitest threads', [vitestBin, 'run', 'c.test.js', '--pool=threads', '--reporter=default']],
+    ['Jest in band', [jestBin, 'c.test.js', '--reporters=default']],
   ])('%s: the live summary erases neither a report nor the question', async (_, args) => {
     const { project } = twoWorkers();
     project.write({
@@ -110,7 +110,7 @@ describe.skipIf(!hasTerminals)('in a terminal', () => {
         require('leaktight').report('error', 'a question');
       }, 280_000);`,
     });
-    const running = startInTerminal(project, [...args, 'c.test.js'], ASK);
+    const running = startInTerminal(project, args, ASK);
     await running.next(/(?:RUNS|❯).*c\.test\.js/);
     project.write({ drawn: '' });
     await running.next(QUESTION);

@@ -14,6 +14,7 @@ import { trackEmitters } from './listeners/emitters.ts';
 import { dateAbortSignals, trackEventTargets } from './listeners/event-targets.ts';
 import { forgetListeners } from './listeners/listener.ts';
 import { classifyFilesWith, forgetFileRoles, type Origin } from './maker.ts';
+import { forgetBursts } from './timers/bursts.ts';
 import { forgetPredecessors } from './timers/lineage.ts';
 import { shareNodeTimers, trackNodeTimers } from './timers/node-timers.ts';
 import { trackPromiseTimers } from './timers/promise-timers.ts';
@@ -66,5 +67,6 @@ export function stopTracker(tracker: Tracker): void {
   if (trackers.length > 0) return;
   forgetListeners();
   forgetPredecessors();
+  forgetBursts();
   forgetFileRoles();
 }

@@ -22,9 +22,10 @@ export interface Maker {
   pooled: boolean;
 }
 
-type Role = Origin | 'checker' | 'spy' | 'dom';
+type Role = Origin | 'checker' | 'relay' | 'dom';
 
-const SPIES = /[\\/](@vitest[\\/]spy|tinyspy|jest-mock)[\\/]|[\\/]vitest[\\/]dist[\\/](chunks[\\/])?spy\b/;
+/** Spies and `promisify` only pass a call on. */
+const RELAYS = /^node:internal\/util$|[\\/](@vitest[\\/]spy|tinyspy|jest-mock)[\\/]|[\\/]vitest[\\/]dist[\\/](chunks[\\/])?spy\b/;
 const DOM_LIBRARIES = /node_modules[\\/](jsdom|happy-dom|nwsapi|@asamuzakjp[\\/]dom-selector)[\\/]/;
 const POOLS = /^node:_http_agent$|[\\/]undici[\\/]/;
 const USUAL_DEPTH = 14;
@@ -49,8 +50,8 @@ function roleOf(url: string): Role {
   let role = roles.get(url);
   if (role) return role;
   if (url === ownFile) role = 'checker';
+  else if (RELAYS.test(url)) role = 'relay';
   else if (url.startsWith('node:')) role = 'node';
-  else if (SPIES.test(url)) role = 'spy';
   else role = DOM_LIBRARIES.test(url) ? 'dom' : originOf(url);
   if (roles.size >= REMEMBERED_FILES) roles.clear();
   roles.set(url, role);
@@ -82,7 +83,7 @@ function readStack(entry: AnyFunction, rule: CallerRule, depth: number): Maker |
     const role = roleOf(url);
     if (maker.frames.length === 0) {
       maker.pooled ||= rule.throughNode !== undefined && POOLS.test(url);
-      if (role === 'spy' || (role === 'checker' && rule.throughChecker) || rule.through?.test(url)) continue;
+      if (role === 'relay' || (role === 'checker' && rule.throughChecker) || rule.through?.test(url)) continue;
       if (role === 'node' ? !rule.throughNode?.test(url) : role !== 'project' && role !== 'dependency')
         return undefined;
     }

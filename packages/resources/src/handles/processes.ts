@@ -8,7 +8,7 @@ import { type HandleType, isRefd, type NativeHandle, trackHandle } from './handl
 type NodeChild = ChildProcess & { _handle?: (NativeHandle & { spawn(): number }) | null };
 
 const LONGEST_COMMAND = 120;
-const THROUGH_NODE = { throughNode: /^node:(child_process|internal\/(util|cluster))/ };
+const THROUGH_NODE = { throughNode: /^node:(child_process|internal\/cluster)/ };
 
 const CHILD: HandleType<NodeChild> = {
   kind: 'process',

@@ -1,8 +1,9 @@
 import { currentEpoch } from '../epoch.ts';
-import { type CallerRule, findMaker, type Maker } from '../maker.ts';
+import type { Maker } from '../maker.ts';
 import type { AnyFunction } from '../patch.ts';
 import type { Request } from '../resource.ts';
 import { isTracking, requestBy, running } from '../tracking.ts';
+import { findTimerMaker } from './bursts.ts';
 import type { Timer } from './timer.ts';
 
 // A loop such as `while (true) await sleep(50)` sets its next timer outside any timer's callback, perhaps during
@@ -54,8 +55,8 @@ export interface TimerRequest extends Request {
   rearmed: boolean;
 }
 
-export function requestTimer(entry: AnyFunction, rule: CallerRule, callback?: unknown): TimerRequest | undefined {
-  const maker = isTracking() ? findMaker(entry, rule) : undefined;
+export function requestTimer(entry: AnyFunction, callback: unknown, delay: unknown): TimerRequest | undefined {
+  const maker = isTracking() ? findTimerMaker(entry, callback, delay) : undefined;
   if (!maker) return undefined;
   const predecessor = takePredecessor(maker, callback);
   const { frames, number, cause, refused } = requestBy(maker, 'timer', predecessor);

@@ -48,10 +48,9 @@ export class NodeTimer extends Timer {
   }
 }
 
-const DIRECT = {};
-
 function setTimer(api: TimerApi, call: Call): unknown {
-  const request = typeof call.args[0] === 'function' ? requestTimer(call.entry, DIRECT, call.args[0]) : undefined;
+  const [callback, delay] = call.args;
+  const request = typeof callback === 'function' ? requestTimer(call.entry, callback, delay) : undefined;
   if (request?.refused) throw outOfMemory('a timer');
   const handle = call.proceed<NodeTimerHandle>();
   if (request) track(new NodeTimer(request, api, handle), request, handle);

@@ -16,7 +16,7 @@ class PromiseTimer extends NodeTimer {
 }
 
 function setPromiseTimer(api: 'setTimeout' | 'setInterval', call: Call, delay: unknown): unknown {
-  const request = requestTimer(call.entry, {});
+  const request = requestTimer(call.entry, undefined, delay);
   if (!request) return call.proceed();
   if (request.refused) return Promise.reject(outOfMemory('a timer'));
   // These functions hide their Timeout. Node keeps timers of equal delay in one list, so it lands next to a probe.

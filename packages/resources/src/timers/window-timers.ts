@@ -50,7 +50,7 @@ class WindowTimer extends Timer {
 
 function setTimer(api: TimerApi, pending: Pending, call: Call): unknown {
   const [callback, delay] = call.args;
-  const request = typeof callback === 'function' ? requestTimer(call.entry, {}, callback) : undefined;
+  const request = typeof callback === 'function' ? requestTimer(call.entry, callback, delay) : undefined;
   if (!request) return call.proceed();
   if (request.refused) throw outOfMemory('a timer');
   const milliseconds = api === 'requestAnimationFrame' ? FRAME_MS : Math.max(0, Number(delay) | 0);

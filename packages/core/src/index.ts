@@ -4,6 +4,8 @@ export { type AcceptOutcome, acceptLeaks } from './accepted/accept.ts';
 export { type AcceptedLeak, acceptedFilePath } from './accepted/accepted-file.ts';
 export { type PruneOutcome, pruneAccepted } from './accepted/prune.ts';
 export { type AllocEvent, type AllocHook, type AllocKind, setAllocHook } from './allocation/alloc-hook.ts';
+export { SweepError, type SweepResult, sweepAllocFailures } from './allocation/sweep.ts';
+export type { SweepOptions } from './allocation/sweep-options.ts';
 export { expectNoLeaks, findLeaks } from './callback/expect-no-leaks.ts';
 export { NotRepeatableError } from './callback/observe-callback.ts';
 export { discardBlockCounts } from './coverage/block-counts.ts';

@@ -1,4 +1,4 @@
-import type { Options } from '@leaktight/core';
+import type { AllocHook, Options, SweepOptions, SweepResult } from '@leaktight/core';
 import { loadRuntime } from './load-runtime.ts';
 
 export type { LeakFilter, Options, Rule } from '@leaktight/core';
@@ -27,3 +27,14 @@ export const { allowLeaks, skipReplay } = runtime;
 /** Runs the callback many times, and rejects with a `LeakError` if each run leaves something behind. */
 export const expectNoLeaks = (callback: () => unknown, options?: Partial<Options>): Promise<void> =>
   runtime.expectNoLeaks(callback, options, globalThis);
+
+export type { AllocEvent, AllocHook, AllocKind, SweepOptions, SweepResult } from '@leaktight/core';
+export const { SweepError } = runtime;
+
+/** Calls `hook` before each allocation and release of a resource or buffer. Returns the previous hook. */
+export const setAllocHook = (hook: AllocHook | null): AllocHook | null =>
+  runtime.setAllocHook(hook, globalThis, setAllocHook);
+
+/** Fails each allocation of `work` in turn, and rejects if a run leaks, hangs or raises an unhandled error. */
+export const sweepAllocFailures = (work: () => unknown, options: SweepOptions = {}): Promise<SweepResult> =>
+  runtime.sweepAllocFailures(work, options, globalThis);

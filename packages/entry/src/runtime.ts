@@ -1,4 +1,14 @@
-export { allowLeaks, configure, enterRealm, expectNoLeaks, leakMatchers, skipReplay } from '@leaktight/core';
+export {
+  allowLeaks,
+  configure,
+  enterRealm,
+  expectNoLeaks,
+  leakMatchers,
+  SweepError,
+  setAllocHook,
+  skipReplay,
+  sweepAllocFailures,
+} from '@leaktight/core';
 export { JestAdapter, loadBaseEnvironment } from '@leaktight/jest';
 export {
   addReportHook,

@@ -1,10 +1,11 @@
-import { frameText, resolveFrames, writeNotice } from '@leaktight/report';
+import { frameText, pauseIfAttached, resolveFrames, writeNotice } from '@leaktight/report';
 import { type RawAllocEvent, setBreakpoint } from '@leaktight/resources';
 import { projectRoot } from '../options/current.ts';
 
 let requestNumber: number | undefined;
 
 function reached({ number, kind, frames }: RawAllocEvent): void {
+  if (pauseIfAttached()) return;
   const stack = resolveFrames(frames, projectRoot()).map((frame) => `\n    ${frameText(frame)}`);
   writeNotice(`leaktight: allocation #${number} (${kind}) is made at${stack.join('')}`);
 }

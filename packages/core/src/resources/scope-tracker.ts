@@ -9,8 +9,13 @@ export class ScopeTracker implements Tracker {
   readonly #startedIn = runningTimer();
   readonly #own = new WeakSet<Resource>();
 
+  /** Whether the running code is the scope's. `cause` is the timer that it runs from. */
+  includes(cause: Resource | undefined): boolean {
+    return concurrentRun() === this.#test && (!cause || cause === this.#startedIn || this.#own.has(cause));
+  }
+
   created(resource: Resource, cause: Resource | undefined): void {
-    if (concurrentRun() !== this.#test || (cause && !this.#own.has(cause) && cause !== this.#startedIn)) return;
+    if (!this.includes(cause)) return;
     this.#own.add(resource);
     this.#run.add(resource, undefined);
   }

@@ -1,0 +1,2 @@
+// The sweep needs no set-up file.
+export default { test: {} };

@@ -25,7 +25,8 @@ export interface Maker {
 type Role = Origin | 'checker' | 'relay' | 'dom';
 
 /** Spies and `promisify` only pass a call on. */
-const RELAYS = /^node:internal\/util$|[\\/](@vitest[\\/]spy|tinyspy|jest-mock)[\\/]|[\\/]vitest[\\/]dist[\\/](chunks[\\/])?spy\b/;
+const RELAYS =
+  /^node:internal\/util$|[\\/](@vitest[\\/]spy|tinyspy|jest-mock)[\\/]|[\\/]vitest[\\/]dist[\\/](chunks[\\/])?spy\b/;
 const DOM_LIBRARIES = /node_modules[\\/](jsdom|happy-dom|nwsapi|@asamuzakjp[\\/]dom-selector)[\\/]/;
 const POOLS = /^node:_http_agent$|[\\/]undici[\\/]/;
 const USUAL_DEPTH = 14;

@@ -81,7 +81,9 @@ export function noticeFileStream(
   emitter: { _construct?: unknown; fd?: unknown; path?: unknown },
   entry: AnyFunction,
 ): void {
-  const form = emitter.fd === null ? streamForms.get(emitter._construct) : undefined;
+  // The emitter is half built, so none of its getters may run.
+  const hasNoFdYet = Object.getOwnPropertyDescriptor(emitter, 'fd')?.value === null;
+  const form = hasNoFdYet ? streamForms.get(emitter._construct) : undefined;
   const asked = form && !streamOpenings.has(emitter) ? request('fd', entry, THROUGH_STREAMS) : undefined;
   if (!asked) return;
   const descriptor = asked.refused ? undefined : new Descriptor(asked, pathLabel(emitter.path), form, emitter);

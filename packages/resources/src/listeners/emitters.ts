@@ -6,7 +6,12 @@ import { isTracking } from '../tracking.ts';
 import { ALWAYS, birthOf, noteBirth } from './births.ts';
 import { addListener, classNameOf, type EventName, Listener, type SourceType } from './listener.ts';
 
-type Emitter = EventEmitter & { _events?: Record<EventName, unknown>; destroyed?: unknown };
+type StreamState = { destroyed?: boolean };
+type Emitter = EventEmitter & {
+  _events?: Record<EventName, unknown>;
+  _readableState?: StreamState;
+  _writableState?: StreamState;
+};
 
 const EMITTER: SourceType = {
   // `once`, `pipe`, `finished` and `readline` add listeners for their caller, who has to undo it.
@@ -22,7 +27,8 @@ const EMITTER: SourceType = {
   },
   remove: (emitter: Emitter, event, listener) => emitter.removeListener(event, listener as AnyFunction),
   nameOf: (emitter) => (Reflect.get(emitter, Symbol.toStringTag) === 'process' ? 'process' : classNameOf(emitter)),
-  isGone: (emitter: Emitter) => emitter.destroyed === true,
+  isGone: (emitter: Emitter) =>
+    emitter._readableState?.destroyed === true || emitter._writableState?.destroyed === true,
 };
 
 function on(call: Call<Emitter>): unknown {

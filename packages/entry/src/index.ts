@@ -38,3 +38,5 @@ export const setAllocHook = (hook: AllocHook | null): AllocHook | null =>
 /** Fails each allocation of `work` in turn, and rejects if a run leaks, hangs or raises an unhandled error. */
 export const sweepAllocFailures = (work: () => unknown, options: SweepOptions = {}): Promise<SweepResult> =>
   runtime.sweepAllocFailures(work, options, globalThis);
+export type { ClassCount, HeapState, StateDifference } from '@leaktight/core';
+export { checkpoint, diff, LeakChecker, leakChecker } from './scope.ts';

@@ -10,6 +10,16 @@ export {
   sweepAllocFailures,
 } from '@leaktight/core';
 export { JestAdapter, loadBaseEnvironment } from '@leaktight/jest';
+
+  checkpoint,
+  configure,
+  diff,
+  enterRealm,
+  expectNoLeaks,
+  LeakChecker,
+  skipReplay,
+} from '@leaktight/core';
+
 export {
   addReportHook,
   CheckerError,

@@ -8,8 +8,10 @@ export { type ClassSummary, type HeapSummary, summarize } from './growth/summari
 export { objectIdOf, objectsById } from './ids/live-objects.ts';
 export { forgetObjectIds, markObjectIds, ObjectIdsLostError, stopMarking } from './ids/marks.ts';
 export { inspectorSession, postSync } from './inspector.ts';
+export { modelOf } from './ownership/heap-model.ts';
 export type { HeapView } from './ownership/holder-tree.ts';
 export type { Root } from './ownership/roots.ts';
+export { classNameOf } from './paths/class-names.ts';
 export type { RawHolderLink, RawHolderPath } from './paths/holder-path.ts';
 export { ownerOf, pathTo } from './paths/path-to.ts';
 export { AllocationMeter } from './sampling/allocation-meter.ts';

@@ -1,6 +1,6 @@
 import { getHeapStatistics } from 'node:v8';
-import { collectThoroughly, ObjectIdsLostError, type Sample } from '@leaktight/heap';
-import { formatBytes, type Observation, originOf } from '@leaktight/report';
+import { collectThoroughly, ObjectIdsLostError } from '@leaktight/heap';
+import { formatBytes, type Observation } from '@leaktight/report';
 import { untracked } from '@leaktight/resources';
 import type { Options } from '../options/options.ts';
 import { AllocationLog, withoutSampling } from './allocation-log.ts';
@@ -9,9 +9,9 @@ import { Census } from './census.ts';
 import { judgeGrowth } from './judge-growth.ts';
 import { loadMemwatch, MemwatchComparison } from './memwatch.ts';
 import { releaseMark, takeMark } from './object-ids.ts';
-import { isUsers, type RunningFunction } from './running-functions.ts';
+import { isUsersAllocation } from './samples.ts';
 import { growthOfScope, loadNodeLists } from './scope-growth.ts';
-import { type ScopeSnapshot, takeScopeSnapshot } from './scope-snapshot.ts';
+import { ScopeSnapshot } from './scope-snapshot.ts';
 
 /** Work of the checker's own: not tracked as resources, and not sampled. */
 export const unobserved = <Result>(work: () => Result): Result => untracked(() => withoutSampling(work));
@@ -22,25 +22,17 @@ export function tooLargeToSnapshot({ maxSnapshotMb }: Options): string | undefin
   return `a heap of ${formatBytes(bytes)} is too large to snapshot (see the maxSnapshotMb option)`;
 }
 
-/** Made by the user's code, or by Node on its behalf. */
-function isUsersAllocation(sample: Sample): boolean {
-  return isUsers(sample.frames().find(({ url }) => originOf(url) !== 'node')?.url ?? '');
-}
-
 /** The heap at the start of a block or a test, without a snapshot: an id mark, a census and a log of allocations. */
 export class HeapCheckpoint {
   /** Why the last look could not check the heap. */
   unchecked: string | undefined;
   readonly #options: Options;
-  readonly #running: RunningFunction[];
   #start: { mark: number; census: Census; log: AllocationLog; ledger: BlameLedger } | undefined;
   #memwatch: MemwatchComparison | undefined;
   #observed: Observation[] = [];
 
-  /** `running` are the functions whose variables are still in scope at the end. */
-  constructor(options: Options, realm: typeof globalThis = globalThis, running: RunningFunction[] = []) {
+  constructor(options: Options, realm: typeof globalThis = globalThis) {
     this.#options = options;
-    this.#running = running;
     unobserved(() => {
       if (options.engine === 'memwatch') loadMemwatch();
       this.unchecked = tooLargeToSnapshot(options);
@@ -52,12 +44,13 @@ export class HeapCheckpoint {
     });
   }
 
-  get mark(): number | undefined {
-    return this.#start?.mark;
+  observe(): Observation[] {
+    const snapshot = new ScopeSnapshot(this.#options, []);
+    return unobserved(() => snapshot.keepFor(this.observeIn(snapshot)));
   }
 
-  /** `snapshot` lets a caller that needs one too share it. It is called only on suspicion. */
-  observe(snapshot?: () => ScopeSnapshot): Observation[] {
+  /** For a caller that may need the snapshot too. It is taken only on suspicion. */
+  observeIn(snapshot: ScopeSnapshot): Observation[] {
     const start = this.#start;
     if (!start) return [];
     this.#observed = unobserved(() => {
@@ -65,8 +58,8 @@ export class HeapCheckpoint {
       this.unchecked = tooLargeToSnapshot(this.#options);
       if (this.unchecked) return [];
       try {
-        const growths = growthOfScope(snapshot?.() ?? takeScopeSnapshot(start.mark, this.#running), start.census);
-        const observations = start.ledger.unblamed(judgeGrowth(growths, start.log, this.#running));
+        const growths = growthOfScope(snapshot, start.mark, start.census);
+        const observations = start.ledger.unblamed(judgeGrowth(growths, start.log, snapshot.running));
         return observations.map((observation) => this.#memwatch?.annotate(observation) ?? observation);
       } catch (error) {
         if (!(error instanceof ObjectIdsLostError)) throw error;

@@ -33,8 +33,8 @@ function closuresOf(graph: HeapGraph, running: RunningFunction, closures: number
 export class LastingObjects {
   readonly #graph: HeapGraph;
   readonly #reached: Uint8Array;
-  /** What the registers of a module's own code hold. V8 keeps its variables there unless a function uses them. */
-  readonly topLevelValues: number[];
+  /** The collections in registers, where a module's own code keeps the variables that no function uses. */
+  readonly moduleRegisters: number[];
 
   constructor(graph: HeapGraph, functions: RunningFunction[]) {
     this.#graph = graph;
@@ -59,14 +59,20 @@ export class LastingObjects {
     const locals = chains
       .flatMap((chain) => chain.slice(0, Math.max(0, chain.indexOf(home))))
       .filter((scope) => !outer.has(scope));
-    this.topLevelValues = isInModuleCode ? stackRoots.flatMap((node) => targetsOf(graph, node)) : [];
     const moduleScopes = chains.flatMap((chain) => (isInModuleCode ? chain : chain.slice(-1)));
     const barred = new Set([...stackRoots, ...generators, ...(isInModuleCode ? [] : locals)]);
     this.#spread([0, ...outer, ...moduleScopes], barred);
+    const registers = isInModuleCode ? new Set(held) : [];
+    this.moduleRegisters = [...registers].filter((node) => !this.#reached[node] && this.#isCollection(node));
+    this.#spread(this.moduleRegisters, barred);
   }
 
   has(objectId: number): boolean {
     return this.#reached[this.#graph.nodeWithId(objectId)] === 1;
+  }
+
+  #isCollection(node: number): boolean {
+    return this.#graph.type(node) === NodeType.object && /^(Array|Map|Set)$/.test(this.#graph.name(node));
   }
 
   #isGenerator(node: number): boolean {

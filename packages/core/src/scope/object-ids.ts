@@ -17,7 +17,7 @@ export function releaseMark(): void {
   else forgetObjectIds();
 }
 
-/** For states that `diff` may compare at any later time. */
-export function pinObjectIds(): void {
-  isPinned = true;
+/** True for as long as there is a state that `diff` may compare. */
+export function keepObjectIds(keep: boolean): void {
+  isPinned = keep;
 }

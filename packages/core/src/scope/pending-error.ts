@@ -20,7 +20,7 @@ function variablesOf(graph: HeapGraph, scope: number): Map<string, number> {
 }
 
 /** Each compiler's helper for `using` has a scope of its own while it disposes. */
-function isHelperWithError(graph: HeapGraph, scope: number, isNew: (node: number) => boolean): boolean {
+function isHelperWithError(graph: HeapGraph, scope: number): boolean {
   const variables = variablesOf(graph, scope);
   const variable = (name: string) => variables.get(name) ?? NONE;
   // esbuild's __callDispose(stack, error, hasError).
@@ -28,20 +28,21 @@ function isHelperWithError(graph: HeapGraph, scope: number, isNew: (node: number
   // TypeScript's and SWC's helper takes `env`, with the same three as properties.
   if (graph.property(variable('env'), 'stack') !== NONE)
     return isTrue(graph, graph.property(variable('env'), 'hasError'));
-  // Babel's and Oxc's _usingCtx().d() has the resource's record and the error, which starts as an older empty object.
+  // Babel's and Oxc's _usingCtx().d() has the resource's record and the error, which starts as a blank from the outer scope.
   const isRecord = (node: number) => graph.property(node, 'v') !== NONE && graph.property(node, 'd') !== NONE;
   const values = [...variables.values()];
-  const isThrown = (node: number) => graph.type(node) === NodeType.object && isNew(node) && !isRecord(node);
-  return values.length <= 5 && values.some(isRecord) && values.some(isThrown);
+  if (values.length > 5 || !values.some(isRecord)) return false;
+  const outer = [...variablesOf(graph, graph.internal(scope, 'previous')).values()];
+  const isValue = (node: number) => graph.type(node) === NodeType.object || graph.isString(node);
+  return values.some((node) => isValue(node) && !isRecord(node) && !outer.includes(node));
 }
 
 /** V8's own record of a block's resources has the list of them and, once something is thrown, that. */
-function isNativeStackWithError(graph: HeapGraph, node: number, isNew: (node: number) => boolean): boolean {
+function isNativeStackWithError(graph: HeapGraph, node: number): boolean {
   for (let edge = graph.firstEdge(node); edge < graph.endEdge(node); edge++) {
     const target = graph.target(edge);
     const isValue = graph.type(target) === NodeType.object || graph.isString(target);
-    if (graph.edgeType(edge) === EdgeType.hidden && isValue && isNew(target) && graph.name(target) !== 'Promise')
-      return true;
+    if (graph.edgeType(edge) === EdgeType.hidden && isValue && graph.name(target) !== 'Promise') return true;
   }
   return false;
 }
@@ -50,13 +51,12 @@ function isNativeStackWithError(graph: HeapGraph, node: number, isNew: (node: nu
  * Whether a `using` block is being left by an exception. The language does not tell a disposer, and would bury the
  * block's own error under the disposer's, so this reads the state of whatever does the disposing.
  */
-export function isErrorPending(graph: HeapGraph, mark: number): boolean {
-  const isNew = (node: number) => graph.id(node) > mark;
+export function isErrorPending(graph: HeapGraph): boolean {
   for (let node = 0; node < graph.nodeCount; node++) {
     if (graph.type(node) !== NodeType.object) continue;
     const name = graph.name(node);
-    if (name.includes('DisposableStack') && isNativeStackWithError(graph, node, isNew)) return true;
-    if (isNew(node) && name.startsWith('system / Context') && isHelperWithError(graph, node, isNew)) return true;
+    if (name.includes('DisposableStack') && isNativeStackWithError(graph, node)) return true;
+    if (name.startsWith('system / Context') && isHelperWithError(graph, node)) return true;
   }
   return false;
 }

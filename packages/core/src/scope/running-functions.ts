@@ -28,7 +28,7 @@ export function isUsers(url: string): boolean {
 
 /** The user's functions on the stack, innermost first, with those that await it. */
 export function runningFunctions(): RunningFunction[] {
-  capture ??= process.getBuiltinModule('node:vm').runInNewContext(CAPTURE_SOURCE);
+  capture ??= process.getBuiltinModule('node:vm').runInNewContext(CAPTURE_SOURCE, {}, 'leaktight:stack');
   const sites = capture?.();
   return (Array.isArray(sites) ? sites : [])
     .map((site) => ({

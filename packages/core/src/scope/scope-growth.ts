@@ -1,4 +1,4 @@
-import { type Growth, growthSince, objectIdOf, objectsById, ownerOf, pathTo } from '@leaktight/heap';
+import { type Growth, growthSince, type HeapGraph, objectIdOf, objectsById, ownerOf, pathTo } from '@leaktight/heap';
 import type { Census } from './census.ts';
 import type { ScopeSnapshot } from './scope-snapshot.ts';
 
@@ -22,6 +22,15 @@ function isUsersToMend({ holder, path, shape }: Growth): boolean {
   const name = path.links.at(-1)?.name ?? '';
   // Timers, handles and listeners are reported as resources, with more detail.
   return holder === 'user' || (holder === 'node' && shape !== 'slot' && NODE_LIST.test(name));
+}
+
+/** A compiler's helper for `using` adds the checker to a list just after the scope has begun. */
+function listsChecker(graph: HeapGraph, { objectIds: [head = 0] }: Growth): boolean {
+  const node = graph.nodeWithId(head);
+  for (let edge = graph.firstEdge(node); edge < graph.endEdge(node); edge++) {
+    if (graph.name(graph.target(edge)).endsWith('LeakChecker') && !graph.isString(graph.target(edge))) return true;
+  }
+  return false;
 }
 
 /** A collection that gained only numbers, or objects and strings that are older than the scope. */
@@ -51,8 +60,8 @@ function grownWithoutBirths({ graph }: ScopeSnapshot, holderId: number, gained: 
 }
 
 /** What a scope added to holders that outlast it. An entry that only took another's place is left out. */
-export function growthOfScope(snapshot: ScopeSnapshot, census: Census): Growth[] {
-  const { graph, mark, lasting } = snapshot;
+export function growthOfScope(snapshot: ScopeSnapshot, mark: number, census: Census): Growth[] {
+  const { graph, lasting } = snapshot;
   const grown = new Map(
     census
       .grown()
@@ -65,8 +74,15 @@ export function growthOfScope(snapshot: ScopeSnapshot, census: Census): Growth[]
     const [holder] = objectsById([holderId]);
     return typeof holder === 'object' && holder !== null && (census.gainOf(holder) ?? 1) <= 0;
   };
-  const all = growthSince(graph, { after: mark, upTo: Number.POSITIVE_INFINITY, runs: 1 });
-  const births = all.filter((growth) => isUsersToMend(growth) && lasting.has(growth.holderId) && !keptItsSize(growth));
+  const name = snapshot.running[0]?.url ?? '';
+  const addRoots = lasting.moduleRegisters
+    .filter((node) => graph.id(node) <= mark)
+    .map((node) => ({ node, name, variable: '(top-level variable)' }));
+  const all = growthSince(graph, { after: mark, upTo: Number.POSITIVE_INFINITY, runs: 1 }, { addRoots });
+  const births = all.filter(
+    (growth) =>
+      isUsersToMend(growth) && !listsChecker(graph, growth) && lasting.has(growth.holderId) && !keptItsSize(growth),
+  );
   const explained = new Set(all.map((growth) => growth.holderId));
   const others = [...grown]
     .filter(([id]) => !explained.has(id) && lasting.has(id))

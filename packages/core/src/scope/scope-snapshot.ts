@@ -1,16 +1,54 @@
 import { type HeapGraph, takeSnapshot } from '@leaktight/heap';
+import { type Observation, portablePath } from '@leaktight/report';
+import { recordFor } from '../findings/file-record.ts';
+import { projectRoot } from '../options/current.ts';
+import { unlinkSync } from '../options/disk.ts';
+import type { Options } from '../options/options.ts';
 import { LastingObjects } from './lasting-objects.ts';
 import type { RunningFunction } from './running-functions.ts';
 
-/** The heap at the end of a scope. */
-export interface ScopeSnapshot {
-  graph: HeapGraph;
-  /** Objects with a greater id were born in the scope. */
-  mark: number;
-  lasting: LastingObjects;
+/** The portable path of the file that a scope is in, or empty. */
+export function fileOf([innermost]: RunningFunction[]): string {
+  return innermost ? portablePath(innermost.url, projectRoot()) : '';
 }
 
-export function takeScopeSnapshot(mark: number, functions: RunningFunction[], keepAs?: string): ScopeSnapshot {
-  const graph = takeSnapshot({ keepAs });
-  return { graph, mark, lasting: new LastingObjects(graph, functions) };
+/** The heap at the end of a scope. It is taken when first asked for, and once for all who ask. */
+export class ScopeSnapshot {
+  readonly running: RunningFunction[];
+  readonly #options: Options;
+  #graph: HeapGraph | undefined;
+  #lasting: LastingObjects | undefined;
+  #keptAs: string | undefined;
+
+  constructor(options: Options, running: RunningFunction[]) {
+    this.#options = options;
+    this.running = running;
+  }
+
+  get graph(): HeapGraph {
+    if (!this.#graph && this.#options.keepSnapshots) {
+      const subject = { scope: 'block' as const, file: fileOf(this.running), names: [] };
+      this.#keptAs ??= recordFor(subject, this.#options, true)?.snapshotPath();
+    }
+    this.#graph ??= takeSnapshot({ keepAs: this.#keptAs });
+    return this.#graph;
+  }
+
+  get lasting(): LastingObjects {
+    this.#lasting ??= new LastingObjects(this.graph, this.running);
+    return this.#lasting;
+  }
+
+  /** Points leaks to the file that `keepSnapshots` asked for, or removes it when there is none. */
+  keepFor(observations: Observation[]): Observation[] {
+    const path = this.#keptAs;
+    if (path === undefined) return observations;
+    const isInSnapshot = ({ objectIds, evidence }: Observation) =>
+      objectIds !== undefined && evidence !== 'set-up-once';
+    if (!observations.some(isInSnapshot)) unlinkSync(path);
+    const snapshotFile = portablePath(path, projectRoot());
+    return observations.map((observation) =>
+      isInSnapshot(observation) ? { ...observation, snapshotFile } : observation,
+    );
+  }
 }

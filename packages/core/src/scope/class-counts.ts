@@ -1,0 +1,56 @@
+import { classNameOf, EdgeType, type HeapGraph, modelOf, NodeType } from '@leaktight/heap';
+
+export interface ClassCount {
+  /** Also `string`, `Function`, `Closure` for the variables that functions share, and `(storage)` and `(buffer contents)`. */
+  className: string;
+  count: number;
+  /** Their own sizes, without what they hold. */
+  bytes: number;
+}
+
+/** Small integers and the like are shown as values, and take no room on the heap. */
+const COUNTED = /^(?!\()|^\((storage|buffer contents)\)$/;
+const OWN_PARTS = /^(buffer|backing_store|elements|properties|table)$|^\d/;
+
+/** An earlier state's snapshot, with its megabytes of tables, is on the heap that a later one sees. */
+function earlierStates(graph: HeapGraph): Set<number> {
+  const parts = new Set<number>();
+  for (let node = 0; node < graph.nodeCount; node++) {
+    if (graph.type(node) !== NodeType.object || graph.property(node, 'resources') < 0) continue;
+    if (graph.property(node, 'classes') >= 0 && graph.property(node, 'bytes') >= 0) parts.add(node);
+  }
+  for (const node of parts) {
+    for (let edge = graph.firstEdge(node); edge < graph.endEdge(node); edge++) {
+      const [type, name, target] = [graph.edgeType(edge), graph.edgeName(edge), graph.target(edge)];
+      const isPart = type === EdgeType.internal ? OWN_PARTS.test(name) : type !== EdgeType.weak && name !== '__proto__';
+      const isData = graph.type(target) !== NodeType.closure && graph.type(target) !== NodeType.hidden;
+      if (isPart && isData && name !== 'open') parts.add(target);
+    }
+  }
+  return parts;
+}
+
+/** Largest first. `isWanted` is given object ids. */
+export function countByClass(graph: HeapGraph, isWanted: (id: number) => boolean = () => true): ClassCount[] {
+  const model = modelOf(graph);
+  const own = earlierStates(graph);
+  const classes = new Map<string, ClassCount>();
+  for (let node = 0; node < graph.nodeCount; node++) {
+    const isContents = graph.type(node) === NodeType.native && graph.name(node) === 'system / JSArrayBufferData';
+    if (!(graph.isOnHeap(node) || isContents) || own.has(node) || !isWanted(graph.id(node))) continue;
+    const className = isContents ? '(buffer contents)' : classNameOf(model, node);
+    if (!COUNTED.test(className)) continue;
+    const sum = classes.get(className) ?? { className, count: 0, bytes: 0 };
+    classes.set(className, sum);
+    sum.count++;
+    sum.bytes += graph.selfSize(node);
+  }
+  return [...classes.values()].sort((a, b) => b.bytes - a.bytes);
+}
+
+export function totalsOf(classes: ClassCount[]): { count: number; bytes: number } {
+  return {
+    count: classes.reduce((sum, { count }) => sum + count, 0),
+    bytes: classes.reduce((sum, { bytes }) => sum + bytes, 0),
+  };
+}

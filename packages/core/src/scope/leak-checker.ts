@@ -1,0 +1,85 @@
+import { CheckerError, type Finding } from '@leaktight/report';
+import { isReplaying } from '../file/current.ts';
+import { ConfigError } from '../options/config-error.ts';
+import { currentOptions } from '../options/current.ts';
+import type { Options } from '../options/options.ts';
+import { OpenScope } from './open-scope.ts';
+
+function asCheckerError(doing: string, error: unknown): unknown {
+  return error instanceof ConfigError ? error : new CheckerError(doing, error);
+}
+
+function attempt<Result>(doing: string, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw asCheckerError(doing, error);
+  }
+}
+
+/** Checks the block that it is declared in with `using`. Disposing throws a `LeakError` for what the block left. */
+export class LeakChecker implements Disposable, AsyncDisposable {
+  /** Undefined while an adapter replays the test: the block was checked in the real run. */
+  #scope: OpenScope | undefined;
+  #isDisposed = false;
+
+  constructor(options?: Partial<Options>, realm: typeof globalThis = globalThis) {
+    const merged = currentOptions(options);
+    if (!isReplaying()) this.#scope = attempt('starting a check', () => new OpenScope(merged, realm));
+  }
+
+  /** Demands that only the block's own variables hold the object when the block ends. Returns the object. */
+  watch<Target extends object>(target: Target, label?: string): Target {
+    this.#refuseIfDisposed('watch');
+    if (Object(target) !== target) {
+      throw new TypeError(`watch() needs an object or a function, not ${target === null ? 'null' : typeof target}`);
+    }
+    if (label !== undefined && typeof label !== 'string') throw new TypeError("watch()'s label must be a string");
+    this.#scope?.watches.add(target, label);
+    return target;
+  }
+
+  /** What disposing would find now. It reports nothing, throws for no leak, and leaves the scope open. */
+  check(): Finding[] {
+    this.#refuseIfDisposed('check');
+    return attempt('checking a block', () => this.#scope?.findings() ?? []);
+  }
+
+  [Symbol.dispose](): void {
+    const scope = this.#takeScope();
+    const failure = attempt('checking a block', () => scope?.end());
+    if (failure) throw failure;
+  }
+
+  /** First waits for handles that are closing. */
+  async [Symbol.asyncDispose](): Promise<void> {
+    const scope = this.#takeScope();
+    const resources = await scope?.settle().catch((error) => {
+      scope.discard();
+      throw asCheckerError('waiting for handles to close', error);
+    });
+    const failure = attempt('checking a block', () => scope?.end(resources));
+    if (failure) throw failure;
+  }
+
+  /** For code without `using`. */
+  dispose(): void {
+    this[Symbol.dispose]();
+  }
+
+  /** For code without `await using`. */
+  asyncDispose(): Promise<void> {
+    return this[Symbol.asyncDispose]();
+  }
+
+  #takeScope(): OpenScope | undefined {
+    const scope = this.#scope;
+    this.#scope = undefined;
+    this.#isDisposed = true;
+    return scope;
+  }
+
+  #refuseIfDisposed(method: string): void {
+    if (this.#isDisposed) throw new ReferenceError(`${method}() was called on a LeakChecker that is already disposed`);
+  }
+}

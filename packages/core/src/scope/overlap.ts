@@ -1,0 +1,28 @@
+import type { Observation } from '@leaktight/report';
+
+const OVERLAPPED = 'another scope ran at the same time as this one, so it may belong to that';
+
+const open: Overlap[] = [];
+
+/** Notices scopes that do not nest, as in concurrent tests. The heap between two points has the work of them all. */
+export class Overlap {
+  #crossed = false;
+
+  constructor() {
+    open.push(this);
+  }
+
+  /** A scope that ends while a later one is open did not contain it. */
+  close(): void {
+    const index = open.indexOf(this);
+    if (index < 0) return;
+    if (index < open.length - 1) for (const scope of open.slice(index)) scope.#crossed = true;
+    open.splice(index, 1);
+  }
+
+  qualify(observation: Observation): Observation {
+    const { kind, evidence, notes = [] } = observation;
+    if (!this.#crossed || kind === 'watch' || evidence === 'set-up-once') return observation;
+    return { ...observation, uncertain: true, notes: [...notes, OVERLAPPED] };
+  }
+}

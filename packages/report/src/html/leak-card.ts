@@ -1,4 +1,5 @@
 import type { Evidence, Finding } from '../finding.ts';
+import { userFrame } from '../frames/user-frame.ts';
 import type { LeakEntry, Sighting } from '../run/run-summary.ts';
 import { extentOf, leakedThing, subjectName } from '../run/wording.ts';
 import { countOf, formatBytes, formatCount } from '../text/quantities.ts';
@@ -20,9 +21,8 @@ const EVIDENCE: Record<Evidence, string> = {
 /** Longer lists of tests start folded. */
 const MAX_UNFOLDED_TESTS = 5;
 
-function section(title: string, content: Markup | Markup[] | undefined): Markup | undefined {
-  if (!content || (Array.isArray(content) && content.length === 0)) return undefined;
-  return html`<section><h4>${title}</h4>${content}</section>`;
+function section(title: string, content: Markup | undefined): Markup | undefined {
+  return content && html`<section><h4>${title}</h4>${content}</section>`;
 }
 
 function drawFacts({ id, finding }: LeakEntry): Markup {
@@ -49,12 +49,14 @@ function drawFacts({ id, finding }: LeakEntry): Markup {
   return html`<dl>${facts.map(([label, value]) => value && html`<dt>${label}</dt><dd>${value}</dd>`)}</dl>`;
 }
 
-function drawStack({ stack }: Finding): Markup | undefined {
+/** The stack starts folded when there is code to show in its place. */
+function drawOrigin({ stack }: Finding, readSource: SourceReader): Markup | undefined {
   if (stack.length === 0) return undefined;
+  const code = drawCodeFrames(stack, readSource);
   const frames = stack.map(
     (frame) => html`<li class="${frame.origin !== 'project' && 'faint'}"><code>${frameText(frame)}</code></li>`,
   );
-  return html`<details class="stack"><summary class="faint">Stack, ${countOf(stack.length, 'frame')}</summary><ul>${frames}</ul></details>`;
+  return html`${code}<details class="stack"${code.length === 0 && html` open`}><summary class="faint">Stack, ${countOf(stack.length, 'frame')}</summary><ul>${frames}</ul></details>`;
 }
 
 function drawSightings({ seenIn, status: gravest }: LeakEntry): Markup {
@@ -87,12 +89,12 @@ export function drawLeakCard(entry: LeakEntry, open: boolean, readSource: Source
     section('Held by', finding.path && drawRetainerPath(finding.path, finding)),
     section('Growth over the runs', drawGrowthChart(finding)),
   ].filter(Boolean);
-  const origin = [...drawCodeFrames(finding.stack, readSource), drawStack(finding) ?? []].flat();
+  const place = userFrame(finding.stack)?.file ?? finding.path?.root;
   return html`<details class="card leak ${status}" id="leak-${id}" data-kind="${finding.kind}" data-status="${status}" data-search="${searchTextOf(entry)}"${open && html` open`}>
-<summary><span class="badge">${status}</span><h3>${leakedThing(finding)} <small>${finding.detail}</small></h3><span>${extentOf(entry)}</span><code class="faint">${id}</code></summary>
+<summary><span class="badge">${status}</span><h3>${leakedThing(finding)} <small>${[place, finding.detail].filter(Boolean).join(' · ')}</small></h3><span>${extentOf(entry)}</span><code class="faint">${id}</code></summary>
 <div class="body">
 ${pictures.length > 0 && html`<div class="columns">${pictures}</div>`}
-${section(finding.kind === 'heap' ? 'Allocated at' : 'Created at', origin)}
+${section(finding.kind === 'heap' ? 'Allocated at' : 'Created at', drawOrigin(finding, readSource))}
 <div class="columns">${section('Details', drawFacts(entry))}${section('Seen in', drawSightings(entry))}</div>
 </div>
 </details>

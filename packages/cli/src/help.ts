@@ -26,8 +26,8 @@ export const COMMAND_HELP = {
 
 export const EXIT_HELP = `Exit codes
 
-  0  done; for report, no leak fails a test
-  1  report: a leak fails a test
+  0  done, and no leak found
+  1  report: a leak fails a test; diff: a collection or a chain grew
   2  bad usage, or input that cannot be read
   3  report: no leak fails a test, but the results are incomplete
 `;

@@ -4,11 +4,12 @@ import { plainText } from '@leaktight/report';
 import { acceptCommand } from './accept-command.ts';
 import { unknownName } from './arguments.ts';
 import { CommandError } from './command-error.ts';
+import { diffCommand } from './diff-command.ts';
 import { EXIT } from './exit-codes.ts';
 import { COMMAND_HELP, EXIT_HELP, HELP } from './help.ts';
 import { reportCommand } from './report-command.ts';
 
-const COMMANDS = { report: reportCommand, accept: acceptCommand };
+const COMMANDS = { report: reportCommand, accept: acceptCommand, diff: diffCommand };
 
 const isCommand = (name: string): name is keyof typeof COMMANDS => Object.hasOwn(COMMANDS, name);
 const asksForHelp = (argument: string): boolean => argument === '--help' || argument === '-h';

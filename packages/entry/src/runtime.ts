@@ -1,8 +1,11 @@
 export {
   allowLeaks,
+  checkpoint,
   configure,
+  diff,
   enterRealm,
   expectNoLeaks,
+  LeakChecker,
   leakMatchers,
   SweepError,
   setAllocHook,
@@ -10,15 +13,6 @@ export {
   sweepAllocFailures,
 } from '@leaktight/core';
 export { JestAdapter, loadBaseEnvironment } from '@leaktight/jest';
-
-  checkpoint,
-  configure,
-  diff,
-  enterRealm,
-  expectNoLeaks,
-  LeakChecker,
-  skipReplay,
-} from '@leaktight/core';
 
 export {
   addReportHook,

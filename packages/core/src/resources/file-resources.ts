@@ -93,6 +93,12 @@ export class FileResources {
     this.releaseReplayLeftovers();
   }
 
+  /** Whether the real run left something that holds the process open. Each replay would add another. */
+  leftOpen(test: TestNode): boolean {
+    const runs = this.#realRuns.get(test) ?? [];
+    return runs.some((run) => (this.#atTeardown?.leftovers.get(run)?.errors.length ?? 0) > 0);
+  }
+
   replayStarted(owner: Owner): void {
     breakOnAlloc(undefined);
     stopFollowingConcurrentRuns();

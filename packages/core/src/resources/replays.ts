@@ -1,5 +1,5 @@
 import { collectThoroughly } from '@leaktight/heap';
-import { now, pause, type Resource, untracked } from '@leaktight/resources';
+import { forgetLoneTimers, now, pause, type Resource, untracked } from '@leaktight/resources';
 import type { TestNode } from '../file/host.ts';
 import { isStillOpen, type Repetition, repetitionsIn, type Series, stillRepeating } from './repetition.ts';
 import { isTestOwner, type Owner, type Run } from './run.ts';
@@ -63,6 +63,7 @@ export class Replays {
     const isDue = (resource: Resource) => isOneShot(resource) && resource.dueAt <= deadline;
     // The second test ends an endless chain of immediates.
     while (this.#open().some(isDue) && now() < deadline + limitMs) await pause(1);
+    forgetLoneTimers();
     this.#dropClosed();
   }
 

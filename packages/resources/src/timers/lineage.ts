@@ -28,6 +28,11 @@ export function forgetPredecessors(): void {
   predecessors.length = 0;
 }
 
+/** Keeps only the loops that are known to be going, so that no record is left for a heap check to find. */
+export function forgetLoneTimers(): void {
+  predecessors.splice(0, predecessors.length, ...predecessors.filter(({ timer }) => timer.rearmed));
+}
+
 function continues({ frames }: Maker, callback: unknown, earlier: Predecessor): boolean {
   const before = earlier.timer.frames;
   // A new test can repeat a whole stack, through a shared hook. It cannot lose the frames that started the loop.

@@ -6,7 +6,7 @@ export type { Growth, HolderClass, IdWindow } from './growth/growth.ts';
 export { growthSince } from './growth/growth-since.ts';
 export { type ClassSummary, type HeapSummary, summarize } from './growth/summarize.ts';
 export { objectIdOf, objectsById } from './ids/live-objects.ts';
-export { forgetObjectIds, markObjectIds, ObjectIdsLostError, stopMarking } from './ids/marks.ts';
+export { forgetObjectIds, markObjectIds, ObjectIdsLostError, pauseMarking, stopMarking } from './ids/marks.ts';
 export { inspectorSession, postSync } from './inspector.ts';
 export { modelOf } from './ownership/heap-model.ts';
 export type { HeapView } from './ownership/holder-tree.ts';

@@ -2,22 +2,25 @@ import { AllocationMeter } from '@leaktight/heap';
 import type { Observation } from '@leaktight/report';
 import { now } from '@leaktight/resources';
 import type { Options } from '../options/options.ts';
+import { HeapCheckpoint } from '../scope/heap-checkpoint.ts';
 import type { TestNode } from './host.ts';
 
 /** What is measured around the real run of one test: its weight for a replay, or its heap in snapshot mode. */
 export class TestMeasurement {
   readonly #meter: AllocationMeter | undefined;
+  readonly #checkpoint: HeapCheckpoint | undefined;
   readonly #start: number;
 
   constructor(test: TestNode, options: Options, realm: typeof globalThis) {
     if (options.heap === 'replay') this.#meter = new AllocationMeter();
     // The heap between two points holds the work of every test that ran between them.
+    if (options.heap === 'snapshot' && !test.concurrent) this.#checkpoint = new HeapCheckpoint(options, realm);
     this.#start = now();
   }
 
   /** In snapshot mode, why the heap was not compared. */
   get unchecked(): string | undefined {
-    return 'snapshot mode is not connected';
+    return this.#checkpoint ? this.#checkpoint.unchecked : 'it ran beside other tests';
   }
 
   cost(): { weight: number; durationMs: number } {
@@ -25,10 +28,11 @@ export class TestMeasurement {
   }
 
   async observeHeap(): Promise<Observation[]> {
-    return [];
+    return (await this.#checkpoint?.observeSettled()) ?? [];
   }
 
   discard(): void {
     this.#meter?.stop();
+    this.#checkpoint?.discard();
   }
 }

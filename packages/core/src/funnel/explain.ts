@@ -1,4 +1,4 @@
-import { collectThoroughly, explainGrowth, type Growth, stopMarking, takeSnapshot } from '@leaktight/heap';
+import { explainGrowth, type Growth, stopMarking, takeSnapshot } from '@leaktight/heap';
 import { formatCount, type Observation, portablePath, resolveFrames } from '@leaktight/report';
 import { untracked } from '@leaktight/resources';
 import { describeGrowth } from '../heap/describe-growth.ts';
@@ -33,7 +33,6 @@ export async function explain(
     await stage.resources.passEnded();
     if (trials.length === 0) return leaks;
     await settle(stage);
-    await collectThoroughly();
     stage.progress.update('taking a heap snapshot');
     const keepAs = untracked(snapshotPath);
     const graph = untracked(() => takeSnapshot(keepAs ? { keepAs } : {}));

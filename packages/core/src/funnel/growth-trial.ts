@@ -1,10 +1,10 @@
-import { type IdWindow, markObjectIds } from '@leaktight/heap';
+import { type IdWindow, markObjectIds, pauseMarking } from '@leaktight/heap';
 import type { Candidate } from './candidate.ts';
 import { MEGABYTE } from './memory-guard.ts';
 import { type ReplayStage, replayOnce, replayPass } from './replay-pass.ts';
 import { memoryPerRun, type Suspect } from './sampled-rounds.ts';
 import { SizeWatch } from './size-watch.ts';
-import { Soak } from './soak.ts';
+import { FULL_RUNS, Soak } from './soak.ts';
 
 /** A suspect's many runs. Its growth is a leak if what it made `early` is still held and it added more `late`. */
 export interface Trial {
@@ -24,6 +24,13 @@ function windowRuns(suspect: Suspect): number {
   return suspect.candidate.durationMs > SLOW_RUN_MS || memoryPerRun(suspect) > LARGE_LEAK ? 2 : 5;
 }
 
+/** After a mark, V8 walks the heap on nearly every turn of the event loop. Ending that costs about as many walks. */
+const AFFORDABLE_TURNS = 25;
+
+function endTicksIfCostly(members: Candidate[], runs: number): void {
+  if (members.reduce((turns, member) => turns + runs * (member.turns ?? 0), 0) > AFFORDABLE_TURNS) pauseMarking();
+}
+
 async function runWindow(
   stage: ReplayStage,
   members: Candidate[],
@@ -31,12 +38,14 @@ async function runWindow(
   after: number,
   sizes?: SizeWatch,
 ): Promise<IdWindow> {
+  endTicksIfCostly(members, runs);
   for (const candidate of members) for (let run = 0; run < runs; run++) await replayOnce(stage, candidate, sizes);
   return { after, upTo: markObjectIds(), runs };
 }
 
 /** Runs the suspects between marks in V8's object ids, so that one snapshot can tell whose each object is. */
-export async function runTrials(stage: ReplayStage, suspects: Suspect[], budgetMs: number): Promise<Trial[]> {
+export async function runTrials(base: ReplayStage, suspects: Suspect[], budgetMs: number): Promise<Trial[]> {
+  const stage = { ...base, sparingTurns: true };
   const soak = new Soak(budgetMs, suspects.length);
   const trials: Trial[] = [];
   const candidates = suspects.map(({ candidate }) => candidate);
@@ -51,6 +60,7 @@ export async function runTrials(stage: ReplayStage, suspects: Suspect[], budgetM
       started.push({ suspect, early, runs: early.runs });
       mark = early.upTo;
     }
+    endTicksIfCostly(neighbours, FULL_RUNS);
     for (const trial of started) trial.runs += await soak.run(stage, trial.suspect.candidate);
     const sizes = here.some((suspect) => suspect.grewCollection) ? new SizeWatch(stage) : undefined;
     const late = await runWindow(stage, neighbours, Math.min(...here.map(windowRuns)), markObjectIds(), sizes);

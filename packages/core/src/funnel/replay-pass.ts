@@ -5,6 +5,7 @@ import type { Replayer, ReplayFailure, SuiteNode, TestNode } from '../file/host.
 import { lineageOf } from '../file/names.ts';
 import type { Candidate } from './candidate.ts';
 import type { Containment } from './containment.ts';
+import { afterMicrotasks, loopTurns } from './event-loop.ts';
 import { hasRoomFor } from './memory-guard.ts';
 import type { SizeWatch } from './size-watch.ts';
 
@@ -27,6 +28,8 @@ export interface ReplayStage {
   /** Told before each run. */
   onRun(test: TestNode): void;
   progress: Progress;
+  /** Set while each turn of the event loop is costly, as it is after a mark in V8's object ids. */
+  sparingTurns?: boolean;
 }
 
 type Visit = (neighbours: Candidate[]) => Promise<void>;
@@ -88,9 +91,11 @@ export async function replayOnce(stage: ReplayStage, candidate: Candidate, sizes
   const start = now();
   stage.resources.replayStarted(candidate.test);
   sizes?.runStarts();
+  const turnsBefore = loopTurns();
   const failure = await stage.replayer.runTest(candidate.test);
+  candidate.turns = loopTurns() - turnsBefore;
   // Node reports an unhandled rejection only once the microtasks are done.
-  await nextMacrotask();
+  await (stage.sparingTurns ? afterMicrotasks() : nextMacrotask());
   sizes?.runEnded(candidate);
   stage.resources.replayEnded(candidate.test);
   candidate.durationMs = Math.min(candidate.durationMs, now() - start);

@@ -31,10 +31,15 @@ export function markObjectIds(): number {
   return witness.id;
 }
 
-/** Ends the periodic work that marks leave behind, and keeps the ids. Free after `takeSnapshot`; otherwise as dear. */
+/** Ends the periodic work that a mark leaves behind, until the next. Free after `takeSnapshot`; otherwise as dear. */
+export function pauseMarking(): void {
+  if (isTracking()) stopTracking();
+}
+
+/** Like `pauseMarking`, when no more marks will follow. The ids are kept. */
 export function stopMarking(): void {
   witness = undefined;
-  if (isTracking()) stopTracking();
+  pauseMarking();
 }
 
 /** Like `stopMarking` and always free, but every earlier mark and snapshot in this thread loses its meaning. */

@@ -3,13 +3,13 @@ import { setImmediate } from 'node:timers';
 import { cacheLineEnds } from '../snapshot/line-ends.ts';
 
 /*
- * Starting V8's object tracking gives every live object an id, at about a tenth of the cost of a snapshot. It also
+ * Starting V8's object tracking gives every live object an id, at about a thirtieth of the cost of a snapshot. It also
  * starts a 50 ms timer that does so again on each tick. On a large heap a tick takes longer than that, and then every
  * turn of the event loop pays for one. The timer can only be ended by taking a snapshot or by forgetting all ids.
  */
 
 /** About as many ticks as one snapshot costs: past that, ending the timer is the cheaper choice. */
-const AFFORDABLE_TICKS = 8;
+const AFFORDABLE_TICKS = 30;
 
 const realSetImmediate = setImmediate;
 

@@ -14,7 +14,9 @@ async function findRunnerParts(): Promise<Partial<RunnerParts>> {
 
 if (typeof globalThis.process?.getBuiltinModule === 'function') {
   const { test, vi, beforeAll } = vitest;
-  loadRuntime().installVitest({ realm: globalThis, test, vi, beforeAll, ...(await findRunnerParts()) } as VitestApi);
+  const runtime = loadRuntime();
+  vitest.expect.extend({ ...runtime.leakMatchers(globalThis) });
+  runtime.installVitest({ realm: globalThis, test, vi, beforeAll, ...(await findRunnerParts()) } as VitestApi);
 } else {
   console.warn('leaktight: nothing is checked here. It needs Node 20.19 or later, and does not work in browser mode.');
 }

@@ -5,6 +5,7 @@ import { createGate, gateKindOf, interceptGroups, Turnstile } from './private-ap
 import { HeldUpdates } from './private-api/held-updates.ts';
 import { MockRecords } from './private-api/mock-records.ts';
 import { override, type Restore, restoreAll } from './private-api/override.ts';
+import { ReplaySnapshots } from './private-api/replay-snapshots.ts';
 import { ScopedFixtures } from './private-api/scoped-fixtures.ts';
 import {
   descendantsOf,
@@ -80,8 +81,10 @@ export class FileRun {
         await own.onBeforeTryTask?.call(runner, test, attempt);
       },
       runTask: (test) => {
-        const body = (): unknown => (own.runTask ? own.runTask.call(runner, test) : api.getTestFn(test)());
-        if (this.#replaying) return withDeadline(body, this.check.replayDeadline(this.#nodes.test(test)));
+        const body = own.runTask?.bind(runner, test) ?? api.getTestFn(test);
+        // A sample costs in proportion to its stack, so a replay starts on an empty one.
+        if (this.#replaying)
+          return withDeadline(() => Promise.resolve().then(body), this.check.replayDeadline(this.#nodes.test(test)));
         return test.concurrent ? this.check.runAs(this.#nodes.test(test), body) : body();
       },
       onAfterRunTask: async (test) => {
@@ -145,7 +148,13 @@ export class FileRun {
       mocks.replayBegins();
       const parts = { file: this.#file, nodes: this.#nodes, turnstile: this.#turnstile, fixtures: this.#fixtures };
       const replayer = new VitestReplayer(
-        { ...parts, updates: this.updates, mocks, teardownIsDone: !openSuite },
+        {
+          ...parts,
+          snapshots: new ReplaySnapshots(this.runner, this.#file),
+          updates: this.updates,
+          mocks,
+          teardownIsDone: !openSuite,
+        },
         enqueue,
       );
       this.#replaying = true;

@@ -2,6 +2,7 @@ import type { Replayer, ReplayFailure, SuiteNode, TestNode } from '@leaktight/co
 import { createGate, interceptGroups, isGateQueue, type Turnstile } from './private-api/gates.ts';
 import type { HeldUpdates } from './private-api/held-updates.ts';
 import type { MockRecords } from './private-api/mock-records.ts';
+import type { ReplaySnapshots } from './private-api/replay-snapshots.ts';
 import type { ScopedFixtures } from './private-api/scoped-fixtures.ts';
 import type { Task } from './private-api/shapes.ts';
 import { resetTask } from './private-api/task-records.ts';
@@ -15,6 +16,7 @@ interface ReplayParts {
   nodes: TaskNodes;
   turnstile: Turnstile;
   updates: HeldUpdates;
+  snapshots: ReplaySnapshots;
   mocks: MockRecords;
   fixtures: ScopedFixtures;
   teardownIsDone: boolean;
@@ -58,7 +60,8 @@ export class VitestReplayer implements Replayer {
     return failureOf(suite);
   }
 
-  async runTest(node: TestNode): Promise<ReplayFailure | undefined> {
+  async runTest(node: TestNode, lenient = false): Promise<ReplayFailure | undefined> {
+    this.#parts.snapshots.comparing = !lenient;
     const test = this.#parts.nodes.taskOf(node);
     await this.#run(test);
     this.#parts.mocks.rewind();

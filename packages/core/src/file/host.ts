@@ -25,8 +25,11 @@ export interface ReplayFailure {
 export interface Replayer {
   /** Runs the suite's `beforeAll` hooks, then `body` unless they failed, then its `afterAll` hooks. */
   withinSuite(suite: SuiteNode, body: () => Promise<void>): Promise<ReplayFailure | undefined>;
-  /** Runs one test with its `beforeEach` and `afterEach` hooks and fixtures, under its own timeout. */
-  runTest(test: TestNode): Promise<ReplayFailure | undefined>;
+  /**
+   * Runs one test with its `beforeEach` and `afterEach` hooks and fixtures, under a time limit.
+   * When `lenient`, it may skip comparing snapshots: a strict run follows before any test is blamed.
+   */
+  runTest(test: TestNode, lenient?: boolean): Promise<ReplayFailure | undefined>;
   /** Called before the heap is measured, to drop records that are too costly to drop after every call. */
   forgetRecords?(): void;
   /** Whether an array, map or set grows because of the replaying itself. */

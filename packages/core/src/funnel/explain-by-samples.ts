@@ -3,8 +3,9 @@ import { untracked } from '@leaktight/resources';
 import { projectRoot } from '../options/current.ts';
 import type { HeapLeak } from './explain.ts';
 import type { ReplayStage } from './replay-pass.ts';
-import { memoryPerRun, type Suspect, sampledRounds } from './sampled-rounds.ts';
+import { sampledRounds } from './sampled-rounds.ts';
 import { FULL_RUNS, MEMORY_LIMIT } from './soak.ts';
+import { memoryPerRun, type Suspect } from './suspect.ts';
 
 /** About how much longer a run takes under the sampler. */
 const SAMPLED_SLOWDOWN = 10;
@@ -21,16 +22,18 @@ export async function explainBySamples(
     Math.floor(budgetMs / (candidate.durationMs * SAMPLED_SLOWDOWN)),
     Math.floor(MEMORY_LIMIT / memoryPerRun(suspect)),
   );
-  const runs = Math.max(affordable, suspect.rounds);
+  const plan = { rounds: affordable, interval, earlier: [suspect] };
   const [confirmed] =
-    runs > suspect.rounds ? (await sampledRounds(stage, [candidate], { rounds: runs, interval })).suspects : [suspect];
-  if (!confirmed?.samples.length) return [];
-  const largest = confirmed.samples.reduce((a, b) => (b.size > a.size ? b : a));
+    affordable > suspect.rounds.length ? (await sampledRounds(stage, [candidate], plan)).suspects : [suspect];
+  const samples = confirmed?.rounds[0];
+  if (!confirmed || !samples) return [];
+  const runs = confirmed.rounds.length;
+  const largest = samples.reduce((a, b) => (b.size > a.size ? b : a));
   const observation = {
     kind: 'heap' as const,
     evidence: 'every-run' as const,
     className: 'allocation',
-    count: Math.round(confirmed.samples.length / confirmed.rounds),
+    count: confirmed.rounds.at(-1)?.length ?? 1,
     bytes: Math.round(memoryPerRun(confirmed)),
     runs: { grew: runs, total: runs },
     stack: untracked(() => resolveFrames(largest.frames(), projectRoot())),

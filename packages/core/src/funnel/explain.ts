@@ -8,9 +8,10 @@ import type { Candidate } from './candidate.ts';
 import type { FunnelSettings } from './funnel.ts';
 import { runTrials, type Trial } from './growth-trial.ts';
 import type { ReplayStage } from './replay-pass.ts';
-import { type Suspect, settle } from './sampled-rounds.ts';
+import { settle } from './sampled-rounds.ts';
 import { sizeOnlyGrowth } from './size-growth.ts';
 import { CAP_RULED_OUT } from './soak.ts';
+import type { Suspect } from './suspect.ts';
 import { traceHeap } from './trace.ts';
 
 export interface HeapLeak {
@@ -71,7 +72,7 @@ function leaksOf(trial: Trial, growths: Growth[], snapshotFile: string | undefin
 }
 
 function observe({ suspect, runs, early }: Trial, growth: Growth, snapshotFile: string | undefined): Observation {
-  const stack = untracked(() => resolveFrames(siteOf(growth, suspect.samples), projectRoot()));
+  const stack = untracked(() => resolveFrames(siteOf(growth, suspect.rounds.flat()), projectRoot()));
   const observation: Observation = {
     ...describeGrowth(growth, 'every-run', stack),
     runs: { grew: runs, total: runs },

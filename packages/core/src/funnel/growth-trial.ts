@@ -2,9 +2,9 @@ import { type IdWindow, markObjectIds, pauseMarking } from '@leaktight/heap';
 import type { Candidate } from './candidate.ts';
 import { MEGABYTE } from './memory-guard.ts';
 import { type ReplayStage, replayOnce, replayPass } from './replay-pass.ts';
-import { memoryPerRun, type Suspect } from './sampled-rounds.ts';
 import { SizeWatch } from './size-watch.ts';
 import { FULL_RUNS, Soak } from './soak.ts';
+import { memoryPerRun, type Suspect } from './suspect.ts';
 
 /** A suspect's many runs. Its growth is a leak if what it made `early` is still held and it added more `late`. */
 export interface Trial {
@@ -45,7 +45,7 @@ async function runWindow(
 
 /** Runs the suspects between marks in V8's object ids, so that one snapshot can tell whose each object is. */
 export async function runTrials(base: ReplayStage, suspects: Suspect[], budgetMs: number): Promise<Trial[]> {
-  const stage = { ...base, sparingTurns: true };
+  const stage = { ...base, sparingTurns: true, lenient: true };
   const soak = new Soak(budgetMs, suspects.length);
   const trials: Trial[] = [];
   const candidates = suspects.map(({ candidate }) => candidate);

@@ -26,7 +26,7 @@ export function hasRoomFor(weight: number): boolean {
     // The real run's leak is already in the heap, so no run can keep more than is in use.
     return used + Math.min(weight, used) < limit * 0.8;
   };
-  if (fits()) return true;
+  if (weight < MEGABYTE || fits()) return true;
   collectGarbage();
   return fits();
 }

@@ -1,27 +1,50 @@
 import type { Sample } from '@leaktight/heap';
 import { originOf } from '@leaktight/report';
 
+/** A mock or a matcher that a test keeps is many objects. Fewer, from the runner's code, are V8's caches. */
+const LEAST_FROM_RUNNER = 8;
+/** V8's inline caches are this small or smaller, and come from every function. */
+const CACHE_ENTRY_BYTES = 16;
+
 /**
- * Of the survivors of each round of one test, those from a site that left some in every round.
- * What V8 compiles and caches survives too, but from a different site each time.
+ * Of the survivors of each round of one test, those from a site that left some in every round, `earlier` included.
+ * What V8 compiles and caches survives too, but soon stops coming from any one site. Sizes are not compared,
+ * because V8 changes the size of an allocation as it learns the code.
  */
-export function recurringSamples(rounds: Sample[][], interval: number): Sample[] {
-  // Above interval 1 a sample is a random pick, so only its site can be expected to recur.
-  const keyOf = (sample: Sample): string => (interval === 1 ? `${sample.site} ${sample.size}` : sample.site);
-  const roundsByKey = new Map<string, Set<number>>();
-  rounds.forEach((samples, round) => {
-    for (const sample of samples) {
-      const key = keyOf(sample);
-      roundsByKey.set(key, (roundsByKey.get(key) ?? new Set<number>()).add(round));
-    }
-  });
-  const recurs = (sample: Sample): boolean => roundsByKey.get(keyOf(sample))?.size === rounds.length;
-  const recurring = rounds.map((samples) => samples.filter((sample) => recurs(sample) && !isRunnersOwn(sample)));
-  return recurring.every((samples) => samples.length > 0) ? recurring.flat() : [];
+export function recurringSamples(rounds: Sample[][], earlier?: Sample[]): Sample[][] {
+  const recurring: Sample[][] = [];
+  let previous = earlier;
+  for (const round of rounds) {
+    previous = withoutRunnersOwn(previous ? successorsOf(previous, round) : round);
+    if (previous.length === 0) return [];
+    recurring.push(previous);
+  }
+  for (let round = recurring.length - 2; round >= 0; round--) {
+    recurring[round] = successorsOf(recurring[round + 1] as Sample[], recurring[round] as Sample[]);
+  }
+  return recurring;
 }
 
-/** Made by the runner or the checker with none of the test's code on the stack. */
-function isRunnersOwn(sample: Sample): boolean {
-  const origins = sample.frames().map((frame) => originOf(frame.url));
-  return origins.includes('runner') && !origins.includes('project') && !origins.includes('dependency');
+function successorsOf(known: Sample[], samples: Sample[]): Sample[] {
+  const sites = new Set(known.map(({ site }) => site));
+  // When V8 inlines a function, or stops doing so, its allocations move between it and its caller.
+  const moved = new Set(known.flatMap(({ site, caller, size }) => [`in ${caller} ${size}`, `under ${site} ${size}`]));
+  const hasMoved = ({ site, caller, size }: Sample): boolean =>
+    size > CACHE_ENTRY_BYTES && (moved.has(`in ${site} ${size}`) || moved.has(`under ${caller} ${size}`));
+  return samples.filter((sample) => sites.has(sample.site) || hasMoved(sample));
+}
+
+function withoutRunnersOwn(samples: Sample[]): Sample[] {
+  const made = { byTest: [] as Sample[], forTest: [] as Sample[] };
+  const known = new Map<string, string>();
+  const cachedOrigin = (url: string): string => known.get(url) ?? (known.set(url, originOf(url)).get(url) as string);
+  for (const sample of samples) {
+    const origins = sample
+      .frames()
+      .map(({ url }) => cachedOrigin(url))
+      .filter((origin) => origin !== 'node');
+    if (origins[0] !== 'runner') made.byTest.push(sample);
+    else if (origins.includes('project')) made.forTest.push(sample);
+  }
+  return made.forTest.length < LEAST_FROM_RUNNER ? made.byTest : [...made.byTest, ...made.forTest];
 }

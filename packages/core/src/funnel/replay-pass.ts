@@ -30,6 +30,8 @@ export interface ReplayStage {
   progress: Progress;
   /** Set while each turn of the event loop is costly, as it is after a mark in V8's object ids. */
   sparingTurns?: boolean;
+  /** See `Replayer.runTest`. */
+  lenient?: boolean;
 }
 
 type Visit = (neighbours: Candidate[]) => Promise<void>;
@@ -92,7 +94,7 @@ export async function replayOnce(stage: ReplayStage, candidate: Candidate, sizes
   stage.resources.replayStarted(candidate.test);
   sizes?.runStarts();
   const turnsBefore = loopTurns();
-  const failure = await stage.replayer.runTest(candidate.test);
+  const failure = await stage.replayer.runTest(candidate.test, stage.lenient);
   candidate.turns = loopTurns() - turnsBefore;
   // Node reports an unhandled rejection only once the microtasks are done.
   await (stage.sparingTurns ? afterMicrotasks() : nextMacrotask());

@@ -5,17 +5,14 @@ import { externalBytesInUse } from './memory-guard.ts';
 import { recurringSamples } from './recurring-samples.ts';
 import { type ReplayStage, replayable, replayOnce, replayPass } from './replay-pass.ts';
 import { SizeWatch } from './size-watch.ts';
+import type { Suspect } from './suspect.ts';
 
-/** A test that left something in every round. */
-export interface Suspect {
-  candidate: Candidate;
-  samples: Sample[];
-  /** Seen in the size of an array, map or set, which needs no sample. */
-  grewCollection: boolean;
-  interval: number;
+interface RoundsPlan {
   rounds: number;
-  /** Buffer memory that a round of the pass kept. The sampler cannot see it, nor say which suspect kept it. */
-  externalBytes: number;
+  interval: number;
+  watchSizes?: boolean;
+  /** A test stays a suspect only for what it was suspected of before. */
+  earlier?: Suspect[] | undefined;
 }
 
 export interface RoundsResult {
@@ -25,7 +22,6 @@ export interface RoundsResult {
 
 /** Timers that expire this soon are waited for, so that what they hold is not taken for a leak. */
 const SHORT_TIMER_MS = 100;
-const END_ROUNDS = 5;
 
 /** Lets go of all that is about to be freed anyway. */
 export async function settle(stage: ReplayStage): Promise<void> {
@@ -39,7 +35,7 @@ export async function settle(stage: ReplayStage): Promise<void> {
 export async function sampledRounds(
   stage: ReplayStage,
   candidates: Candidate[],
-  { rounds, interval, watchSizes }: { rounds: number; interval: number; watchSizes?: boolean },
+  { rounds, interval, watchSizes, earlier }: RoundsPlan,
 ): Promise<RoundsResult> {
   const phases = new Map(candidates.map((candidate) => [candidate, [] as number[]]));
   const externalBefore = externalBytesInUse();
@@ -61,32 +57,19 @@ export async function sampledRounds(
     await settle(stage);
     const byPhase = groupByPhase(sampling.survivors());
     const externalBytes = Math.max(0, externalBytesInUse() - externalBefore) / rounds;
-    const suspects = replayable(candidates).map((candidate) => {
+    const suspects = replayable(candidates).flatMap((candidate) => {
       const survivors = (phases.get(candidate) ?? []).map((phase) => byPhase.get(phase) ?? []);
+      const known = earlier && (earlier.find((suspect) => suspect.candidate === candidate)?.rounds ?? []);
+      const recurring = known?.length === 0 ? [] : recurringSamples(survivors, known?.at(-1));
       const grewCollection = (sizes?.grownBy(candidate).length ?? 0) > 0;
-      return {
-        candidate,
-        grewCollection,
-        samples: recurringAtBothEnds(survivors, sampling.interval),
-        interval,
-        rounds: Math.min(rounds, END_ROUNDS),
-        externalBytes,
-      };
+      if (recurring.length === 0 && !grewCollection) return [];
+      const allRounds = recurring.length === 0 ? [] : [...(known ?? []), ...recurring];
+      return { candidate, rounds: allRounds, grewCollection, interval, externalBytes };
     });
-    return {
-      suspects: suspects.filter((suspect) => suspect.samples.length > 0 || suspect.grewCollection),
-      leftResources,
-    };
+    return { suspects, leftResources };
   } finally {
     sampling.stop();
   }
-}
-
-/** Over many rounds V8 optimises the code, which changes its sites. So each end is judged alone. */
-function recurringAtBothEnds(rounds: Sample[][], interval: number): Sample[] {
-  const first = recurringSamples(rounds.slice(0, END_ROUNDS), interval);
-  if (rounds.length <= END_ROUNDS) return first;
-  return recurringSamples(rounds.slice(-END_ROUNDS), interval).length > 0 ? first : [];
 }
 
 function groupByPhase(samples: Sample[]): Map<number, Sample[]> {
@@ -97,13 +80,4 @@ function groupByPhase(samples: Sample[]): Map<number, Sample[]> {
     else byPhase.set(sample.phase, [sample]);
   }
   return byPhase;
-}
-
-export function bytesPerRun({ samples, rounds }: Suspect): number {
-  return samples.reduce((bytes, sample) => bytes + sample.size, 0) / rounds;
-}
-
-/** The most that one more run may add to the process. */
-export function memoryPerRun(suspect: Suspect): number {
-  return bytesPerRun(suspect) + suspect.externalBytes;
 }

@@ -1,5 +1,5 @@
 /** Each sample costs a few microseconds, so this bounds what sampling adds to one run of a test. */
-const SAMPLES_PER_RUN = 50_000;
+const SAMPLES_PER_RUN = 20_000;
 const TYPICAL_OBJECT_BYTES = 48;
 /** Few and far apart, because each interval in use costs a pass of its own. */
 const INTERVALS = [1, 2048, 65_536];

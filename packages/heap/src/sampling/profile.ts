@@ -22,6 +22,7 @@ export interface Profile {
 export class CallTree {
   readonly #nodes = new Map<number, ProfileNode>();
   readonly #callers = new Map<ProfileNode, ProfileNode>();
+  readonly #stacks = new Map<number, SampleFrame[]>();
 
   constructor(head: ProfileNode) {
     const pending = [head];
@@ -34,23 +35,23 @@ export class CallTree {
     }
   }
 
-  /** The innermost function that has a script; empty when only V8 or native code was running. */
-  site(nodeId: number): string {
-    let node = this.#nodes.get(nodeId);
-    while (node && !hasScript(node)) node = this.#callers.get(node);
-    return node ? `${node.callFrame.url}:${node.callFrame.lineNumber}:${node.callFrame.columnNumber}` : '';
-  }
-
-  /** Innermost first, without built-in functions. */
+  /** Innermost first, without built-in functions. Empty when only V8 or native code was running. */
   frames(nodeId: number): SampleFrame[] {
-    const frames: SampleFrame[] = [];
+    let frames = this.#stacks.get(nodeId);
+    if (frames) return frames;
+    frames = [];
     for (let node = this.#nodes.get(nodeId); node; node = this.#callers.get(node)) {
       if (!hasScript(node)) continue;
       const { functionName, url, scriptId, lineNumber, columnNumber } = node.callFrame;
       frames.push({ functionName, url, scriptId, line: lineNumber + 1, column: columnNumber + 1 });
     }
+    this.#stacks.set(nodeId, frames);
     return frames;
   }
+}
+
+export function placeOf(frame: SampleFrame | undefined): string {
+  return frame ? `${frame.url}:${frame.line}:${frame.column}` : '';
 }
 
 function hasScript(node: ProfileNode): boolean {

@@ -1,13 +1,14 @@
 import { postSync } from '../inspector.ts';
 import { Markers } from './markers.ts';
-import { CallTree, type Profile, type SampleFrame } from './profile.ts';
+import { CallTree, type Profile, placeOf, type SampleFrame } from './profile.ts';
 
 export interface Sample {
   ordinal: number;
   /** At interval 1, the object's size. Above that, the bytes that the sample stands for. */
   size: number;
-  /** Names the function that allocated. */
+  /** Names the function that allocated, and `caller` the one that called it. */
   site: string;
+  caller: string;
   /** How many times `mark()` had been called when it was allocated. */
   phase: number;
   frames(): SampleFrame[];
@@ -51,7 +52,15 @@ export class Sampling {
     for (const { ordinal, size, nodeId } of profile.samples.sort((a, b) => a.ordinal - b.ordinal)) {
       while (ordinal >= (phaseStarts[phase + 1] ?? Number.POSITIVE_INFINITY)) phase++;
       if (phase < 0 || markerOrdinals.has(ordinal)) continue;
-      survivors.push({ ordinal, size, phase, site: tree.site(nodeId), frames: () => tree.frames(nodeId) });
+      const frames = tree.frames(nodeId);
+      survivors.push({
+        ordinal,
+        size,
+        phase,
+        site: placeOf(frames[0]),
+        caller: placeOf(frames[1]),
+        frames: () => frames,
+      });
     }
     return survivors;
   }

@@ -1,0 +1,23 @@
+import type { Sample } from '@leaktight/heap';
+import type { Candidate } from './candidate.ts';
+
+/** A test that left something in every round. */
+export interface Suspect {
+  candidate: Candidate;
+  /** What it left, for each round so far. Empty if the sampler saw nothing recur. */
+  rounds: Sample[][];
+  /** Seen in the size of an array, map or set, which needs no sample. */
+  grewCollection: boolean;
+  interval: number;
+  /** Buffer memory that a round of the pass kept. The sampler cannot see it, nor say which suspect kept it. */
+  externalBytes: number;
+}
+
+export function bytesPerRun({ rounds }: Suspect): number {
+  return (rounds.at(-1) ?? []).reduce((bytes, sample) => bytes + sample.size, 0);
+}
+
+/** The most that one more run may add to the process. */
+export function memoryPerRun(suspect: Suspect): number {
+  return bytesPerRun(suspect) + suspect.externalBytes;
+}

@@ -1,4 +1,5 @@
 import { isMainThread } from 'node:worker_threads';
+import { untracked } from '@leaktight/resources';
 import { errorCode, readBytes } from '../options/disk.ts';
 import { RUN_ID_VARIABLE } from '../options/environment.ts';
 import { hashOf } from '../verdict/hash.ts';
@@ -52,7 +53,7 @@ function factsFromPs(pid: number): ProcessFacts {
 function factsOf(pid: number): ProcessFacts | undefined {
   try {
     if (platform === 'linux') return factsFromProc(pid);
-    if (platform !== 'win32') return factsFromPs(pid);
+    if (platform !== 'win32') return untracked(() => factsFromPs(pid));
   } catch {
     // The process has ended, or the system does not say when it started.
   }

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { untracked } from '@leaktight/resources';
 
 // Saved at load, since tests spy on and mock `fs`. Node's whole-file functions call back into the module's
 // exports, so reading and writing are built here from the ones that do not.
@@ -12,12 +13,14 @@ export const errorCode = (error: unknown): string | undefined => (error as NodeJ
 export const errorMessage = (error: unknown): string => String((error as Error | undefined)?.message ?? error);
 
 function withFile<T>(path: string, flags: string | number, work: (descriptor: number) => T): T {
-  const descriptor = openSync(path, flags);
-  try {
-    return work(descriptor);
-  } finally {
-    closeSync(descriptor);
-  }
+  return untracked(() => {
+    const descriptor = openSync(path, flags);
+    try {
+      return work(descriptor);
+    } finally {
+      closeSync(descriptor);
+    }
+  });
 }
 
 /** Stops reading once it has more than `limit` bytes. */

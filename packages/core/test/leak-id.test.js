@@ -32,6 +32,12 @@ describe('memory', () => {
     expect(new Set(changes.map((each) => idOf(heapLeak(each)))).size).toBe(changes.length);
   });
 
+  test('is known by the variable before a link that has no name of its own, but not by a key', () => {
+    const idFor = (...names) => idOf(heapLeak({ path: { root: 'a.js', links: names.map((name) => ({ name })) } }));
+    expect(idFor('stopped', '(pending reactions)')).not.toBe(idFor('ready', '(pending reactions)'));
+    expect(idFor('start', "rooms.get('lobby')")).toBe(idFor('stop', 'rooms.get(…)'));
+  });
+
   test('is tied to its test when nothing else is known', () => {
     const unknown = heapLeak({ stack: [], path: undefined });
     expect(idOf(unknown, subjectOf('a'))).not.toBe(idOf(unknown, subjectOf('b')));

@@ -1,7 +1,7 @@
 import { type Finding, type Subject, userFrame } from '@leaktight/report';
 import type { CheckMode } from '../findings/run-results.ts';
 import { installedPath } from '../verdict/installed-path.ts';
-import { bareFunctionName, growingLink } from '../verdict/leak-id.ts';
+import { bareFunctionName, holderName } from '../verdict/leak-id.ts';
 import type { AcceptedLeak, Check } from './accepted-file.ts';
 
 export function testLabel({ scope, file, names }: Subject): string {
@@ -11,7 +11,7 @@ export function testLabel({ scope, file, names }: Subject): string {
 
 function whereOf(finding: Finding): string | undefined {
   if (finding.kind === 'heap' && finding.path !== undefined) {
-    return `held by ${[installedPath(finding.path.root), growingLink(finding.path)?.name ?? []].flat().join(' > ')}`;
+    return `held by ${[installedPath(finding.path.root), holderName(finding.path) || []].flat().join(' > ')}`;
   }
   const frame = userFrame(finding.stack);
   return frame && `made in ${[installedPath(frame.file), bareFunctionName(frame) || []].flat().join(' > ')}`;

@@ -1,11 +1,4 @@
-import {
-  type Frame,
-  type HolderLink,
-  type HolderPath,
-  type Observation,
-  type Subject,
-  userFrame,
-} from '@leaktight/report';
+import { type Frame, type HolderPath, type Observation, type Subject, userFrame } from '@leaktight/report';
 import { hashOf } from './hash.ts';
 import { installedPath } from './installed-path.ts';
 import { statementOf } from './statement.ts';
@@ -26,14 +19,22 @@ export function bareFunctionName({ functionName }: Frame): string {
   return name === '<anonymous>' ? '' : name;
 }
 
-export function growingLink({ links }: HolderPath): HolderLink | undefined {
-  return links.find((link) => link.growsBy !== undefined) ?? links.at(-1);
+/** The growing link, from the variable that it hangs on: `.entries` alone would fit any cache of a module. */
+export function holderName({ links }: HolderPath): string {
+  const growing = links.findIndex((link) => link.growsBy !== undefined);
+  const names = links.slice(0, growing < 0 ? undefined : growing + 1).map((link) => link.name);
+  const variable = names.findLastIndex((name) => /^[\p{L}_$]/u.test(name));
+  // Whether a path spells out a key depends on which test made the entry.
+  return names
+    .slice(Math.max(variable, 0))
+    .join(' > ')
+    .replace(/'[^']*'/g, '…');
 }
 
 function placeOf(leak: Observation, subject: Subject): string[] {
   // Sampled stacks change with inlining and can be missing, so memory is known by its holder.
   if (leak.kind === 'heap' && leak.path !== undefined) {
-    return [installedPath(leak.path.root), stableText(growingLink(leak.path)?.name ?? '')];
+    return [installedPath(leak.path.root), stableText(holderName(leak.path))];
   }
   if (leak.kind === 'global' && leak.name !== undefined) return [];
   const frame = userFrame(leak.stack);

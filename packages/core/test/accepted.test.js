@@ -138,6 +138,16 @@ describe('pruning', () => {
     expect(removedBy(run(clean))).toEqual(['timer']);
   });
 
+  test("drops a block's leak only when an adapter saw its test pass", () => {
+    enterProject(source);
+    const block = (...observations) => conclude({ subject: { ...a, scope: 'block' }, observations });
+    acceptLeaks(run(() => block(timerLeak())));
+    expect(removedBy(run((_, record) => [block(), record.notRun(a)]))).toEqual([]);
+    const passed = run((check) => [block(), check(a)]);
+    expect(removedBy({ ...passed, files: passed.files.map((file) => ({ ...file, runner: 'none' })) })).toEqual([]);
+    expect(removedBy(passed)).toEqual(['timer']);
+  });
+
   test('drops a leak found under strict only after a strict run', () => {
     enterProject(source);
     configure({ strict: true });

@@ -26,6 +26,8 @@ function visitsByTest({ files }: RunResults): Map<string, Visit[]> {
       ...file.checked.map(({ subject, heap }) => [subject, heap ? 'heap' : 'resources'] as const),
       ...file.unchecked.map(({ subject }) => [subject, 'resources'] as const),
       ...file.notRun.map((subject) => [subject, 'not-run'] as const),
+      // A test that failed may have stopped between two of its blocks.
+      ...file.notRun.map((subject) => [{ ...subject, scope: 'block' }, 'not-run'] as const),
     ];
     for (const [subject, outcome] of met) {
       const label = testLabel(subject);
@@ -36,6 +38,7 @@ function visitsByTest({ files }: RunResults): Map<string, Visit[]> {
 }
 
 function doubtAbout({ file, outcome, block }: Visit, check: Check | undefined): string | undefined {
+  if (file.runner === 'none') return 'ran without an adapter, so the run may have been partial';
   if (!file.finished) return 'is in a file that did not finish';
   if (file.checkerFailures.length > 0) return 'is in a file where the checker failed';
   if (outcome === 'not-run') return 'failed or was skipped';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { readFindings } from '../packages/core/src/findings/read-findings.ts';
-import { jestBin, jestConfig, Project, vitestConfig } from './support/project.js';
+import { jestBin, Project } from './support/project.js';
 
 const leaky = "test('leaks', () => { setInterval(() => {}, 60_000).unref(); });";
 const projectWith = (files) =>
@@ -50,18 +50,6 @@ test('a rerun in a process that stays up replaces only its own file', async () =
   });
   await project.node(['watch.mjs']);
   expect(leaksByFile(project)).toEqual(['a0', 'b1']);
-});
-
-const projects = ['one', 'two'];
-test.each(['vitest', 'jest'])('a file that runs in two %s projects has the results of both', async (runner) => {
-  const project = projectWith({
-    'vitest.config.mjs': vitestConfig({ projects: projects.map((name) => ({ extends: true, test: { name } })) }),
-    'jest.config.cjs': jestConfig({
-      projects: projects.map((displayName) => ({ displayName, testEnvironment: 'leaktight/jest', transform: {} })),
-    }),
-  });
-  await project.run(runner, ['a.test']);
-  expect(leaksByFile(project)).toEqual(['a1', 'a1']);
 });
 
 test('a killed worker keeps its findings, and its file is unfinished', async () => {

@@ -3,7 +3,7 @@ import { EdgeType } from '../snapshot/layout.ts';
 import type { HeapModel } from './heap-model.ts';
 import { Link } from './links.ts';
 import { Kind } from './node-kinds.ts';
-import { findRoots, type Root } from './roots.ts';
+import { findRoots, type Root, type RootList } from './roots.ts';
 
 /** In order of preference: a node belongs to the first of these that reaches it. */
 export const Owner = { unreached: 0, user: 1, node: 2, runner: 3, engine: 4 } as const;
@@ -26,7 +26,7 @@ export class HolderTree {
   readonly parent: Int32Array;
   readonly parentEdge: Int32Array;
   readonly owner: Uint8Array;
-  readonly roots = new Map<number, Root>();
+  readonly #namedRoots = new Map<number, Root>();
   /** The first owner that may enter each node; 0 until asked. */
   readonly #gate: Uint8Array;
   readonly #queue: Int32Array;
@@ -46,7 +46,7 @@ export class HolderTree {
     this.#queue = new Int32Array(nodeCount);
     for (const node of view.barred ?? []) this.#gate[node] = Owner.engine;
 
-    const roots = findRoots(model, oldUpTo);
+    const roots = findRoots(model, oldUpTo, this.#queue);
     for (const list of roots.runnerLists) this.#gate[list] ||= Owner.runner;
     this.#plant(roots.modules, Owner.user);
     for (let level = 0; level < MODULE_HEAD_START; level++) this.#spread(Owner.user, this.#tail);
@@ -71,6 +71,11 @@ export class HolderTree {
     return keyIsOld === fromTable ? Owner.user : Owner.engine;
   }
 
+  /** For a node without a parent. */
+  rootAt(node: number): Root {
+    return this.#namedRoots.get(node) ?? { node, name: this.model.scripts.urlOf(node) };
+  }
+
   isBarred(node: number): boolean {
     return this.#gate[node] === Owner.engine;
   }
@@ -88,7 +93,7 @@ export class HolderTree {
     return this.model.kinds[source] === Kind.storage && parent !== NONE ? parent : source;
   }
 
-  #claim(roots: Root[], owner: number): void {
+  #claim(roots: RootList, owner: number): void {
     this.#plant(roots, owner);
     this.#spread(owner, Number.POSITIVE_INFINITY);
     const postponed = this.#postponed[owner] as number[];
@@ -97,12 +102,13 @@ export class HolderTree {
     this.#spread(owner, Number.POSITIVE_INFINITY);
   }
 
-  #plant(roots: Root[], owner: number): void {
+  #plant(roots: RootList, owner: number): void {
     for (const root of roots) {
-      if (this.owner[root.node] || this.#gateOf(root.node) > owner) continue;
-      this.owner[root.node] = owner;
-      this.roots.set(root.node, root);
-      this.#queue[this.#tail++] = root.node;
+      const node = typeof root === 'number' ? root : root.node;
+      if (this.owner[node] || this.#gateOf(node) > owner) continue;
+      this.owner[node] = owner;
+      if (typeof root !== 'number') this.#namedRoots.set(node, root);
+      this.#queue[this.#tail++] = node;
     }
   }
 
@@ -152,8 +158,8 @@ export class HolderTree {
 
   #findGate(node: number): number {
     const { graph, kinds, scripts, records } = this.model;
-    if (kinds[node] === Kind.global) return Owner.user;
-    const record = records.typeOf(node);
+    if (kinds[node] === Kind.global || graph.isString(node)) return Owner.user;
+    const record = kinds[node] === Kind.value ? records.typeOf(node) : undefined;
     if (record === 'module') {
       const isUsers = graph.name(node) === 'Module' && scripts.originOfUrl(records.fileOf(node)) !== 'runner';
       return isUsers ? Owner.user : Owner.runner;

@@ -35,6 +35,8 @@ const FIELD_BITS = new Map([...new Set(RECORDS.flat())].map((name, index) => [na
 const [MODULE_MASK, ...RUNNER_MASKS] = RECORDS.map((names) =>
   names.reduce((mask, name) => mask | (FIELD_BITS.get(name) as number), 0),
 ) as [number, ...number[]];
+/** The shortest list of fields, a prototype and a shape. */
+const FEWEST_EDGES = 4;
 const KNOWN = 1 << 30;
 
 /** `vi`, `jest` and their like. A user's object may well hold one or two of the runner's functions. */
@@ -56,7 +58,7 @@ export class Records {
   typeOf(node: number): RecordType {
     const graph = this.#graph;
     const end = graph.endEdge(node);
-    if (graph.type(node) !== NodeType.object || end - graph.firstEdge(node) < 4) return undefined;
+    if (graph.type(node) !== NodeType.object || end - graph.firstEdge(node) < FEWEST_EDGES) return undefined;
     let fields = 0;
     let runnerMethods = 0;
     let otherMethods = 0;
@@ -70,7 +72,7 @@ export class Records {
       else otherMethods++;
     }
     if ((fields & MODULE_MASK) === MODULE_MASK) return 'module';
-    if (RUNNER_MASKS.some((mask) => (fields & mask) === mask)) return 'runner';
+    if (fields > KNOWN && RUNNER_MASKS.some((mask) => (fields & mask) === mask)) return 'runner';
     return runnerMethods >= RUNNER_METHODS && runnerMethods > 3 * otherMethods ? 'runner' : undefined;
   }
 

@@ -3,6 +3,7 @@ import { EdgeType, NodeType } from '../snapshot/layout.ts';
 import type { HeapModel } from './heap-model.ts';
 import { Kind } from './node-kinds.ts';
 import type { ScriptOrigin } from './script-origin.ts';
+import type { Scripts } from './scripts.ts';
 
 /** Where a holder path can start. */
 export interface Root {
@@ -15,15 +16,18 @@ export interface Root {
   onStackOnly?: boolean;
 }
 
+/** A heap can have millions of scopes, so a scope that is a root is listed as just its node. */
+export type RootList = (Root | number)[];
+
 export interface Roots {
   /** The variables of the user's modules: those nearest to where a thing is defined come first. */
-  modules: Root[];
+  modules: RootList;
   /** The variables of the user's functions. */
-  functions: Root[];
+  functions: RootList;
   /** The variables of the user's functions that are still running. */
-  running: Root[];
-  node: Root[];
-  runner: Root[];
+  running: RootList;
+  node: RootList;
+  runner: RootList;
   /** The lists in the runner's records. They stay the runner's when a variable points at one, as at `mock.calls`. */
   runnerLists: number[];
 }
@@ -31,9 +35,9 @@ export interface Roots {
 const RUNNING_CODE = /^\((Stack roots|Handle scope|Relocatable|Micro tasks)\)$|native stack/;
 
 /** Flags what stays alive once the running functions have returned. */
-function outlivingTheStack(graph: HeapGraph): Uint8Array {
+function outlivingTheStack(graph: HeapGraph, queue: Int32Array): Uint8Array {
   const reached = new Uint8Array(graph.nodeCount);
-  const queue = new Int32Array(graph.nodeCount);
+  queue[0] = 0;
   reached[0] = 1;
   for (let head = 0, tail = 1; head < tail; head++) {
     const node = queue[head] as number;
@@ -51,11 +55,21 @@ function outlivingTheStack(graph: HeapGraph): Uint8Array {
 
 const TEST_FILE = /[.-](test|spec)\.\w+$|[\\/]__tests__[\\/]/;
 
-/** A test that imports a collection has a variable for it too, but it is the module's. Other ties go by name, to be the same each time. */
-function inOrder(roots: Root[]): Root[] {
-  const isTest = (root: Root) => TEST_FILE.test(root.name);
-  roots.sort((a, b) => (a.name === b.name ? 0 : a.name < b.name ? -1 : 1));
-  return [...roots.filter((root) => !isTest(root)), ...roots.filter(isTest)];
+class RootsByFile {
+  readonly #lists = new Map<string, RootList>();
+
+  add(file: string, root: Root | number): void {
+    const list = this.#lists.get(file);
+    if (list) list.push(root);
+    else this.#lists.set(file, [root]);
+  }
+
+  /** Tests come last: one that imports a collection has a variable for it too. Other ties must not go by chance. */
+  inOrder(scripts: Scripts, origin: ScriptOrigin): RootList {
+    const files = [...this.#lists.keys()].filter((file) => scripts.originOfUrl(file) === origin).sort();
+    const ordered = [...files.filter((file) => !TEST_FILE.test(file)), ...files.filter((file) => TEST_FILE.test(file))];
+    return ordered.flatMap((file) => this.#lists.get(file) as RootList);
+  }
 }
 
 /** An ES module's export table has each name just before the cell that holds its value. */
@@ -86,21 +100,20 @@ function commonJsRoot({ graph, records }: HeapModel, module: number): Root {
  * A module's variables are its author's, although the runner's registry is what keeps the module alive. So paths
  * start at scopes, not at V8's roots. Only scopes with an id up to `oldUpTo` count: a newer one may be the leak.
  */
-export function findRoots(model: HeapModel, oldUpTo: number): Roots {
+export function findRoots(model: HeapModel, oldUpTo: number, queue: Int32Array): Roots {
   const { graph, kinds, scripts, records } = model;
-  const lasting = outlivingTheStack(graph);
-  const top: Record<ScriptOrigin, Root[]> = { project: [], dependency: [], node: [], runner: [], unknown: [] };
-  const inner: Record<ScriptOrigin, Root[]> = { project: [], dependency: [], node: [], runner: [], unknown: [] };
+  const lasting = outlivingTheStack(graph, queue);
+  const [top, inner] = [new RootsByFile(), new RootsByFile()];
   const globals: Root[] = [];
   const processes: Root[] = [];
   const running: Root[] = [];
   const runnerLists: number[] = [];
   for (let node = 0; node < graph.nodeCount; node++) {
     const kind = kinds[node];
-    const isPlain =
-      kind === Kind.value && graph.type(node) === NodeType.object && /^(Module|Object)$/.test(graph.name(node));
-    const record = isPlain ? records.typeOf(node) : undefined;
-    if (record === 'runner') for (const list of records.listsOf(node)) runnerLists.push(list);
+    if (graph.type(node) !== NodeType.object && kind !== Kind.module) continue;
+    const name = kind === Kind.value ? graph.name(node) : '';
+    const record = name === 'Object' || name === 'Module' ? records.typeOf(node) : undefined;
+    if (record === 'runner') runnerLists.push(...records.listsOf(node));
     if (graph.id(node) > oldUpTo) continue;
     if (!lasting[node]) {
       if (kind === Kind.scope && /^(project|dependency)$/.test(scripts.originOf(node))) {
@@ -109,24 +122,24 @@ export function findRoots(model: HeapModel, oldUpTo: number): Roots {
     } else if (kind === Kind.scope) {
       const outer = graph.internal(node, 'previous');
       const isTop = kinds[outer] !== Kind.scope || kinds[graph.internal(outer, 'previous')] !== Kind.scope;
-      (isTop ? top : inner)[scripts.originOf(node)].push({ node, name: scripts.urlOf(node) });
+      (isTop ? top : inner).add(scripts.urlOf(node), node);
     } else if (kind === Kind.module) {
-      for (const root of exportedVariables(model, node)) top[scripts.originOf(node)].push(root);
-    } else if (kind === Kind.global) globals.push({ node, name: 'globalThis' });
-    else if (kind !== Kind.value || graph.type(node) !== NodeType.object) continue;
-    else if (graph.name(node) === 'process' && graph.property(node, '_events') !== NONE) {
+      for (const root of exportedVariables(model, node)) top.add(root.name, root);
+    } else if (kind === Kind.global) {
+      globals.push({ node, name: 'globalThis' });
+    } else if (name === 'process' && graph.property(node, '_events') !== NONE) {
       processes.push({ node, name: 'process', variable: 'process' });
     } else if (record === 'module') {
       const root = commonJsRoot(model, node);
-      if (kinds[root.node] === Kind.value) inner[scripts.originOfUrl(root.name)].push(root);
+      if (kinds[root.node] === Kind.value) inner.add(root.name, root);
     }
   }
   return {
-    modules: [...inOrder(top.dependency), ...inOrder(top.project), ...globals],
-    functions: [...inOrder(inner.project), ...inOrder(inner.dependency)],
+    modules: top.inOrder(scripts, 'dependency').concat(top.inOrder(scripts, 'project'), globals),
+    functions: inner.inOrder(scripts, 'project').concat(inner.inOrder(scripts, 'dependency')),
     running,
+    node: [...processes, ...top.inOrder(scripts, 'node'), ...inner.inOrder(scripts, 'node')],
+    runner: top.inOrder(scripts, 'runner').concat(inner.inOrder(scripts, 'runner')),
     runnerLists,
-    node: [...processes, ...inOrder(top.node), ...inOrder(inner.node)],
-    runner: [...top.runner, ...inner.runner],
   };
 }

@@ -38,7 +38,7 @@ export function rootedLineage(routes: Routes, node: number): { root: Root; nodes
   const { tree } = routes;
   const { graph, kinds, scripts } = tree.model;
   const nodes = tree.lineage(node);
-  const root = tree.roots.get(nodes[0] as number) ?? { node: nodes[0] as number, name: 'V8' };
+  const root = tree.rootAt(nodes[0] as number);
   if (tree.owner[node] === Owner.engine) return { root, nodes };
   const seen = new Set<Route>();
   let start = 0;

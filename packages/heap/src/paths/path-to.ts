@@ -36,7 +36,7 @@ export function ownerOf(
   const { tree } = found.routes;
   const lineage = tree.lineage(found.node);
   const owner = tree.owner[found.node];
-  if (owner === Owner.user) return tree.roots.get(lineage[0] as number)?.onStackOnly ? 'stack' : 'user';
+  if (owner === Owner.user) return tree.rootAt(lineage[0] as number).onStackOnly ? 'stack' : 'user';
   if (owner === Owner.node) return 'node';
   return owner === Owner.runner ? 'runner' : 'engine';
 }

@@ -6,7 +6,12 @@ export type RowSink = (values: Uint32Array, length: number) => void;
 
 const ROWS_PER_BATCH = 4096;
 const LARGEST = 2 ** 32 - 1;
-const NO_DIGITS = -1;
+const SAFE_DIGITS = 9;
+
+/** Only the size of a huge buffer passes 32 bits, and it stops there. The result has the bits of an unsigned number. */
+function appendLate(value: number, digit: number): number {
+  return Math.min((value >>> 0) * 10 + digit, LARGEST) | 0;
+}
 
 /** Reads a flat array of whole numbers, from just after its opening bracket. */
 export class NumberSection implements Section {
@@ -15,7 +20,8 @@ export class NumberSection implements Section {
   readonly #sink: RowSink;
   readonly #batch: Uint32Array;
   #filled = 0;
-  #value = NO_DIGITS;
+  #value = 0;
+  #digits = 0;
 
   constructor(label: string, width: number, sink: RowSink) {
     this.#label = label;
@@ -24,24 +30,30 @@ export class NumberSection implements Section {
     this.#batch = new Uint32Array(width * ROWS_PER_BATCH);
   }
 
-  // Nearly all of a snapshot's bytes pass through this loop, so its state is in locals.
+  // Nearly all of a snapshot's bytes pass through this loop, so its state is in locals that stay 32-bit integers.
   read(chunk: Buffer, from: number): number {
     const batch = this.#batch;
-    let filled = this.#filled;
-    let value = this.#value;
-    for (let at = from; at < chunk.length; at++) {
+    const { length } = chunk;
+    let filled = this.#filled | 0;
+    let value = this.#value | 0;
+    let digits = this.#digits | 0;
+    for (let at = from | 0; at < length; at++) {
       const byte = chunk[at] as number;
-      if (byte >= 0x30 && byte <= 0x39) {
-        value = value < 0 ? byte - 0x30 : value * 10 + (byte - 0x30);
-      } else if (byte === COMMA && value >= 0) {
-        batch[filled++] = Math.min(value, LARGEST);
-        value = NO_DIGITS;
+      const digit = byte - 0x30;
+      if (digit >>> 0 <= 9) {
+        if (++digits > SAFE_DIGITS) value = appendLate(value, digit);
+        else value = (Math.imul(value, 10) + digit) | 0;
+      } else if (byte === COMMA && digits > 0) {
+        batch[filled++] = value;
+        value = 0;
+        digits = 0;
         if (filled === batch.length) {
           this.#sink(batch, filled);
           filled = 0;
         }
       } else if (byte === CLOSE_BRACKET) {
-        this.#end(filled, value);
+        if (digits > 0) batch[filled++] = value;
+        this.#end(filled);
         return at + 1;
       } else if (!isSpace(byte)) {
         throw new SnapshotFormatError(`its "${this.#label}" hold something that is not a whole number`);
@@ -49,13 +61,12 @@ export class NumberSection implements Section {
     }
     this.#filled = filled;
     this.#value = value;
+    this.#digits = digits;
     return NEEDS_MORE;
   }
 
-  #end(filled: number, last: number): void {
-    const length = last < 0 ? filled : filled + 1;
+  #end(length: number): void {
     if (length % this.#width !== 0) throw new SnapshotFormatError(`its "${this.#label}" end in the middle of a row`);
-    if (last >= 0) this.#batch[filled] = Math.min(last, LARGEST);
     this.#sink(this.#batch, length);
   }
 }

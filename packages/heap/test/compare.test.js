@@ -17,7 +17,7 @@ const linesOf = (growths) => growths.filter(({ holder }) => holder !== 'runner' 
 test('compareSnapshots tells what grew from what was set or replaced', () => {
   const lines = linesOf(result.compared).map((line) => line.replace(/ in \S+ >/, ':').replace(/\d{3,}/g, 'many'));
   expect(lines.filter((line) => !line.includes('slot')).sort()).toEqual([
-    'user chain of 1 Object: state.history: Object > .before.before…: Object +1',
+    'user chain of 1 Object: state.history: Object +1',
     'user chain of 1 string: state.log: string +1',
     'user collection of 1 Array: state.copied: Array +1',
     'user collection of 1 Object: state.byName: Object +1',

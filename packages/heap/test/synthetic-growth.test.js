@@ -25,7 +25,7 @@ test('reports the entry, and counts what it holds', () => {
       preview: 'Order { note: "rush" }',
       path: { root: '/app/orders.js', links: [{ name: 'orders', type: 'Array', growsBy: 1 }] },
       holder: 'user',
-      holderId: 11,
+      holderId: heap.nodes[orders].id,
       shape: 'collection',
       entries: 10,
       looksBounded: false,

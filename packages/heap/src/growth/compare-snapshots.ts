@@ -7,7 +7,7 @@ import { holderPath, rootedLineage } from '../paths/holder-path.ts';
 import { routesOf } from '../paths/path-to.ts';
 import type { Routes } from '../paths/routes.ts';
 import { type HeapGraph, NONE } from '../snapshot/graph.ts';
-import { NodeType } from '../snapshot/layout.ts';
+import { EdgeType, NodeType } from '../snapshot/layout.ts';
 import { IdIndex, sharedIdsUpTo } from '../snapshot/shared-ids.ts';
 import { textOf } from '../snapshot/text.ts';
 import { looksBounded } from './bounds.ts';
@@ -69,6 +69,16 @@ function reshape(pair: Pair, growth: Growth): void {
   }
 }
 
+/** Such an element was looked at with the other births, and left out for a reason. */
+function hasNewElement(graph: HeapGraph, array: number, oldUpTo: number): boolean {
+  for (let edge = graph.firstEdge(array); edge < graph.endEdge(array); edge++) {
+    const element = graph.target(edge);
+    if (graph.edgeType(edge) === EdgeType.element && graph.isOnHeap(element) && graph.id(element) > oldUpTo)
+      return true;
+  }
+  return false;
+}
+
 /** Collections that gained only numbers or old objects. Numbers show only when the store behind them has grown. */
 function grownWithoutBirths({ before, after, beforeIds }: Pair, routes: Routes, explained: Set<number>): Growth[] {
   const { graph } = after;
@@ -84,6 +94,7 @@ function grownWithoutBirths({ before, after, beforeIds }: Pair, routes: Routes, 
     const bytes = storeBytes(graph, node) - storeBytes(before.graph, old);
     // A first push reserves 17 slots, which stay after the pop.
     if (gained <= 0 && (entries > 0 || bytes <= 32 * SLOT_BYTES)) continue;
+    if (hasNewElement(graph, node, routes.tree.oldUpTo)) continue;
     const count = gained > 0 ? gained : Math.round(bytes / SLOT_BYTES);
     const path = holderPath(routes, node);
     const last = path.links.at(-1);

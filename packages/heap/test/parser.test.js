@@ -63,6 +63,13 @@ test('keeps a size past 32 bits at the largest it can hold', () => {
   expect(heap.graph().selfSize(buffer)).toBe(2 ** 32 - 1);
 });
 
+test.each([-120, 2 ** 32 - 120])('reads the negative column %d, which a runner gives its wrapper', (column) => {
+  const heap = new SyntheticHeap();
+  const wrapper = heap.add('closure', '');
+  heap.nodes[wrapper].location = { script_id: 7, line: 2, column };
+  expect(heap.graph().position(wrapper)).toEqual({ line: 3, column: 1 });
+});
+
 describe('readSnapshotFile', () => {
   const edited = (edit) => {
     const snapshot = JSON.parse(smallSnapshot());

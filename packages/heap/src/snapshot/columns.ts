@@ -17,7 +17,7 @@ export class Columns {
   readonly edgeTarget: Uint32Array;
   /** For each node, where its script id, line and column are in `locations`, or 0. */
   readonly locationAt: Uint32Array;
-  locations = new Uint32Array(1 << 10);
+  locations = new Int32Array(1 << 10);
   #locationEnd = LOCATION_WIDTH;
   #nodes = 0;
   #edges = 0;
@@ -78,7 +78,7 @@ export class Columns {
     if (!row) return;
     const needed = this.#locationEnd + (length / row.width) * LOCATION_WIDTH;
     if (needed > this.locations.length) {
-      const larger = new Uint32Array(needed * 2);
+      const larger = new Int32Array(needed * 2);
       larger.set(this.locations);
       this.locations = larger;
     }

@@ -111,7 +111,8 @@ export class HeapGraph {
   position(node: number): { line: number; column: number } {
     const { locationAt, locations } = this.#columns;
     const at = locationAt[node] as number;
-    return { line: (locations[at + 1] as number) + 1, column: (locations[at + 2] as number) + 1 };
+    const fromOne = (offset: number) => Math.max(0, locations[at + offset] as number) + 1;
+    return { line: fromOne(1), column: fromOne(2) };
   }
 
   nodeWithId(id: number): number {

@@ -7,6 +7,7 @@ export type RowSink = (values: Uint32Array, length: number) => void;
 const ROWS_PER_BATCH = 4096;
 const LARGEST = 2 ** 32 - 1;
 const SAFE_DIGITS = 9;
+const MINUS = 0x2d;
 
 /** Only the size of a huge buffer passes 32 bits, and it stops there. The result has the bits of an unsigned number. */
 function appendLate(value: number, digit: number): number {
@@ -55,6 +56,10 @@ export class NumberSection implements Section {
         if (digits > 0) batch[filled++] = value;
         this.#end(filled);
         return at + 1;
+      } else if (byte === MINUS && digits === 0 && this.#label === 'locations') {
+        // A script compiled with a negative offset has negative columns. Any of them reads as -1.
+        value = -1;
+        digits = SAFE_DIGITS;
       } else if (!isSpace(byte)) {
         throw new SnapshotFormatError(`its "${this.#label}" hold something that is not a whole number`);
       }

@@ -65,7 +65,7 @@ test.each([
 ])('%s: a leak found by replay passes when it is marked handled', async (_, args) => {
   const project = new Project({
     'a.test.js': `
-      class Order { total = 7; }
+      class Order { constructor() { this.total = 7; this.bulk = new Array(500_000).fill(0); } }
       const orders = [];
       test('leaks', () => { orders.push(new Order()); });`,
   });

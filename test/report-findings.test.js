@@ -2,12 +2,12 @@ import { JSDOM } from 'jsdom';
 import { describe, expect, test } from 'vitest';
 import { Project } from './support/project.js';
 
-const HOSTILE = 'x\n    at evil (/evil.js:1:1)\n\x1b[2J\0]]><b>&\ud800';
+const HOSTILE = ']]><b>&\x1b[2J\0\ud800\n    at evil (/evil.js:1:1)\n';
 
 const FILES = {
   'a.test.js': `const kept = new Map();
 test('leaks', () => {
-  kept.set(kept.size, { text: ${JSON.stringify(HOSTILE)} });
+  kept.set(kept.size, { text: ${JSON.stringify(HOSTILE)}, bulk: new Array(500_000).fill(0) });
 });
 test('ticks', () => {
   setInterval(() => {}, 60_000);

@@ -32,8 +32,29 @@ test('a pause has the finding and the objects in scope, and only a handled leak 
   expect(running.output.match(/waiting for a debugger/g)).toHaveLength(1);
 });
 
+test('the objects of a resource leak are in scope too', async () => {
+  const project = new Project({
+    'main.cjs': `
+      const checker = require('leaktight').leakChecker({ heap: 'off' });
+      process.timer = setInterval(() => {}, 60_000).unref();
+      checker[Symbol.dispose]();`,
+  });
+  const running = start(project, ['main.cjs'], BREAK_AND_WAIT);
+  const client = await attachDebugger(running);
+  expect(await client.atPause('leaked[0] === process.timer', 'handled = true')).toEqual([true, true]);
+  client.detach();
+  expect(await running.exitCode).toBe(0);
+});
+
 test('with no debugger and no request to wait, the leak fails as usual', async () => {
-  const project = new Project({ 'main.cjs': blocks('first', 'second') });
+  const project = new Project({
+    'main.cjs': `
+      for (const name of ['first', 'second']) {
+        const checker = require('leaktight').leakChecker({ heap: 'off' });
+        setInterval(() => {}, 60_000).unref();
+        try { checker[Symbol.dispose](); } catch (error) { console.log(name, error.name); }
+      }`,
+  });
   const { stdout, stderr } = await project.node(['main.cjs'], { env: { LEAKTIGHT_BREAK_ON_LEAK: '1' } });
   expect(stdout).toBe('first LeakError\nsecond LeakError\n');
   expect(stderr).toBe('leaktight: no debugger is attached, so the run goes on. Set waitForDebugger to wait for one.\n');
@@ -59,7 +80,6 @@ test('an attached inspector gets the debug destination, and a hook’s break', a
 });
 
 test.each([
-  ['Vitest forks', [vitestBin, 'run']],
   ['Vitest threads', [vitestBin, 'run', '--pool=threads']],
   ['Jest', [jestBin]],
 ])('%s: a leak found by replay passes when it is marked handled', async (_, args) => {

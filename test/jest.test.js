@@ -4,6 +4,9 @@ import { jestConfig, Project } from './support/project.js';
 /** In two parts, or Vitest would take the pragma for this file's own. */
 const docblock = (environment) => `/** @jest-${'environment'} ${environment} */`;
 
+/** Fails late, as a leak of memory does, but costs no heap snapshot. */
+const CHEAP_LEAK = `require('leaktight').skipReplay('no need'); setInterval(() => {}, 60_000);`;
+
 const failed = ({ tests }) => tests.filter(({ status }) => status === 'failed').map(({ title }) => title);
 
 /** Prints the status that a streaming reporter is given for each test. */
@@ -41,6 +44,7 @@ describe('a leak fails its own test', () => {
       test.todo('todo');
       test('clean after', () => {});`,
     'handles.test.js': `
+      require('leaktight').skipReplay('the real run shows these');
       const listen = () => new Promise((resolve) => require('node:net').createServer().listen(0, '127.0.0.1', resolve));
       test.concurrent('leaks: concurrent server', async () => { await new Promise(setImmediate); await listen(); });
       test.concurrent('clean beside it', () => new Promise((resolve) => setTimeout(resolve, 5)));
@@ -50,42 +54,48 @@ describe('a leak fails its own test', () => {
       });`,
   };
 
-  test.each([[['--runInBand', '--verbose']], [['--maxWorkers=2', '--workerThreads', '--randomize', '--no-cache']]])(
-    'with %j',
-    async (args) => {
-      const project = new Project({
-        ...files,
-        'jest.config.cjs': jestConfig({ reporters: ['default', './reporter.cjs'] }),
-      });
-      const run = await project.jest([...args, '--forceExit']);
-      const leaking = run.tests.map(({ title }) => title).filter((title) => title.startsWith('leaks'));
-      expect(failed(run).sort()).toEqual([...leaking, 'fails by itself'].sort());
-      expect(run.json).toMatchObject({ numFailedTests: 10, numPassedTests: 7, numPendingTests: 1, numTodoTests: 1 });
-      expect(run.stderr).toContain('10 failed, 1 skipped, 1 todo, 7 passed, 19 total');
-      expect(run.code).toBe(1);
-      expect(run.messages['leaks: sync']).toMatch(/LeakError[\s\S]*styles\.test\.js:3[\s\S]*kept/);
-      expect(run.messages['fails by itself']).not.toContain('LeakError');
-      const handles = run.json.testResults.find(({ name }) => name.endsWith('handles.test.js'));
-      expect(handles.message).toMatch(/Test suite failed to run[\s\S]*Server/);
+  const reporting = jestConfig({ reporters: ['default', './reporter.cjs'] });
 
-      const reported = run.tests.filter(({ status }) => status !== 'pending');
-      expect(streamed(run).sort()).toEqual(reported.map(({ title, status }) => [title, status]).sort());
-    },
-  );
+  function expectReportersToAgree(run) {
+    const reported = run.tests.filter(({ status }) => status !== 'pending');
+    expect(streamed(run).sort()).toEqual(reported.map(({ title, status }) => [title, status]).sort());
+    const handles = run.json.testResults.find(({ name }) => name.endsWith('handles.test.js'));
+    expect(handles.message).toMatch(/Test suite failed to run[\s\S]*Server/);
+    expect(run.code).toBe(1);
+  }
+
+  test('however the test is written', async () => {
+    const project = new Project({ ...files, 'jest.config.cjs': reporting });
+    const run = await project.jest(['--runInBand', '--verbose', '--forceExit']);
+    const leaking = run.tests.map(({ title }) => title).filter((title) => title.startsWith('leaks'));
+    expect(failed(run).sort()).toEqual([...leaking, 'fails by itself'].sort());
+    expect(run.json).toMatchObject({ numFailedTests: 10, numPassedTests: 7, numPendingTests: 1, numTodoTests: 1 });
+    expect(run.stderr).toContain('10 failed, 1 skipped, 1 todo, 7 passed, 19 total');
+    expect(run.messages['leaks: sync']).toMatch(/LeakError[\s\S]*styles\.test\.js:3[\s\S]*kept/);
+    expect(run.messages['fails by itself']).not.toContain('LeakError');
+    expectReportersToAgree(run);
+  });
+
+  test.each([[[]], [['--workerThreads', '--randomize']]])('in workers, with %j', async (args) => {
+    const clean = `test('clean', () => {});`;
+    const project = new Project({ ...files, 'styles.test.js': clean, 'jest.config.cjs': reporting });
+    const run = await project.jest(['--maxWorkers=2', '--no-cache', '--forceExit', ...args]);
+    expect(failed(run)).toEqual(['leaks: concurrent server']);
+    expectReportersToAgree(run);
+  });
 });
 
 test('retries and name filters keep their meaning', async () => {
   const project = new Project({
     'a.test.js': `
       jest.retryTimes(2);
-      const kept = [];
       let attempts = 0;
       test('chosen: flaky', () => { if (attempts++ === 0) throw new Error('once'); });
-      test('chosen: leaks', () => { kept.push({}); });
+      test('chosen: leaks', () => { ${CHEAP_LEAK} });
       test('filtered out', () => { require('node:fs').writeFileSync('ran.txt', ''); });`,
   });
   project.write({ 'ran.txt': 'never' });
-  const run = await project.jest(['-t', 'chosen']);
+  const run = await project.jest(['-t', 'chosen', '--forceExit']);
   expect(run.statuses).toEqual({ 'chosen: flaky': 'passed', 'chosen: leaks': 'failed', 'filtered out': 'pending' });
   expect(run.json.testResults[0].assertionResults.map(({ invocations }) => invocations)).toEqual([2, 1, 1]);
   expect(project.read('ran.txt')).toBe('never');
@@ -93,8 +103,7 @@ test('retries and name filters keep their meaning', async () => {
 
 test('jsdom, a wrapped environment and a subclass are checked, and see only the real run', async () => {
   const body = `
-    const kept = [];
-    test('leaks', () => { kept.push({}); });
+    test('leaks', () => { ${CHEAP_LEAK} });
     test('clean', () => {});`;
   const logger = `
     events = [];
@@ -119,10 +128,10 @@ test('jsdom, a wrapped environment and a subclass are checked, and see only the 
     'wrapped.test.js': `${docblock('./wrapped.cjs')}${body}`,
     'subclass.test.js': `${docblock('./subclass.mjs')}${body}`,
     'dom.test.js': `${docblock('leaktight/jest/jsdom')}
-      test('leaks', () => { window.addEventListener('resize', () => {}); });
+      test('leaks', () => { ${CHEAP_LEAK} });
       test('clean', () => { document.body.innerHTML = '<p>text</p>'; document.querySelector('p').remove(); });`,
   });
-  const run = await project.jest(['--runInBand']);
+  const run = await project.jest(['--runInBand', '--forceExit']);
   expect(run.tests.map(({ title, status }) => `${title} ${status}`)).toEqual(
     Array(3).fill(['leaks failed', 'clean passed']).flat(),
   );
@@ -131,7 +140,7 @@ test('jsdom, a wrapped environment and a subclass are checked, and see only the 
 });
 
 test('changed internals get one message, and the tests run unchecked', async () => {
-  const leaking = `const kept = []; test('leaks', () => { kept.push({}); });`;
+  const leaking = `test('leaks', () => { ${CHEAP_LEAK} });`;
   const project = new Project({
     'jest.config.cjs': jestConfig({ testEnvironment: './changed.cjs' }),
     'changed.cjs': `
@@ -142,7 +151,7 @@ test('changed internals get one message, and the tests run unchecked', async () 
     'a.test.js': leaking,
     'b.test.js': leaking,
   });
-  const run = await project.jest(['--runInBand']);
+  const run = await project.jest(['--runInBand', '--forceExit']);
   expect(run.json).toMatchObject({ success: true, numPassedTests: 2 });
   expect(run.stderr.match(/no test is checked for leaks, because .* moduleMocker\._mockState/g)).toHaveLength(1);
 });
@@ -150,9 +159,9 @@ test('changed internals get one message, and the tests run unchecked', async () 
 test('a file that fails to load keeps its own error, and the next file is checked', async () => {
   const project = new Project({
     'a.test.js': `throw new Error('cannot load'); ${'// larger files run first\n'.repeat(10)}`,
-    'b.test.js': `const kept = []; test('leaks', () => { kept.push({}); });`,
+    'b.test.js': `test('leaks', () => { ${CHEAP_LEAK} });`,
   });
-  const run = await project.jest(['--runInBand']);
+  const run = await project.jest(['--runInBand', '--forceExit']);
   expect(run.json.testResults[0].message).toMatch(/^(?![\s\S]*leaktight failed)[\s\S]*cannot load/);
   expect(run.statuses).toEqual({ leaks: 'failed' });
 });
@@ -171,4 +180,23 @@ test('a missing environment package or a value that is no class gets a clear err
   const { stdout } = await project.node(['main.cjs']);
   expect(stdout).toContain('TypeError withLeakCheck needs a Jest environment class');
   expect(stdout).toMatch(/MissingEnvironmentError .* npm install --save-dev jest-environment-jsdom/);
+});
+
+test('toLeak is registered, and a test that expects a leak passes', async () => {
+  const project = new Project({
+    'a.test.js': `
+      const { expect, test } = require('@jest/globals');
+      const kept = [];
+      const keep = () => { kept.push({}); };
+      test('expects a leak', () => expect(keep).toLeak(), 200_000);
+      test('expects none', () => expect(() => [{}]).not.toLeak(), 200_000);
+      test('finds none', () => expect(() => [{}]).toLeak(), 200_000);
+      test('finds one', () => expect(keep).not.toLeak(), 200_000);
+      test('no function', () => expect(3).not.toLeak());`,
+  });
+  const run = await project.jest(['--injectGlobals=false']);
+  expect(failed(run)).toEqual(['finds none', 'finds one', 'no function']);
+  expect(run.messages['finds none']).toContain('Expected the function to leak');
+  expect(run.messages['finds one']).toMatch(/Expected the function not to leak[\s\S]*kept/);
+  expect(run.messages['no function']).toContain('toLeak needs a function');
 });

@@ -194,10 +194,9 @@ function standInFor(real: SnapshotState): SnapshotStandIn {
     _inlineSnapshots: [],
     _attemptRecordsByTest: new WeakMap(),
     match(options: Parameters<SnapshotState['match']>[0]): object {
-      const result = real.match.call(state, options);
       // An inline snapshot that the real run wrote is not in the loaded code.
       const rewritten = options.isInline && (options.inlineSnapshot === undefined || real._updateSnapshot === 'all');
-      return compares && !rewritten ? result : { ...result, pass: true };
+      return compares && !rewritten ? real.match.call(state, options) : { pass: true };
     },
   });
   return {

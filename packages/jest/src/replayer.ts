@@ -106,7 +106,7 @@ export class JestReplayer implements Replayer {
     return failure;
   }
 
-  async runTest(node: TestNode): Promise<ReplayFailure | undefined> {
+  async runTest(node: TestNode, lenient = false): Promise<ReplayFailure | undefined> {
     const { entry, fullName, concurrentFn } = node as JestTest;
     const start = this.#testStarts.get(node);
     if (!start || entry.errors.length > 0) return { message: 'its real run did not pass' };
@@ -115,7 +115,7 @@ export class JestReplayer implements Replayer {
     const limitMs = this.#check.replayDeadline(node);
     this.#mocks.beginRun(node);
     this.#expect.setState({ currentTestName: fullName });
-    let failure = this.#prepare(start.timers, start.snapshotCounters);
+    let failure = this.#prepare(start.timers, lenient ? undefined : start.snapshotCounters);
     for (const hook of start.before) failure ??= await this.#caller.call(hook.fn, context, limitMs);
     failure ??= await this.#caller.call(concurrentFn ?? entry.fn, context, limitMs);
     for (const hook of start.after) {

@@ -1,11 +1,12 @@
 import { type Finding, LeakError, routeFinding } from '@leaktight/report';
 import { recordFor } from '../findings/file-record.ts';
 import { currentOptions } from '../options/current.ts';
+import { leakedObjectsOf } from '../reporting/leaked-objects.ts';
 import { judge, type VerdictInput } from './judge.ts';
 
 /** Judges, stores and routes what was observed. Returns the error when something fails the subject. */
 export function conclude(input: VerdictInput): LeakError | undefined {
-  const { subject, leakedObjects, options = currentOptions() } = input;
+  const { subject, leakedObjects = leakedObjectsOf, options = currentOptions() } = input;
   const verdict = judge({ ...input, options });
   const record = recordFor(subject, options, verdict.findings.size > 0);
   // Stored first: routing can wait in a debugger or end the process.
@@ -14,7 +15,7 @@ export function conclude(input: VerdictInput): LeakError | undefined {
   const failures: Finding[] = [];
   for (const [observation, finding] of verdict.findings) {
     if (finding.level === 'warn' && repeated?.has(finding)) continue;
-    const outcome = routeFinding(subject, finding, leakedObjects && (() => leakedObjects(observation)), options);
+    const outcome = routeFinding(subject, finding, () => leakedObjects(observation), options);
     if (finding.level !== 'warn' && outcome !== 'handled') failures.push(finding);
   }
   return failures.length === 0 ? undefined : new LeakError(subject, failures);

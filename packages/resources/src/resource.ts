@@ -40,6 +40,10 @@ export abstract class Resource {
   /** What it is, in a few words: a delay, path, address or command. */
   abstract describe(): string;
   abstract fix(): string;
+  /** The timer, socket, listener or descriptor number itself, for a debugger. */
+  thing(): unknown {
+    return undefined;
+  }
   /** Closes it on behalf of code that did not. */
   abstract release(): void;
 }

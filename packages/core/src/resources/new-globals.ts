@@ -1,4 +1,7 @@
 import type { Observation } from '@leaktight/report';
+import { linkLeakedObjects } from '../reporting/leaked-objects.ts';
+
+const valueFinder = (realm: WeakRef<object>, name: string) => () => [Reflect.get(realm.deref() ?? {}, name)];
 
 /** Notices properties that are added to a global object. */
 export class NewGlobals {
@@ -26,7 +29,16 @@ export class NewGlobals {
       const property = Object.getOwnPropertyDescriptor(this.#realm, name);
       if (!property || (property.value === undefined && !property.get)) return [];
       const fix = 'delete it in teardown, or declare it if a missing const or let made it global';
-      return [{ kind: 'global', evidence: 'set-up-once', className: 'global', name, count: 1, stack: [], fix }];
+      const observation: Observation = {
+        kind: 'global',
+        evidence: 'set-up-once',
+        className: 'global',
+        name,
+        count: 1,
+        stack: [],
+        fix,
+      };
+      return [linkLeakedObjects(observation, valueFinder(new WeakRef(this.#realm), name))];
     });
   }
 }

@@ -1,6 +1,7 @@
 import { type Evidence, type Observation, resolveFrames } from '@leaktight/report';
 import { isProjectFrame, Listener, type RawFrame, type Resource, untracked } from '@leaktight/resources';
 import { projectRoot } from '../options/current.ts';
+import { linkLeakedObjects } from '../reporting/leaked-objects.ts';
 
 /** A resource as it was when it was judged. It may be closed by the time it is reported. */
 export interface Sighting {
@@ -69,7 +70,7 @@ export function toObservations(judged: Judged[]): Observation[] {
     const others = new Set(group.map((member) => member.sighting.detail)).size - 1;
     const detail = resource instanceof Listener ? `on ${resource.sourceName}` : sighting.detail;
     const { runs } = verdict;
-    return {
+    const observation: Observation = {
       kind: resource.kind,
       className: resource.className,
       ...(name !== undefined && { name }),
@@ -81,5 +82,6 @@ export function toObservations(judged: Judged[]): Observation[] {
       ...(runs && { growth: [0, runs.grew].map((run) => ({ run, total: run * group.length })) }),
       ...verdict,
     };
+    return linkLeakedObjects(observation, () => group.map((member) => member.sighting.resource.thing()));
   });
 }

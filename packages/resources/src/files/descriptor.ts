@@ -85,6 +85,10 @@ export class Descriptor extends Resource {
     return FIXES[this.#form];
   }
 
+  override thing(): unknown {
+    return this.#stream?.deref() ?? this.#fd;
+  }
+
   release(): void {
     const stream = this.#stream?.deref();
     if (stream && !stream.destroyed) stream.destroy();

@@ -58,6 +58,10 @@ class FileObject extends Resource {
     return 'await its close() in a finally block';
   }
 
+  override thing(): unknown {
+    return this.#thing?.deref();
+  }
+
   release(): void {
     this.#thing
       ?.deref()

@@ -68,6 +68,10 @@ class Handle<Thing extends object> extends Resource {
     return this.#type.fix;
   }
 
+  override thing(): unknown {
+    return this.#current();
+  }
+
   release(): void {
     const thing = this.#current();
     if (thing) this.#type.release(thing);

@@ -125,6 +125,10 @@ export class Listener extends Resource {
     return `remove it with ${this.#type.remover}() when it is no longer needed`;
   }
 
+  override thing(): unknown {
+    return this.#listener.deref();
+  }
+
   release(): void {
     const source = this.#source.deref();
     const listener = this.#listener.deref();

@@ -36,6 +36,10 @@ export class NodeTimer extends Timer {
     return this.state() === 'open' ? this.#handle.deref()?.hasRef() === true : this.#refdWhenFired;
   }
 
+  override thing(): unknown {
+    return this.#handle.deref();
+  }
+
   release(): void {
     const clear: AnyFunction = this.api === 'setImmediate' ? realTimers.clearImmediate : realTimers.clearTimeout;
     clear(this.#handle.deref());

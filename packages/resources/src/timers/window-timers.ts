@@ -32,6 +32,10 @@ class WindowTimer extends Timer {
     return true;
   }
 
+  override thing(): unknown {
+    return this.id;
+  }
+
   release(): void {
     this.#pending.deref()?.cancel(this.id);
     this.end();

@@ -1,0 +1,97 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { jestConfig, Project, vitestConfig } from './support/project.js';
+
+const cases = (name) => ({
+  [`${name}.test.cjs`]: readFileSync(new URL(`resources/${name}.cjs`, import.meta.url), 'utf8'),
+});
+
+const FEW_RUNS = { LEAKTIGHT_CONFIRM_MS: '1' };
+
+/** Real runs leave their leaks open, and Jest would wait for them. */
+const run = (project, runner, env) =>
+  project.run(runner, runner === 'jest' ? ['--forceExit'] : [], { env: { ...FEW_RUNS, ...env } });
+
+/** A title says what to expect: "clean: …", or "leaks: words | in | the report". */
+function expectVerdicts({ tests, output }) {
+  expect(tests.length, output).toBeGreaterThan(0);
+  for (const { title, status, message, file } of tests) {
+    const [, verdict, words] = /^(\w+): (.*)$/.exec(title);
+    if (verdict === 'clean') expect.soft(`${status} ${message}`, title).toBe('passed ');
+    if (verdict === 'suite') expect.soft(output, title).toContain(words);
+    if (verdict !== 'leaks') continue;
+    for (const word of [...words.split(' | '), `${file}:`]) expect.soft(message, title).toContain(word);
+  }
+  expect(output).not.toMatch(/CheckerError|leaktight failed|DeprecationWarning: \[JEST/);
+}
+
+describe.each(['vitest', 'jest'])('resources under %s', (runner) => {
+  test('each kind is reported with what it is and where it was made, and its clean twin is not', async () => {
+    const result = await run(new Project(cases('kinds')), runner, { LEAKTIGHT_HEAP: 'off' });
+    expectVerdicts(result);
+    const socket = result.messages['leaks: Socket | TCP to 127.0.0.1:'];
+    expect(socket.match(/^ +\+ \d+ \w+/gm).map((line) => line.trim())).toEqual(['+ 1 Socket']);
+  });
+
+  test('what does not hold the process open leaks only if each run adds more', async () => {
+    expectVerdicts(await run(new Project(cases('repeats')), runner));
+  });
+
+  test('a leak is blamed on the test or suite that made it', async () => {
+    const result = await run(new Project(cases('blame')), runner);
+    expectVerdicts(result);
+    expect(result.output).toContain("setInterval, 24 s, unref'd");
+    expect(result.output).toContain('global sharedDescriptor');
+  });
+
+  test('strict fails a test for anything open after its teardown', async () => {
+    expectVerdicts(
+      await run(new Project(cases('strict')), runner, { LEAKTIGHT_STRICT: 'true', LEAKTIGHT_HEAP: 'off' }),
+    );
+  });
+
+  test("a jsdom window's listeners and timers are tracked", async () => {
+    const project = new Project({
+      ...cases('dom'),
+      ...cases('animation'),
+      'vitest.config.mjs': vitestConfig({ environment: 'jsdom' }),
+      'jest.config.cjs': jestConfig({ testEnvironment: 'leaktight/jest/jsdom' }),
+    });
+    expectVerdicts(await run(project, runner));
+  });
+
+  test('allocation hooks see and refuse allocations, and the sweep finds bad error paths', async () => {
+    expectVerdicts(await run(new Project(cases('hooks')), runner, { LEAKTIGHT_HEAP: 'off' }));
+  });
+});
+
+test("a happy-dom window's listeners and timers are tracked", async () => {
+  const project = new Project({ ...cases('dom'), 'vitest.config.mjs': vitestConfig({ environment: 'happy-dom' }) });
+  expectVerdicts(await run(project, 'vitest'));
+});
+
+test('named imports are tracked, and breakOnAlloc prints the source-mapped stack of a reported request', async () => {
+  const project = new Project({
+    'node_modules/opener/package.json': '{ "type": "module", "exports": "./index.js" }',
+    'node_modules/opener/index.js': "import { openSync } from 'node:fs'; export const open = (path) => openSync(path);",
+    'named.test.ts': `import { open } from 'opener';
+      interface Unused {
+        field: string;
+      }
+      test('opens', () => {
+        clearTimeout(setTimeout(() => {}, 1000));
+        open('package.json');
+      });`,
+  });
+  const { messages, output } = await project.vitest([], { env: { LEAKTIGHT_BREAK_ON_ALLOC: '2' } });
+  expect(messages.opens).toMatch(/file descriptor of package.json.*named.test.ts:7:.*request +#2 /s);
+  expect(output.match(/allocation #2 \(fd\) is made at\n.*opener.index.js:1:\d+\n.*named.test.ts:7:/g)).toHaveLength(1);
+});
+
+test('the sweep example fails for its leak and passes for the fix, with no adapter', async () => {
+  const read = (name) => [name, readFileSync(new URL(`../examples/sweep/${name}`, import.meta.url), 'utf8')];
+  const files = Object.fromEntries(['copy.mjs', 'copy.test.mjs', 'vitest.config.mjs'].map(read));
+  const { tests } = await new Project(files).vitest();
+  expect(tests.map(({ status }) => status)).toEqual(['failed', 'passed']);
+  expect(tests[0].message).toMatch(/leakyCopy +copy.mjs:5:.*allocation 2 \(fd, at copy.mjs:6\) was refused/s);
+});

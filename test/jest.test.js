@@ -11,10 +11,10 @@ const failed = ({ tests }) => tests.filter(({ status }) => status === 'failed').
 
 /** Prints the status that a streaming reporter is given for each test. */
 const streamingReporter = `module.exports = class {
-  onTestCaseResult(_, { title, status }) { console.log('streamed', status, title); }
+  onTestCaseResult(_, { title, status }) { console.error('streamed', status, title); }
 };`;
-const streamed = ({ stdout }) =>
-  [...stdout.matchAll(/^streamed (\w+) (.*)$/gm)].map(([, status, title]) => [title, status]);
+const streamed = ({ stderr }) =>
+  [...stderr.matchAll(/^streamed (\w+) (.*)$/gm)].map(([, status, title]) => [title, status]);
 
 describe('a leak fails its own test', () => {
   const files = {
@@ -107,7 +107,7 @@ test('jsdom, a wrapped environment and a subclass are checked, and see only the 
     test('clean', () => {});`;
   const logger = `
     events = [];
-    async teardown() { console.log(this.constructor.name, this.events.join()); await super.teardown(); }
+    async teardown() { console.error(this.constructor.name, this.events.join()); await super.teardown(); }
     note(event) {
       if (event.name === 'test_fn_start') this.events.push(event.test.name);
       if (event.name === 'run_finish') this.events.push('finish');
@@ -135,8 +135,8 @@ test('jsdom, a wrapped environment and a subclass are checked, and see only the 
   expect(run.tests.map(({ title, status }) => `${title} ${status}`)).toEqual(
     Array(3).fill(['leaks failed', 'clean passed']).flat(),
   );
-  expect(run.stdout).toContain('LeakCheckedEnvironment leaks,clean,finish\n');
-  expect(run.stdout).toContain('Subclass leaks,clean,finish\n');
+  expect(run.stderr).toContain('LeakCheckedEnvironment leaks,clean,finish\n');
+  expect(run.stderr).toContain('Subclass leaks,clean,finish\n');
 });
 
 test('changed internals get one message, and the tests run unchecked', async () => {

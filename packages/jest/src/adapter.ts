@@ -10,8 +10,8 @@ type Handler = (event: Circus.Event, state: Circus.State) => void | Promise<void
 
 function sayUnsupported(why: string): void {
   writeNoticeOnce(
-    `leaktight: no test is checked for leaks, because ${why}. ` +
-      'It supports Jest 29 and 30 with the default testRunner, jest-circus.\n',
+    `no test is checked for leaks, because ${why}. ` +
+      'It supports Jest 29 and 30 with the default testRunner, jest-circus.',
   );
 }
 

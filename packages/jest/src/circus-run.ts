@@ -31,6 +31,7 @@ export class CircusRun {
     v8Coverage?: V8Coverage,
   ) {
     const root = file.projectConfig.rootDir;
+    const { shard } = file.globalConfig;
     this.#realm = file.environment.global;
     this.#state = state;
     this.#internals = internals;
@@ -40,6 +41,8 @@ export class CircusRun {
       runner: 'jest',
       file: file.path,
       root,
+      project: file.projectConfig.id,
+      shard: shard && { index: shard.shardIndex, count: shard.shardCount },
       realm: this.#realm,
       beforeAll: globals.beforeAll,
     });

@@ -34,7 +34,8 @@ export function installVitest(api: VitestApi): void {
 function beginFile(api: VitestApi, file: string): void {
   if (collecting.get(api.realm)?.file === file) return;
   const { realm, beforeAll } = api;
-  const check = new FileCheck({ runner: 'vitest', file, root: workerStateOf(api).config.root, realm, beforeAll });
+  const { root, name: project } = workerStateOf(api).config;
+  const check = new FileCheck({ runner: 'vitest', file, root, project, realm, beforeAll });
   collecting.set(api.realm, { file, check });
 }
 

@@ -229,7 +229,8 @@ export class FileCheck implements CurrentFile {
   }
 
   #openRecord(): FileRecord {
-    this.#record ??= new FileRecord({ runner: this.#description.runner, file: this.#file });
+    const { runner, project, shard } = this.#description;
+    this.#record ??= new FileRecord({ runner, project, shard, file: this.#file });
     return this.#record;
   }
 

@@ -47,6 +47,9 @@ export interface FileDescription {
   /** Absolute paths. */
   file: string;
   root: string;
+  /** Tells apart the runner's projects that share a file. */
+  project?: string;
+  shard?: { index: number; count: number };
   /** The global object that the tests see. */
   realm: typeof globalThis;
   /** Adds a hook to the describe block being defined. Without it, the realm's global of that name is used. */

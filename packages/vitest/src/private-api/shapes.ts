@@ -44,7 +44,7 @@ export type ResultPack = [id: string, result: TaskResult | undefined, meta: obje
 export type EventPack = [id: string, event: string, data: unknown];
 
 export interface Runner {
-  config: { root: string; isolate?: boolean; coverage?: { enabled?: boolean; provider?: string } };
+  config: { root: string; name?: string; isolate?: boolean; coverage?: { enabled?: boolean; provider?: string } };
   cancelRun?: boolean;
   snapshotClient: { snapshotStateMap: Map<string, unknown>; setup(file: string, options: unknown): Promise<void> };
   importFile(file: string, source: string): unknown;

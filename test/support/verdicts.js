@@ -6,7 +6,7 @@ export const RUNNERS = ['vitest', 'jest'];
 export function expectVerdictsByTitle({ tests, output }, count) {
   const ran = tests.filter(({ status }) => status === 'passed' || status === 'failed');
   const verdict = ({ status, message }) =>
-    status === 'passed' ? 'clean' : /^\w*Error: .*leak/.test(message) ? 'leak' : message;
+    status === 'passed' ? 'clean' : /^(LeakError|Error): this \w+ lea(ks|ves)/.test(message) ? 'leak' : message;
   expect(Object.fromEntries(ran.map((test) => [test.title, verdict(test)])), output).toEqual(
     Object.fromEntries(ran.map(({ title }) => [title, title.startsWith('leaks') ? 'leak' : 'clean'])),
   );

@@ -17,6 +17,7 @@ import {
 } from './private-api/shapes.ts';
 import { silence } from './private-api/silence.ts';
 import { setRecordsAside } from './private-api/task-records.ts';
+import { wrapWholeTests } from './private-api/whole-tests.ts';
 import { RealRun } from './real-run.ts';
 import { type Enqueue, VitestReplayer } from './replayer.ts';
 import { TaskNodes } from './task-nodes.ts';
@@ -99,6 +100,14 @@ export class FileRun {
         if (!this.#coverageIsSent) await runner.onAfterRunFiles?.(files);
       },
     };
+    const concurrent = descendantsOf(this.#file).filter((task) => task.type === 'test' && task.concurrent);
+    if (concurrent.length > 0) {
+      this.#hooks.push(
+        wrapWholeTests(runner, concurrent, (test, run) =>
+          this.#replaying ? run() : this.check.runAs(this.#nodes.test(test), run),
+        ),
+      );
+    }
     for (const name of Object.keys(hooks) as (keyof Runner)[]) this.#hooks.push(override(runner, name, hooks[name]));
   }
 

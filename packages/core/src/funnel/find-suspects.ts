@@ -39,6 +39,8 @@ export async function findSuspects(
       for (const suspect of found.suspects) {
         const site = suspect.rounds.at(-1)?.[0]?.site ?? 'a growing collection';
         traceReplay('%s: "%s" left something in every round, from %s', name, suspect.candidate.test.name, site);
+        // Its test fails anyway, and the heap is judged once the handles are closed.
+        if (stage.resources.leavesHandles(suspect.candidate.test)) continue;
         (memoryPerRun(suspect) > UNMISTAKABLE_LEAK ? unmistakable : suspects).push(suspect);
       }
     }

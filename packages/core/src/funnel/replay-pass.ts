@@ -13,6 +13,7 @@ import type { SizeWatch } from './size-watch.ts';
 export interface ReplayResources {
   replayStarted(owner: TestNode | SuiteNode): void;
   replayEnded(owner: TestNode | SuiteNode): void;
+  leavesHandles(test: TestNode): boolean;
   passEnded(): Promise<Set<TestNode>>;
   shortTimersSettled(limitMs: number): Promise<void>;
   releaseReplayLeftovers(): void;

@@ -55,7 +55,7 @@ export async function sampledRounds(
     sizes?.release();
     const leftResources = await stage.resources.passEnded();
     await settle(stage);
-    const byPhase = groupByPhase(sampling.survivors());
+    const byPhase = groupByPhase(sampling.finish());
     const externalBytes = Math.max(0, externalBytesInUse() - externalBefore) / rounds;
     const suspects = replayable(candidates).flatMap((candidate) => {
       const survivors = (phases.get(candidate) ?? []).map((phase) => byPhase.get(phase) ?? []);

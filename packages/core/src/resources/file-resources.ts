@@ -93,10 +93,12 @@ export class FileResources {
     this.releaseReplayLeftovers();
   }
 
-  /** Whether the real run left something that holds the process open. Each replay would add another. */
-  leftOpen(test: TestNode): boolean {
-    const runs = this.#realRuns.get(test) ?? [];
-    return runs.some((run) => (this.#atTeardown?.leftovers.get(run)?.errors.length ?? 0) > 0);
+  /** Whether each further run of the test would leave something that the system has few of. */
+  leavesHandles(test: TestNode): boolean {
+    const left = (this.#realRuns.get(test) ?? []).flatMap((run) => this.#atTeardown?.leftovers.get(run)?.errors ?? []);
+    const repeated = [...(this.#replays.repetitionsOf(test)?.values() ?? [])].flatMap(({ sightings }) => sightings);
+    const sightings = [...left.map(({ sighting }) => sighting), ...repeated];
+    return sightings.some(({ resource: { kind } }) => kind !== 'timer' && kind !== 'listener');
   }
 
   replayStarted(owner: Owner): void {

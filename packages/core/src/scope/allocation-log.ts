@@ -33,7 +33,7 @@ function stop(): void {
   running = undefined;
   try {
     exactBytes += meter?.stop() ?? 0;
-    const survivors = openLogs.size > 0 ? sampling.survivors() : [];
+    const survivors = openLogs.size > 0 ? sampling.finish() : [];
     for (const log of openLogs) log.samples = log.samples.concat(survivors);
   } finally {
     sampling.stop();

@@ -1,10 +1,15 @@
 import type { CallTree, Profile } from './profile.ts';
 
-/** A marker this many sampling intervals long is missed once in e^24 times. */
-const INTERVALS_PER_MARKER = 24;
+/** A marker this many sampling intervals long is missed once in e^16 times. */
+const INTERVALS_PER_MARKER = 16;
 const SLOT_BYTES = 8;
-/** V8 may allocate the array and its elements as one piece. */
-const MOST_HEADER_BYTES = 64;
+/** Well above the size of the marker function's own feedback. */
+const LEAST_SLOTS = 64;
+/** Enough for the headers, which V8 may allocate in one piece with the elements. */
+const SLOTS_BETWEEN_SIZES = 10;
+const SIZES = 4;
+/** Now and then the sampler misses an allocation of any size. */
+const COPIES = 2;
 
 function allocateLeaktightMarker(slots: number): unknown[] {
   return new Array(slots);
@@ -16,25 +21,32 @@ export class Markers {
   readonly #slots: number;
 
   constructor(interval: number) {
-    this.#slots = Math.ceil((interval * INTERVALS_PER_MARKER) / SLOT_BYTES) + 211;
+    this.#slots = Math.ceil((interval * INTERVALS_PER_MARKER) / SLOT_BYTES) + LEAST_SLOTS;
   }
 
   /** Returns the marker's index. */
   place(): number {
+    const slots = this.#slots + (this.#kept.length % SIZES) * SLOTS_BETWEEN_SIZES;
     // Called by a built-in, the function is never inlined, and so stays on the sampled stack.
-    return this.#kept.push(Array.from([this.#slots], allocateLeaktightMarker)) - 1;
+    return this.#kept.push(Array.from(new Array<number>(COPIES).fill(slots), allocateLeaktightMarker)) - 1;
   }
 
-  /** The ordinal of each marker, by index. */
-  locate(samples: Profile['samples'], tree: CallTree): number[] {
+  /** `ordinals` has each marker's first ordinal, by index. */
+  locate(samples: Profile['samples'], tree: CallTree): { ordinals: number[]; markerOrdinals: Set<number> } {
     const least = this.#slots * SLOT_BYTES;
     const found = samples
-      .filter(({ size }) => size > least && size <= least + MOST_HEADER_BYTES)
-      .filter(({ nodeId }) => tree.frames(nodeId)[0]?.functionName === allocateLeaktightMarker.name)
+      .filter(
+        ({ size, nodeId }) => size > least && tree.frames(nodeId)[0]?.functionName === allocateLeaktightMarker.name,
+      )
       .sort((a, b) => a.ordinal - b.ordinal);
-    if (found.length !== this.#kept.length) {
-      throw new Error(`The allocation sampler saw ${found.length} of ${this.#kept.length} markers`);
+    const ordinals: number[] = [];
+    for (const { size, ordinal } of found) {
+      const sizeIndex = Math.floor((size - least) / SLOT_BYTES / SLOTS_BETWEEN_SIZES);
+      if (sizeIndex === ordinals.length % SIZES) ordinals.push(ordinal);
     }
-    return found.map((sample) => sample.ordinal);
+    if (ordinals.length !== this.#kept.length) {
+      throw new Error(`The allocation sampler saw ${ordinals.length} of ${this.#kept.length} markers`);
+    }
+    return { ordinals, markerOrdinals: new Set(found.map(({ ordinal }) => ordinal)) };
   }
 }

@@ -42,10 +42,31 @@ export class Sampling {
 
   /** What was allocated since the start and is still alive, oldest first. V8 collects garbage to answer. */
   survivors(): Sample[] {
-    const { profile } = postSync<{ profile: Profile }>('HeapProfiler.getSamplingProfile');
+    return this.#survivorsIn(postSync('HeapProfiler.getSamplingProfile'));
+  }
+
+  /** `survivors` and `stop` for the price of one. */
+  finish(): Sample[] {
+    const last = this.#leave();
+    return last ? this.#survivorsIn(last) : this.survivors();
+  }
+
+  stop(): void {
+    this.#leave();
+  }
+
+  /** V8 gives the profile when its last user leaves. */
+  #leave(): { profile: Profile } | undefined {
+    if (this.#stopped || !shared) return undefined;
+    this.#stopped = true;
+    if (--shared.users > 0) return undefined;
+    shared = undefined;
+    return postSync('HeapProfiler.stopSampling');
+  }
+
+  #survivorsIn({ profile }: { profile: Profile }): Sample[] {
     const tree = new CallTree(profile.head);
-    const ordinals = this.#markers.locate(profile.samples, tree);
-    const markerOrdinals = new Set(ordinals);
+    const { ordinals, markerOrdinals } = this.#markers.locate(profile.samples, tree);
     const phaseStarts = this.#marks.map((index) => ordinals[index] ?? Number.POSITIVE_INFINITY);
     const survivors: Sample[] = [];
     let phase = -1;
@@ -63,14 +84,6 @@ export class Sampling {
       });
     }
     return survivors;
-  }
-
-  stop(): void {
-    if (this.#stopped || !shared) return;
-    this.#stopped = true;
-    if (--shared.users > 0) return;
-    shared = undefined;
-    postSync('HeapProfiler.stopSampling');
   }
 }
 

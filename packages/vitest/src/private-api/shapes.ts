@@ -49,6 +49,8 @@ export interface Runner {
   snapshotClient: { snapshotStateMap: Map<string, unknown>; setup(file: string, options: unknown): Promise<void> };
   importFile(file: string, source: string): unknown;
   getWorkerContext?(): Record<string, unknown>;
+  /** From 4.0 on, wraps each step of the run. */
+  trace?(name: string, ...rest: unknown[]): unknown;
   runTask?(test: Task): unknown;
   onBeforeRunFiles?(files: Task[]): unknown;
   onAfterRunFiles?(files: Task[]): unknown;

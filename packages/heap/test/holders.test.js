@@ -15,7 +15,7 @@ test('explains', async () => {
   const all = (kind) => async () => {
     for (const set of sets) for (const body of Object.values(set[kind])) await body();
   };
-  const growths = await explainAll({ clean: all('clean'), leaking: all('leaking') }, { between: 20 });
+  const growths = await explainAll({ clean: all('clean'), leaking: all('leaking') }, { between: 5 });
   ${mocks}.useRealTimers();
   require('node:fs').writeFileSync('result.json', JSON.stringify(growths));
 }, 250_000);`;
@@ -37,6 +37,8 @@ const USERS = [
 ];
 
 const DOM = [
+  'user collection of 1 Object in document > (HTMLBodyElement)._widgets: Array +1',
+  'user collection of 1 Object in document > (HTMLHtmlElement)._registeredObserverList: Array +1',
   'user collection of 1 HTMLLIElement in dom.cjs > detached: Array +1',
   'user collection of 1 HTMLDivElement in document > (child nodes): HTMLBodyElement +1',
   'listener collection of 1 Function in document > (click listeners): Document +1',
@@ -69,6 +71,7 @@ describe("tells the user's holders from the runner's records", () => {
     expect(blamed(clean)).toEqual([]);
     expect(clean.map(({ holder }) => holder)).toContain('runner');
     const imported = `user collection of 1 Object in store.${runner === 'jest' ? 'cjs' : 'js'} > remembered: Array +1`;
-    expect(blamed(leaking).sort()).toEqual([...USERS, imported, ...(config.environment === 'jsdom' ? DOM : [])].sort());
+    const expected = [...USERS, imported, ...(config.environment === 'jsdom' ? DOM : [])];
+    expect(blamed(leaking).sort()).toEqual(expected.sort());
   });
 });

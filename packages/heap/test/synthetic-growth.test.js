@@ -84,6 +84,22 @@ test.each([
   expect(explain(heap, () => heap.push(list, heap.object()))).toMatchObject([{ holder }]);
 });
 
+test.each([
+  ['<symbol affectsCache>', 'runner'],
+  ['<symbol nodeArray>', 'user'],
+  ['widgets', 'user'],
+])("%s on one of happy-dom's nodes is a holder of class %s", (field, holder) => {
+  const heap = new SyntheticHeap();
+  const node = (className) => heap.instance('/app/node_modules/happy-dom/lib/nodes/Node.js', className);
+  const document = heap.variable('/app/page.js', 'document', node('HTMLDocument'));
+  const body = heap.push(
+    heap.link(document, 'property', '<symbol nodeArray>', heap.object('Array')),
+    node('HTMLBodyElement'),
+  );
+  const list = heap.link(body, 'property', field, heap.object('Array'));
+  expect(explain(heap, () => heap.push(list, heap.object()))).toMatchObject([{ holder }]);
+});
+
 test("prefers the user's long path to the runner's, the engine's and a weak one", () => {
   const heap = new SyntheticHeap();
   const app = heap.variable('/app/main.js', 'app', heap.object('App'));

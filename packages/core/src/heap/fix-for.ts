@@ -10,7 +10,9 @@ const KNOWN_LISTS: [RegExp, string][] = [
     /\(pending reactions\)$/,
     'this promise never settles, so each then(), await or race on it stays: use a new one each time',
   ],
-  [/\(child nodes\)$/, 'remove the node from the document in teardown'],
+  [/\._registeredObserverList$/, 'disconnect() the observer in teardown'],
+  [/^storageList$/, 'call disable() on the AsyncLocalStorage when you are done with it, or share one'],
+  [/\(child nodes\)$|\[Symbol\((node|element)Array\)\]$/, 'remove the node from the document in teardown'],
 ];
 
 const BY_COLLECTION: Record<string, string> = {

@@ -1,6 +1,8 @@
 import { classNameOf } from '../paths/class-names.ts';
 import type { Routes } from '../paths/routes.ts';
+import { spell } from '../paths/spelling.ts';
 import { type HeapGraph, NONE } from '../snapshot/graph.ts';
+import { DOM_PACKAGE } from './dom-environment.ts';
 import type { GrowingLink } from './growing-link.ts';
 
 // jsdom keeps each node's relatives in a record beside it, and its listeners in lists by event name. The shortest
@@ -12,6 +14,11 @@ const DEEPEST_DOM = 10_000;
 function parentOf(graph: HeapGraph, node: number): number {
   const parent = graph.property(graph.property(node, RELATIVES), 'parent');
   return graph.property(parent, RELATIVES) === NONE ? NONE : parent;
+}
+
+/** True when both are jsdom nodes, so that one holds the other as a tree does. */
+export function isRelativeOf(graph: HeapGraph, node: number, holder: number): boolean {
+  return [node, holder].every((one) => graph.name(one) === 'SymbolTreeNode' || graph.property(one, RELATIVES) !== NONE);
 }
 
 function isInDocument(graph: HeapGraph, node: number): boolean {
@@ -63,11 +70,22 @@ function listeners({ tree }: Routes, link: GrowingLink): GrowingLink | undefined
   };
 }
 
+function fieldOfNode(routes: Routes, link: GrowingLink): GrowingLink | undefined {
+  const { model, parent, parentEdge } = routes.tree;
+  const node = parent[link.holder] as number;
+  const last = link.path.links.at(-1);
+  if (link.shape !== 'collection' || node === NONE || !last || !DOM_PACKAGE.test(link.path.root)) return undefined;
+  const twin = model.graph.property(node, '<symbol impl>');
+  if (!isInDocument(model.graph, twin === NONE ? node : twin)) return undefined;
+  const name = `(${classNameOf(model, node)})${spell(routes, node, parentEdge[link.holder] as number)}`;
+  return { ...link, path: { root: 'document', links: [{ name, type: last.type }] } };
+}
+
 /** The same growth in the DOM's terms, if it is inside jsdom. A user's own list of nodes stays as it is. */
 export function inDomTerms(routes: Routes, link: GrowingLink): GrowingLink {
   const { graph } = routes.tree.model;
   const isAmongRelatives = link.hits.some(
     ({ source, target }) => graph.name(source) === 'SymbolTreeNode' || graph.name(target) === 'SymbolTreeNode',
   );
-  return (isAmongRelatives ? childNodes(routes, link) : listeners(routes, link)) ?? link;
+  return (isAmongRelatives ? childNodes(routes, link) : listeners(routes, link)) ?? fieldOfNode(routes, link) ?? link;
 }

@@ -3,13 +3,15 @@ import { classNameOf } from '../paths/class-names.ts';
 import { rootedLineage } from '../paths/holder-path.ts';
 import type { Routes } from '../paths/routes.ts';
 import { NONE } from '../snapshot/graph.ts';
+import { isRelativeOf } from './dom.ts';
+import { isDomBookkeeping } from './dom-environment.ts';
 import type { HolderClass } from './growth.ts';
 
 const TIMER_CLASS = /^(Timeout|Immediate|TimersList)$/;
 const HANDLE_CLASS =
   /^(TCP|UDP|Pipe|TTY|TLSWrap|Socket|TLSSocket|Server|FSEvent|StatWatcher|FileHandle|DirHandle|Process|Signal|Worker|MessagePort)$/;
-/** Where EventEmitter, Node's EventTarget and jsdom's keep their listeners. */
-const LISTENER_FIELD = /^(_events|<symbol kEvents>|_eventListeners)$/;
+/** Where EventEmitter, Node's EventTarget, happy-dom's and jsdom's keep their listeners. */
+const LISTENER_FIELD = /^(_events|<symbol (kEvents|listeners)>|_eventListeners)$/;
 /** From that field to the list: the event's name, and in an EventTarget the list's head. */
 const LISTENER_DEPTH = 4;
 
@@ -26,10 +28,11 @@ const SELF_LIMITING = [
 /** Pending ticks and rejections, and the timers and pools of fetch. */
 const SELF_LIMITING_SCRIPT = /^node:internal\/(process\/(task_queues|promises)|deps\/undici\/)/;
 
-export function holderClassOf(routes: Routes, owner: number, holder: number, head: number): HolderClass {
+/** `newObjects` is one of the objects that the holder gained, then what that holds. */
+export function holderClassOf(routes: Routes, owner: number, holder: number, newObjects: number[]): HolderClass {
   const { model, parentEdge } = routes.tree;
   if (owner === Owner.runner) return 'runner';
-  const className = classNameOf(model, head);
+  const className = classNameOf(model, newObjects[0] as number);
   if (owner === Owner.engine) return HANDLE_CLASS.test(className) ? 'handle' : 'engine';
   const { root, nodes } = rootedLineage(routes, holder);
   const names = nodes
@@ -38,7 +41,12 @@ export function holderClassOf(routes: Routes, owner: number, holder: number, hea
   const isNodes = owner === Owner.node || root.name === 'globalThis';
   if (isNodes && names.some((name) => SELF_LIMITING.some((pattern) => pattern.test(name)))) return 'engine';
   if (names.slice(-LISTENER_DEPTH).some((name) => LISTENER_FIELD.test(name))) return 'listener';
-  if (owner === Owner.user) return 'user';
+  if (owner === Owner.user) {
+    const isChildNode = isRelativeOf(model.graph, newObjects[0] as number, holder);
+    return !isChildNode && isDomBookkeeping(model, { rootName: root.name, nodes, names }, newObjects)
+      ? 'runner'
+      : 'user';
+  }
   if (SELF_LIMITING_SCRIPT.test(root.name)) return 'engine';
   if (TIMER_CLASS.test(className) || /^node:(internal\/)?timers/.test(root.name)) return 'timer';
   return HANDLE_CLASS.test(className) ? 'handle' : 'node';

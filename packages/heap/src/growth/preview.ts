@@ -47,6 +47,8 @@ function members(model: HeapModel, node: number, type: number): string {
     const [guess = '', ...others] = isInBlock ? model.blocks.candidates(node, edge) : [graph.edgeName(edge)];
     const name = type === EdgeType.element || others.length > 0 ? '' : guess;
     if (name === '__proto__' || /^(<symbol|[gs]et )/.test(name)) continue;
+    // The brand of a class with private methods.
+    if (model.kinds[graph.target(edge)] === Kind.scope) continue;
     if (shown.length === MOST_FIELDS) return `${shown.join(', ')}, …`;
     shown.push(`${name && `${name.slice(0, 30)}: `}${brief(model, graph.target(edge))}`);
   }

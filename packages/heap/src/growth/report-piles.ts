@@ -58,6 +58,8 @@ function describe(routes: Routes, link: GrowingLink, keys: number[], owner: numb
   const count = Math.max(1, Math.round(heads.length / window.runs));
   const last = link.path.links.at(-1);
   if (last && link.shape !== 'slot') last.growsBy = count;
+  // Lists of weak references are pruned by finalizers, which a single run does not wait for.
+  const awaitsFinalizer = window.runs === 1 && /^Weak(Ref|Reference)$/.test(classNameOf(model, head));
   const growth: Growth = {
     className: classNameOf(model, head),
     name: (graph.type(head) === NodeType.closure && graph.name(head)) || undefined,
@@ -69,7 +71,7 @@ function describe(routes: Routes, link: GrowingLink, keys: number[], owner: numb
     ),
     preview: previewOf(model, sampleOf(model, head, link.shape), routes.tree.oldUpTo),
     path: link.path,
-    holder: holderClassOf(routes, owner, link.holder, head),
+    holder: awaitsFinalizer ? 'engine' : holderClassOf(routes, owner, link.holder, own),
     holderId: graph.id(link.holder),
     onStackOnly: rootedLineage(routes, link.holder).root.onStackOnly,
     shape: link.shape,

@@ -39,7 +39,8 @@ export function tally(routes: Routes, isSource: (node: number) => boolean = () =
     const owner = tree.owner[source] as number;
     const kind = kinds[source];
     if (owner === Owner.unreached || kind === Kind.engine || kind === Kind.module || !isSource(source)) continue;
-    if (kind === Kind.storage && owner === Owner.engine) continue;
+    // Of what only V8 and native code hold, the handles are enough.
+    if (owner === Owner.engine && kind !== Kind.outside) continue;
     for (let edge = graph.firstEdge(source), end = graph.endEdge(source); edge < end; edge++) {
       const target = graph.target(edge);
       if (graph.id(target) <= tree.oldUpTo || !isVisible(kinds[target]) || !graph.isOnHeap(target)) continue;
@@ -57,7 +58,7 @@ export function tally(routes: Routes, isSource: (node: number) => boolean = () =
         cached.add(target);
       add(routes.across(source, edge, Math.max(owner, first)), { source, edge, target });
     }
-    if (kind !== Kind.value || owner === Owner.engine) continue;
+    if (kind !== Kind.value) continue;
     for (const target of routes.newKeys.of(source).values()) {
       if (!tree.isBarred(target)) add(routes.extend(routes.of(source), KEY, owner), { source, edge: NONE, target });
     }

@@ -71,6 +71,11 @@ export class Scripts {
     return origin;
   }
 
+  urlOfClass(instance: number): string {
+    const graph = this.#graph;
+    return this.urlOf(graph.property(graph.property(instance, '__proto__'), 'constructor'));
+  }
+
   originOfUrl(url: string): ScriptOrigin {
     return originOfScript(url, this.#ownFolder);
   }

@@ -1,7 +1,11 @@
 const detached = [];
+let serial = 0;
 
 module.exports = (document) => ({
   clean: {
+    'new selector': () => document.querySelector(`#field${serial++}`),
+    navigation: () => document.defaultView.history.pushState({}, '', '#next'),
+    'computed style': () => document.defaultView.getComputedStyle(document.body).color,
     'removed node': () => document.body.appendChild(document.createElement('p')).remove(),
     'replaced markup': () => {
       document.head.innerHTML = '<title>Cart</title><meta name="theme" content="dark">';
@@ -9,6 +13,12 @@ module.exports = (document) => ({
     },
   },
   leaking: {
+    'list on a node': () => {
+      document.body._widgets ??= [];
+      document.body._widgets.push({});
+    },
+    observer: () =>
+      new document.defaultView.MutationObserver(() => {}).observe(document.documentElement, { attributes: true }),
     'detached node': () => {
       const row = document.body.appendChild(document.createElement('li'));
       row.remove();

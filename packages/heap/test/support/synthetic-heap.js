@@ -114,6 +114,15 @@ export class SyntheticHeap {
     return this.link(closure, 'internal', 'context', this.object('system / Context'));
   }
 
+  /** An object whose class is defined in that file. */
+  instance(file, className) {
+    const closure = this.nodes.length;
+    this.scopeOf(file);
+    const instance = this.object(className);
+    this.link(this.link(instance, 'property', '__proto__', this.object()), 'property', 'constructor', closure);
+    return instance;
+  }
+
   variable(file, name, value) {
     return this.link(this.scopeOf(file), 'context', name, value);
   }

@@ -1,0 +1,41 @@
+import type { HeapModel } from '../ownership/heap-model.ts';
+import { NodeType } from '../snapshot/layout.ts';
+
+export const DOM_PACKAGE =
+  /[\\/]node_modules[\\/](jsdom|happy-dom|nwsapi|cssstyle|symbol-tree|tough-cookie|@asamuzakjp)[\\/](?!.*node_modules)/;
+/** jsdom's public objects. What is on them, but for one symbol, was put there by others. */
+const WRAPPER = /[\\/]generated[\\/]/;
+/** Where a DOM keeps what the page itself added and can remove: nodes and stored items. */
+const CHILDREN = /^<symbol (nodeArray|elementArray|DOM SymbolTree)>$/;
+const STORAGE = /storage/i;
+
+/** A lineage from its root to a holder, with the name of the edge into each node after the first. */
+export interface Trail {
+  rootName: string;
+  nodes: number[];
+  names: string[];
+}
+
+function isInsideDom({ graph, scripts }: HeapModel, { rootName, nodes, names }: Trail): boolean {
+  const urls = nodes.map((node) => (graph.type(node) === NodeType.object ? scripts.urlOfClass(node) : ''));
+  const last = urls.findLastIndex((url) => url !== '' && !url.startsWith('node:'));
+  const url = urls[last];
+  if (url === undefined) return DOM_PACKAGE.test(rootName);
+  if (!DOM_PACKAGE.test(url)) return false;
+  const isPrivate = /^(<symbol|#)/.test(names[last] ?? '#');
+  return isPrivate || (!WRAPPER.test(url) && !url.includes('happy-dom'));
+}
+
+/**
+ * jsdom and happy-dom are part of the test's environment, and keep records that no test can clear: selector caches,
+ * session history. What the page added is still the user's: nodes, stored items, and anything that holds its callbacks.
+ */
+export function isDomBookkeeping(model: HeapModel, trail: Trail, newObjects: number[]): boolean {
+  const { graph, scripts } = model;
+  const isPageContent = CHILDREN.test(trail.names.at(-1) ?? '') || trail.names.some((name) => STORAGE.test(name));
+  if (isPageContent || !isInsideDom(model, trail)) return false;
+  return !newObjects.some((node) => {
+    if (graph.type(node) !== NodeType.closure || DOM_PACKAGE.test(scripts.urlOf(node))) return false;
+    return /^(project|dependency)$/.test(scripts.originOf(node));
+  });
+}

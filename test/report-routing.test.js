@@ -121,6 +121,21 @@ leaktight: a report hook threw, and the report went on without it: late
 `);
 });
 
+test('reporting and tracing inside a checked block are no leak', async () => {
+  const map = Buffer.from('{"version":3,"sources":["main.ts"],"names":[],"mappings":";;;;;AAAA"}').toString('base64');
+  const { output, project } = await run(`
+    const { createTracer, leakChecker } = require('leaktight');
+    const checker = leakChecker({ strict: true });
+    setReportFile('warn', 'out.log');
+    addReportHook(() => {}).dispose();
+    report('warn', 'first');
+    createTracer('db', { file: 'out.log' }).printBare('second');
+    checker[Symbol.dispose]();
+    //# ${'source'}MappingURL=data:application/json;base64,${map}`);
+  expect(output).toBe('');
+  expect(project.read('out.log')).toBe('leaktight warn: main.ts:1 (project): first\nsecond\n');
+});
+
 test.each(['shared.log', 'stdout'])(
   'processes and threads that write to %s never mix their reports',
   async (target) => {

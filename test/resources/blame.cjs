@@ -34,7 +34,14 @@ describe('timers that outlive a test', () => {
     };
     beat();
   });
-  afterAll(() => clearTimeout(heartbeat));
+  let idle;
+  test('clean: refreshes a timer that afterAll stops', () => {
+    idle = setTimeout(() => idle.refresh(), 300);
+  });
+  afterAll(() => {
+    clearTimeout(heartbeat);
+    clearTimeout(idle);
+  });
   test('clean: runs while they fire', async () => {
     await fired;
     await sleep(9);

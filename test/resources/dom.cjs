@@ -8,7 +8,7 @@ let panel;
 beforeAll(() => {
   panel = document.body.appendChild(document.createElement('aside'));
 });
-afterAll(() => document.querySelector('main')?.remove());
+let main;
 
 leaks('resize (on window)', () => window.addEventListener('resize', () => {}));
 leaks('keydown (on document)', () => document.addEventListener('keydown', () => {}, true));
@@ -32,8 +32,9 @@ clean('removed by a signal', () => {
 });
 clean('not added twice', () => window.addEventListener('focus', nothing));
 clean('on its own element', () => {
-  document.querySelector('main')?.remove();
-  document.body.appendChild(document.createElement('main')).addEventListener('click', () => {});
+  main?.remove();
+  main = document.body.appendChild(document.createElement('main'));
+  main.addEventListener('click', () => {});
 });
 clean('timers cleared', () => {
   clearTimeout(setTimeout(nothing, 40_000));

@@ -26,6 +26,10 @@ describe('timers', () => {
     await timers.setImmediate();
     for (let job = 0; job < 3; job++) setTimeout(nothing, 55_000);
   });
+  leaks('setTimeout, 56 s | leakAfterBurst', function leakAfterBurst() {
+    for (let count = 0; count < 1000; count++) clearTimeout(setTimeout(nothing, 50_000));
+    setTimeout(nothing, 56_000);
+  });
   clean('cleared', () => clearTimeout(setTimeout(nothing, 50_000)));
   clean('cleared by its id', () => clearInterval(Number(setInterval(nothing, 50_000))));
   clean('closed', () => setTimeout(nothing, 50_000).close());

@@ -22,6 +22,7 @@ import { trackWindowTimers } from './timers/window-timers.ts';
 import { type Tracker, trackers } from './tracking.ts';
 
 let installed = false;
+const environments = new WeakSet<object>();
 
 /** The patches stay for the life of the thread, because modules keep copies of them. Idle, they only pass calls on. */
 function patchNode(originOf: (url: string) => Origin): void {
@@ -49,12 +50,16 @@ function patchNode(originOf: (url: string) => Origin): void {
 export function patchRealm(realm: typeof globalThis, originOf: (url: string) => Origin): void {
   if (!installed) patchNode(originOf);
   shareNodeTimers(realm);
-  dateAbortSignals(realm);
   const document: unknown = Reflect.get(realm, 'document');
-  if (typeof document === 'object' && document !== null && 'nodeType' in document) {
-    trackWindowTimers(realm);
-    trackDomListeners(realm, document);
-  }
+  const isPage = typeof document === 'object' && document !== null && 'nodeType' in document;
+  // Once only, so that what a test puts there later stays as the test made it.
+  const environment = isPage ? document : realm;
+  if (environments.has(environment)) return;
+  environments.add(environment);
+  dateAbortSignals(realm);
+  if (!isPage) return;
+  trackWindowTimers(realm);
+  trackDomListeners(realm, document);
 }
 
 export function startTracker(tracker: Tracker): void {

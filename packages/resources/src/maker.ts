@@ -82,8 +82,8 @@ function readStack(entry: AnyFunction, rule: CallerRule, depth: number): Maker |
     const url = site.getFileName();
     if (!url) continue;
     const role = roleOf(url);
+    maker.pooled ||= !reachedProject && rule.throughNode !== undefined && POOLS.test(url);
     if (maker.frames.length === 0) {
-      maker.pooled ||= rule.throughNode !== undefined && POOLS.test(url);
       if (role === 'relay' || (role === 'checker' && rule.throughChecker) || rule.through?.test(url)) continue;
       if (role === 'node' ? !rule.throughNode?.test(url) : role !== 'project' && role !== 'dependency')
         return undefined;

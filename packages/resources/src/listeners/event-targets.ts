@@ -75,7 +75,9 @@ export function dateAbortSignals(realm: typeof globalThis): void {
   if (!dated) {
     dated = wrapClass(original, (call) => {
       const controller = call.proceed<AbortController>();
-      noteBirth(Reflect.get(original.prototype, 'signal', controller) ?? controller.signal);
+      // Not through a subclass's getter, whose fields are not there yet.
+      const signal: unknown = Reflect.get(original.prototype, 'signal', controller);
+      if (typeof signal === 'object' && signal !== null) noteBirth(signal);
       return controller;
     });
     controllers.set(original, dated).set(dated, dated);

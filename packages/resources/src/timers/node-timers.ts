@@ -45,6 +45,10 @@ export class NodeTimer extends Timer {
     clear(this.#handle.deref());
   }
 
+  protected override isScheduledAgain(): boolean {
+    return this.api === 'setTimeout' && Boolean(this.#handle.deref()?._idlePrev);
+  }
+
   protected firing(): void {
     const handle = this.#handle.deref();
     this.#refdWhenFired = handle?.hasRef() === true;

@@ -25,6 +25,8 @@ export abstract class Timer extends Resource {
   readonly dueAt: number;
   readonly epoch = currentEpoch();
   fired = false;
+  /** Its callback started it again, so it is judged as an interval is. */
+  protected refreshed = false;
   /** Made to carry on from a timer that outlived its test. */
   readonly rearmed: boolean;
 
@@ -40,7 +42,7 @@ export abstract class Timer extends Resource {
   }
 
   get repeats(): boolean {
-    return this.api === 'setInterval';
+    return this.api === 'setInterval' || this.refreshed;
   }
 
   get cancelled(): boolean {
@@ -71,8 +73,13 @@ export abstract class Timer extends Resource {
         return Reflect.apply(callback, this, args);
       } finally {
         running.timer = outer;
+        if (!timer.repeats) timer.refreshed = timer.isScheduledAgain();
       }
     };
+  }
+
+  protected isScheduledAgain(): boolean {
+    return false;
   }
 
   /** A one-shot timer is about to call back, and so to end. */

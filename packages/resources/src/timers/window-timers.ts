@@ -1,5 +1,6 @@
 import { announceRelease } from '../allocation/gate.ts';
 import { outOfMemory } from '../allocation/refusal.ts';
+import { now } from '../clock.ts';
 import { type AnyFunction, type Call, isWrapper, patch } from '../patch.ts';
 import type { ResourceState } from '../resource.ts';
 import { track } from '../tracking.ts';
@@ -8,6 +9,8 @@ import { requestTimer, type TimerRequest } from './lineage.ts';
 import { CANCELLERS, Timer, type TimerApi } from './timer.ts';
 
 const FRAME_MS = 16;
+/** A frame this late was asked of a set-up file's stub, which never calls back. */
+const LOST_FRAME_MS = 400;
 
 /** One window's pending timers of one family, by the id that the window gave them. */
 interface Pending {
@@ -25,7 +28,8 @@ class WindowTimer extends Timer {
   }
 
   state(): ResourceState {
-    return this.id === undefined ? 'closed' : 'open';
+    const isStub = this.api === 'requestAnimationFrame' && now() > this.dueAt + LOST_FRAME_MS;
+    return this.id === undefined || isStub ? 'closed' : 'open';
   }
 
   keepsAlive(): boolean {
@@ -60,10 +64,13 @@ function setTimer(api: TimerApi, pending: Pending, call: Call): unknown {
   const milliseconds = api === 'requestAnimationFrame' ? FRAME_MS : Math.max(0, Number(delay) | 0);
   const timer = new WindowTimer(request, api, milliseconds, pending);
   call.args[0] = timer.observe(callback as AnyFunction);
-  timer.id = untracked(() => call.proceed());
-  pending.timers.set(timer.id, timer);
+  const id = untracked(() => call.proceed());
+  // A stub may call back at once.
+  if (timer.fired) return id;
+  timer.id = id;
+  pending.timers.set(id, timer);
   track(timer, request);
-  return timer.id;
+  return id;
 }
 
 function isFakeOrPatched(candidate: unknown): boolean {

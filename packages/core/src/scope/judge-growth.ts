@@ -1,11 +1,11 @@
-import type { Growth, Sample } from '@leaktight/heap';
+import type { Growth } from '@leaktight/heap';
 import { type Observation, originOf, resolveFrames } from '@leaktight/report';
 import { describeGrowth } from '../heap/describe-growth.ts';
 import { siteOf } from '../heap/site-of.ts';
 import { projectRoot } from '../options/current.ts';
 import type { AllocationLog } from './allocation-log.ts';
 import type { RunningFunction } from './running-functions.ts';
-import { isLoadingModule, isUsersAllocation, isUsingHelpers } from './samples.ts';
+import { ScopeSamples } from './samples.ts';
 
 const ONE_RUN = 'it was seen in one run only, so it may be set-up that happens once';
 const SITE_UNKNOWN = 'allocations were only sampled here, so its site is unknown: expectNoLeaks() finds it';
@@ -26,19 +26,14 @@ function withNote(observation: Observation, note: string): Observation {
 /** One run cannot prove repetition: a collection or a chain that grew is a leak, and a slot that was filled may be. */
 export function judgeGrowth(growths: Growth[], log: AllocationLog, running: RunningFunction[]): Observation[] {
   if (growths.length === 0) return [];
-  const sizes = new Set(growths.flatMap((growth) => growth.selfSizes));
-  const candidates = log.samples.filter((sample) => sizes.has(sample.size) && !isUsingHelpers(sample));
-  const loading = new Set(candidates.filter((sample) => isLoadingModule(sample, running)));
-  const own = candidates.filter((sample) => !loading.has(sample));
+  const samples = new ScopeSamples(log.samples, running);
   return growths.map((growth) => {
-    const fits = (sample: Sample) => sample.size === growth.selfSizes[0];
-    const isMadeByUser = (sample: Sample) => fits(sample) && isUsersAllocation(sample);
-    const isModuleSetUp = [...loading].some(fits) && !own.some(isMadeByUser);
-    if (isModuleSetUp || (growth.shape === 'slot' && !isWorthAWarning(growth))) {
+    if ((growth.shape === 'slot' && !isWorthAWarning(growth)) || samples.isModuleSetUp(growth)) {
       return describeGrowth(growth, 'set-up-once', []);
     }
-    const isSeen = own.some((sample) => growth.selfSizes.includes(sample.size));
-    const stack = isSeen ? resolveFrames(siteOf(growth, own), projectRoot()) : [];
+    const alike = samples.own.filter((sample) => growth.selfSizes.includes(sample.size));
+    const isSeen = alike.length > 0;
+    const stack = isSeen ? resolveFrames(siteOf(growth, alike), projectRoot()) : [];
     const described = describeGrowth(growth, growth.shape === 'slot' ? 'set-up-once' : 'grew-once', stack);
     const observation = isSeen || log.isExact ? described : withNote(described, SITE_UNKNOWN);
     if (growth.shape === 'slot') return { ...withNote(observation, ONE_RUN), uncertain: true };

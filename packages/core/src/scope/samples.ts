@@ -1,5 +1,5 @@
-import type { Sample } from '@leaktight/heap';
-import { originOf } from '@leaktight/report';
+import type { Growth, Sample, SampleFrame } from '@leaktight/heap';
+import { originOf, portablePath } from '@leaktight/report';
 import { isUsers, type RunningFunction } from './running-functions.ts';
 
 /** What esbuild, TypeScript, SWC, Babel and Oxc turn `using` into. */
@@ -7,7 +7,7 @@ const USING_HELPER =
   /^(__using|__callDispose|__knownSymbol|__addDisposableResource|__disposeResources|_ts_(add_disposable_resource|dispose_resources)|_?using(Ctx)?\d*)$/;
 
 /** The helpers' code is in the user's file, and their records are alive while the checker is disposed. */
-export function isUsingHelpers(sample: Sample): boolean {
+function isUsingHelpers(sample: Sample): boolean {
   const [maker, caller] = sample.frames();
   return USING_HELPER.test((maker?.functionName === 'next' ? caller : maker)?.functionName ?? '');
 }
@@ -17,12 +17,42 @@ export function isUsersAllocation(sample: Sample): boolean {
   return isUsers(sample.frames().find(({ url }) => originOf(url) !== 'node')?.url ?? '') && !isUsingHelpers(sample);
 }
 
-/** Made under the top-level code of a module that was not running when the scope began. */
-export function isLoadingModule(sample: Sample, running: RunningFunction[]): boolean {
+/** The frames from the allocation out to the top-level code of a module that loaded in the scope; otherwise none. */
+function loadingFrames(sample: Sample, running: RunningFunction[]): SampleFrame[] {
   const frames = sample.frames();
-  return frames.some(({ functionName, url, line, column }, index) => {
+  const end = frames.findLastIndex(({ functionName, url, line, column }, index) => {
+    if (line > 1 || functionName !== '' || !isUsers(url)) return false;
     const isCalledByLoader = column <= 1 || !isUsers(frames[index + 1]?.url ?? '');
-    const isModuleCode = line <= 1 && functionName === '' && isCalledByLoader && isUsers(url);
-    return isModuleCode && !running.some((outer) => outer.url === url);
+    return isCalledByLoader && !running.some((outer) => outer.url === url);
   });
+  return frames.slice(0, end + 1);
+}
+
+/** A scope's allocations, split into its own and those of the modules that it was the first to load. */
+export class ScopeSamples {
+  readonly own: Sample[] = [];
+  readonly #loadedSizes = new Set<number>();
+  readonly #filesRunByLoading = new Set<string>();
+
+  constructor(samples: Sample[], running: RunningFunction[]) {
+    for (const sample of samples) {
+      const frames = loadingFrames(sample, running);
+      for (const { url } of frames) this.#filesRunByLoading.add(url);
+      if (frames.length > 0) this.#loadedSizes.add(sample.size);
+      else if (!isUsingHelpers(sample)) this.own.push(sample);
+    }
+  }
+
+  /**
+   * A sample names no object, so this goes by size: only loading made something of the head's size, or only loading
+   * both did that and ran the holder's file.
+   */
+  isModuleSetUp({ selfSizes: [size = 0], path }: Growth): boolean {
+    if (!this.#loadedSizes.has(size)) return false;
+    if (!this.own.some((sample) => sample.size === size && isUsersAllocation(sample))) return true;
+    const holder = portablePath(path.root, '/');
+    const isHolders = (url: string) => portablePath(url, '/') === holder;
+    const ownFiles = new Set(this.own.flatMap((sample) => sample.frames().map(({ url }) => url)));
+    return [...this.#filesRunByLoading].some(isHolders) && ![...ownFiles].some(isHolders);
+  }
 }

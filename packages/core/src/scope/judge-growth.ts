@@ -4,7 +4,7 @@ import { describeGrowth } from '../heap/describe-growth.ts';
 import { siteOf } from '../heap/site-of.ts';
 import { projectRoot } from '../options/current.ts';
 import type { AllocationLog } from './allocation-log.ts';
-import type { RunningFunction } from './running-functions.ts';
+import { isUsers, type RunningFunction } from './running-functions.ts';
 import { ScopeSamples } from './samples.ts';
 
 const ONE_RUN = 'it was seen in one run only, so it may be set-up that happens once';
@@ -17,6 +17,12 @@ const NOT_THE_USERS = /\.(prototype|__proto__)$|^\((first|second|parent|internal
 function isWorthAWarning({ path, className }: Growth): boolean {
   const isProjects = path.root !== 'globalThis' && originOf(path.root) === 'project';
   return isProjects && className !== 'number' && !path.links.some(({ name }) => NOT_THE_USERS.test(name));
+}
+
+/** Decides ties. V8 compiles a function on its first call, and what that allocates is sampled as the caller's. */
+function deepestFirst(samples: Sample[]): Sample[] {
+  const depths = new Map(samples.map((sample) => [sample, sample.frames().filter(({ url }) => isUsers(url)).length]));
+  return samples.toSorted((a, b) => (depths.get(b) ?? 0) - (depths.get(a) ?? 0));
 }
 
 function withNote(observation: Observation, note: string): Observation {
@@ -33,7 +39,7 @@ export function judgeGrowth(growths: Growth[], log: AllocationLog, running: Runn
     }
     const alike = samples.own.filter((sample) => growth.selfSizes.includes(sample.size));
     const isSeen = alike.length > 0;
-    const stack = isSeen ? resolveFrames(siteOf(growth, alike), projectRoot()) : [];
+    const stack = isSeen ? resolveFrames(siteOf(growth, deepestFirst(alike)), projectRoot()) : [];
     const described = describeGrowth(growth, growth.shape === 'slot' ? 'set-up-once' : 'grew-once', stack);
     const observation = isSeen || log.isExact ? described : withNote(described, SITE_UNKNOWN);
     if (growth.shape === 'slot') return { ...withNote(observation, ONE_RUN), uncertain: true };

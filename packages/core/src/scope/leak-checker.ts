@@ -72,6 +72,11 @@ export class LeakChecker implements Disposable, AsyncDisposable {
     return this[Symbol.asyncDispose]();
   }
 
+  /** Ends the scope without a check, as for a test that has already failed. */
+  discard(): void {
+    this.#takeScope()?.discard();
+  }
+
   #takeScope(): OpenScope | undefined {
     const scope = this.#scope;
     this.#scope = undefined;

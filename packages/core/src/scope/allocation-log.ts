@@ -12,13 +12,12 @@ const UNGUARDED_INTERVAL = 512;
 
 const openLogs = new Set<AllocationLog>();
 let running: { sampling: Sampling; meter: AllocationMeter | undefined } | undefined;
-let watchdog: SamplingWatchdog | undefined | 'not started' = 'not started';
+let watchdog: SamplingWatchdog | undefined;
 let exactBytes = 0;
 let pauses = 0;
 
 function start(): void {
   if (running || pauses > 0 || openLogs.size === 0) return;
-  if (watchdog === 'not started') watchdog = SamplingWatchdog.start(WATCHDOG_MS, easeOffIfHeavy);
   const isExact = watchdog !== undefined && exactBytes < EXACT_BYTES;
   const meter = isExact ? new AllocationMeter() : undefined;
   running = { meter, sampling: startSampling(isExact ? 1 : watchdog ? HEAVY_INTERVAL : UNGUARDED_INTERVAL) };
@@ -27,7 +26,7 @@ function start(): void {
 }
 
 function stop(): void {
-  if (watchdog !== 'not started') watchdog?.disarm();
+  watchdog?.disarm();
   if (!running) return;
   const { sampling, meter } = running;
   running = undefined;
@@ -66,6 +65,7 @@ export class AllocationLog {
   isExact = true;
 
   constructor() {
+    watchdog ??= SamplingWatchdog.start(WATCHDOG_MS, easeOffIfHeavy);
     openLogs.add(this);
     exactBytes = 0;
   }

@@ -28,8 +28,10 @@ export class Census {
 
   constructor(realm: typeof globalThis) {
     const plainPrototype = realm.Object.prototype;
+    // Node lists each internal module that it loads.
+    const bookkeeping = new Set([this.#collections, Reflect.get(process, 'moduleLoadList')]);
     for (const object of objectsOfRealm(realm)) {
-      if (typeof object === 'function') continue;
+      if (typeof object === 'function' || bookkeeping.has(object)) continue;
       const size = collectionSize(object);
       if (size !== undefined) {
         this.#collections.push(new WeakRef(object));

@@ -1,4 +1,4 @@
-import { classNameOf, EdgeType, type HeapGraph, modelOf, NodeType } from '@leaktight/heap';
+import { classNameOf, EdgeType, type HeapGraph, modelOf, NONE, NodeType } from '@leaktight/heap';
 
 export interface ClassCount {
   /** Also `string`, `Function`, `Closure` for the variables that functions share, and `(storage)` and `(buffer contents)`. */
@@ -8,16 +8,22 @@ export interface ClassCount {
   bytes: number;
 }
 
-/** Small integers and the like are shown as values, and take no room on the heap. */
+/** V8's own kinds are named in parentheses. Only these two of them are the user's data. */
 const COUNTED = /^(?!\()|^\((storage|buffer contents)\)$/;
 const OWN_PARTS = /^(buffer|backing_store|elements|properties|table)$|^\d/;
+
+const STATE_FIELDS = ['resources', 'classes', 'bytes', 'count'];
+
+/** Whether the node is what `checkpoint` returns. */
+export function isState(graph: HeapGraph, node: number): boolean {
+  return graph.type(node) === NodeType.object && STATE_FIELDS.every((field) => graph.property(node, field) !== NONE);
+}
 
 /** An earlier state's snapshot, with its megabytes of tables, is on the heap that a later one sees. */
 function earlierStates(graph: HeapGraph): Set<number> {
   const parts = new Set<number>();
   for (let node = 0; node < graph.nodeCount; node++) {
-    if (graph.type(node) !== NodeType.object || graph.property(node, 'resources') < 0) continue;
-    if (graph.property(node, 'classes') >= 0 && graph.property(node, 'bytes') >= 0) parts.add(node);
+    if (isState(graph, node)) parts.add(node);
   }
   for (const node of parts) {
     for (let edge = graph.firstEdge(node); edge < graph.endEdge(node); edge++) {

@@ -9,7 +9,7 @@ import { Census } from './census.ts';
 import { judgeGrowth } from './judge-growth.ts';
 import { loadMemwatch, MemwatchComparison } from './memwatch.ts';
 import { releaseMark, takeMark } from './object-ids.ts';
-import { isUsersAllocation } from './samples.ts';
+import { mayBeUsersValue } from './samples.ts';
 import { growthOfScope, loadNodeLists } from './scope-growth.ts';
 import { ScopeSnapshot } from './scope-snapshot.ts';
 
@@ -38,9 +38,18 @@ export class HeapCheckpoint {
       this.unchecked = tooLargeToSnapshot(options);
       if (this.unchecked) return;
       loadNodeLists();
-      const census = new Census(realm);
-      if (options.engine === 'memwatch') this.#memwatch = new MemwatchComparison();
-      this.#start = { mark: takeMark(), census, ledger: new BlameLedger(), log: new AllocationLog() };
+      // Before the census, to which the lists that they join would have grown.
+      const [ledger, log] = [new BlameLedger(), new AllocationLog()];
+      try {
+        const census = new Census(realm);
+        if (options.engine === 'memwatch') this.#memwatch = new MemwatchComparison();
+        this.#start = { mark: takeMark(), census, ledger, log };
+      } catch (error) {
+        ledger.close();
+        log.close();
+        if (!(error instanceof ObjectIdsLostError)) throw error;
+        this.unchecked = error.message;
+      }
     });
   }
 
@@ -94,7 +103,7 @@ export class HeapCheckpoint {
   }
 
   #isSuspicious({ log, census }: { log: AllocationLog; census: Census }): boolean {
-    const hasNewObjects = this.#memwatch?.foundNewObjects() ?? (!log.isExact || log.samples.some(isUsersAllocation));
+    const hasNewObjects = this.#memwatch?.foundNewObjects() ?? (!log.isExact || log.samples.some(mayBeUsersValue));
     return hasNewObjects || census.grown().length > 0;
   }
 }

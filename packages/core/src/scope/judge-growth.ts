@@ -4,8 +4,8 @@ import { describeGrowth } from '../heap/describe-growth.ts';
 import { siteOf } from '../heap/site-of.ts';
 import { projectRoot } from '../options/current.ts';
 import type { AllocationLog } from './allocation-log.ts';
-import { isUsers, type RunningFunction } from './running-functions.ts';
-import { ScopeSamples } from './samples.ts';
+import type { RunningFunction } from './running-functions.ts';
+import { depthOf, ScopeSamples } from './samples.ts';
 
 const ONE_RUN = 'it was seen in one run only, so it may be set-up that happens once';
 const SITE_UNKNOWN = 'allocations were only sampled here, so its site is unknown: expectNoLeaks() finds it';
@@ -21,7 +21,7 @@ function isWorthAWarning({ path, className }: Growth): boolean {
 
 /** Decides ties. V8 compiles a function on its first call, and what that allocates is sampled as the caller's. */
 function deepestFirst(samples: Sample[]): Sample[] {
-  const depths = new Map(samples.map((sample) => [sample, sample.frames().filter(({ url }) => isUsers(url)).length]));
+  const depths = new Map(samples.map((sample) => [sample, depthOf(sample)]));
   return samples.toSorted((a, b) => (depths.get(b) ?? 0) - (depths.get(a) ?? 0));
 }
 

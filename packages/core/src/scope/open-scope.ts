@@ -1,4 +1,4 @@
-import { collectThoroughly, objectsById } from '@leaktight/heap';
+import { collectThoroughly } from '@leaktight/heap';
 import {
   type Finding,
   type LeakError,
@@ -9,6 +9,7 @@ import {
 } from '@leaktight/report';
 import { currentAllowances, currentSubject } from '../file/current.ts';
 import type { Options } from '../options/options.ts';
+import { leakedObjectsOf } from '../reporting/leaked-objects.ts';
 import { ResourceCheckpoint } from '../resources/resource-checkpoint.ts';
 import { conclude } from '../verdict/conclude.ts';
 import { findingsOf, type VerdictInput } from '../verdict/judge.ts';
@@ -21,8 +22,6 @@ import { runningFunctions } from './running-functions.ts';
 import { closeAllowances, openAllowances } from './scope-allowances.ts';
 import { fileOf, ScopeSnapshot } from './scope-snapshot.ts';
 import { WatchList } from './watch-list.ts';
-
-const SHOWN_IN_DEBUGGER = 3;
 
 /** All that a `LeakChecker` holds between its start and its end. */
 export class OpenScope {
@@ -111,7 +110,7 @@ export class OpenScope {
       observations: observations.map((observation) => this.#overlap.qualify(observation)),
       allowances: [...new Set([...currentAllowances(), ...this.#allowances])],
       options: this.#options,
-      leakedObjects: ({ objectIds = [] }) => objectsById(objectIds.slice(0, SHOWN_IN_DEBUGGER)),
+      leakedObjects: leakedObjectsOf,
     };
     // A block that failed is not checked: what it left is the result of that failure.
     const hasFailed = isEnd && canSnapshot && findingsOf(input).length > 0 && isErrorPending(snapshot.graph);

@@ -2,6 +2,9 @@ import type { Growth, Sample, SampleFrame } from '@leaktight/heap';
 import { originOf, portablePath } from '@leaktight/report';
 import { isUsers, type RunningFunction } from './running-functions.ts';
 
+const SMALL_BYTES = 256;
+const LARGE_BYTES = 16_384;
+
 /** What esbuild, TypeScript, SWC, Babel and Oxc turn `using` into. */
 const USING_HELPER =
   /^(__using|__callDispose|__knownSymbol|__addDisposableResource|__disposeResources|_ts_(add_disposable_resource|dispose_resources)|_?using(Ctx)?\d*)$/;
@@ -13,17 +16,34 @@ function isUsingHelpers(sample: Sample): boolean {
 }
 
 /** Made by the user's code, or by Node on its behalf. */
-export function isUsersAllocation(sample: Sample): boolean {
+function isUsersAllocation(sample: Sample): boolean {
   return isUsers(sample.frames().find(({ url }) => originOf(url) !== 'node')?.url ?? '') && !isUsingHelpers(sample);
+}
+
+/**
+ * V8 keeps compiled code and feedback for the user's functions, which the sampler cannot tell from values. Most of that
+ * is of middling size. An object, array or function always has a small part, so only a lone string can be that too.
+ */
+export function mayBeUsersValue(sample: Sample): boolean {
+  return (sample.size <= SMALL_BYTES || sample.size >= LARGE_BYTES) && isUsersAllocation(sample);
+}
+
+/** How many of the user's functions were running, outside the disposal of the block. */
+export function depthOf(sample: Sample): number {
+  const frames = sample.frames();
+  if (frames.some(({ functionName }) => USING_HELPER.test(functionName))) return 0;
+  return frames.filter(({ url }) => isUsers(url)).length;
 }
 
 /** The frames from the allocation out to the top-level code of a module that loaded in the scope; otherwise none. */
 function loadingFrames(sample: Sample, running: RunningFunction[]): SampleFrame[] {
   const frames = sample.frames();
   const end = frames.findLastIndex(({ functionName, url, line, column }, index) => {
-    if (line > 1 || functionName !== '' || !isUsers(url)) return false;
-    const isCalledByLoader = column <= 1 || !isUsers(frames[index + 1]?.url ?? '');
-    return isCalledByLoader && !running.some((outer) => outer.url === url);
+    if (line > 1 || functionName !== '') return false;
+    const caller = frames[index + 1]?.url ?? '';
+    // V8 frees a script that left no function behind, and then knows neither its name nor its lines.
+    if (url === '') return line === 0 && (caller.startsWith('node:internal/modules/') || originOf(caller) === 'runner');
+    return isUsers(url) && (column <= 1 || !isUsers(caller)) && !running.some((outer) => outer.url === url);
   });
   return frames.slice(0, end + 1);
 }

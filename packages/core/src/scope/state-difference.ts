@@ -3,7 +3,7 @@ import { CheckerError, type Observation } from '@leaktight/report';
 import { describeGrowth } from '../heap/describe-growth.ts';
 import { currentOptions } from '../options/current.ts';
 import { toObservations } from '../resources/sighting.ts';
-import { type ClassCount, countByClass } from './class-counts.ts';
+import { type ClassCount, countByClass, isState } from './class-counts.ts';
 import { dumpOf } from './difference-dump.ts';
 import { unobserved } from './heap-checkpoint.ts';
 import { contentsOf, type HeapState, type StateContents } from './heap-state.ts';
@@ -35,6 +35,7 @@ function growthBetween(before: StateContents, after: StateContents): Observation
   const { previews } = currentOptions();
   return compareSnapshots(before.graph, after.graph)
     .filter(({ holder, shape }) => holder === 'user' || (holder === 'node' && shape !== 'slot'))
+    .filter(({ objectIds: [head = 0] }) => !isState(after.graph, after.graph.nodeWithId(head)))
     .map((growth) => (previews ? growth : { ...growth, preview: undefined }))
     .map((growth) => describeGrowth(growth, growth.shape === 'slot' ? 'set-up-once' : 'grew-once', []));
 }

@@ -76,6 +76,7 @@ test('locals, replaced entries, later declarations and first uses are silent', a
     }
     async function suspended() {
       const seen = [], record = (value) => seen.push(value);
+      list.push(record);
       await using checker = leakChecker();
       const server = require('node:http').createServer((_, reply) => reply.end('ok'));
       await new Promise((done) => server.listen(0, '127.0.0.1', done));

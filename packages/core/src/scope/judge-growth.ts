@@ -1,4 +1,4 @@
-import type { Growth } from '@leaktight/heap';
+import type { Growth, Sample } from '@leaktight/heap';
 import { type Observation, originOf, resolveFrames } from '@leaktight/report';
 import { describeGrowth } from '../heap/describe-growth.ts';
 import { siteOf } from '../heap/site-of.ts';

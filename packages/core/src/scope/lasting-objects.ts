@@ -26,6 +26,19 @@ function closuresOf(graph: HeapGraph, running: RunningFunction, closures: number
   return near.filter((node) => distance(node) === least);
 }
 
+/** A compiled `using` leaves the block's scope before it disposes, so only the closures made in it still point to it. */
+function scopesOfInnerFunctions(graph: HeapGraph, closure: number, lastLine: number): number[] {
+  const script = graph.scriptId(closure);
+  const firstLine = graph.position(closure).line;
+  const scopes: number[] = [];
+  for (let node = 0; node < graph.nodeCount; node++) {
+    if (graph.type(node) !== NodeType.closure || graph.scriptId(node) !== script) continue;
+    const { line } = graph.position(node);
+    if (line >= firstLine && line <= lastLine) scopes.push(graph.internal(node, 'context'));
+  }
+  return scopes;
+}
+
 /**
  * Which objects would stay if the running function returned. Its variables may be in registers, in a scope that its
  * closures share, or in a generator while it awaits. The variables that it sees from outside count as lasting.
@@ -56,7 +69,10 @@ export class LastingObjects {
     const chains = held.map((node) => scopeChain(graph, node)).filter((chain) => chain.length > 0);
     const isInModuleCode = functions[0] !== undefined && isTopLevel(functions[0]);
     const home = surroundings[0]?.[0] ?? NONE;
-    const locals = chains
+    const [innermost] = functions;
+    const [closure = NONE] = innermost ? closuresOf(graph, innermost, closures) : [];
+    const shared = innermost && closure !== NONE ? scopesOfInnerFunctions(graph, closure, innermost.line) : [];
+    const locals = [...chains, ...shared.map((scope) => scopeChain(graph, scope))]
       .flatMap((chain) => chain.slice(0, Math.max(0, chain.indexOf(home))))
       .filter((scope) => !outer.has(scope));
     const moduleScopes = chains.flatMap((chain) => (isInModuleCode ? chain : chain.slice(-1)));

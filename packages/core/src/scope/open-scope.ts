@@ -54,6 +54,7 @@ export class OpenScope {
 
   /** Gives handles time to close and finalizers time to run, and returns the resources that are left. */
   async settle(): Promise<Observation[]> {
+    this.#notePosition();
     const resources = await this.#resources.observeSettled();
     if (this.#heap) await this.#heap.settle();
     else if (this.watches.needsSnapshot) await collectThoroughly();
@@ -62,6 +63,7 @@ export class OpenScope {
 
   findings(): Finding[] {
     return unobserved(() => {
+      this.#notePosition();
       const snapshot = new ScopeSnapshot(this.#options, this.#running);
       return findingsOf(this.#verdictInput(this.#resources.observe(), snapshot));
     });
@@ -71,6 +73,7 @@ export class OpenScope {
   end(settledResources?: Observation[]): LeakError | undefined {
     return unobserved(() => {
       try {
+        this.#notePosition();
         this.#overlap.close();
         const resources = this.#ledger.unblamed(settledResources ?? this.#resources.observe());
         this.#resources.discard();
@@ -92,6 +95,17 @@ export class OpenScope {
     this.#ledger.close();
     this.#overlap.close();
     closeAllowances(this.#allowances);
+  }
+
+  /** How far the block's function has got: the functions written up to there are inside it. */
+  #notePosition(): void {
+    const [own] = this.#running;
+    if (!own) return;
+    for (const { url, startLine, startColumn, line } of runningFunctions()) {
+      if (url === own.url && startLine === own.startLine && startColumn === own.startColumn) {
+        own.line = Math.max(own.line, line);
+      }
+    }
   }
 
   #verdictInput(resources: Observation[], snapshot: ScopeSnapshot, isEnd = false): VerdictInput {

@@ -9,10 +9,14 @@ const LARGE_BYTES = 16_384;
 const USING_HELPER =
   /^(__using|__callDispose|__knownSymbol|__addDisposableResource|__disposeResources|_ts_(add_disposable_resource|dispose_resources)|_?using(Ctx)?\d*)$/;
 
+/** The steps of their disposal loops. */
+const DISPOSAL_STEP = /^(d|next|err|fail)$/;
+
 /** The helpers' code is in the user's file, and their records are alive while the checker is disposed. */
 function isUsingHelpers(sample: Sample): boolean {
-  const [maker, caller] = sample.frames();
-  return USING_HELPER.test((maker?.functionName === 'next' ? caller : maker)?.functionName ?? '');
+  const [maker = '', caller = ''] = sample.frames().map(({ functionName }) => functionName);
+  if (USING_HELPER.test(maker) || maker === 'd') return true;
+  return DISPOSAL_STEP.test(maker) && (USING_HELPER.test(caller) || caller === 'd');
 }
 
 /** Made by the user's code, or by Node on its behalf. */
@@ -28,11 +32,14 @@ export function mayBeUsersValue(sample: Sample): boolean {
   return (sample.size <= SMALL_BYTES || sample.size >= LARGE_BYTES) && isUsersAllocation(sample);
 }
 
-/** How many of the user's functions were running, outside the disposal of the block. */
+/** How many of the user's functions led to it. Work for the runner and for the block's disposal has none. */
 export function depthOf(sample: Sample): number {
   const frames = sample.frames();
-  if (frames.some(({ functionName }) => USING_HELPER.test(functionName))) return 0;
-  return frames.filter(({ url }) => isUsers(url)).length;
+  if (frames.some(({ functionName }) => USING_HELPER.test(functionName) || functionName === 'd')) return 0;
+  const origins = frames.map(({ url }) => originOf(url));
+  const ownEnd = origins.includes('runner') ? origins.indexOf('runner') : origins.length;
+  const own = origins.slice(0, ownEnd).filter((origin) => origin !== 'node');
+  return own.includes('project') ? own.length : 0;
 }
 
 /** The frames from the allocation out to the top-level code of a module that loaded in the scope; otherwise none. */

@@ -1,13 +1,5 @@
-import {
-  CheckerError,
-  type Observation,
-  portablePath,
-  resetReporting,
-  type Subject,
-  writeNotice,
-} from '@leaktight/report';
+import { portablePath, resetReporting } from '@leaktight/report';
 import { untracked } from '@leaktight/resources';
-import { FileRecord } from '../findings/file-record.ts';
 import type { Candidate } from '../funnel/candidate.ts';
 import { replayDeadline } from '../funnel/deadline.ts';
 import type { HeapLeak } from '../funnel/explain.ts';
@@ -17,54 +9,45 @@ import { replayable } from '../funnel/replay-pass.ts';
 import { currentOptions, projectRoot, resetConfigured, setProjectRoot } from '../options/current.ts';
 import { matchesFile } from '../options/globs.ts';
 import { FileResources } from '../resources/file-resources.ts';
-import type { Allowance } from '../verdict/allowance.ts';
-import { conclude } from '../verdict/conclude.ts';
-import { type CurrentFile, currentFile, setCurrentFile } from './current.ts';
-import { Exemptions } from './exemptions.ts';
+import { setCurrentFile } from './current.ts';
+import { FileOutcome } from './file-outcome.ts';
 import type { FileDescription, LateFailure, Replayer, SuiteNode, TestNode, TestOutcome } from './host.ts';
-import { isTest, lineageOf, namesOf, titleOf } from './names.ts';
-import { Position } from './position.ts';
+import { isTest, lineageOf } from './names.ts';
+import { RunningFile } from './running-file.ts';
 import { TestMeasurement } from './test-measurement.ts';
-import { uncheckedSummary } from './unchecked-summary.ts';
 import { withoutDuplicates } from './without-duplicates.ts';
 
 type Node = TestNode | SuiteNode;
 
-const BEFORE_TEARDOWN_ADVICE =
-  'If an afterAll hook closes something made at import time, set "replayAt": "before-teardown".';
+/** A thread checks one file at a time. */
+let active: FileCheck | undefined;
 
 /**
  * Checks one test file. An adapter tells it where the run is, and attaches the errors that it returns.
  * Only the constructor throws: a fault of the checker's own is reported as that, and fails no test.
  */
-export class FileCheck implements CurrentFile {
+export class FileCheck {
   readonly #description: FileDescription;
-  readonly #file: string;
+  readonly #file: RunningFile;
+  readonly #outcome: FileOutcome;
   readonly #resources: FileResources;
-  readonly #position = new Position();
-  readonly #exemptions = new Exemptions();
   readonly #measurements = new Map<TestNode, TestMeasurement>();
   /** The tests that passed, in the order they ended. */
   readonly #passed = new Map<TestNode, Candidate>();
   readonly #heapLeaks = new Map<TestNode, HeapLeak[]>();
-  readonly #beforeFirstSuite: ((file: SuiteNode) => void)[] = [];
-  #record: FileRecord | undefined;
   #teardown: Promise<void> | undefined;
-  #replayed: TestNode | undefined;
-  #replay: 'due' | 'running' | 'done' = 'due';
+  #replayed = false;
 
   constructor(description: FileDescription) {
-    (currentFile() as FileCheck | undefined)?.abandon();
+    active?.abandon();
     setProjectRoot(description.root);
     untracked(currentOptions);
     this.#description = description;
-    this.#file = portablePath(description.file, projectRoot());
+    this.#file = new RunningFile(description, portablePath(description.file, projectRoot()));
+    this.#outcome = new FileOutcome(description, this.#file);
     this.#resources = new FileResources(description.realm);
-    setCurrentFile(this);
-  }
-
-  get replaying(): boolean {
-    return this.#replay === 'running';
+    active = this;
+    setCurrentFile(this.#file);
   }
 
   get replaysBeforeTeardown(): boolean {
@@ -73,42 +56,24 @@ export class FileCheck implements CurrentFile {
   }
 
   get hasTestsToReplay(): boolean {
-    return this.#replay === 'due' && this.#candidates().length > 0;
-  }
-
-  subject(node: Node | undefined = this.#replayed ?? this.#position.current): Subject {
-    if (!node?.parent) return { scope: 'file', file: this.#file, names: [] };
-    return { scope: isTest(node) ? 'test' : 'suite', file: this.#file, names: namesOf(node) };
-  }
-
-  allowances(node: Node | undefined = this.#position.current): Allowance[] {
-    return node ? this.#exemptions.allowancesOf(node) : [];
-  }
-
-  allow(allowance: Allowance): void {
-    this.#withCurrent((node) => this.#exemptions.allow(node, allowance));
-  }
-
-  skipReplay(reason: string): void {
-    this.#withCurrent((node) => this.#exemptions.skipReplay(node, reason));
+    return !this.#replayed && this.#candidates().length > 0;
   }
 
   suiteStarted(suite: SuiteNode): void {
     this.#guard('starting a suite', () => {
-      this.#openRecord();
-      for (const apply of this.#beforeFirstSuite.splice(0)) apply(suite);
-      this.#position.enter(suite);
+      this.#outcome.openRecord();
+      this.#file.suiteStarted(suite);
       this.#resources.ownerStarted(suite);
     });
   }
 
   suiteEnded(suite: SuiteNode): void {
-    this.#position.leave(suite);
+    this.#file.position.leave(suite);
     this.#guard('ending a suite', () => this.#resources.ownerEnded(suite));
   }
 
   testStarted(test: TestNode): void {
-    this.#position.enter(test);
+    this.#file.position.enter(test);
     this.#passed.delete(test);
     this.#guard('starting a test', () => {
       this.#measurements.set(test, new TestMeasurement(test, currentOptions(), this.#description.realm));
@@ -118,11 +83,11 @@ export class FileCheck implements CurrentFile {
 
   /** For a test that was skipped or filtered out, so that `accept --prune` knows the run was partial. */
   testNotRun(test: TestNode): void {
-    this.#guard('recording a test', () => this.#openRecord().notRun(this.subject(test)));
+    this.#guard('recording a test', () => this.#outcome.notRun(test));
   }
 
   runAs<Result>(test: TestNode, work: () => Result): Result {
-    return this.#position.runAs(test, () => this.#resources.runAs(test, work));
+    return this.#file.position.runAs(test, () => this.#resources.runAs(test, work));
   }
 
   /** What this test or suite opened includes something that the runner closes only when the worker ends. */
@@ -133,7 +98,7 @@ export class FileCheck implements CurrentFile {
   async testEnded(test: TestNode, outcome: TestOutcome): Promise<Error | undefined> {
     const measurement = this.#measurements.get(test);
     this.#measurements.delete(test);
-    this.#position.leave(test);
+    this.#file.position.leave(test);
     try {
       this.#resources.ownerEnded(test);
       if (outcome === 'passed' && measurement) return await this.#checkAtOnce(test, measurement);
@@ -160,20 +125,17 @@ export class FileCheck implements CurrentFile {
     const candidates = this.#candidates();
     try {
       if (!openSuite) await this.#teardownDone();
-      this.#position.stopFollowing();
-      this.#replay = 'running';
+      this.#file.position.stopFollowing();
+      this.#file.replaying = true;
       const options = currentOptions();
       const settings = {
         ...options,
         alwaysWatchSizes: false,
-        snapshotPath: () => (options.keepSnapshots ? this.#openRecord().snapshotPath() : undefined),
-      };
-      const onRun = (test: TestNode): void => {
-        this.#replayed = test;
+        snapshotPath: () => (options.keepSnapshots ? this.#outcome.openRecord().snapshotPath() : undefined),
       };
       const openSuites = new Set(openSuite ? lineageOf(openSuite) : []);
-      const parts = { realm: this.#description.realm, replayer, resources: this.#resources, openSuites, onRun };
-      const found = await onStage({ label: this.#file, mute: 'streams' }, parts, (stage) =>
+      const parts = { realm: this.#description.realm, replayer, resources: this.#resources, openSuites };
+      const found = await onStage({ label: this.#file.path, mute: 'streams' }, parts, (stage) =>
         runFunnel(stage, candidates, settings),
       );
       for (const [{ test }, leaks] of found) this.#heapLeaks.set(test, leaks);
@@ -181,8 +143,8 @@ export class FileCheck implements CurrentFile {
       this.checkerFailed('checking the heap', error);
       this.cannotReplay('leaktight failed');
     } finally {
-      this.#replay = 'done';
-      this.#replayed = undefined;
+      this.#replayed = true;
+      this.#file.replaying = false;
     }
   }
 
@@ -190,9 +152,9 @@ export class FileCheck implements CurrentFile {
     try {
       if (this.hasTestsToReplay) this.cannotReplay('the runner gave no way to run it again');
       await this.#teardownDone();
-      this.#openRecord();
+      this.#outcome.openRecord();
       const failures = untracked(() => this.#concludeAll());
-      this.#recordCoverage();
+      this.#outcome.accountFor([...this.#passed.values()]);
       return failures;
     } catch (error) {
       this.checkerFailed('reaching its verdict', error);
@@ -204,20 +166,19 @@ export class FileCheck implements CurrentFile {
 
   /** Stops tracking, with no verdict. */
   abandon(): void {
-    if (currentFile() !== this) return;
+    if (active !== this) return;
+    active = undefined;
     setCurrentFile(undefined);
-    this.#position.stopFollowing();
+    this.#file.position.stopFollowing();
     for (const measurement of this.#measurements.values()) measurement.discard();
     this.#guard('ending the file', () => this.#resources.close());
-    this.#guard('writing its findings', () => this.#record?.close());
+    this.#guard('writing its findings', () => this.#outcome.close());
     resetConfigured();
     resetReporting(this.#description);
   }
 
   checkerFailed(doing: string, cause: unknown): void {
-    const error = new CheckerError(doing, cause);
-    writeNotice(error.stack ?? error.message);
-    untracked(() => this.#record?.checkerFailed(error.message));
+    this.#outcome.checkerFailed(doing, cause);
   }
 
   #guard(doing: string, work: () => unknown): void {
@@ -228,22 +189,6 @@ export class FileCheck implements CurrentFile {
     }
   }
 
-  #openRecord(): FileRecord {
-    const { runner, project, shard } = this.#description;
-    this.#record ??= new FileRecord({ runner, project, shard, file: this.#file });
-    return this.#record;
-  }
-
-  /** In a describe block nothing runs yet, so a hook finds out later which suite it was. */
-  #withCurrent(apply: (node: Node) => void): void {
-    if (this.replaying) return;
-    const { current } = this.#position;
-    const beforeAll = this.#description.beforeAll ?? Reflect.get(this.#description.realm, 'beforeAll');
-    if (current) apply(current);
-    else if (typeof beforeAll === 'function') beforeAll(() => void this.#withCurrent(apply));
-    else this.#beforeFirstSuite.push(apply);
-  }
-
   #teardownDone(): Promise<void> {
     this.#teardown ??= this.#resources.teardownDone();
     return this.#teardown;
@@ -252,17 +197,16 @@ export class FileCheck implements CurrentFile {
   async #checkAtOnce(test: TestNode, measurement: TestMeasurement): Promise<Error | undefined> {
     const candidate: Candidate = { test, ...measurement.cost() };
     const observations = [...(await this.#resources.observeNow(test)), ...(await measurement.observeHeap())];
-    const error = untracked(() => this.#conclude(test, observations));
+    const error = this.#outcome.conclude(test, observations);
     if (error) {
       this.#resources.forget(test);
-      this.#guard('recording a test', () =>
-        this.#openRecord().checked(this.subject(test), { heap: !measurement.unchecked }),
-      );
+      this.#outcome.checked(test, !measurement.unchecked);
       return error;
     }
     const { heap, noReplay } = currentOptions();
     if (heap === 'snapshot') candidate.unchecked = measurement.unchecked;
-    if (heap === 'replay' && matchesFile(noReplay, this.#file)) candidate.unchecked = 'its file matches "noReplay"';
+    if (heap === 'replay' && matchesFile(noReplay, this.#file.path))
+      candidate.unchecked = 'its file matches "noReplay"';
     this.#passed.set(test, candidate);
     return undefined;
   }
@@ -270,15 +214,10 @@ export class FileCheck implements CurrentFile {
   #candidates(): Candidate[] {
     if (currentOptions().heap !== 'replay') return [];
     for (const candidate of this.#passed.values()) {
-      const reason = this.#exemptions.reasonNotToReplay(candidate.test);
+      const reason = this.#file.exemptions.reasonNotToReplay(candidate.test);
       if (reason !== undefined) candidate.unchecked ??= `skipReplay: ${reason}`;
     }
     return replayable([...this.#passed.values()]);
-  }
-
-  #conclude(node: Node, observations: Observation[]): Error | undefined {
-    if (observations.length === 0) return undefined;
-    return conclude({ subject: this.subject(node), observations, allowances: this.allowances(node) });
   }
 
   #concludeAll(): LateFailure[] {
@@ -286,24 +225,9 @@ export class FileCheck implements CurrentFile {
     const failures: LateFailure[] = [];
     for (const target of new Set<Node>([...this.#passed.keys(), ...resources.keys()])) {
       const heap = isTest(target) ? this.#heapLeaks.get(target) : undefined;
-      const error = this.#conclude(target, withoutDuplicates(heap ?? [], resources.get(target) ?? []));
+      const error = this.#outcome.conclude(target, withoutDuplicates(heap ?? [], resources.get(target) ?? []));
       if (error) failures.push({ target, error });
     }
     return failures;
-  }
-
-  #recordCoverage(): void {
-    const heap = currentOptions().heap !== 'off';
-    const unchecked = [...this.#passed.values()].flatMap(({ test, unchecked: reason }) => {
-      const subject = this.subject(test);
-      untracked(() => (reason ? this.#record?.unchecked(subject, reason) : this.#record?.checked(subject, { heap })));
-      return reason ? [{ title: titleOf(test), reason }] : [];
-    });
-    if (unchecked.length === 0) return;
-    const failedAgain =
-      !this.replaysBeforeTeardown && unchecked.some(({ reason }) => reason.includes('when run again'));
-    writeNotice(
-      uncheckedSummary(this.#file, this.#passed.size, unchecked, failedAgain ? BEFORE_TEARDOWN_ADVICE : undefined),
-    );
   }
 }

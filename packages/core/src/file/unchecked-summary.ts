@@ -2,6 +2,8 @@ import { countOf, plainText, shortText } from '@leaktight/report';
 
 const TESTS_LISTED = 3;
 const REASONS_LISTED = 5;
+const BEFORE_TEARDOWN_ADVICE =
+  'If an afterAll hook closes something made at import time, set "replayAt": "before-teardown".';
 
 export interface UncheckedTest {
   title: string;
@@ -9,7 +11,12 @@ export interface UncheckedTest {
 }
 
 /** Says which passed tests had no heap check, and why. */
-export function uncheckedSummary(file: string, passed: number, unchecked: UncheckedTest[], advice?: string): string {
+export function uncheckedSummary(
+  file: string,
+  passed: number,
+  unchecked: UncheckedTest[],
+  teardownMayBeWhy: boolean,
+): string {
   const titlesByReason = new Map<string, string[]>();
   for (const { title, reason } of unchecked) titlesByReason.set(reason, [...(titlesByReason.get(reason) ?? []), title]);
   const lines = [...titlesByReason].slice(0, REASONS_LISTED).map(([reason, titles]) => {
@@ -18,7 +25,7 @@ export function uncheckedSummary(file: string, passed: number, unchecked: Unchec
     return `  ${plainText(`${listed.join(', ')}${more}: ${reason}`)}`;
   });
   if (titlesByReason.size > REASONS_LISTED) lines.push('  `leaktight report` lists the rest');
-  if (advice) lines.push(`  ${advice}`);
+  if (teardownMayBeWhy) lines.push(`  ${BEFORE_TEARDOWN_ADVICE}`);
   const headline = `heap not checked in ${unchecked.length} of ${countOf(passed, 'passed test')} in ${plainText(file)}`;
   return [`leaktight: ${headline}`, ...lines].join('\n');
 }

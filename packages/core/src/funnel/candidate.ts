@@ -11,4 +11,6 @@ export interface Candidate {
   turns?: number;
   /** Set once it cannot be replayed any more. */
   unchecked?: string;
+  /** It, or a hook of its suite, failed in a replay. */
+  failedAgain?: boolean;
 }

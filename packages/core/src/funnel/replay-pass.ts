@@ -26,8 +26,6 @@ export interface ReplayStage {
   containment: Containment;
   /** Suites whose real `afterAll` has not run yet. */
   openSuites: ReadonlySet<SuiteNode>;
-  /** Told before each run. */
-  onRun(test: TestNode): void;
   progress: Progress;
   /** Set while each turn of the event loop is costly, as it is after a mark in V8's object ids. */
   sparingTurns?: boolean;
@@ -79,7 +77,7 @@ async function withinSuite(
   stage.resources.replayEnded(suite);
   if (!failure) return;
   // A teardown that failed may have left what it would have freed.
-  for (const member of members) member.unchecked ??= explain(`its ${opened ? 'afterAll' : 'beforeAll'} hook`, failure);
+  for (const member of members) dropOut(member, `its ${opened ? 'afterAll' : 'beforeAll'} hook`, failure);
 }
 
 /** Runs a candidate once more, unless it has dropped out. */
@@ -89,7 +87,6 @@ export async function replayOnce(stage: ReplayStage, candidate: Candidate, sizes
     candidate.unchecked = 'the heap has no room for another run';
     return;
   }
-  stage.onRun(candidate.test);
   stage.progress.update(candidate.test.name);
   const start = now();
   stage.resources.replayStarted(candidate.test);
@@ -103,9 +100,10 @@ export async function replayOnce(stage: ReplayStage, candidate: Candidate, sizes
   stage.resources.replayEnded(candidate.test);
   candidate.durationMs = Math.min(candidate.durationMs, now() - start);
   const fault = stage.containment.takeIncident() ?? failure;
-  if (fault) candidate.unchecked = explain('it', fault);
+  if (fault) dropOut(candidate, 'it', fault);
 }
 
-function explain(what: string, { message }: ReplayFailure): string {
-  return `${what} fails when run again (${(message.trim().split('\n')[0] ?? '').slice(0, 120)})`;
+function dropOut(candidate: Candidate, what: string, { message }: ReplayFailure): void {
+  candidate.failedAgain = true;
+  candidate.unchecked ??= `${what} fails when run again (${(message.trim().split('\n')[0] ?? '').slice(0, 120)})`;
 }

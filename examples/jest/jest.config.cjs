@@ -1,0 +1,1 @@
+module.exports = { testEnvironment: 'leaktight/jest', testMatch: ['**/*.test.cjs'] };

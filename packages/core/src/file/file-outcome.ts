@@ -1,0 +1,65 @@
+import { CheckerError, type Observation, writeNotice } from '@leaktight/report';
+import { untracked } from '@leaktight/resources';
+import { FileRecord } from '../findings/file-record.ts';
+import type { Candidate } from '../funnel/candidate.ts';
+import { currentOptions } from '../options/current.ts';
+import { conclude } from '../verdict/conclude.ts';
+import type { FileDescription, SuiteNode, TestNode } from './host.ts';
+import { titleOf } from './names.ts';
+import type { RunningFile } from './running-file.ts';
+import { uncheckedSummary } from './unchecked-summary.ts';
+
+/** Turns what was seen in one file into errors, notices and stored findings. */
+export class FileOutcome {
+  #record: FileRecord | undefined;
+
+  constructor(
+    private readonly description: FileDescription,
+    private readonly file: RunningFile,
+  ) {}
+
+  /** Opened late, so that merely listing the tests does not replace the last run's findings. */
+  openRecord(): FileRecord {
+    const { runner, project, shard } = this.description;
+    this.#record ??= untracked(() => new FileRecord({ runner, project, shard, file: this.file.path }));
+    return this.#record;
+  }
+
+  conclude(node: TestNode | SuiteNode, observations: Observation[]): Error | undefined {
+    if (observations.length === 0) return undefined;
+    return untracked(() =>
+      conclude({ subject: this.file.subject(node), observations, allowances: this.file.allowances(node) }),
+    );
+  }
+
+  checked(test: TestNode, heap: boolean): void {
+    this.openRecord().checked(this.file.subject(test), { heap });
+  }
+
+  notRun(test: TestNode): void {
+    this.openRecord().notRun(this.file.subject(test));
+  }
+
+  /** Stores which of the passed tests had their heap checked, and tells the user of the others. */
+  accountFor(passed: Candidate[]): void {
+    const { heap, replayAt } = currentOptions();
+    const unchecked = passed.flatMap(({ test, unchecked: reason }) => {
+      if (reason === undefined) this.checked(test, heap !== 'off');
+      else untracked(() => this.openRecord().unchecked(this.file.subject(test), reason));
+      return reason === undefined ? [] : { title: titleOf(test), reason };
+    });
+    if (unchecked.length === 0) return;
+    const teardownMayBeWhy = replayAt === 'after-teardown' && passed.some(({ failedAgain }) => failedAgain);
+    writeNotice(uncheckedSummary(this.file.path, passed.length, unchecked, teardownMayBeWhy));
+  }
+
+  checkerFailed(doing: string, cause: unknown): void {
+    const error = new CheckerError(doing, cause);
+    writeNotice(error.stack ?? error.message);
+    untracked(() => this.#record?.checkerFailed(error.message));
+  }
+
+  close(): void {
+    this.#record?.close();
+  }
+}

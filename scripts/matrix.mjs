@@ -1,0 +1,64 @@
+// Runs the end-to-end tests against other versions of Node, Vitest and Jest. `--sample` is the part that CI runs.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { root } from './bundle.mjs';
+
+const ROWS = [
+  { node: '20.19', vitest: '4.0', jest: '29' },
+  { node: '22', vitest: '3.2', jest: '29', inSample: true },
+  { node: '24', vitest: '5', jest: '30', inSample: true },
+  { node: '26', vitest: '4', jest: '30' },
+];
+const SAMPLE_TESTS = ['test/examples.test.js'];
+const ALL_TESTS = [
+  ...SAMPLE_TESTS,
+  ...['corpus', 'heap-leaks', 'containment', 'expect-no-leaks', 'resources.', 'vitest-', 'jest'].map(
+    (name) => `test/${name}`,
+  ),
+];
+
+const nameOf = ({ node, vitest, jest }) => `node-${node}_vitest-${vitest}_jest-${jest}`;
+
+/** The project's own dependencies, with this row's runners in place of the usual ones. */
+function installTools(row, isSample) {
+  const { dependencies, devDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+  const wanted = { node: row.node, vitest: row.vitest, jest: row.jest };
+  for (const [name, usual] of isSample ? [] : Object.entries(devDependencies)) {
+    if (/^@vitest\//.test(name)) wanted[name] = row.vitest;
+    else if (/^(jest-environment-|@jest\/|@types\/jest)/.test(name)) wanted[name] = row.jest;
+    else if (/jest|dom|babel|swc|^typescript$/.test(name)) wanted[name] ??= usual;
+  }
+  const folder = join(tmpdir(), 'leaktight-matrix', nameOf(row));
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(
+    join(folder, 'package.json'),
+    JSON.stringify({ private: true, dependencies: { ...dependencies, ...wanted } }),
+  );
+  const npm = (...args) =>
+    execFileSync('npm', [...args, '--no-audit', '--no-fund', '--loglevel=error'], { cwd: folder, stdio: 'inherit' });
+  npm('install', '--legacy-peer-deps');
+  return folder;
+}
+
+const { values, positionals } = parseArgs({
+  options: { sample: { type: 'boolean' }, node: { type: 'string' } },
+  allowPositionals: true,
+});
+const rows = ROWS.filter((row) => (values.sample ? row.inSample : true) && (values.node ?? row.node) === row.node);
+if (rows.length === 0)
+  throw new Error(`No row has Node ${values.node}. There are: ${ROWS.map(({ node }) => node).join(', ')}`);
+const tests = positionals.length > 0 ? positionals : values.sample ? SAMPLE_TESTS : ALL_TESTS;
+
+const results = rows.map((row) => {
+  console.log(`\n${nameOf(row)}`);
+  const tools = installTools(row, values.sample);
+  const env = { ...process.env, MATRIX_TOOLS: tools, MATRIX_NODE: join(tools, 'node_modules/node/bin/node') };
+  const vitest = join(root, 'node_modules/vitest/vitest.mjs');
+  const { status } = spawnSync(process.execPath, [vitest, 'run', ...tests], { cwd: root, env, stdio: 'inherit' });
+  if (status !== 0) process.exitCode = 1;
+  return `${nameOf(row)}: ${status === 0 ? 'passed' : 'FAILED'}`;
+});
+console.log(`\n${results.join('\n')}`);

@@ -1,0 +1,15 @@
+import { expect, test } from 'vitest';
+import { example } from './support/example.js';
+import { expectVerdictsByTitle } from './support/verdicts.js';
+
+test('examples/vitest', async () => {
+  const run = await example('vitest').vitest();
+  expectVerdictsByTitle(run, 2);
+  expect(run.tests[0].message).toMatch(/\+ 1 Order.*placeOrder +orders\.js:15.*inFlight: Set/s);
+});
+
+test('examples/jest', async () => {
+  const run = await example('jest').jest();
+  expectVerdictsByTitle(run, 2);
+  expect(run.tests[0].message).toMatch(/setInterval, 60 s, unref'd.*new MemoryStore +store\.cjs:5:/s);
+});

@@ -39,7 +39,7 @@ function installTools(row, isSample) {
   );
   const npm = (...args) =>
     execFileSync('npm', [...args, '--no-audit', '--no-fund', '--loglevel=error'], { cwd: folder, stdio: 'inherit' });
-  npm('install', '--legacy-peer-deps');
+  npm('install');
   return folder;
 }
 

@@ -6,6 +6,7 @@ const cases = (name) => ({
   [`${name}.test.cjs`]: readFileSync(new URL(`resources/${name}.cjs`, import.meta.url), 'utf8'),
 });
 
+const STRICT = { LEAKTIGHT_STRICT: 'true', LEAKTIGHT_HEAP: 'off' };
 const FEW_RUNS = { LEAKTIGHT_CONFIRM_MS: '1' };
 
 /** Real runs leave their leaks open, and Jest would wait for them. */
@@ -45,9 +46,7 @@ describe.each(['vitest', 'jest'])('resources under %s', (runner) => {
   });
 
   test('strict fails a test for anything open after its teardown', async () => {
-    expectVerdicts(
-      await run(new Project(cases('strict')), runner, { LEAKTIGHT_STRICT: 'true', LEAKTIGHT_HEAP: 'off' }),
-    );
+    expectVerdicts(await run(new Project(cases('strict')), runner, STRICT));
   });
 
   test("a jsdom window's listeners and timers are tracked", async () => {
@@ -57,7 +56,8 @@ describe.each(['vitest', 'jest'])('resources under %s', (runner) => {
       'vitest.config.mjs': vitestConfig({ environment: 'jsdom' }),
       'jest.config.cjs': jestConfig({ testEnvironment: 'leaktight/jest/jsdom' }),
     });
-    expectVerdicts(await run(project, runner));
+    // Replays under jsdom are slow, so one runner has them.
+    expectVerdicts(await run(project, runner, runner === 'vitest' ? STRICT : {}));
   });
 
   test('allocation hooks see and refuse allocations, and the sweep finds bad error paths', async () => {
@@ -67,7 +67,7 @@ describe.each(['vitest', 'jest'])('resources under %s', (runner) => {
 
 test("a happy-dom window's listeners and timers are tracked", async () => {
   const project = new Project({ ...cases('dom'), 'vitest.config.mjs': vitestConfig({ environment: 'happy-dom' }) });
-  expectVerdicts(await run(project, 'vitest'));
+  expectVerdicts(await run(project, 'vitest', STRICT));
 });
 
 test('named imports are tracked, and breakOnAlloc prints the source-mapped stack of a reported request', async () => {

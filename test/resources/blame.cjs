@@ -49,6 +49,9 @@ describe('timers that outlive a test', () => {
   });
 });
 
+setInterval(nothing, 20_000);
+test('suite: setInterval, 20 s', nothing);
+
 describe('hooks', () => {
   beforeEach(() => void setInterval(nothing, 21_000));
   test('leaks: setInterval, 21 s', nothing);

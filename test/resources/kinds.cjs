@@ -157,3 +157,21 @@ clean('patches keep their shape', () => {
   expect(new Guarded().fd).toBe(1);
   expect(Object.keys(new EventEmitter())).toEqual(['_events', '_eventsCount', '_maxListeners']);
 });
+
+clean('tracking keeps nothing alive', async () => {
+  require('node:v8').setFlagsFromString('--expose-gc');
+  const collect = require('node:vm').runInNewContext('gc');
+  class Client {
+    start() {
+      const listener = () => this;
+      clearTimeout(setTimeout(listener, 50_000));
+      process.on('SIGUSR2', listener).off('SIGUSR2', listener);
+      return { fd: fs.openSync(__filename), client: new WeakRef(this) };
+    }
+  }
+  const { fd, client } = new Client().start();
+  await timers.setImmediate();
+  collect();
+  fs.closeSync(fd);
+  expect(client.deref()).toBeUndefined();
+});

@@ -9,12 +9,13 @@ import { requestTimer, type TimerRequest } from './lineage.ts';
 import { CANCELLERS, Timer, type TimerApi } from './timer.ts';
 
 const FRAME_MS = 16;
-/** A frame this late was asked of a set-up file's stub, which never calls back. */
+/** A first frame this late was asked of a set-up file's stub, which never calls back. */
 const LOST_FRAME_MS = 400;
 
 /** One window's pending timers of one family, by the id that the window gave them. */
 interface Pending {
   timers: Map<unknown, WindowTimer>;
+  hasCalledBack: boolean;
   cancel(id: unknown): void;
 }
 
@@ -28,7 +29,8 @@ class WindowTimer extends Timer {
   }
 
   state(): ResourceState {
-    const isStub = this.api === 'requestAnimationFrame' && now() > this.dueAt + LOST_FRAME_MS;
+    const mayBeStub = this.api === 'requestAnimationFrame' && !this.#pending.deref()?.hasCalledBack;
+    const isStub = mayBeStub && now() > this.dueAt + LOST_FRAME_MS;
     return this.id === undefined || isStub ? 'closed' : 'open';
   }
 
@@ -52,6 +54,8 @@ class WindowTimer extends Timer {
   }
 
   protected firing(): void {
+    const pending = this.#pending.deref();
+    if (pending) pending.hasCalledBack = true;
     this.end();
   }
 }
@@ -81,7 +85,7 @@ function trackFamily(window: object, apis: [TimerApi, ...TimerApi[]]): void {
   const cancellers = apis.map((api) => CANCELLERS[api]);
   if ([...apis, ...cancellers].some((name) => isFakeOrPatched(Reflect.get(window, name)))) return;
   const cancel: AnyFunction = Reflect.get(window, CANCELLERS[apis[0]]);
-  const pending: Pending = { timers: new Map(), cancel: cancel.bind(window) };
+  const pending: Pending = { timers: new Map(), hasCalledBack: false, cancel: cancel.bind(window) };
   for (const api of apis) patch(window, api, (call) => setTimer(api, pending, call));
   patch(window, cancellers, (call) => {
     const [id] = call.args;

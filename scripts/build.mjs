@@ -1,12 +1,26 @@
+import { execFileSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { rollup } from 'rollup';
 import { dts } from 'rollup-plugin-dts';
 import { bundle, facades, root } from './bundle.mjs';
 
-async function bundleTypes() {
+const declarations = `${root}dist/declarations`;
+
+/** Given sources, the bundler would compile the whole project once for each workspace file. */
+function emitDeclarations() {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  const flags = ['--noEmit', 'false', '--noCheck', '--declaration', '--emitDeclarationOnly'];
+  const folders = ['--rootDir', 'packages', '--outDir', declarations];
+  execFileSync(process.execPath, [tsc, ...flags, ...folders], { cwd: root, stdio: 'inherit' });
+}
+
+async function bundleDeclarations() {
+  const compilerOptions = { paths: { '@leaktight/*': [`${declarations}/*/src/index.d.ts`] } };
   const types = await rollup({
-    input: Object.fromEntries(facades.map((name) => [name, `${root}packages/entry/src/${name}.ts`])),
+    input: Object.fromEntries(facades.map((name) => [name, `${declarations}/entry/src/${name}.d.ts`])),
     external: (id) => !/^(\.|\/|[A-Za-z]:|@leaktight\/)/.test(id),
-    plugins: [dts({ respectExternal: true, tsconfig: `${root}tsconfig.json` })],
+    plugins: [dts({ respectExternal: true, tsconfig: `${root}tsconfig.json`, compilerOptions })],
   });
   for (const extension of ['d.mts', 'd.cts']) {
     await types.write({
@@ -18,4 +32,6 @@ async function bundleTypes() {
 }
 
 await bundle();
-await bundleTypes();
+emitDeclarations();
+await bundleDeclarations();
+rmSync(declarations, { recursive: true });

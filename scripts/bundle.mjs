@@ -1,13 +1,11 @@
-import { existsSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
 /** The entry points users import. Each is a small facade over `runtime.cjs`, built as ESM and as CommonJS. */
-export const facades = ['index', 'vitest', 'jest', 'jest-jsdom', 'vitest-extras', 'matchers'].filter((name) =>
-  existsSync(`${root}packages/entry/src/${name}.ts`),
-);
+export const facades = ['index', 'vitest', 'jest', 'jest-jsdom', 'vitest-extras', 'matchers'];
 
 const keepDependenciesExternal = {
   name: 'keep-dependencies-external',
@@ -42,7 +40,7 @@ const sources = (names) => names.map((name) => `packages/entry/src/${name}.ts`);
 
 export async function bundle() {
   rmSync(`${root}dist`, { recursive: true, force: true });
-  const programs = ['runtime', 'bin'].filter((name) => existsSync(`${root}${sources([name])}`));
+  const programs = ['runtime', 'bin'];
   await Promise.all([
     build({ ...common, ...commonJs, entryPoints: sources([...programs, ...facades.filter((name) => !esmOnly(name))]) }),
     build({ ...common, format: 'esm', outExtension: { '.js': '.mjs' }, entryPoints: sources(facades) }),

@@ -23,7 +23,8 @@ describe('a leak fails its own test', () => {
       const kept = [];
       const keep = () => { kept.push({ at: kept.length }); };
       test('clean before', () => { expect([{}]).toHaveLength(1); });
-      test('leaks: sync', () => { keep(); });
+      const send = jest.fn();
+      test('leaks: sync', () => { keep(); send({}); expect(send).toHaveBeenCalledTimes(1); });
       test('leaks: async', async () => { await new Promise(setImmediate); keep(); });
       test('leaks: done', (done) => { setImmediate(() => { keep(); done(); }); });
       test('leaks: generator', function* () { yield Promise.resolve(); keep(); });
@@ -72,6 +73,7 @@ describe('a leak fails its own test', () => {
     expect(run.json).toMatchObject({ numFailedTests: 10, numPassedTests: 7, numPendingTests: 1, numTodoTests: 1 });
     expect(run.stderr).toContain('10 failed, 1 skipped, 1 todo, 7 passed, 19 total');
     expect(run.messages['leaks: sync']).toMatch(/LeakError[\s\S]*styles\.test\.js:3[\s\S]*kept/);
+    expect(run.messages['leaks: sync'].match(/held by/g)).toHaveLength(1);
     expect(run.messages['fails by itself']).not.toContain('LeakError');
     expectReportersToAgree(run);
   });

@@ -28,7 +28,9 @@ function expectVerdicts({ tests, output }) {
 
 describe.each(['vitest', 'jest'])('resources under %s', (runner) => {
   test('each kind is reported with what it is and where it was made, and its clean twin is not', async () => {
-    const result = await run(new Project(cases('kinds')), runner, { LEAKTIGHT_HEAP: 'off' });
+    const result = await run(new Project({ ...cases('kinds'), ...cases('requests') }), runner, {
+      LEAKTIGHT_HEAP: 'off',
+    });
     expectVerdicts(result);
     const socket = result.messages['leaks: Socket | TCP to 127.0.0.1:'];
     expect(socket.match(/^ +\+ \d+ \w+/gm).map((line) => line.trim())).toEqual(['+ 1 Socket']);

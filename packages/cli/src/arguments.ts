@@ -3,6 +3,9 @@ import { nearestName } from '@leaktight/core';
 import { CommandError } from './command-error.ts';
 
 type OptionsConfig = NonNullable<ParseArgsConfig['options']>;
+type Arguments<Options extends OptionsConfig> = ReturnType<
+  typeof parseArgs<{ args: string[]; options: Options; allowPositionals: true }>
+>;
 
 export function unknownName(what: string, given: string, valid: readonly string[]): CommandError {
   const meant = nearestName(given, valid);
@@ -23,7 +26,7 @@ function checkOptions(args: string[], options: OptionsConfig): void {
   }
 }
 
-export function readArguments<Options extends OptionsConfig>(args: string[], options: Options) {
+export function readArguments<Options extends OptionsConfig>(args: string[], options: Options): Arguments<Options> {
   checkOptions(args, options);
   return parseArgs({ args, options, allowPositionals: true });
 }

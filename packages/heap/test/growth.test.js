@@ -36,6 +36,7 @@ const LEAKS = {
   'rotating buckets': 'user collection of 1 Object in leaking.cjs > buckets: Array > […]: Array +1',
   listener: 'listener collection of 1 Function in leaking.cjs > bus._events.tick: Array +1',
   function: 'user collection of 1 Function in leaking.cjs > callbacks: Array +1',
+  'closure over its holder': 'user collection of 1 Function in leaking.cjs > app.settings.watchers: Array +1',
   proxy: 'user collection of 1 Object in leaking.cjs > proxied: Proxy > (proxied): Array +1',
   'under its limit': 'user collection of 1 Object in leaking.cjs > limited.entries: Map +1',
   global: 'user collection of 1 Object in globalThis > registry: Array +1',

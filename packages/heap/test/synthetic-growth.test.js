@@ -162,6 +162,20 @@ test('leaves out barred nodes and starts at added roots', () => {
   expect(growths.map(lineOf)).toEqual(['user collection of 1 Object in main.js > jobs: Array +1']);
 });
 
+test('counts a new structure once when very many holders reach it', () => {
+  const heap = new SyntheticHeap();
+  const lists = Array.from({ length: 200 }, (_, index) =>
+    heap.variable('/app/lists.js', `list${index}`, heap.object('Array')),
+  );
+  const window = heap.window(1, () => {
+    const shared = heap.add('string', 'text', 1_000_000);
+    for (const list of lists) heap.link(heap.push(list, heap.object()), 'property', 'text', shared);
+  });
+  const growths = growthSince(heap.graph(), window);
+  expect(growths).toHaveLength(200);
+  expect(growths.reduce((sum, { bytes }) => sum + bytes, 0)).toBe(1_000_000 + 200 * 16);
+});
+
 test('sums sizes by class', () => {
   const heap = new SyntheticHeap();
   heap.add('object', 'Order', 40);

@@ -13,6 +13,12 @@ interface OpenSuite {
   implementations: WeakMap<object, unknown>;
 }
 
+/**
+ * A copy does not hold the arguments of later calls, which a test may clear and expect to be freed.
+ * Longer records are shared, or copying them for every test would take quadratic memory.
+ */
+const COPIED_CALLS = 100;
+
 /** Copies the arrays too, since Jest changes them in place. */
 function copy<T extends object>(record: T, count?: number): T {
   const result: Record<string, unknown> = { ...(record as object) };
@@ -102,7 +108,11 @@ export class MockHistory {
     const table = this.#mocks.tables.calls;
     if (!journal.calls.has(mock)) {
       const records = table.get(mock) ?? this.#openSuites.findLast(({ calls }) => calls.has(mock))?.calls.get(mock);
-      journal.calls.set(mock, records?.calls.length ? { records, count: records.calls.length } : undefined);
+      const count = records?.calls.length ?? 0;
+      journal.calls.set(
+        mock,
+        records && count > 0 ? { records: count <= COPIED_CALLS ? copy(records) : records, count } : undefined,
+      );
     }
     if (!this.#real || this.#seeded.calls.has(mock)) return;
     this.#seeded.calls.add(mock);

@@ -10,12 +10,12 @@ const POOL_BYTES = [8 * 1024, 64 * 1024];
 /** Newer versions of Node pad the pool to align it. */
 const POOL_PADDING = 64;
 
-/** The given nodes, then all they hold that was born in the same window, nearest first. */
+/** The given nodes, then all they hold that was born in the same window and is not `counted`, nearest first. */
 export function heldBy(
   model: HeapModel,
   heads: number[],
   window: IdWindow,
-  limit = Number.POSITIVE_INFINITY,
+  { limit = Number.POSITIVE_INFINITY, counted }: { limit?: number; counted?: Set<number> } = {},
 ): Set<number> {
   const { graph, kinds, links } = model;
   const held = new Set(heads);
@@ -26,7 +26,7 @@ export function heldBy(
       const type = graph.type(target);
       if (type === NodeType.code || type === NodeType['object shape'] || graph.edgeType(edge) === EdgeType.weak)
         continue;
-      if (!graph.isOnHeap(target) || !isIn(window, graph.id(target))) continue;
+      if (!graph.isOnHeap(target) || !isIn(window, graph.id(target)) || counted?.has(target)) continue;
       // Neighbours in Node's timer list, and the runner's context, are not part of the leak.
       if (kinds[target] !== Kind.value || links.of(node, edge) < Link.nodeOwned) held.add(target);
     }

@@ -1,4 +1,5 @@
 import type { HeapModel } from '../ownership/heap-model.ts';
+import { Owner } from '../ownership/holder-tree.ts';
 import { Kind } from '../ownership/node-kinds.ts';
 import { classNameOf } from '../paths/class-names.ts';
 import { rootedLineage } from '../paths/holder-path.ts';
@@ -30,6 +31,8 @@ interface Report {
 
 const MOST_IDS = 32;
 const MOST_OTHER_HOLDERS = 5;
+/** With more piles than this, what several of them hold is counted once. Walking it for each would be quadratic. */
+const MOST_MEASURED_APART = 50;
 
 function definitionOf({ graph, scripts }: HeapModel, node: number): Growth['definedAt'] {
   const url = graph.scriptId(node) === NONE ? '' : scripts.urlOf(node);
@@ -45,16 +48,24 @@ function sampleOf({ graph }: HeapModel, head: number, shape: Growth['shape']): n
   return piece === NONE ? head : piece;
 }
 
-function describe(routes: Routes, link: GrowingLink, keys: number[], owner: number, window: IdWindow): Report {
+function describe(
+  routes: Routes,
+  link: GrowingLink,
+  keys: number[],
+  owner: number,
+  window: IdWindow,
+  counted?: Set<number>,
+): Report {
   const { model } = routes.tree;
   const { graph, kinds } = model;
   const heads = distinctTargets(link.hits);
   const typical = largestGroup(heads, (node) => classNameOf(model, node));
   // The middle one, since the first and last of a window have neighbours outside it.
   const head = typical[typical.length >> 1] as number;
-  const held = heldBy(model, [...heads, ...keys], window);
+  const held = heldBy(model, [...heads, ...keys], window, { counted });
+  if (counted) for (const node of held) counted.add(node);
   const objects = [...held].filter((node) => kinds[node] === Kind.value).length;
-  const own = [...heldBy(model, [head], window, MOST_IDS)];
+  const own = [...heldBy(model, [head], window, { limit: MOST_IDS })];
   const count = Math.max(1, Math.round(heads.length / window.runs));
   const last = link.path.links.at(-1);
   if (last && link.shape !== 'slot') last.growsBy = count;
@@ -122,12 +133,18 @@ export function reportPiles(routes: Routes, piles: Pile[], window: IdWindow): Gr
         .map(({ link }) => [link.holder, link]),
     );
   const [keyLinks, valueLinks] = [holdersOf(true), holdersOf(false)];
+  placed.sort((a, b) => SHAPE_ORDER[a.link.shape] - SHAPE_ORDER[b.link.shape]);
+  const countedByOwner = new Map<number, Set<number>>();
+  for (const owner of Object.values(Owner)) {
+    const isCrowded = piles.filter(({ route }) => route.owner === owner).length > MOST_MEASURED_APART;
+    if (isCrowded) countedByOwner.set(owner, new Set());
+  }
   // A new key and its new value are one entry.
   const reports = placed
     .filter(({ link }) => keyLinks.get(link.holder) !== link || !valueLinks.has(link.holder))
     .map(({ pile, link }) => {
       const keys = link.shape === 'collection' ? distinctTargets(keyLinks.get(link.holder)?.hits ?? []) : [];
-      return describe(routes, link, keys, pile.route.owner, window);
+      return describe(routes, link, keys, pile.route.owner, window, countedByOwner.get(pile.route.owner));
     });
   const spelled = ({ path }: Growth) => `${path.links.length} ${path.root} ${path.links.map((link) => link.name)}`;
   reports.sort(

@@ -51,6 +51,7 @@ export class HolderTree {
     this.#plant(roots.modules, Owner.user);
     for (let level = 0; level < MODULE_HEAD_START; level++) this.#spread(Owner.user, this.#tail);
     this.#claim(roots.functions, Owner.user);
+    this.#claim(roots.repeated, Owner.user);
     this.#claim([...(view.addRoots ?? []), ...roots.running], Owner.user);
     this.#claim(roots.node, Owner.node);
     this.#claim(roots.runner, Owner.runner);

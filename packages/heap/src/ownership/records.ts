@@ -7,6 +7,8 @@ import type { Scripts } from './scripts.ts';
 const RUNNER_RECORDS = [
   // The state of vi.fn() and jest.fn().
   ['calls', 'results', 'invocationCallOrder'],
+  // The same in Vitest 3, where tinyspy keeps it.
+  ['calls', 'results', 'callCount', 'resolves'],
   // A Vitest test, and a Vitest suite or file.
   ['mode', 'type', 'file', 'context', 'meta'],
   ['mode', 'type', 'file', 'tasks', 'meta'],
@@ -22,6 +24,7 @@ const RECORD_LISTS = [
   'calls',
   'results',
   'settledResults',
+  'resolves',
   'instances',
   'contexts',
   'invocationCallOrder',

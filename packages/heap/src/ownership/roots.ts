@@ -24,6 +24,8 @@ export interface Roots {
   modules: RootList;
   /** The variables of the user's functions. */
   functions: RootList;
+  /** Those of functions that were called many times. Earlier runs of the leak itself are among them. */
+  repeated: RootList;
   /** The variables of the user's functions that are still running. */
   running: RootList;
   node: RootList;
@@ -32,6 +34,7 @@ export interface Roots {
   runnerLists: number[];
 }
 
+const MANY_CALLS = 4;
 const RUNNING_CODE = /^\((Stack roots|Handle scope|Relocatable|Micro tasks)\)$|native stack/;
 
 /** Flags what stays alive once the running functions have returned. */
@@ -51,6 +54,16 @@ function outlivingTheStack(graph: HeapGraph, queue: Int32Array): Uint8Array {
     }
   }
   return reached;
+}
+
+/** Scopes made by the same code share one description. */
+function repeatedScopes({ graph, kinds }: HeapModel): (scope: number) => boolean {
+  const uses = new Uint8ClampedArray(graph.nodeCount);
+  for (let node = 0; node < graph.nodeCount; node++) {
+    const description = kinds[node] === Kind.scope ? graph.internal(node, 'scope_info') : NONE;
+    if (description !== NONE) uses[description] = (uses[description] as number) + 1;
+  }
+  return (scope) => (uses[graph.internal(scope, 'scope_info')] ?? 0) >= MANY_CALLS;
 }
 
 const TEST_FILE = /[.-](test|spec)\.\w+$|[\\/]__tests__[\\/]/;
@@ -103,7 +116,8 @@ function commonJsRoot({ graph, records }: HeapModel, module: number): Root {
 export function findRoots(model: HeapModel, oldUpTo: number, queue: Int32Array): Roots {
   const { graph, kinds, scripts, records } = model;
   const lasting = outlivingTheStack(graph, queue);
-  const [top, inner] = [new RootsByFile(), new RootsByFile()];
+  const isRepeated = repeatedScopes(model);
+  const [top, inner, repeated] = [new RootsByFile(), new RootsByFile(), new RootsByFile()];
   const globals: Root[] = [];
   const processes: Root[] = [];
   const running: Root[] = [];
@@ -119,6 +133,8 @@ export function findRoots(model: HeapModel, oldUpTo: number, queue: Int32Array):
       if (kind === Kind.scope && /^(project|dependency)$/.test(scripts.originOf(node))) {
         running.push({ node, name: scripts.urlOf(node), onStackOnly: true });
       }
+    } else if (kind === Kind.scope && isRepeated(node)) {
+      repeated.add(scripts.urlOf(node), node);
     } else if (kind === Kind.scope) {
       const outer = graph.internal(node, 'previous');
       const isTop = kinds[outer] !== Kind.scope || kinds[graph.internal(outer, 'previous')] !== Kind.scope;
@@ -137,9 +153,10 @@ export function findRoots(model: HeapModel, oldUpTo: number, queue: Int32Array):
   return {
     modules: top.inOrder(scripts, 'dependency').concat(top.inOrder(scripts, 'project'), globals),
     functions: inner.inOrder(scripts, 'project').concat(inner.inOrder(scripts, 'dependency')),
+    repeated: repeated.inOrder(scripts, 'project').concat(repeated.inOrder(scripts, 'dependency')),
     running,
-    node: [...processes, ...top.inOrder(scripts, 'node'), ...inner.inOrder(scripts, 'node')],
-    runner: top.inOrder(scripts, 'runner').concat(inner.inOrder(scripts, 'runner')),
+    node: [...processes, ...[top, inner, repeated].flatMap((roots) => roots.inOrder(scripts, 'node'))],
+    runner: [top, inner, repeated].flatMap((roots) => roots.inOrder(scripts, 'runner')),
     runnerLists,
   };
 }

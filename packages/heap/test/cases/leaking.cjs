@@ -32,6 +32,10 @@ function makeStore() {
   return (row) => rows.push(row);
 }
 
+function subscribe(target) {
+  target.push(() => target);
+}
+
 function insert(node, key) {
   if (!node) return { key, left: undefined, right: undefined };
   if (key < node.key) node.left = insert(node.left, key);
@@ -41,7 +45,7 @@ function insert(node, key) {
 
 const orders = [];
 const batches = [];
-const app = { services: new Map([['users', { sessions: new Map() }]]) };
+const app = { settings: { watchers: [] }, services: new Map([['users', { sessions: new Map() }]]) };
 const members = new Set();
 const byName = {};
 const seen = Object.create(null);
@@ -161,6 +165,7 @@ module.exports = {
       return order;
     });
   },
+  'closure over its holder': () => subscribe(app.settings.watchers),
   proxy: () => proxied.push({}),
   'under its limit': () => limited.entries.set(serial++, {}),
   global: () => globalThis.registry.push({}),

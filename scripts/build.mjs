@@ -19,6 +19,8 @@ async function bundleDeclarations() {
   const compilerOptions = { paths: { '@leaktight/*': [`${declarations}/*/src/index.d.ts`] } };
   const types = await rollup({
     input: Object.fromEntries(facades.map((name) => [name, `${declarations}/entry/src/${name}.d.ts`])),
+    // The Vitest set-up file exports nothing.
+    onwarn: (warning, warn) => warning.code === 'EMPTY_BUNDLE' || warn(warning),
     external: (id) => !/^(\.|\/|[A-Za-z]:|@leaktight\/)/.test(id),
     plugins: [dts({ respectExternal: true, tsconfig: `${root}tsconfig.json`, compilerOptions })],
   });

@@ -7,15 +7,16 @@ const folder = (name) => fileURLToPath(new URL(`../cases/${name}`, import.meta.u
 
 export const manifest = JSON.parse(readFileSync(`${folder('corpus')}/manifest.json`, 'utf8'));
 
-const testFile = ({ slug, file }) => `
-const { clean, leaky } = require('./${file}');
-test('${slug} clean', () => clean());
-test('${slug} leaky', () => leaky());
-`;
+/** A file for each variant, since a fix may clear what its leaky twin left. */
+const testFiles = ({ slug, file }) =>
+  ['clean', 'leaky'].map((variant) => [
+    `${slug}.${variant}.test.cjs`,
+    `const { ${variant} } = require('./${file}');\ntest('${slug} ${variant}', () => ${variant}());\n`,
+  ]);
 
-/** A project with the corpus's packages installed and one test file for each case. */
+/** A project with the corpus's packages installed and the test files of each case. */
 export function corpusProject() {
-  const project = new Project(Object.fromEntries(manifest.map((entry) => [`${entry.slug}.test.cjs`, testFile(entry)])));
+  const project = new Project(Object.fromEntries(manifest.flatMap(testFiles)));
   cpSync(folder('corpus'), project.dir, { recursive: true });
   execSync('npm ci --ignore-scripts --prefer-offline --no-audit --no-fund', { cwd: project.dir, stdio: 'pipe' });
   return project;
@@ -24,8 +25,9 @@ export function corpusProject() {
 /** For each case that applies: whether the leaky test failed with one of its words, and the clean one passed. */
 export async function scoreCorpus(project, runner) {
   const cases = manifest.filter((entry) => runner === 'vitest' || entry.jest);
-  const files = cases.map(({ slug }) => `${slug}.test.cjs`);
-  const { statuses, messages } = await project.run(runner, files);
+  const files = cases.flatMap(testFiles).map(([name]) => name);
+  // The leaked sockets would keep Jest from ending, as they do without the checker.
+  const { statuses, messages } = await project.run(runner, runner === 'jest' ? ['--forceExit', ...files] : files);
   return cases.map(({ slug, words }) => ({
     slug,
     caught: statuses[`${slug} leaky`] === 'failed' && words.some((word) => messages[`${slug} leaky`].includes(word)),

@@ -2,7 +2,7 @@ import type { AllocHook, Options, SweepOptions, SweepResult } from '@leaktight/c
 import { loadRuntime } from './load-runtime.ts';
 
 export type { LeakFilter, Options, Rule } from '@leaktight/core';
-export type { Finding, Frame, HolderPath, LeakKind, Level } from '@leaktight/report';
+export type { Finding, Frame, HolderPath, LeakKind, Level, Subject } from '@leaktight/report';
 
 loadRuntime();
 

@@ -1,16 +1,8 @@
 import { types } from 'node:util';
-import { objectsOfRealm } from './realm-objects.ts';
-
-const sizeGetter = (prototype: object) => Object.getOwnPropertyDescriptor(prototype, 'size')?.get as () => number;
-// A subclass may override `size`, and the census must run none of the user's code.
-const mapSize = sizeGetter(Map.prototype);
-const setSize = sizeGetter(Set.prototype);
-const { isMap, isSet } = types;
+import { isCollection, queryObjects, sizeOf } from '@leaktight/heap';
 
 function collectionSize(object: object): number | undefined {
-  if (Array.isArray(object)) return object.length;
-  if (isMap(object)) return mapSize.call(object);
-  return isSet(object) ? setSize.call(object) : undefined;
+  return isCollection(object) ? sizeOf(object) : undefined;
 }
 
 export interface GrownCollection {
@@ -30,7 +22,7 @@ export class Census {
     const plainPrototype = realm.Object.prototype;
     // Node lists each internal module that it loads.
     const bookkeeping = new Set([this.#collections, Reflect.get(process, 'moduleLoadList')]);
-    for (const object of objectsOfRealm(realm)) {
+    for (const object of queryObjects(realm)) {
       if (typeof object === 'function' || bookkeeping.has(object)) continue;
       const size = collectionSize(object);
       if (size !== undefined) {

@@ -1,4 +1,4 @@
-import { EdgeType, type HeapGraph, NONE, NodeType } from '@leaktight/heap';
+import { EdgeType, type HeapGraph, type HeapView, NONE, NodeType } from '@leaktight/heap';
 import { isTopLevel, type RunningFunction } from './running-functions.ts';
 
 const STACK_ROOT = /^\((Stack roots|Handle scope|Relocatable|Micro tasks)\)$|native stack/;
@@ -48,6 +48,8 @@ export class LastingObjects {
   readonly #reached: Uint8Array;
   /** The collections in registers, where a module's own code keeps the variables that no function uses. */
   readonly moduleRegisters: number[];
+  /** Keeps paths from starting at the block's own variables, whose values the runner may hold too. */
+  readonly withoutLocals: HeapView;
 
   constructor(graph: HeapGraph, functions: RunningFunction[]) {
     this.#graph = graph;
@@ -76,6 +78,7 @@ export class LastingObjects {
       .flatMap((chain) => chain.slice(0, Math.max(0, chain.indexOf(home))))
       .filter((scope) => !outer.has(scope));
     const moduleScopes = chains.flatMap((chain) => (isInModuleCode ? chain : chain.slice(-1)));
+    this.withoutLocals = { barred: isInModuleCode ? [] : locals };
     const barred = new Set([...stackRoots, ...generators, ...(isInModuleCode ? [] : locals)]);
     this.#spread([0, ...outer, ...moduleScopes], barred);
     const registers = isInModuleCode ? new Set(held) : [];

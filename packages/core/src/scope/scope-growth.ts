@@ -34,8 +34,15 @@ function listsChecker(graph: HeapGraph, { objectIds: [head = 0] }: Growth): bool
 }
 
 /** A collection that gained only numbers, or objects and strings that are older than the scope. */
-function grownWithoutBirths({ graph }: ScopeSnapshot, holderId: number, gained: number, collection: object): Growth[] {
-  const path = ownerOf(graph, holderId)?.match(/^(user|stack)$/) ? pathTo(graph, holderId) : undefined;
+function grownWithoutBirths(
+  { graph, lasting: { withoutLocals } }: ScopeSnapshot,
+  holderId: number,
+  gained: number,
+  collection: object,
+): Growth[] {
+  const path = ownerOf(graph, holderId, withoutLocals)?.match(/^(user|stack)$/)
+    ? pathTo(graph, holderId, withoutLocals)
+    : undefined;
   const last = path?.links.at(-1);
   if (!path || !last || MODULE_CHILDREN.test(last.name)) return [];
   last.growsBy = gained;
@@ -78,7 +85,11 @@ export function growthOfScope(snapshot: ScopeSnapshot, mark: number, census: Cen
   const addRoots = lasting.moduleRegisters
     .filter((node) => graph.id(node) <= mark)
     .map((node) => ({ node, name, variable: '(top-level variable)' }));
-  const all = growthSince(graph, { after: mark, upTo: Number.POSITIVE_INFINITY, runs: 1 }, { addRoots });
+  const all = growthSince(
+    graph,
+    { after: mark, upTo: Number.POSITIVE_INFINITY, runs: 1 },
+    { ...lasting.withoutLocals, addRoots },
+  );
   const births = all.filter(
     (growth) =>
       isUsersToMend(growth) && !listsChecker(graph, growth) && lasting.has(growth.holderId) && !keptItsSize(growth),

@@ -31,8 +31,8 @@ export class WatchList {
       const id = object ? objectIdOf(object) : 0;
       if (id === 0 || seen.has(id) || !lasting.has(id)) return [];
       seen.add(id);
-      const owner = ownerOf(graph, id);
-      const path = pathTo(graph, id);
+      const owner = ownerOf(graph, id, lasting.withoutLocals);
+      const path = pathTo(graph, id, lasting.withoutLocals);
       if (!path || owner === 'runner' || owner === 'engine') return [];
       return [
         {

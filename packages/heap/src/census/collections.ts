@@ -9,6 +9,10 @@ const sizeGetter = (prototype: object): (() => number) =>
 const mapSize = sizeGetter(Map.prototype);
 const setSize = sizeGetter(Set.prototype);
 
+export function isCollection(value: object): value is Collection {
+  return Array.isArray(value) || types.isMap(value) || types.isSet(value);
+}
+
 export function sizeOf(collection: Collection): number {
   if (Array.isArray(collection)) return collection.length;
   return (types.isMap(collection) ? mapSize : setSize).call(collection);
@@ -16,8 +20,7 @@ export function sizeOf(collection: Collection): number {
 
 /** The arrays, maps and sets that a realm has now. Watching their sizes sees growth that allocates nothing. */
 export function listCollections(realm: typeof globalThis): Collection[] {
-  const isCollection = (value: object): boolean => Array.isArray(value) || types.isMap(value) || types.isSet(value);
-  return Array.from(queryObjects(realm)).filter(isCollection) as Collection[];
+  return Array.from(queryObjects(realm)).filter(isCollection);
 }
 
 /** The last few values. */

@@ -26,6 +26,17 @@ function contextIds(): number[] {
   return ids;
 }
 
+function hasReceiver(contextId: number): boolean {
+  try {
+    return evaluate(RECEIVER_EXPRESSION, contextId).type === 'function';
+  } catch {
+    // The sandbox has been collected since it was listed.
+    return false;
+  }
+}
+
+const knownContexts = new WeakMap<object, number>();
+
 /** Every live object of one realm that inherits from `Object.prototype`. Costs about five full collections. */
 export function queryObjects(realm: typeof globalThis): object[] {
   let objects: object[] = [];
@@ -35,8 +46,9 @@ export function queryObjects(realm: typeof globalThis): object[] {
   Reflect.defineProperty(realm, Symbol.for(RECEIVER), { value: receive, configurable: true });
   try {
     // V8 lists only the objects of the context that asks.
-    const context = contextIds().findLast((id) => evaluate(RECEIVER_EXPRESSION, id).type === 'function');
+    const context = knownContexts.get(realm) ?? contextIds().findLast(hasReceiver);
     if (context === undefined) throw new Error("The inspector does not know the tests' context");
+    knownContexts.set(realm, context);
     const prototypeObjectId = evaluate('Object.prototype', context).objectId;
     const answer = postSync<Runtime.QueryObjectsReturnType>('Runtime.queryObjects', {
       prototypeObjectId,

@@ -10,19 +10,19 @@ export function routesOf(graph: HeapGraph, oldUpTo: number, isSingleRun: boolean
   return new Routes(new HolderTree(modelOf(graph), oldUpTo, view), new NewKeys(graph, oldUpTo, isSingleRun));
 }
 
-const agelessRoutes = new WeakMap<HeapGraph, Routes>();
+const agelessRoutes = new WeakMap<HeapGraph | HeapView, Routes>();
 
-function locate(graph: HeapGraph, objectId: number): { routes: Routes; node: number } | undefined {
+function locate(graph: HeapGraph, objectId: number, view?: HeapView): { routes: Routes; node: number } | undefined {
   const node = graph.nodeWithId(objectId);
   if (node === NONE) return undefined;
-  const routes = agelessRoutes.get(graph) ?? routesOf(graph, Number.POSITIVE_INFINITY, true);
-  agelessRoutes.set(graph, routes);
+  const routes = agelessRoutes.get(view ?? graph) ?? routesOf(graph, Number.POSITIVE_INFINITY, true, view);
+  agelessRoutes.set(view ?? graph, routes);
   return routes.tree.owner[node] === Owner.unreached ? undefined : { routes, node };
 }
 
 /** Why an object is alive, or undefined when it is not. */
-export function pathTo(graph: HeapGraph, objectId: number): RawHolderPath | undefined {
-  const found = locate(graph, objectId);
+export function pathTo(graph: HeapGraph, objectId: number, view?: HeapView): RawHolderPath | undefined {
+  const found = locate(graph, objectId, view);
   return found && holderPath(found.routes, found.node);
 }
 
@@ -30,8 +30,9 @@ export function pathTo(graph: HeapGraph, objectId: number): RawHolderPath | unde
 export function ownerOf(
   graph: HeapGraph,
   objectId: number,
+  view?: HeapView,
 ): 'user' | 'stack' | 'node' | 'runner' | 'engine' | undefined {
-  const found = locate(graph, objectId);
+  const found = locate(graph, objectId, view);
   if (!found) return undefined;
   const { tree } = found.routes;
   const lineage = tree.lineage(found.node);

@@ -6,6 +6,7 @@ export { patchRealm, startTracker, stopTracker } from './install.ts';
 export { Listener } from './listeners/listener.ts';
 export { findMaker, isProjectFrame } from './maker.ts';
 export type { RawFrame, Resource, ResourceKind } from './resource.ts';
+export { runningIntervalSources } from './timers/intervals.ts';
 export { forgetLoneTimers } from './timers/lineage.ts';
 export { Timer } from './timers/timer.ts';
 export { runningTimer, type Tracker } from './tracking.ts';

@@ -1,5 +1,5 @@
 import type { Observation } from '@leaktight/report';
-import type { HeapLeak } from '../funnel/explain.ts';
+import type { HeapLeak } from '../funnel/heap-leak.ts';
 
 /** A leaked listener also shows in the heap. The tracker's account names the event and the statement, so it wins. */
 export function withoutDuplicates(heapLeaks: HeapLeak[], resources: Observation[]): Observation[] {

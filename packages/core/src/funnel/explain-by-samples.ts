@@ -1,7 +1,7 @@
 import { resolveFrames } from '@leaktight/report';
 import { untracked } from '@leaktight/resources';
 import { projectRoot } from '../options/current.ts';
-import type { HeapLeak } from './explain.ts';
+import type { HeapLeak } from './heap-leak.ts';
 import type { ReplayStage } from './replay-pass.ts';
 import { sampledRounds } from './sampled-rounds.ts';
 import { FULL_RUNS, MEMORY_LIMIT } from './soak.ts';

@@ -3,21 +3,17 @@ import { formatCount, type Observation, portablePath, resolveFrames } from '@lea
 import { untracked } from '@leaktight/resources';
 import { describeGrowth } from '../heap/describe-growth.ts';
 import { siteOf } from '../heap/site-of.ts';
+import { looksSwept } from '../heap/swept.ts';
 import { projectRoot } from '../options/current.ts';
-import type { Candidate } from './candidate.ts';
 import type { FunnelSettings } from './funnel.ts';
 import { runTrials, type Trial } from './growth-trial.ts';
+import type { HeapLeak, HeapLeaks } from './heap-leak.ts';
 import type { ReplayStage } from './replay-pass.ts';
 import { settle } from './sampled-rounds.ts';
 import { sizeOnlyGrowth } from './size-growth.ts';
 import { CAP_RULED_OUT } from './soak.ts';
 import type { Suspect } from './suspect.ts';
 import { traceHeap } from './trace.ts';
-
-export interface HeapLeak {
-  observation: Observation;
-  holder: Growth['holder'];
-}
 
 /** What a timer or a handle holds goes with it, and those have verdicts of their own. */
 const LEAKING_HOLDERS = new Set<Growth['holder']>(['user', 'node', 'listener']);
@@ -27,8 +23,8 @@ export async function explain(
   stage: ReplayStage,
   suspects: Suspect[],
   { confirmMs, snapshotPath }: FunnelSettings,
-): Promise<Map<Candidate, HeapLeak[]>> {
-  const leaks = new Map<Candidate, HeapLeak[]>();
+): Promise<HeapLeaks> {
+  const leaks: HeapLeaks = new Map();
   try {
     const trials = await runTrials(stage, suspects, confirmMs);
     await stage.resources.passEnded();
@@ -68,7 +64,7 @@ function leaksOf(trial: Trial, growths: Growth[], snapshotFile: string | undefin
   }
   return growths
     .filter(({ holder }) => LEAKING_HOLDERS.has(holder))
-    .map((growth) => ({ holder: growth.holder, observation: observe(trial, growth, snapshotFile) }));
+    .map((growth) => ({ holder: growth.holder, growth, observation: observe(trial, growth, snapshotFile) }));
 }
 
 function observe({ suspect, runs, early }: Trial, growth: Growth, snapshotFile: string | undefined): Observation {
@@ -80,11 +76,13 @@ function observe({ suspect, runs, early }: Trial, growth: Growth, snapshotFile: 
     sampleInterval: suspect.interval,
     ...(snapshotFile && { snapshotFile }),
   };
-  if (Math.max(runs * growth.count, growth.entries ?? 0) > CAP_RULED_OUT) return observation;
-  const note = `time or memory allowed only ${formatCount(runs)} runs, so a larger cap on the holder is not ruled out`;
-  return {
+  const noted = (note: string, uncertain: boolean): Observation => ({
     ...observation,
     notes: [...(observation.notes ?? []), note],
-    ...(growth.looksBounded && { uncertain: true }),
-  };
+    ...(uncertain && { uncertain }),
+  });
+  if (looksSwept(growth)) return noted('a running interval seems to empty this holder from time to time', true);
+  if (Math.max(runs * growth.count, growth.entries ?? 0) > CAP_RULED_OUT) return observation;
+  const note = `time or memory allowed only ${formatCount(runs)} runs, so a larger cap on the holder is not ruled out`;
+  return noted(note, growth.looksBounded);
 }

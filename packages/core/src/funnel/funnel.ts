@@ -2,9 +2,10 @@ import { getHeapStatistics } from 'node:v8';
 import { formatBytes } from '@leaktight/report';
 import { now } from '@leaktight/resources';
 import type { Candidate } from './candidate.ts';
-import { explain, type HeapLeak } from './explain.ts';
 import { explainBySamples } from './explain-by-samples.ts';
+import { explainMany } from './explain-many.ts';
 import { findSuspects } from './find-suspects.ts';
+import type { HeapLeaks } from './heap-leak.ts';
 import { MEGABYTE } from './memory-guard.ts';
 import type { ReplayStage } from './replay-pass.ts';
 import { bytesPerRun, type Suspect } from './suspect.ts';
@@ -24,7 +25,7 @@ export async function runFunnel(
   stage: ReplayStage,
   candidates: Candidate[],
   settings: FunnelSettings,
-): Promise<Map<Candidate, HeapLeak[]>> {
+): Promise<HeapLeaks> {
   const suspects = await findSuspects(stage, candidates, settings.alwaysWatchSizes);
   if (suspects.length === 0) return new Map();
   const start = now();
@@ -33,17 +34,13 @@ export async function runFunnel(
   return leaks;
 }
 
-async function explainAll(
-  stage: ReplayStage,
-  suspects: Suspect[],
-  settings: FunnelSettings,
-): Promise<Map<Candidate, HeapLeak[]>> {
+async function explainAll(stage: ReplayStage, suspects: Suspect[], settings: FunnelSettings): Promise<HeapLeaks> {
   // The runs before the snapshot add to the heap too.
   const expected = suspects.reduce((bytes, suspect) => bytes + 4 * bytesPerRun(suspect), 0);
   const heapBytes = getHeapStatistics().used_heap_size + expected;
-  if (heapBytes <= settings.maxSnapshotMb * MEGABYTE) return explain(stage, suspects, settings);
+  if (heapBytes <= settings.maxSnapshotMb * MEGABYTE) return explainMany(stage, suspects, settings);
   const why = `a heap of ${formatBytes(heapBytes)} is too large to snapshot (see the maxSnapshotMb option)`;
-  const leaks = new Map<Candidate, HeapLeak[]>();
+  const leaks: HeapLeaks = new Map();
   for (const suspect of suspects) {
     const budgetMs = settings.confirmMs / suspects.length;
     leaks.set(suspect.candidate, await explainBySamples(stage, suspect, { budgetMs, why }));

@@ -62,7 +62,7 @@ export async function runTrials(base: ReplayStage, suspects: Suspect[], budgetMs
     }
     endTicksIfCostly(neighbours, FULL_RUNS);
     for (const trial of started) trial.runs += await soak.run(stage, trial.suspect.candidate);
-    const sizes = here.some((suspect) => suspect.grewCollection) ? new SizeWatch(stage) : undefined;
+    const sizes = here.some((suspect) => suspect.grownCollections.length > 0) ? new SizeWatch(stage) : undefined;
     const late = await runWindow(stage, neighbours, Math.min(...here.map(windowRuns)), markObjectIds(), sizes);
     sizes?.release();
     trials.push(...started.map((trial) => ({ ...trial, late, sizes, runs: trial.runs + late.runs })));

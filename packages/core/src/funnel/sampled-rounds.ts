@@ -4,7 +4,7 @@ import type { Candidate } from './candidate.ts';
 import { externalBytesInUse } from './memory-guard.ts';
 import { recurringSamples } from './recurring-samples.ts';
 import { type ReplayStage, replayable, replayOnce, replayPass } from './replay-pass.ts';
-import { SizeWatch } from './size-watch.ts';
+import { SizeWatch, serialOf } from './size-watch.ts';
 import type { Suspect } from './suspect.ts';
 
 interface RoundsPlan {
@@ -61,10 +61,10 @@ export async function sampledRounds(
       const survivors = (phases.get(candidate) ?? []).map((phase) => byPhase.get(phase) ?? []);
       const known = earlier && (earlier.find((suspect) => suspect.candidate === candidate)?.rounds ?? []);
       const recurring = known?.length === 0 ? [] : recurringSamples(survivors, known?.at(-1));
-      const grewCollection = (sizes?.grownBy(candidate).length ?? 0) > 0;
-      if (recurring.length === 0 && !grewCollection) return [];
+      const grownCollections = (sizes?.grownBy(candidate) ?? []).map(({ collection }) => serialOf(collection));
+      if (recurring.length === 0 && grownCollections.length === 0) return [];
       const allRounds = recurring.length === 0 ? [] : [...(known ?? []), ...recurring];
-      return { candidate, rounds: allRounds, grewCollection, interval, externalBytes };
+      return { candidate, rounds: allRounds, grownCollections, interval, externalBytes };
     });
     return { suspects, leftResources };
   } finally {

@@ -8,6 +8,15 @@ interface Streak {
   added: number;
 }
 
+const serials = new WeakMap<Collection, number>();
+let lastSerial = 0;
+
+/** Names a collection without keeping it alive. */
+export function serialOf(collection: Collection): number {
+  if (!serials.has(collection)) serials.set(collection, ++lastSerial);
+  return serials.get(collection) as number;
+}
+
 /** Follows the sizes of collections through one pass, to find those that a test adds to in every run. */
 export class SizeWatch {
   readonly #collections: Collection[];

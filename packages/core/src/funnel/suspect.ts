@@ -6,8 +6,8 @@ export interface Suspect {
   candidate: Candidate;
   /** What it left, for each round so far. Empty if the sampler saw nothing recur. */
   rounds: Sample[][];
-  /** Seen in the size of an array, map or set, which needs no sample. */
-  grewCollection: boolean;
+  /** A number for each array, map or set that it was seen to grow, which needs no sample. */
+  grownCollections: number[];
   interval: number;
   /** Buffer memory that a round of the pass kept. The sampler cannot see it, nor say which suspect kept it. */
   externalBytes: number;

@@ -67,7 +67,7 @@ export interface Options {
   replayAt: 'after-teardown' | 'before-teardown';
   /** Globs of test files that are never rerun. */
   noReplay: string[];
-  /** The bound on confirming one test's leak. */
+  /** About how long one file may spend on confirming its leaks. */
   confirmMs: number;
   /** Larger JavaScript heaps are not snapshotted. */
   maxSnapshotMb: number;
@@ -93,8 +93,8 @@ export const DEFAULT_OPTIONS: Options = {
   graceMs: 100,
   replayAt: 'after-teardown',
   noReplay: [],
-  confirmMs: 10_000,
-  maxSnapshotMb: 1024,
+  confirmMs: 30_000,
+  maxSnapshotMb: 512,
   levels: {},
   ignore: [],
   budget: {},

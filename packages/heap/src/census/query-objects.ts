@@ -1,11 +1,12 @@
 import type { Runtime } from 'node:inspector';
+import { collectGarbage } from '../collect.ts';
 import { inspectorSession, postSync } from '../inspector.ts';
 
 const GROUP = 'leaktight-census';
 const RECEIVER = 'leaktight.census';
 const RECEIVER_EXPRESSION = `globalThis[Symbol.for('${RECEIVER}')]`;
 
-function evaluate(expression: string, contextId: number): Runtime.RemoteObject {
+function evaluate(expression: string, contextId: number | undefined): Runtime.RemoteObject {
   const params = { expression, contextId, objectGroup: GROUP, silent: true };
   return postSync<Runtime.EvaluateReturnType>('Runtime.evaluate', params).result;
 }
@@ -26,16 +27,21 @@ function contextIds(): number[] {
   return ids;
 }
 
-function hasReceiver(contextId: number): boolean {
-  try {
-    return evaluate(RECEIVER_EXPRESSION, contextId).type === 'function';
-  } catch {
-    // The sandbox has been collected since it was listed.
-    return false;
-  }
-}
-
 const knownContexts = new WeakMap<object, number>();
+
+/** The inspector's number for the sandbox that has the receiver. The thread's own realm needs none. */
+function contextOf(realm: object): number | undefined {
+  if (realm === globalThis) return undefined;
+  const known = knownContexts.get(realm);
+  if (known !== undefined) return known;
+  // A sandbox stays listed for a while after an ordinary collection, and entering it then crashes V8.
+  collectGarbage();
+  const newestFirst = contextIds().sort((a, b) => b - a);
+  const context = newestFirst.find((id) => evaluate(RECEIVER_EXPRESSION, id).type === 'function');
+  if (context === undefined) throw new Error("The inspector does not know the tests' context");
+  knownContexts.set(realm, context);
+  return context;
+}
 
 /** Every live object of one realm that inherits from `Object.prototype`. Costs about five full collections. */
 export function queryObjects(realm: typeof globalThis): object[] {
@@ -46,10 +52,7 @@ export function queryObjects(realm: typeof globalThis): object[] {
   Reflect.defineProperty(realm, Symbol.for(RECEIVER), { value: receive, configurable: true });
   try {
     // V8 lists only the objects of the context that asks.
-    const context = knownContexts.get(realm) ?? contextIds().findLast(hasReceiver);
-    if (context === undefined) throw new Error("The inspector does not know the tests' context");
-    knownContexts.set(realm, context);
-    const prototypeObjectId = evaluate('Object.prototype', context).objectId;
+    const prototypeObjectId = evaluate('Object.prototype', contextOf(realm)).objectId;
     const answer = postSync<Runtime.QueryObjectsReturnType>('Runtime.queryObjects', {
       prototypeObjectId,
       objectGroup: GROUP,

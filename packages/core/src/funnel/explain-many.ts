@@ -1,0 +1,50 @@
+import { now } from '@leaktight/resources';
+import { explain } from './explain.ts';
+import type { FunnelSettings } from './funnel.ts';
+import type { HeapLeaks } from './heap-leak.ts';
+import { blameByKnownHolders } from './known-holders.ts';
+import type { ReplayStage } from './replay-pass.ts';
+import { leadersOf, notClearedBy } from './resemblance.ts';
+import type { Suspect } from './suspect.ts';
+import { traceReplay } from './trace.ts';
+import { affordable, costOfTrying } from './trial-cost.ts';
+
+/** Up to this share of the time allowed, trying every suspect is cheaper than risking a second snapshot. */
+const CHEAP_SHARE = 0.2;
+
+/**
+ * Explains a file's suspects within `confirmMs`. Many suspects mostly have one cause, so when trying them all would be
+ * slow, one of each kind goes first and settles the others where it can.
+ */
+export async function explainMany(
+  stage: ReplayStage,
+  suspects: Suspect[],
+  settings: FunnelSettings,
+): Promise<HeapLeaks> {
+  const deadline = now() + settings.confirmMs;
+  const leaks: HeapLeaks = new Map();
+  const tryInTime = async (chosen: Suspect[], share: number): Promise<Suspect[]> => {
+    const confirmMs = share * Math.max(0, deadline - now());
+    const tried = affordable(chosen, confirmMs);
+    for (const [candidate, own] of await explain(stage, tried, { ...settings, confirmMs })) leaks.set(candidate, own);
+    return tried;
+  };
+
+  let open = suspects;
+  const leaders = costOfTrying(suspects) > CHEAP_SHARE * settings.confirmMs ? leadersOf(suspects) : suspects;
+  if (leaders.length < suspects.length) {
+    const tried = await tryInTime(leaders, 1 / 2);
+    const cleared = tried.filter(({ candidate }) => leaks.get(candidate)?.length === 0);
+    open = notClearedBy(cleared, without(suspects, tried));
+    for (const [candidate, own] of await blameByKnownHolders(stage, open, leaks)) leaks.set(candidate, own);
+    open = open.filter(({ candidate }) => !leaks.has(candidate) && candidate.unchecked === undefined);
+    traceReplay('%d suspects were tried first, and %d of the others stay in doubt', tried.length, open.length);
+  }
+  if (open.length > 0) open = without(open, await tryInTime(open, 1));
+  for (const { candidate } of open) candidate.unchecked ??= 'it may leak, but "confirmMs" left no time to confirm that';
+  return leaks;
+}
+
+function without(suspects: Suspect[], others: Suspect[]): Suspect[] {
+  return suspects.filter((suspect) => !others.includes(suspect));
+}

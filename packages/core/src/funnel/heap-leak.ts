@@ -1,0 +1,12 @@
+import type { Growth } from '@leaktight/heap';
+import type { Observation } from '@leaktight/report';
+import type { Candidate } from './candidate.ts';
+
+export interface HeapLeak {
+  observation: Observation;
+  holder: Growth['holder'];
+  /** What a snapshot showed of it, if one did. */
+  growth?: Growth;
+}
+
+export type HeapLeaks = Map<Candidate, HeapLeak[]>;

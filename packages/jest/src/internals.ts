@@ -35,7 +35,13 @@ export interface SnapshotStandIn {
   begin(counters: ReadonlyMap<string, number> | undefined): void;
 }
 
+export interface MatcherRegistry {
+  matchers: Record<string, unknown>;
+}
+
 export interface Internals {
+  /** What `expect` reads on every call. Only speed depends on it. */
+  matcherRegistry(): MatcherRegistry | undefined;
   mocks: Mocks;
   timerKind(): 'real' | 'modern' | 'legacy';
   /** How many snapshots have been taken so far under each name. */
@@ -104,6 +110,7 @@ export function openInternals(file: JestFile, setup: Circus.Event, state: Circus
   const indexOfHandler = (word: string): number => handlers.list().findIndex((each) => String(each).includes(word));
 
   return {
+    matcherRegistry: () => Object(environment.global)[Symbol.for('$$jest-matchers-object')],
     mocks: openMocks(environment.moduleMocker as unknown as Mocker),
     timerKind: () =>
       isFaking(environment.fakeTimersModern) ? 'modern' : isFaking(environment.fakeTimers) ? 'legacy' : 'real',

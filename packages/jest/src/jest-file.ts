@@ -13,6 +13,7 @@ export interface JestFile {
 
 /** The part of Jest's `expect` that the adapter uses. */
 export interface Expect {
+  (...subject: unknown[]): unknown;
   getState(): MatcherState;
   setState(state: object): void;
   extend(matchers: object): void;

@@ -3,6 +3,7 @@ import type { FileCheck, Replayer, ReplayFailure, SuiteNode, TestNode } from '@l
 import { Caller, type CallResult, failureOf } from './call.ts';
 import type { Internals, SnapshotStandIn } from './internals.ts';
 import type { Expect, JestFile } from './jest-file.ts';
+import { lightExpect } from './light-expect.ts';
 import { MockHistory } from './mock-history.ts';
 import { TimerHistory, type TimerMode } from './timer-history.ts';
 import { blocksAround, hooksOf, type JestSuite, type JestTest } from './tree.ts';
@@ -30,10 +31,13 @@ export class JestReplayer implements Replayer {
   readonly #testStarts = new Map<TestNode, TestStart>();
   readonly #suiteTimers = new Map<SuiteNode, TimerMode>();
   readonly #names = new Set<string>();
+  readonly #realm: { expect?: unknown };
+  #lightExpect: unknown;
   #snapshots: SnapshotStandIn | undefined;
 
   constructor(file: JestFile, state: Circus.State, expect: Expect, internals: Internals, check: FileCheck) {
     this.#check = check;
+    this.#realm = file.environment.global as object;
     this.#state = state;
     this.#expect = expect;
     this.#internals = internals;
@@ -74,9 +78,13 @@ export class JestReplayer implements Replayer {
     this.#snapshots = this.#internals.snapshotStandIn();
     this.#expect.setState({ snapshotState: this.#snapshots.state });
     this.#internals.enterTestCode();
+    const registry = this.#internals.matcherRegistry();
+    const isGlobal = this.#realm.expect === this.#expect;
+    this.#lightExpect = isGlobal && registry?.matchers ? lightExpect(this.#expect, registry) : undefined;
     try {
       await replay();
     } finally {
+      this.#chooseExpect(false);
       endMockReplays();
       this.#timers.restore(timers);
       this.#expect.setState(expectState);
@@ -113,6 +121,7 @@ export class JestReplayer implements Replayer {
     const dropReplacedGlobals = this.#internals.markReplacedGlobals();
     const context = Object.create(null);
     const limitMs = this.#check.replayDeadline(node);
+    this.#chooseExpect(lenient);
     this.#mocks.beginRun(node);
     this.#expect.setState({ currentTestName: fullName });
     let failure = this.#prepare(start.timers, lenient ? undefined : start.snapshotCounters);
@@ -126,6 +135,11 @@ export class JestReplayer implements Replayer {
     this.#mocks.endRun();
     dropReplacedGlobals();
     return failure ?? assertionFailure;
+  }
+
+  #chooseExpect(light: boolean): void {
+    const wanted = light ? this.#lightExpect : this.#expect;
+    if (this.#lightExpect && this.#realm.expect !== wanted) this.#realm.expect = wanted;
   }
 
   #callSuiteHook({ fn, timeout }: Circus.Hook): CallResult | Promise<CallResult> {

@@ -2,17 +2,24 @@ import { now } from '@leaktight/resources';
 import type { Candidate } from './candidate.ts';
 import { MEGABYTE } from './memory-guard.ts';
 import { type ReplayStage, replayable } from './replay-pass.ts';
+import { reweigh } from './reweigh.ts';
 import { sampledRounds } from './sampled-rounds.ts';
-import { intervalFor } from './sampling-interval.ts';
+import { intervalsFor } from './sampling-interval.ts';
 import { memoryPerRun, type Suspect } from './suspect.ts';
 import { traceReplay } from './trace.ts';
 
-/** Each step replays only what the one before left in doubt. Most compiler noise ends within the second. */
+/**
+ * Each step replays only what the one before left in doubt. Most compiler noise ends within the second. A step ends with
+ * a full collection, so where rounds cost less than that, it takes more of them to make the next step unnecessary.
+ */
 const STEPS = [
-  { name: 'screen', rounds: 2 },
-  { name: 'confirm', rounds: 2 },
-  { name: 'confirm again', rounds: 4 },
+  { name: 'screen', least: 2, most: 2 },
+  { name: 'confirm', least: 2, most: 6 },
+  { name: 'confirm again', least: 4, most: 16 },
 ];
+const ROUNDS_BUDGET_MS = 10;
+/** Running under the sampler, for each megabyte allocated. */
+const EXACT_SAMPLING_MS = 100;
 
 /** Compiler noise is never this large, and more rounds of such a leak would fill the heap. */
 const UNMISTAKABLE_LEAK = 16 * MEGABYTE;
@@ -23,16 +30,25 @@ export async function findSuspects(
   candidates: Candidate[],
   alwaysWatchSizes: boolean,
 ): Promise<Suspect[]> {
+  await reweigh(stage, replayable(candidates));
+  const intervals = intervalsFor(replayable(candidates));
   const unmistakable: Suspect[] = [];
   let inDoubt = candidates;
   let suspects: Suspect[] | undefined;
-  for (const { name, rounds } of STEPS) {
+  for (const { name, least, most } of STEPS) {
     const earlier = suspects;
     const stillInDoubt = new Set<Candidate>();
     suspects = [];
-    for (const [interval, members] of byInterval(inDoubt)) {
+    for (const [interval, members] of byInterval(inDoubt, intervals)) {
       const start = now();
-      const plan = { rounds, interval, earlier, watchSizes: alwaysWatchSizes || interval > 1 };
+      const rounds = Math.max(
+        least,
+        Math.min(most, Math.floor((most * ROUNDS_BUDGET_MS) / roundMs(members, interval))),
+      );
+      const watchSizes = earlier
+        ? earlier.some(({ candidate, grownCollections }) => grownCollections.length > 0 && members.includes(candidate))
+        : alwaysWatchSizes || interval > 1;
+      const plan = { rounds, interval, earlier, watchSizes };
       const found = await sampledRounds({ ...stage, lenient: !earlier }, members, plan);
       traceReplay('%s: %d tests at interval %d in %d ms', name, members.length, interval, Math.round(now() - start));
       for (const member of members) if (found.leftResources.has(member.test)) stillInDoubt.add(member);
@@ -52,11 +68,16 @@ export async function findSuspects(
   return [...unmistakable, ...(suspects ?? [])].sort((a, b) => position(a) - position(b));
 }
 
+function roundMs(members: Candidate[], interval: number): number {
+  const samplingMs = (weight: number): number => (interval === 1 ? (weight / MEGABYTE) * EXACT_SAMPLING_MS : 0);
+  return members.reduce((ms, { durationMs, weight }) => ms + durationMs + samplingMs(weight), 0);
+}
+
 /** V8 samples at one interval at a time, so each costs a pass. */
-function byInterval(candidates: Candidate[]): Map<number, Candidate[]> {
+function byInterval(candidates: Candidate[], intervals: Map<Candidate, number>): Map<number, Candidate[]> {
   const groups = new Map<number, Candidate[]>();
   for (const candidate of replayable(candidates)) {
-    const interval = intervalFor(candidate.weight);
+    const interval = intervals.get(candidate) ?? 1;
     if (!groups.get(interval)?.push(candidate)) groups.set(interval, [candidate]);
   }
   return groups;

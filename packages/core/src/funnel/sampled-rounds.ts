@@ -75,9 +75,9 @@ export async function sampledRounds(
 function groupByPhase(samples: Sample[]): Map<number, Sample[]> {
   const byPhase = new Map<number, Sample[]>();
   for (const sample of samples) {
-    const group = byPhase.get(sample.phase);
-    if (group) group.push(sample);
-    else byPhase.set(sample.phase, [sample]);
+    for (let phase = sample.phase; phase <= sample.latestPhase; phase++) {
+      if (!byPhase.get(phase)?.push(sample)) byPhase.set(phase, [sample]);
+    }
   }
   return byPhase;
 }

@@ -1,12 +1,26 @@
-/** Each sample costs a few microseconds, so this bounds what sampling adds to one run of a test. */
-const SAMPLES_PER_RUN = 20_000;
-const TYPICAL_OBJECT_BYTES = 48;
-/** Few and far apart, because each interval in use costs a pass of its own. */
-const INTERVALS = [1, 2048, 65_536];
+import type { Candidate } from './candidate.ts';
+import { MEGABYTE } from './memory-guard.ts';
 
-/** The finest interval that a test allocating `weight` bytes can afford. */
-export function intervalFor(weight: number): number {
-  const affordable = (interval: number): boolean =>
-    weight / Math.max(interval, TYPICAL_OBJECT_BYTES) <= SAMPLES_PER_RUN;
-  return INTERVALS.find(affordable) ?? Math.max(...INTERVALS);
+/** Recording every allocation costs about a tenth of a second for each megabyte. This much is always affordable. */
+const LIGHT = MEGABYTE / 4;
+/** What the other tests of a file may allocate together and still be sampled exactly. It costs about what a census does. */
+const EXACT_ALLOWANCE = 3 * MEGABYTE;
+const SAMPLES_PER_RUN = 20_000;
+/** Few and far apart, because each interval in use costs a pass of its own. */
+const FINE = 2048;
+const COARSE = 65_536;
+
+/** The finest sampling interval that each candidate can afford. The lightest get the allowance. */
+export function intervalsFor(candidates: Candidate[]): Map<Candidate, number> {
+  let allowance = EXACT_ALLOWANCE;
+  const intervalFor = ({ weight }: Candidate): number => {
+    if (weight > LIGHT) allowance -= weight;
+    if (weight <= LIGHT || allowance >= 0) return 1;
+    return weight / FINE <= SAMPLES_PER_RUN ? FINE : COARSE;
+  };
+  return new Map(candidates.toSorted((a, b) => a.weight - b.weight).map((each) => [each, intervalFor(each)]));
+}
+
+export function isLight({ weight }: Candidate): boolean {
+  return weight <= LIGHT;
 }

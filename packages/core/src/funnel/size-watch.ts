@@ -3,7 +3,8 @@ import type { Candidate } from './candidate.ts';
 import type { ReplayStage } from './replay-pass.ts';
 
 interface Streak {
-  sizeBefore: number;
+  /** After the latest run. */
+  size: number;
   runs: number;
   added: number;
 }
@@ -39,10 +40,12 @@ export class SizeWatch {
     const streaks = new Map<Collection, Streak>();
     this.#collections.forEach((collection, index) => {
       const sizeBefore = this.#sizes[index] as number;
-      const added = sizeOf(collection) - sizeBefore;
-      if (added <= 0) return;
-      const streak = earlier ? earlier.get(collection) : { sizeBefore, runs: 0, added: 0 };
-      if (streak) streaks.set(collection, { ...streak, runs: streak.runs + 1, added: streak.added + added });
+      const size = sizeOf(collection);
+      if (size <= sizeBefore) return;
+      const streak = earlier ? earlier.get(collection) : { size: 0, runs: 0, added: 0 };
+      // Another test may have taken the entries out again.
+      if (!streak || sizeBefore < streak.size) return;
+      streaks.set(collection, { size, runs: streak.runs + 1, added: streak.added + size - sizeBefore });
     });
     this.#streaks.set(candidate, streaks);
   }
@@ -55,7 +58,7 @@ export class SizeWatch {
   /** Call after all teardown, which may have emptied them. */
   grownBy(candidate: Candidate): { collection: Collection; perRun: number }[] {
     return [...(this.#streaks.get(candidate) ?? [])]
-      .filter(([collection, { sizeBefore, runs }]) => sizeOf(collection) >= sizeBefore + runs)
+      .filter(([collection, { size }]) => sizeOf(collection) >= size)
       .map(([collection, { added, runs }]) => ({ collection, perRun: Math.round(added / runs) }));
   }
 }

@@ -7,7 +7,7 @@ const SLOT_BYTES = 8;
 const LEAST_SLOTS = 64;
 /** Enough for the headers, which V8 may allocate in one piece with the elements. */
 const SLOTS_BETWEEN_SIZES = 10;
-const SIZES = 4;
+const SIZES = 6;
 /** Now and then the sampler misses an allocation of any size. */
 const COPIES = 2;
 
@@ -31,20 +31,27 @@ export class Markers {
     return this.#kept.push(Array.from(new Array<number>(COPIES).fill(slots), allocateLeaktightMarker)) - 1;
   }
 
-  /** `ordinals` has each marker's first ordinal, by index. */
-  locate(samples: Profile['samples'], tree: CallTree): { ordinals: number[]; markerOrdinals: Set<number> } {
+  /** `ordinals` has each marker's first ordinal, by index, and a gap for one that the sampler missed. */
+  locate(
+    samples: Profile['samples'],
+    tree: CallTree,
+  ): { ordinals: (number | undefined)[]; markerOrdinals: Set<number> } {
     const least = this.#slots * SLOT_BYTES;
     const found = samples
       .filter(
         ({ size, nodeId }) => size > least && tree.frames(nodeId)[0]?.functionName === allocateLeaktightMarker.name,
       )
       .sort((a, b) => a.ordinal - b.ordinal);
-    const ordinals: number[] = [];
+    const ordinals: (number | undefined)[] = [];
     for (const { size, ordinal } of found) {
       const sizeIndex = Math.floor((size - least) / SLOT_BYTES / SLOTS_BETWEEN_SIZES);
-      if (sizeIndex === ordinals.length % SIZES) ordinals.push(ordinal);
+      const isCopy = sizeIndex === (ordinals.length - 1) % SIZES;
+      if (isCopy || sizeIndex >= SIZES) continue;
+      while (sizeIndex !== ordinals.length % SIZES) ordinals.push(undefined);
+      ordinals.push(ordinal);
     }
-    if (ordinals.length !== this.#kept.length) {
+    const missedAtEnd = this.#kept.length - ordinals.length;
+    if (missedAtEnd < 0 || missedAtEnd >= SIZES - 1) {
       throw new Error(`The allocation sampler saw ${ordinals.length} of ${this.#kept.length} markers`);
     }
     return { ordinals, markerOrdinals: new Set(found.map(({ ordinal }) => ordinal)) };

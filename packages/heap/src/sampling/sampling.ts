@@ -11,6 +11,8 @@ export interface Sample {
   caller: string;
   /** How many times `mark()` had been called when it was allocated. */
   phase: number;
+  /** It may be from any phase up to this one, where the sampler missed the marks between them. */
+  latestPhase: number;
   frames(): SampleFrame[];
 }
 
@@ -67,17 +69,22 @@ export class Sampling {
   #survivorsIn({ profile }: { profile: Profile }): Sample[] {
     const tree = new CallTree(profile.head);
     const { ordinals, markerOrdinals } = this.#markers.locate(profile.samples, tree);
-    const phaseStarts = this.#marks.map((index) => ordinals[index] ?? Number.POSITIVE_INFINITY);
+    const starts = this.#marks.flatMap((index, phase) => {
+      const ordinal = ordinals[index] ?? (phase === 0 ? 0 : undefined);
+      return ordinal === undefined ? [] : { phase, ordinal };
+    });
     const survivors: Sample[] = [];
-    let phase = -1;
+    let at = -1;
     for (const { ordinal, size, nodeId } of profile.samples.sort((a, b) => a.ordinal - b.ordinal)) {
-      while (ordinal >= (phaseStarts[phase + 1] ?? Number.POSITIVE_INFINITY)) phase++;
-      if (phase < 0 || markerOrdinals.has(ordinal)) continue;
+      while (ordinal >= (starts[at + 1]?.ordinal ?? Number.POSITIVE_INFINITY)) at++;
+      const start = starts[at];
+      if (!start || markerOrdinals.has(ordinal)) continue;
       const frames = tree.frames(nodeId);
       survivors.push({
         ordinal,
         size,
-        phase,
+        phase: start.phase,
+        latestPhase: (starts[at + 1]?.phase ?? this.#marks.length) - 1,
         site: placeOf(frames[0]),
         caller: placeOf(frames[1]),
         frames: () => frames,

@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
@@ -38,6 +38,12 @@ const esmOnly = (name) => name.startsWith('vitest');
 
 const sources = (names) => names.map((name) => `packages/entry/src/${name}.ts`);
 
+/** The runtime is read as Latin-1, which is quicker. esbuild leaves other characters in patterns and comments. */
+function escapeToAscii(path) {
+  const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeFileSync(path, readFileSync(path, 'utf8').replace(/[\u0080-\uffff]/g, escaped));
+}
+
 export async function bundle() {
   rmSync(`${root}dist`, { recursive: true, force: true });
   const programs = ['runtime', 'bin'];
@@ -45,4 +51,5 @@ export async function bundle() {
     build({ ...common, ...commonJs, entryPoints: sources([...programs, ...facades.filter((name) => !esmOnly(name))]) }),
     build({ ...common, format: 'esm', outExtension: { '.js': '.mjs' }, entryPoints: sources(facades) }),
   ]);
+  escapeToAscii(`${root}dist/runtime.cjs`);
 }

@@ -224,13 +224,12 @@ test('a scope whose code is warm and keeps nothing takes no snapshot', async () 
     // Named as Node's own code, so that what the inspector allocates under it is not the script's.
     prototype.post = require('node:vm').runInThisContext(String(countSnapshots), 'node:counter')(prototype.post, counter);
     const list = [];
-    const total = (items) => items.join().length;
     function scope(body) {
       const before = counter.snapshots;
       try { using checker = leakChecker(); body(); } catch {}
       return counter.snapshots - before;
     }
-    const clean = () => { total([1, 2, 3]); };
+    const clean = () => new Map().set(list, 1).size;
     for (let run = 0; run < 100; run++) clean();
     print({ clean: Math.min(scope(clean), scope(clean), scope(clean)), leaky: scope(() => list.push({})) });`);
   expect(out).toEqual({ clean: 0, leaky: 1 });

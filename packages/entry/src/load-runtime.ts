@@ -1,14 +1,18 @@
+import { requireWithCodeCache } from './code-cache.ts';
 import type * as Runtime from './runtime.ts';
 
 /**
- * Loads the one copy of the checker that a thread shares. Node's own loader does it, in the main realm,
+ * Loads the one copy of the checker that a thread shares. It goes into Node's own module cache, in the main realm,
  * so a runner's sandbox, module mocks and `resetModules` never see it.
  */
 export function loadRuntime(): typeof Runtime {
   // No static import of a Node module, so that a browser can load this file and be told what is unsupported.
   const realProcess: NodeJS.Process = process.getBuiltinModule('node:vm').runInThisContext('process');
-  const nativeRequire = realProcess.getBuiltinModule('node:module').createRequire(import.meta.url);
-  const runtime: typeof Runtime = nativeRequire('./runtime.cjs');
+  const path = realProcess
+    .getBuiltinModule('node:module')
+    .createRequire(import.meta.url)
+    .resolve('./runtime.cjs');
+  const runtime = requireWithCodeCache(realProcess, path) as typeof Runtime;
   runtime.enterRealm(globalThis);
   return runtime;
 }

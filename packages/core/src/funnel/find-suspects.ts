@@ -5,21 +5,10 @@ import { type ReplayStage, replayable } from './replay-pass.ts';
 import { reweigh } from './reweigh.ts';
 import { sampledRounds } from './sampled-rounds.ts';
 import { intervalsFor } from './sampling-interval.ts';
+import { roundsFor, STEPS } from './steps.ts';
 import { memoryPerRun, type Suspect } from './suspect.ts';
 import { traceReplay } from './trace.ts';
-
-/**
- * Each step replays only what the one before left in doubt. Most compiler noise ends within the second. A step ends with
- * a full collection, so where rounds cost less than that, it takes more of them to make the next step unnecessary.
- */
-const STEPS = [
-  { name: 'screen', least: 2, most: 2 },
-  { name: 'confirm', least: 2, most: 6 },
-  { name: 'confirm again', least: 4, most: 16 },
-];
-const ROUNDS_BUDGET_MS = 10;
-/** Running under the sampler, for each megabyte allocated. */
-const EXACT_SAMPLING_MS = 100;
+import { stillSuspectWhenWarm } from './warm-up.ts';
 
 /** Compiler noise is never this large, and more rounds of such a leak would fill the heap. */
 const UNMISTAKABLE_LEAK = 16 * MEGABYTE;
@@ -35,20 +24,17 @@ export async function findSuspects(
   const unmistakable: Suspect[] = [];
   let inDoubt = candidates;
   let suspects: Suspect[] | undefined;
-  for (const { name, least, most } of STEPS) {
+  for (const step of STEPS) {
+    const { name } = step;
     const earlier = suspects;
     const stillInDoubt = new Set<Candidate>();
     suspects = [];
     for (const [interval, members] of byInterval(inDoubt, intervals)) {
       const start = now();
-      const rounds = Math.max(
-        least,
-        Math.min(most, Math.floor((most * ROUNDS_BUDGET_MS) / roundMs(members, interval))),
-      );
       const watchSizes = earlier
         ? earlier.some(({ candidate, grownCollections }) => grownCollections.length > 0 && members.includes(candidate))
         : alwaysWatchSizes || interval > 1;
-      const plan = { rounds, interval, earlier, watchSizes };
+      const plan = { rounds: roundsFor(step, members, interval), interval, earlier, watchSizes };
       const found = await sampledRounds({ ...stage, lenient: !earlier }, members, plan);
       traceReplay('%s: %d tests at interval %d in %d ms', name, members.length, interval, Math.round(now() - start));
       for (const member of members) if (found.leftResources.has(member.test)) stillInDoubt.add(member);
@@ -62,15 +48,11 @@ export async function findSuspects(
     }
     for (const { candidate } of suspects) stillInDoubt.add(candidate);
     for (const { candidate } of unmistakable) stillInDoubt.delete(candidate);
-    inDoubt = inDoubt.filter((candidate) => stillInDoubt.has(candidate));
+    inDoubt = candidates.filter((candidate) => stillInDoubt.has(candidate));
   }
   const position = (suspect: Suspect): number => candidates.indexOf(suspect.candidate);
-  return [...unmistakable, ...(suspects ?? [])].sort((a, b) => position(a) - position(b));
-}
-
-function roundMs(members: Candidate[], interval: number): number {
-  const samplingMs = (weight: number): number => (interval === 1 ? (weight / MEGABYTE) * EXACT_SAMPLING_MS : 0);
-  return members.reduce((ms, { durationMs, weight }) => ms + durationMs + samplingMs(weight), 0);
+  const inOrder = (some: Suspect[]): Suspect[] => some.sort((a, b) => position(a) - position(b));
+  return inOrder([...unmistakable, ...(await stillSuspectWhenWarm(stage, inOrder(suspects ?? [])))]);
 }
 
 /** V8 samples at one interval at a time, so each costs a pass. */

@@ -28,9 +28,15 @@ export function recurringSamples(rounds: Sample[][], earlier?: Sample[]): Sample
 function successorsOf(known: Sample[], samples: Sample[]): Sample[] {
   const sites = new Set(known.map(({ site }) => site));
   // When V8 inlines a function, or stops doing so, its allocations move between it and its caller.
-  const moved = new Set(known.flatMap(({ site, caller, size }) => [`in ${caller} ${size}`, `under ${site} ${size}`]));
+  const moved = new Set(
+    known
+      .filter(({ site }) => site !== '')
+      .flatMap(({ site, caller, size }) => [`in ${caller} ${size}`, `under ${site} ${size}`]),
+  );
   const hasMoved = ({ site, caller, size }: Sample): boolean =>
-    size > CACHE_ENTRY_BYTES && (moved.has(`in ${site} ${size}`) || moved.has(`under ${caller} ${size}`));
+    size > CACHE_ENTRY_BYTES &&
+    site !== '' &&
+    (moved.has(`in ${site} ${size}`) || moved.has(`under ${caller} ${size}`));
   return samples.filter((sample) => sites.has(sample.site) || hasMoved(sample));
 }
 

@@ -15,9 +15,17 @@ const ROWS = [
 const SAMPLE_TESTS = ['test/examples.test.js'];
 const ALL_TESTS = [
   ...SAMPLE_TESTS,
-  ...['corpus', 'heap-leaks', 'containment', 'expect-no-leaks', 'resources.', 'vitest-', 'jest'].map(
-    (name) => `test/${name}`,
-  ),
+  ...[
+    'corpus',
+    'heap-leaks',
+    'dom-leaks',
+    'many-suspects',
+    'containment',
+    'expect-no-leaks',
+    'resources.',
+    'vitest-',
+    'jest',
+  ].map((name) => `test/${name}`),
 ];
 
 const nameOf = ({ node, vitest, jest }) => `node-${node}_vitest-${vitest}_jest-${jest}`;

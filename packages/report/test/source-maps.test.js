@@ -1,8 +1,5 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { transformSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
-import { toolsRoot } from '../../../test/support/project.js';
 import { originOf, packageOf, portablePath, resolveFrames } from '../src/index.ts';
 import { projectWithReport } from './support/bundled.js';
 
@@ -102,7 +99,6 @@ describe('through a runner', () => {
     expectPlaces((await project.vitest([`--pool=${pool}`])).messages.maps, 'src/subject.ts', TYPESCRIPT);
   });
 
-  const installed = (name) => existsSync(join(toolsRoot, 'node_modules', name));
   const babel = ['babel-jest', { presets: [['@babel/preset-env', { targets: { node: 20 } }]] }];
   const transforms = [
     ['no transform', undefined, 'js', COMMONJS, REQUIRES],
@@ -116,7 +112,7 @@ describe('through a runner', () => {
     ],
     ['@swc/jest', '@swc/jest', 'ts', TYPESCRIPT, IMPORTS],
     ['esbuild', '<rootDir>/map-apart.cjs', 'ts', TYPESCRIPT, IMPORTS],
-  ].filter(([name, transformer]) => !transformer || installed(name));
+  ];
 
   test.each(transforms)('Jest, %s', async (_, transformer, extension, source, imports) => {
     const transform = transformer ? { [`\\.${extension}$`]: transformer } : {};

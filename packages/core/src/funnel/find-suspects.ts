@@ -6,7 +6,7 @@ import { reweigh } from './reweigh.ts';
 import { sampledRounds } from './sampled-rounds.ts';
 import { intervalsFor } from './sampling-interval.ts';
 import { roundsFor, STEPS } from './steps.ts';
-import { memoryPerRun, type Suspect } from './suspect.ts';
+import { candidatesOf, memoryPerRun, type Suspect } from './suspect.ts';
 import { traceReplay } from './trace.ts';
 import { stillSuspectWhenWarm } from './warm-up.ts';
 
@@ -21,46 +21,44 @@ export async function findSuspects(
 ): Promise<Suspect[]> {
   await reweigh(stage, replayable(candidates));
   const intervals = intervalsFor(replayable(candidates));
-  const unmistakable: Suspect[] = [];
-  let inDoubt = candidates;
-  let suspects: Suspect[] | undefined;
-  for (const step of STEPS) {
-    const { name } = step;
-    const earlier = suspects;
-    const stillInDoubt = new Set<Candidate>();
-    suspects = [];
-    for (const [interval, members] of byInterval(inDoubt, intervals)) {
-      const start = now();
-      const watchSizes = earlier
-        ? earlier.some(({ candidate, grownCollections }) => grownCollections.length > 0 && members.includes(candidate))
-        : alwaysWatchSizes || interval > 1;
-      const plan = { rounds: roundsFor(step, members, interval), interval, earlier, watchSizes };
-      const found = await sampledRounds({ ...stage, lenient: !earlier }, members, plan);
-      traceReplay('%s: %d tests at interval %d in %d ms', name, members.length, interval, Math.round(now() - start));
-      for (const member of members) if (found.leftResources.has(member.test)) stillInDoubt.add(member);
-      for (const suspect of found.suspects) {
-        const site = suspect.rounds.at(-1)?.[0]?.site ?? 'a growing collection';
-        traceReplay('%s: "%s" left something in every round, from %s', name, suspect.candidate.test.name, site);
-        // Its test fails anyway, and the heap is judged once the handles are closed.
-        if (stage.resources.leavesHandles(suspect.candidate.test)) continue;
-        (memoryPerRun(suspect) > UNMISTAKABLE_LEAK ? unmistakable : suspects).push(suspect);
-      }
-    }
-    for (const { candidate } of suspects) stillInDoubt.add(candidate);
-    for (const { candidate } of unmistakable) stillInDoubt.delete(candidate);
-    inDoubt = candidates.filter((candidate) => stillInDoubt.has(candidate));
+  const suspects: Suspect[] = [];
+  // V8 samples at one interval at a time. The finest goes first: a census makes V8 learn all code anew, which is noise.
+  for (const interval of [...new Set(intervals.values())].sort((a, b) => a - b)) {
+    const members = candidates.filter((candidate) => intervals.get(candidate) === interval);
+    suspects.push(...(await narrowDown(stage, members, interval, alwaysWatchSizes || interval > 1)));
   }
-  const position = (suspect: Suspect): number => candidates.indexOf(suspect.candidate);
-  const inOrder = (some: Suspect[]): Suspect[] => some.sort((a, b) => position(a) - position(b));
-  return inOrder([...unmistakable, ...(await stillSuspectWhenWarm(stage, inOrder(suspects ?? [])))]);
+  return suspects.sort((a, b) => candidates.indexOf(a.candidate) - candidates.indexOf(b.candidate));
 }
 
-/** V8 samples at one interval at a time, so each costs a pass. */
-function byInterval(candidates: Candidate[], intervals: Map<Candidate, number>): Map<number, Candidate[]> {
-  const groups = new Map<number, Candidate[]>();
-  for (const candidate of replayable(candidates)) {
-    const interval = intervals.get(candidate) ?? 1;
-    if (!groups.get(interval)?.push(candidate)) groups.set(interval, [candidate]);
+async function narrowDown(
+  stage: ReplayStage,
+  candidates: Candidate[],
+  interval: number,
+  screensSizes: boolean,
+): Promise<Suspect[]> {
+  const unmistakable: Suspect[] = [];
+  let inDoubt = replayable(candidates);
+  let earlier: Suspect[] | undefined;
+  for (const step of STEPS) {
+    if (inDoubt.length === 0) break;
+    const start = now();
+    const watchSizes = earlier?.some(({ grownCollections }) => grownCollections.length > 0) ?? screensSizes;
+    const plan = { rounds: roundsFor(step, inDoubt, interval), interval, earlier, watchSizes };
+    const { suspects, leftResources } = await sampledRounds({ ...stage, lenient: !earlier }, inDoubt, plan);
+    traceReplay('%s: %d tests at interval %d in %d ms', step.name, inDoubt.length, interval, Math.round(now() - start));
+    for (const { candidate, rounds } of suspects) {
+      const site = rounds.at(-1)?.[0]?.site ?? 'a growing collection';
+      traceReplay('%s: "%s" left something in every round, from %s', step.name, candidate.test.name, site);
+    }
+    // A test that leaves handles fails anyway, and its heap is judged once they are closed.
+    const kept = suspects.filter(({ candidate }) => !stage.resources.leavesHandles(candidate.test));
+    unmistakable.push(...kept.filter((suspect) => memoryPerRun(suspect) > UNMISTAKABLE_LEAK));
+    earlier = kept.filter((suspect) => !unmistakable.includes(suspect));
+    const settled = new Set(candidatesOf(unmistakable));
+    const suspected = new Set(candidatesOf(earlier));
+    inDoubt = replayable(inDoubt).filter(
+      (one) => !settled.has(one) && (suspected.has(one) || leftResources.has(one.test)),
+    );
   }
-  return groups;
+  return [...unmistakable, ...(await stillSuspectWhenWarm(stage, earlier ?? [], interval))];
 }

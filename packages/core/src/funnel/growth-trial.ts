@@ -4,7 +4,7 @@ import { MEGABYTE } from './memory-guard.ts';
 import { type ReplayStage, replayOnce, replayPass } from './replay-pass.ts';
 import { SizeWatch } from './size-watch.ts';
 import { FULL_RUNS, Soak } from './soak.ts';
-import { memoryPerRun, type Suspect } from './suspect.ts';
+import { candidatesOf, memoryPerRun, type Suspect } from './suspect.ts';
 
 /** A suspect's many runs. Its growth is a leak if what it made `early` is still held and it added more `late`. */
 export interface Trial {
@@ -48,7 +48,7 @@ export async function runTrials(base: ReplayStage, suspects: Suspect[], budgetMs
   const stage = { ...base, sparingTurns: true, lenient: true };
   const soak = new Soak(budgetMs, suspects.length);
   const trials: Trial[] = [];
-  const candidates = suspects.map(({ candidate }) => candidate);
+  const candidates = candidatesOf(suspects);
   await replayPass(stage, candidates, async (neighbours) => {
     const here = suspects.filter(({ candidate }) => neighbours.includes(candidate));
     // Whatever the reopened suite sets up on first use must not fall in a window.

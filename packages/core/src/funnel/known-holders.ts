@@ -7,7 +7,7 @@ import { projectRoot } from '../options/current.ts';
 import type { Candidate } from './candidate.ts';
 import type { HeapLeak, HeapLeaks } from './heap-leak.ts';
 import { type ReplayStage, replayOnce, replayPass } from './replay-pass.ts';
-import type { Suspect } from './suspect.ts';
+import { candidatesOf, type Suspect } from './suspect.ts';
 
 const RUNS = 3;
 /** Each costs two walks of the heap. */
@@ -43,7 +43,7 @@ export async function blameByKnownHolders(
 ): Promise<HeapLeaks> {
   const holders = knownHolders(known);
   if (holders.length === 0) return new Map();
-  const candidates = suspects.map(({ candidate }) => candidate);
+  const candidates = candidatesOf(suspects);
   await replayPass({ ...stage, lenient: true }, candidates, async (neighbours) => {
     for (let run = 0; run < RUNS; run++) {
       for (const candidate of neighbours) {

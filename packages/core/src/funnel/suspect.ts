@@ -21,3 +21,7 @@ export function bytesPerRun({ rounds }: Suspect): number {
 export function memoryPerRun(suspect: Suspect): number {
   return bytesPerRun(suspect) + suspect.externalBytes;
 }
+
+export function candidatesOf(suspects: Suspect[]): Candidate[] {
+  return suspects.map(({ candidate }) => candidate);
+}

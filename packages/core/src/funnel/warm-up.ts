@@ -1,7 +1,7 @@
 import { MEGABYTE } from './memory-guard.ts';
 import { type ReplayStage, replayOnce, replayPass } from './replay-pass.ts';
 import { sampledRounds } from './sampled-rounds.ts';
-import { memoryPerRun, type Suspect } from './suspect.ts';
+import { candidatesOf, memoryPerRun, type Suspect } from './suspect.ts';
 import { traceReplay } from './trace.ts';
 
 const MOST_RUNS = 48;
@@ -14,7 +14,11 @@ const ROUNDS = 2;
  * V8 can go on learning a test's code for dozens of runs, and what it keeps then looks like a leak. This drops the
  * suspects that leave nothing once they are warm, which saves them a soak and their file a snapshot.
  */
-export async function stillSuspectWhenWarm(stage: ReplayStage, suspects: Suspect[]): Promise<Suspect[]> {
+export async function stillSuspectWhenWarm(
+  stage: ReplayStage,
+  suspects: Suspect[],
+  interval: number,
+): Promise<Suspect[]> {
   const sampled = suspects.filter(({ grownCollections }) => grownCollections.length === 0);
   const total = (measure: (suspect: Suspect) => number): number => sampled.reduce((sum, one) => sum + measure(one), 0);
   const runs = Math.min(
@@ -22,23 +26,17 @@ export async function stillSuspectWhenWarm(stage: ReplayStage, suspects: Suspect
     Math.floor(BUDGET_MS / total(({ candidate }) => candidate.durationMs)),
     Math.floor(BUDGET_BYTES / total(memoryPerRun)),
   );
-  if (sampled.length === 0 || runs < LEAST_RUNS) return suspects;
+  // A coarse sampler can miss a small leak in any one round.
+  if (sampled.length === 0 || interval > 1 || runs < LEAST_RUNS) return suspects;
   const lenient = { ...stage, lenient: true };
   await replayPass(lenient, candidatesOf(sampled), async (neighbours) => {
     for (let run = 0; run < runs; run++) for (const candidate of neighbours) await replayOnce(lenient, candidate);
   });
   await stage.resources.passEnded();
   const cleared = new Set(candidatesOf(sampled));
-  for (const interval of new Set(sampled.map((suspect) => suspect.interval))) {
-    const members = candidatesOf(sampled.filter((suspect) => suspect.interval === interval));
-    // Optimised code allocates from other places, so what the suspects left earlier is no guide.
-    const found = await sampledRounds(lenient, members, { rounds: ROUNDS, interval });
-    for (const { candidate } of found.suspects) cleared.delete(candidate);
-  }
+  // Optimised code allocates from other places, so what the suspects left earlier is no guide.
+  const found = await sampledRounds(lenient, candidatesOf(sampled), { rounds: ROUNDS, interval });
+  for (const { candidate } of found.suspects) cleared.delete(candidate);
   traceReplay('warm-up: %d of %d suspects leave nothing after %d more runs', cleared.size, sampled.length, runs);
   return suspects.filter(({ candidate }) => !cleared.has(candidate));
-}
-
-function candidatesOf(suspects: Suspect[]): Suspect['candidate'][] {
-  return suspects.map(({ candidate }) => candidate);
 }

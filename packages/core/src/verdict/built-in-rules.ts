@@ -17,4 +17,9 @@ export const BUILT_IN_RULES: readonly Rule[] = [
     name: 'Symbol(undici.*)',
     reason: "Node's fetch stores its dispatcher in a global on first use.",
   },
+  {
+    kind: 'global',
+    name: /^\d+$/,
+    reason: 'A window lists its frames under numbers. A frame that stays in the page is found on the heap.',
+  },
 ];

@@ -43,7 +43,7 @@ function contextOf(realm: object): number | undefined {
   return context;
 }
 
-/** Every live object of one realm that inherits from `Object.prototype`. Costs about five full collections. */
+/** Every live object of one realm that inherits from `Object.prototype`. Costs about ten full collections, and V8 forgets its type feedback. */
 export function queryObjects(realm: typeof globalThis): object[] {
   let objects: object[] = [];
   const receive = (found: object[]): void => {

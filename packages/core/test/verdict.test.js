@@ -80,7 +80,7 @@ describe('rules', () => {
   });
 
   test("built-in rules cover the tools' globals only", () => {
-    const globals = ['__coverage__', 'Symbol(undici.globalDispatcher.1)', 'cache'].map(newGlobal);
+    const globals = ['__coverage__', 'Symbol(undici.globalDispatcher.1)', '0', 'cache'].map(newGlobal);
     expect(reported(globals, {}).map((finding) => finding.name)).toEqual(['cache']);
   });
 });

@@ -43,10 +43,12 @@ export class Markers {
       )
       .sort((a, b) => a.ordinal - b.ordinal);
     const ordinals: (number | undefined)[] = [];
-    for (const { size, ordinal } of found) {
+    for (const [at, { size, ordinal }] of found.entries()) {
       const sizeIndex = Math.floor((size - least) / SLOT_BYTES / SLOTS_BETWEEN_SIZES);
       const isCopy = sizeIndex === (ordinals.length - 1) % SIZES;
-      if (isCopy || sizeIndex >= SIZES) continue;
+      // Code that V8 compiles while the marker function runs is sampled as its own too, but never twice alike.
+      const isCredible = sizeIndex === ordinals.length % SIZES || found[at + 1]?.size === size;
+      if (isCopy || !isCredible || sizeIndex >= SIZES) continue;
       while (sizeIndex !== ordinals.length % SIZES) ordinals.push(undefined);
       ordinals.push(ordinal);
     }

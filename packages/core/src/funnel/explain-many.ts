@@ -4,13 +4,14 @@ import type { FunnelSettings } from './funnel.ts';
 import type { HeapLeaks } from './heap-leak.ts';
 import { blameByKnownHolders } from './known-holders.ts';
 import type { ReplayStage } from './replay-pass.ts';
-import { leadersOf, notClearedBy } from './resemblance.ts';
+import { leadersOf, likenessTo } from './resemblance.ts';
 import type { Suspect } from './suspect.ts';
 import { traceReplay } from './trace.ts';
 import { affordable, costOfTrying } from './trial-cost.ts';
 
 /** Up to this share of the time allowed, trying every suspect is cheaper than risking a second snapshot. */
 const CHEAP_SHARE = 0.2;
+const ALIKE = 0.5;
 
 /**
  * Explains a file's suspects within `confirmMs`. Many suspects mostly have one cause, so when trying them all would be
@@ -34,10 +35,17 @@ export async function explainMany(
   const leaders = costOfTrying(suspects) > CHEAP_SHARE * settings.confirmMs ? leadersOf(suspects) : suspects;
   if (leaders.length < suspects.length) {
     const tried = await tryInTime(leaders, 1 / 2);
-    const cleared = tried.filter(({ candidate }) => leaks.get(candidate)?.length === 0);
-    open = notClearedBy(cleared, without(suspects, tried));
+    const likeCleared = likenessTo(tried.filter(({ candidate }) => leaks.get(candidate)?.length === 0));
+    const likeLeaking = likenessTo(tried.filter(({ candidate }) => leaks.get(candidate)?.length));
+    open = without(suspects, tried).filter((suspect) => likeCleared(suspect) < 1);
     for (const [candidate, own] of await blameByKnownHolders(stage, open, leaks)) leaks.set(candidate, own);
-    open = open.filter(({ candidate }) => !leaks.has(candidate) && candidate.unchecked === undefined);
+    open = open.filter(({ candidate }) => !leaks.has(candidate));
+    if (now() + costOfTrying(open) > deadline) {
+      for (const { candidate } of open.filter((suspect) => likeLeaking(suspect) >= ALIKE)) {
+        candidate.unchecked ??= 'it seems to share a leak that another test of its file was checked for';
+      }
+    }
+    open = open.filter(({ candidate }) => candidate.unchecked === undefined);
     traceReplay('%d suspects were tried first, and %d of the others stay in doubt', tried.length, open.length);
   }
   if (open.length > 0) open = without(open, await tryInTime(open, 1));

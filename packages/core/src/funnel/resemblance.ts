@@ -15,14 +15,14 @@ function tracesOf({ rounds, grownCollections }: Suspect): Set<Trace> {
   return new Set([...rounds.flat().map(traceOf), ...grownCollections]);
 }
 
-/** One suspect of each group that left things from the same places, and so probably has one cause. */
+/** The quickest suspect of each group that left things from the same places, and so probably has one cause. */
 export function leadersOf(suspects: Suspect[]): Suspect[] {
-  const richestFirst = suspects
-    .map((suspect) => ({ suspect, traces: [...tracesOf(suspect)] }))
-    .sort((a, b) => b.traces.length - a.traces.length);
+  const turns = ({ candidate }: Suspect): number => Math.min(1, candidate.turns ?? 0);
+  const cheapestFirst = suspects.toSorted((a, b) => turns(a) - turns(b) || a.candidate.weight - b.candidate.weight);
   const leaders = new Set<Suspect>();
   const covered = new Set<Trace>();
-  for (const { suspect, traces } of richestFirst) {
+  for (const suspect of cheapestFirst) {
+    const traces = [...tracesOf(suspect)];
     if (traces.some((trace) => covered.has(trace))) continue;
     leaders.add(suspect);
     for (const trace of traces) covered.add(trace);
@@ -30,10 +30,11 @@ export function leadersOf(suspects: Suspect[]): Suspect[] {
   return suspects.filter((suspect) => leaders.has(suspect));
 }
 
-/** The suspects that left something which none of the cleared ones did. */
-export function notClearedBy(cleared: Suspect[], suspects: Suspect[]): Suspect[] {
-  const harmless = new Set(cleared.flatMap((suspect) => [...tracesOf(suspect)]));
-  return suspects.filter(({ rounds, grownCollections }) =>
-    [...(rounds.at(-1) ?? []).map(traceOf), ...grownCollections].some((trace) => !harmless.has(trace)),
-  );
+/** Measures how much of what a suspect left last came from the same places as what `others` left, from 0 to 1. */
+export function likenessTo(others: Suspect[]): (suspect: Suspect) => number {
+  const known = new Set(others.flatMap((other) => [...tracesOf(other)]));
+  return ({ rounds, grownCollections }) => {
+    const traces = [...(rounds.at(-1) ?? []).map(traceOf), ...grownCollections];
+    return traces.filter((trace) => known.has(trace)).length / Math.max(1, traces.length);
+  };
 }

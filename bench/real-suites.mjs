@@ -19,8 +19,8 @@ export const jest = new Workload('jest', {
   from: '@reduxjs/toolkit',
   config: {
     testMatch: ['<rootDir>/src/tests/*.test.ts', '<rootDir>/src/entities/tests/*.{test,spec}.ts'],
-    // It needs a `window`, and leaves a 30 s timer that a plain run would sit out.
-    testPathIgnorePatterns: ['createAsyncThunk'],
+    // The first needs a `window`, and leaves a 30 s timer that a plain run would sit out. The others really leak.
+    testPathIgnorePatterns: ['createAsyncThunk', 'createReducer', 'createSlice'],
     transform: { '\\.tsx?$': join(benchDir, 'fixtures/babel-transformer.cjs') },
     cacheDirectory: join(scratch, 'jest-cache'),
     moduleNameMapper: {

@@ -22,7 +22,7 @@ export async function explainBySamples(
     Math.floor(budgetMs / (candidate.durationMs * SAMPLED_SLOWDOWN)),
     Math.floor(MEMORY_LIMIT / memoryPerRun(suspect)),
   );
-  const plan = { rounds: affordable, interval, earlier: [suspect] };
+  const plan = { rounds: affordable, interval, earlier: [suspect], thorough: true };
   const [confirmed] =
     affordable > suspect.rounds.length ? (await sampledRounds(stage, [candidate], plan)).suspects : [suspect];
   const samples = confirmed?.rounds[0];

@@ -43,7 +43,7 @@ async function narrowDown(
     if (inDoubt.length === 0) break;
     const start = now();
     const watchSizes = earlier?.some(({ grownCollections }) => grownCollections.length > 0) ?? screensSizes;
-    const plan = { rounds: roundsFor(step, inDoubt, interval), interval, earlier, watchSizes };
+    const plan = { rounds: roundsFor(step, inDoubt, interval), interval, earlier, watchSizes, thorough: step.thorough };
     const { suspects, leftResources } = await sampledRounds({ ...stage, lenient: !earlier }, inDoubt, plan);
     traceReplay('%s: %d tests at interval %d in %d ms', step.name, inDoubt.length, interval, Math.round(now() - start));
     for (const { candidate, rounds } of suspects) {

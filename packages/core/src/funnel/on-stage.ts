@@ -1,9 +1,10 @@
 import { nextMacrotask } from '@leaktight/heap';
 import { muteReports, showProgress } from '@leaktight/report';
 import { Containment, type Muted } from './containment.ts';
+import { markFetchRecords } from './fetch-records.ts';
 import type { ReplayStage } from './replay-pass.ts';
 
-type StageParts = Omit<ReplayStage, 'containment' | 'progress'>;
+type StageParts = Omit<ReplayStage, 'containment' | 'progress' | 'dropFetchRecords'>;
 
 /** Gives `work` a stage on which replays can do no harm, and clears it afterwards. */
 export async function onStage<Result>(
@@ -15,7 +16,7 @@ export async function onStage<Result>(
   const unmute = muteReports();
   const containment = new Containment(parts.realm, mute);
   try {
-    return await work({ ...parts, containment, progress });
+    return await work({ ...parts, containment, progress, dropFetchRecords: markFetchRecords() });
   } finally {
     try {
       parts.resources.releaseReplayLeftovers();

@@ -27,6 +27,7 @@ export interface ReplayStage {
   /** Suites whose real `afterAll` has not run yet. */
   openSuites: ReadonlySet<SuiteNode>;
   progress: Progress;
+  dropFetchRecords(): boolean;
   /** Set while each turn of the event loop is costly, as it is after a mark in V8's object ids. */
   sparingTurns?: boolean;
   /** See `Replayer.runTest`. */

@@ -1,6 +1,8 @@
-import { nextMacrotask, type Sample, startSampling } from '@leaktight/heap';
+import { collectGarbage, nextMacrotask, type Sample, startSampling } from '@leaktight/heap';
+import { pause } from '@leaktight/resources';
 import type { TestNode } from '../file/host.ts';
 import type { Candidate } from './candidate.ts';
+import { FETCH_TICK_MS, isFetchTimer } from './fetch-records.ts';
 import { externalBytesInUse } from './memory-guard.ts';
 import { recurringSamples } from './recurring-samples.ts';
 import { type ReplayStage, replayable, replayOnce, replayPass } from './replay-pass.ts';
@@ -11,6 +13,8 @@ interface RoundsPlan {
   rounds: number;
   interval: number;
   watchSizes?: boolean;
+  /** See `settle`. */
+  thorough?: boolean | undefined;
   /** A test stays a suspect only for what it was suspected of before. */
   earlier?: Suspect[] | undefined;
 }
@@ -23,11 +27,16 @@ export interface RoundsResult {
 /** Timers that expire this soon are waited for, so that what they hold is not taken for a leak. */
 const SHORT_TIMER_MS = 100;
 
-/** Lets go of all that is about to be freed anyway. */
-export async function settle(stage: ReplayStage): Promise<void> {
+/** Lets go of all that is about to be freed anyway. Being `thorough` costs a collection, for finalizers to run. */
+export async function settle(stage: ReplayStage, thorough = false): Promise<void> {
+  if (stage.dropFetchRecords() && thorough) await pause(FETCH_TICK_MS);
   await stage.resources.shortTimersSettled(SHORT_TIMER_MS);
   stage.replayer.forgetRecords?.();
   // The target of a WeakRef is kept until the turn of the event loop ends.
+  await nextMacrotask();
+  if (!thorough) return;
+  collectGarbage();
+  await pause(1);
   await nextMacrotask();
 }
 
@@ -35,7 +44,7 @@ export async function settle(stage: ReplayStage): Promise<void> {
 export async function sampledRounds(
   stage: ReplayStage,
   candidates: Candidate[],
-  { rounds, interval, watchSizes, earlier }: RoundsPlan,
+  { rounds, interval, watchSizes, thorough, earlier }: RoundsPlan,
 ): Promise<RoundsResult> {
   const phases = new Map(candidates.map((candidate) => [candidate, [] as number[]]));
   const externalBefore = externalBytesInUse();
@@ -54,8 +63,8 @@ export async function sampledRounds(
     });
     sizes?.release();
     const leftResources = await stage.resources.passEnded();
-    await settle(stage);
-    const byPhase = groupByPhase(sampling.finish());
+    await settle(stage, thorough);
+    const byPhase = groupByPhase(sampling.finish().filter((sample) => !isFetchTimer(sample)));
     const externalBytes = Math.max(0, externalBytesInUse() - externalBefore) / rounds;
     const suspects = replayable(candidates).flatMap((candidate) => {
       const survivors = (phases.get(candidate) ?? []).map((phase) => byPhase.get(phase) ?? []);

@@ -1,5 +1,6 @@
 import { type Collection, listCollections, sizeOf } from '@leaktight/heap';
 import type { Candidate } from './candidate.ts';
+import { isFetchList } from './fetch-records.ts';
 import type { ReplayStage } from './replay-pass.ts';
 
 interface Streak {
@@ -58,7 +59,7 @@ export class SizeWatch {
   /** Call after all teardown, which may have emptied them. */
   grownBy(candidate: Candidate): { collection: Collection; perRun: number }[] {
     return [...(this.#streaks.get(candidate) ?? [])]
-      .filter(([collection, { size }]) => sizeOf(collection) >= size)
+      .filter(([collection, { size }]) => sizeOf(collection) >= size && !isFetchList(collection))
       .map(([collection, { added, runs }]) => ({ collection, perRun: Math.round(added / runs) }));
   }
 }

@@ -6,13 +6,15 @@ export interface Step {
   name: string;
   leastRounds: number;
   mostRounds: number;
+  /** Whether finalizers get to run before the look. */
+  thorough?: boolean;
 }
 
 /** Each step replays only what the one before left in doubt. Most compiler noise ends within the second. */
 export const STEPS: Step[] = [
   { name: 'screen', leastRounds: 2, mostRounds: 2 },
   { name: 'confirm', leastRounds: 2, mostRounds: 6 },
-  { name: 'confirm again', leastRounds: 4, mostRounds: 16 },
+  { name: 'confirm again', leastRounds: 4, mostRounds: 16, thorough: true },
 ];
 
 /** For each megabyte allocated, and for each megabyte of heap. */

@@ -35,7 +35,7 @@ export async function stillSuspectWhenWarm(
   await stage.resources.passEnded();
   const cleared = new Set(candidatesOf(sampled));
   // Optimised code allocates from other places, so what the suspects left earlier is no guide.
-  const found = await sampledRounds(lenient, candidatesOf(sampled), { rounds: ROUNDS, interval });
+  const found = await sampledRounds(lenient, candidatesOf(sampled), { rounds: ROUNDS, interval, thorough: true });
   for (const { candidate } of found.suspects) cleared.delete(candidate);
   traceReplay('warm-up: %d of %d suspects leave nothing after %d more runs', cleared.size, sampled.length, runs);
   return suspects.filter(({ candidate }) => !cleared.has(candidate));

@@ -1,6 +1,6 @@
 import { type IdWindow, markObjectIds, pauseMarking } from '@leaktight/heap';
 import type { Candidate } from './candidate.ts';
-import { MEGABYTE } from './memory-guard.ts';
+import { bytesInUse, MEGABYTE } from './memory-guard.ts';
 import { type ReplayStage, replayOnce, replayPass } from './replay-pass.ts';
 import { SizeWatch } from './size-watch.ts';
 import { FULL_RUNS, Soak } from './soak.ts';
@@ -26,9 +26,13 @@ function windowRuns(suspect: Suspect): number {
 
 /** After a mark, V8 walks the heap on nearly every turn of the event loop. Ending that costs about as many walks. */
 const AFFORDABLE_TURNS = 25;
+/** Walking this much heap in one run would bring the test near its timeout. */
+const MOST_WALKED_A_RUN = 256 * MEGABYTE;
 
 function endTicksIfCostly(members: Candidate[], runs: number): void {
-  if (members.reduce((turns, member) => turns + runs * (member.turns ?? 0), 0) > AFFORDABLE_TURNS) pauseMarking();
+  const turns = members.map((member) => member.turns ?? 0);
+  const isSlow = Math.max(...turns) * bytesInUse() > MOST_WALKED_A_RUN;
+  if (isSlow || runs * turns.reduce((sum, each) => sum + each, 0) > AFFORDABLE_TURNS) pauseMarking();
 }
 
 async function runWindow(

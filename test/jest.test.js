@@ -202,3 +202,18 @@ test('toLeak is registered, and a test that expects a leak passes', async () => 
   expect(run.messages['finds one']).toMatch(/Expected the function not to leak[\s\S]*kept/);
   expect(run.messages['no function']).toContain('toLeak needs a function');
 });
+
+test('a census survives sandboxes that were just collected', async () => {
+  const project = new Project({
+    'a.test.js': `const { expectNoLeaks } = require('leaktight');
+      const numbers = [];
+      test('finds numbers', async () => {
+        const work = () => { numbers.push(1); };
+        for (let count = 0; count < 20; count++) require('node:vm').runInNewContext('1');
+        for (let count = 0; count < 40; count++) new Array(1e6).fill(0.5);
+        await expect(expectNoLeaks(work)).rejects.toThrow('numbers: Array');
+      }, 120000);`,
+  });
+  const { statuses, output } = await project.jest([], { env: { LEAKTIGHT_HEAP: 'off' } });
+  expect(statuses, output).toEqual({ 'finds numbers': 'passed' });
+});

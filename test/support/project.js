@@ -13,8 +13,9 @@ export const vitestBin = join(toolsRoot, 'node_modules/vitest/vitest.mjs');
 export const jestBin = join(toolsRoot, 'node_modules/jest/bin/jest.js');
 export const leaktightBin = join(scratch, 'node_modules/leaktight/dist/bin.cjs');
 
+/** The projects share a node_modules above their root, from which Vitest 5 would not serve a DOM test its set-up file. */
 export const vitestConfig = (test = {}) =>
-  `export default { test: ${JSON.stringify({ globals: true, setupFiles: ['leaktight/vitest'], ...test })} };`;
+  `export default { server: { fs: { strict: false } }, test: ${JSON.stringify({ globals: true, setupFiles: ['leaktight/vitest'], ...test })} };`;
 
 export const jestConfig = (config = {}) =>
   `module.exports = ${JSON.stringify({ testEnvironment: 'leaktight/jest', transform: {}, ...config })};`;

@@ -1,5 +1,5 @@
 export { type Collection, isCollection, listCollections, newestValues, sizeOf } from './census/collections.ts';
-export { queryObjects } from './census/query-objects.ts';
+export { type CensusRealm, queryObjects } from './census/query-objects.ts';
 export { collectGarbage, collectThoroughly, nextMacrotask } from './collect.ts';
 export { compareSnapshots } from './growth/compare-snapshots.ts';
 export { explainGrowth } from './growth/explain-growth.ts';

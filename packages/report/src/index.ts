@@ -1,3 +1,4 @@
+export { withDebugger } from './debugger-domain.ts';
 export { CheckerError, causeText, LeakError } from './errors.ts';
 export type {
   Evidence,

@@ -1,4 +1,5 @@
 import { type Collection, listCollections, sizeOf } from '@leaktight/heap';
+import { censusRealm } from '../heap/census-realm.ts';
 import type { Candidate } from './candidate.ts';
 import { isFetchList } from './fetch-records.ts';
 import type { ReplayStage } from './replay-pass.ts';
@@ -26,7 +27,7 @@ export class SizeWatch {
   readonly #streaks = new Map<Candidate, Map<Collection, Streak>>();
 
   constructor({ realm, replayer }: ReplayStage) {
-    this.#collections = listCollections(realm).filter((collection) => !replayer.owns?.(collection));
+    this.#collections = listCollections(censusRealm(realm)).filter((collection) => !replayer.owns?.(collection));
     this.#sizes = new Float64Array(this.#collections.length);
   }
 

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { isCollection, queryObjects, sizeOf } from '@leaktight/heap';
+import { censusRealm } from '../heap/census-realm.ts';
 
 function collectionSize(object: object): number | undefined {
   return isCollection(object) ? sizeOf(object) : undefined;
@@ -22,7 +23,7 @@ export class Census {
     const plainPrototype = realm.Object.prototype;
     // Node lists each internal module that it loads.
     const bookkeeping = new Set([this.#collections, Reflect.get(process, 'moduleLoadList')]);
-    for (const object of queryObjects(realm)) {
+    for (const object of queryObjects(censusRealm(realm))) {
       if (typeof object === 'function' || bookkeeping.has(object)) continue;
       const size = collectionSize(object);
       if (size !== undefined) {

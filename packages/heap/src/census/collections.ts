@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { queryObjects } from './query-objects.ts';
+import { type CensusRealm, queryObjects } from './query-objects.ts';
 
 export type Collection = unknown[] | Map<unknown, unknown> | Set<unknown>;
 
@@ -19,7 +19,7 @@ export function sizeOf(collection: Collection): number {
 }
 
 /** The arrays, maps and sets that a realm has now. Watching their sizes sees growth that allocates nothing. */
-export function listCollections(realm: typeof globalThis): Collection[] {
+export function listCollections(realm: CensusRealm): Collection[] {
   return Array.from(queryObjects(realm)).filter(isCollection);
 }
 

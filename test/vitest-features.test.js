@@ -1,6 +1,12 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { Project, vitestConfig } from './support/project.js';
+import { Project, toolsRoot, vitestConfig } from './support/project.js';
 import { expectVerdictsByTitle } from './support/verdicts.js';
+
+const { version } = JSON.parse(readFileSync(join(toolsRoot, 'node_modules/vitest/package.json'), 'utf8'));
+/** Vitest 3 does not say which concurrent test a hook runs for, so there the suite is blamed. */
+const blamedForHook = version.startsWith('3.') ? 'its suite leaks' : 'leaks';
 
 const features = `
 import { createServer } from 'node:net';
@@ -47,7 +53,7 @@ describe.concurrent('together', () => {
   test('waits beside others', async () => { await sleep(10); });
   describe('with a hook', () => {
     beforeEach(async () => { await sleep(1); setInterval(() => {}, 1000); });
-    test('leaks in a hook beside others', () => {});
+    test('${blamedForHook} in a hook beside others', () => {});
   });
 });
 `;

@@ -17,8 +17,10 @@ export const leaktightBin = join(scratch, 'node_modules/leaktight/dist/bin.cjs')
 export const vitestConfig = (test = {}) =>
   `export default { server: { fs: { strict: false } }, test: ${JSON.stringify({ globals: true, setupFiles: ['leaktight/vitest'], ...test })} };`;
 
-export const jestConfig = (config = {}) =>
-  `module.exports = ${JSON.stringify({ testEnvironment: 'leaktight/jest', transform: {}, ...config })};`;
+/** Jest 29 does not look for .cjs and .mjs tests by itself. */
+const JEST_DEFAULTS = { testEnvironment: 'leaktight/jest', transform: {}, testMatch: ['**/*.test.?([cm])[jt]s?(x)'] };
+
+export const jestConfig = (config = {}) => `module.exports = ${JSON.stringify({ ...JEST_DEFAULTS, ...config })};`;
 
 /** Variables of the outer run that would change how a child runner behaves. */
 const INHERITED = /^(VITEST|JEST|LEAKTIGHT_|GITHUB_|NODE_ENV$|CI$|FORCE_COLOR$|TEST$|MODE$)/;

@@ -8,7 +8,12 @@ async function findRunnerParts(): Promise<Partial<RunnerParts>> {
   const runnerClass = Reflect.get(vitest, 'TestRunner');
   if (runnerClass) return { runnerClass, getTestFn: runnerClass.getTestFn } as unknown as RunnerParts;
   // Before 4.1. The names are computed, because Vite refuses a file that names an export Vitest 5 has dropped.
-  const load = (name: string) => import(/* @vite-ignore */ `vitest/${name}`).catch(() => ({}));
+  // The vm pools of 4.0 can load a computed name only as a path.
+  const { resolve } = process.getBuiltinModule('node:module').createRequire(import.meta.url);
+  const load = (name: string) =>
+    import(/* @vite-ignore */ `vitest/${name}`)
+      .catch(() => import(/* @vite-ignore */ resolve(`vitest/${name}`)))
+      .catch(() => ({}));
   return { runnerClass: (await load('runners')).VitestTestRunner, getTestFn: (await load('suite')).getFn };
 }
 

@@ -22,11 +22,15 @@ export class ScopedFixtures {
   readonly #restores: Restore[] = [];
   #fileValues: FixtureValues | undefined;
   #workerValues: FixtureValues | undefined;
-  #staleContexts = new Set<unknown>();
+  /** Before 4.1, each test's own copies of its fixtures' values, by its context. */
+  #copies: Map<unknown, Map<unknown, unknown>> | undefined;
+  #stopLooking: Restore | undefined;
+  readonly #realm: typeof globalThis;
   #workerFixturesSeen: number;
 
   constructor(api: VitestApi, runner: Runner, file: Task) {
     this.#file = file;
+    this.#realm = api.realm;
     this.#registry = findRegistry(api);
     if (!this.#registry) this.#watchOlderVitest(api, runner);
     this.#workerFixturesSeen = this.#countWorkerFixtures();
@@ -41,14 +45,37 @@ export class ScopedFixtures {
 
   /** Vitest keeps a file fixture's value after tearing it down. Without it, the next use sets it up again. */
   forgetFileFixtures(): void {
+    if (Object.keys(this.#fileValues ?? {}).length > 0) this.#forgetCopies();
     for (const values of this.#registry?.getFileContexts(this.#file) ?? [this.#fileValues ?? {}]) {
       for (const name of Object.keys(values)) delete values[name];
     }
-    if (this.#fileValues) this.#staleContexts = new Set(descendantsOf(this.#file).map((task) => task.context));
   }
 
   close(): void {
+    this.#stopLooking?.();
     restoreAll(this.#restores);
+  }
+
+  /** The private Map shows itself when Vitest next looks a test's context up in it. */
+  #forgetCopies(): void {
+    const contexts = new Set<unknown>(descendantsOf(this.#file).flatMap((task) => task.context ?? []));
+    const forget = (): void => {
+      for (const context of contexts) this.#copies?.get(context)?.clear();
+    };
+    if (this.#copies || this.#stopLooking) return void forget();
+    const { Map: RealmMap } = this.#realm;
+    const { get } = RealmMap.prototype;
+    const found = (copies: Map<unknown, Map<unknown, unknown>>): void => {
+      this.#stopLooking?.();
+      this.#stopLooking = undefined;
+      this.#copies = copies;
+      forget();
+    };
+    this.#stopLooking = override(RealmMap.prototype, 'get', function (this: Map<unknown, never>, key: unknown) {
+      const value = get.call(this, key);
+      if (value instanceof RealmMap && contexts.has(key)) found(this);
+      return value;
+    });
   }
 
   #countWorkerFixtures(): number {
@@ -65,8 +92,6 @@ export class ScopedFixtures {
     const onRead = (key: unknown, value: unknown): void => {
       if (key === this.#file && value && Object.getPrototypeOf(value) === null) {
         this.#fileValues = value as FixtureValues;
-      } else if (value instanceof realm.Map && this.#staleContexts.delete(key)) {
-        value.clear();
       }
     };
     function watchedGet(this: WeakMap<WeakKey, unknown>, key: WeakKey): unknown {

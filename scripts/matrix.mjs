@@ -20,6 +20,7 @@ const ALL_TESTS = [
     'heap-leaks',
     'dom-leaks',
     'many-suspects',
+    'http',
     'containment',
     'expect-no-leaks',
     'resources.',

@@ -1,10 +1,14 @@
 import { nextEpoch, type Resource, type Tracker } from '@leaktight/resources';
 import { concurrentRun } from './concurrency.ts';
-import { type Entry, type Owner, Run } from './run.ts';
+import { type Entry, isTestOwner, type Owner, Run } from './run.ts';
 
 function encloses(outer: Owner | undefined, inner: Owner | undefined): boolean {
   for (let node = inner; node; node = node.parent) if (node === outer) return true;
   return false;
+}
+
+function isConcurrent({ owner }: Run): boolean {
+  return isTestOwner(owner) && owner.concurrent;
 }
 
 /** Decides which run each new resource belongs to. */
@@ -51,11 +55,12 @@ export class Ledger implements Tracker {
 
   /** Among runs that overlap nobody can be told from the rest, so the suite around them all is taken. */
   #current(): Run {
-    const open = this.#open;
     const known = concurrentRun();
     if (known) return known;
-    const innermost = open.at(-1);
+    const innermost = this.#open.at(-1);
     if (!innermost || innermost.phase === 'replay') return innermost ?? this.#outside;
+    // Jest 29 starts concurrent tests with the file. What they make meanwhile is known to be theirs.
+    const open = isConcurrent(innermost) ? this.#open : this.#open.filter((run) => !isConcurrent(run));
     const around = open.findLast(({ owner }) =>
       open.every((other) => encloses(owner, other.owner) || encloses(other.owner, owner)),
     );

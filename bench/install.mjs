@@ -1,13 +1,13 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { bundle, root } from '../scripts/bundle.mjs';
+import { root } from '../scripts/bundle.mjs';
 
 export const benchDir = join(root, 'bench');
 export const scratch = join(benchDir, '.scratch');
 
-function npm(args, cwd = benchDir) {
-  return execFileSync('npm', args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
+function npm(args) {
+  return execFileSync('npm', args, { cwd: benchDir, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
 }
 
 export function installPeers() {
@@ -24,14 +24,4 @@ export function buildMemwatch() {
   if (spawnSync(process.execPath, ['-e', "require('@airbnb/node-memwatch')"], { cwd: benchDir }).status === 0) return;
   console.error('Compiling @airbnb/node-memwatch');
   npm(['rebuild', '@airbnb/node-memwatch', '--ignore-scripts=false']);
-}
-
-/** Empties the scratch folder and unpacks the tarball in it, where every workload resolves `leaktight`. */
-export async function installPackedBuild() {
-  const target = join(scratch, 'node_modules/leaktight');
-  rmSync(scratch, { recursive: true, force: true });
-  mkdirSync(target, { recursive: true });
-  await bundle();
-  const tarball = npm(['pack', '--silent', '--ignore-scripts', '--pack-destination', scratch], root).trim();
-  execFileSync('tar', ['-xzf', join(scratch, tarball), '-C', target, '--strip-components=1']);
 }

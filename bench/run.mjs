@@ -2,7 +2,8 @@ import { writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import picomatch from 'picomatch';
-import { installPackedBuild, installPeers, scratch } from './install.mjs';
+import { installPacked } from '../test/support/install.js';
+import { installPeers, scratch } from './install.mjs';
 import { rows } from './rows.mjs';
 import { judge, renderTable } from './table.mjs';
 
@@ -53,7 +54,7 @@ async function attempt(work) {
 
 async function measure(selected, rounds) {
   installPeers();
-  await installPackedBuild();
+  await installPacked(scratch);
   const runs = [...new Set(selected.flatMap((row) => row.runs))];
   const unprepared = new Map();
   for (const run of runs) {

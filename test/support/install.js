@@ -1,14 +1,20 @@
-import { cpSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { execFileSync, execSync } from 'node:child_process';
+import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { bundle, root } from '../../scripts/bundle.mjs';
 import { scratch } from './project.js';
 
-/** Builds the package and copies it to where the tests' projects resolve it, as an install would. */
-export default async function install() {
-  await bundle();
-  rmSync(scratch, { recursive: true, force: true });
-  const target = join(scratch, 'node_modules', 'leaktight');
+/** Empties `folder`, builds and packs the package, and unpacks it where projects inside that folder resolve it. */
+export async function installPacked(folder) {
+  const target = join(folder, 'node_modules/leaktight');
+  rmSync(folder, { recursive: true, force: true });
   mkdirSync(target, { recursive: true });
-  const { files } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-  for (const entry of ['package.json', ...files]) cpSync(join(root, entry), join(target, entry), { recursive: true });
+  await bundle();
+  const pack = `npm pack --silent --ignore-scripts --pack-destination "${folder}"`;
+  const tarball = execSync(pack, { cwd: root, encoding: 'utf8' }).trim().split('\n').at(-1);
+  execFileSync('tar', ['-xzf', join(folder, tarball), '-C', target, '--strip-components=1']);
+}
+
+export default function install() {
+  return installPacked(scratch);
 }

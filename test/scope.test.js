@@ -235,6 +235,19 @@ test('a scope in which nothing is allocated takes no snapshot', async () => {
   expect(out).toEqual({ clean: 0, leaky: 1 });
 });
 
+test("a library's work stack that grows on first use is only a warning", async () => {
+  const files = {
+    'node_modules/stack/index.js': 'const slots = []; exports.use = () => { slots[slots.length] = null; };',
+  };
+  const { out } = await script(
+    `const { use } = require('stack');
+    function block() { const checker = leakChecker(); use(); print(brief(checker.check())); checker.discard(); }
+    block();`,
+    { files },
+  );
+  expect(out).toEqual(['warn 1 heap slots']);
+});
+
 test('diff gives counts, bytes, holders and resources', async () => {
   const { out } = await script(`
     class Order { constructor(id) { this.id = id; } }

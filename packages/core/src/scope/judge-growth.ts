@@ -43,6 +43,8 @@ export function judgeGrowth(growths: Growth[], log: AllocationLog, running: Runn
     const described = describeGrowth(growth, growth.shape === 'slot' ? 'set-up-once' : 'grew-once', stack);
     const observation = isSeen || log.isExact ? described : withNote(described, SITE_UNKNOWN);
     if (growth.shape === 'slot') return { ...withNote(observation, ONE_RUN), uncertain: true };
-    return growth.looksBounded ? { ...observation, uncertain: true } : observation;
+    // A library's work stack grows to its depth on first use, and gains nothing new by it.
+    const mayBeWorkSpace = growth.className === 'reference' && originOf(growth.path.root) === 'dependency';
+    return growth.looksBounded || mayBeWorkSpace ? { ...observation, uncertain: true } : observation;
   });
 }

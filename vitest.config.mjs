@@ -1,4 +1,13 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
+
+/** The corpus takes longest and its file is small, so Vitest would start it last and leave a core idle. */
+class CorpusFirst extends BaseSequencer {
+  async sort(files) {
+    const isCorpus = ({ moduleId }) => Number(moduleId.endsWith('corpus.test.js'));
+    return (await super.sort(files)).sort((a, b) => isCorpus(b) - isCorpus(a));
+  }
+}
 
 export default defineConfig({
   test: {
@@ -7,6 +16,7 @@ export default defineConfig({
     // Most tests wait for a real runner in a child process, so the limit only catches hangs.
     testTimeout: 300_000,
     hookTimeout: 300_000,
+    sequence: { sequencer: CorpusFirst },
     maxWorkers: '100%',
   },
 });

@@ -41,14 +41,15 @@ export async function blameByKnownHolders(
   suspects: Suspect[],
   known: HeapLeaks,
 ): Promise<HeapLeaks> {
+  if (suspects.length === 0) return new Map();
   const holders = knownHolders(known);
   if (holders.length === 0) return new Map();
-  const candidates = candidatesOf(suspects);
-  await replayPass({ ...stage, lenient: true }, candidates, async (neighbours) => {
+  const lenient = { ...stage, lenient: true };
+  await replayPass(lenient, candidatesOf(suspects), async (neighbours) => {
     for (let run = 0; run < RUNS; run++) {
       for (const candidate of neighbours) {
         const sizes = holders.map(({ size }) => size());
-        await replayOnce({ ...stage, lenient: true }, candidate);
+        await replayOnce(lenient, candidate);
         holders.forEach(({ size, gains }, index) => {
           const sizeBefore = sizes[index] as number;
           gains.set(candidate, [...(gains.get(candidate) ?? []), { sizeBefore, gained: size() - sizeBefore }]);

@@ -13,10 +13,11 @@ const COARSE = 65_536;
 /** The finest sampling interval that each candidate can afford. The lightest get the allowance. */
 export function intervalsFor(candidates: Candidate[]): Map<Candidate, number> {
   let allowance = EXACT_ALLOWANCE;
-  const intervalFor = ({ weight }: Candidate): number => {
-    if (weight > LIGHT) allowance -= weight;
-    if (weight <= LIGHT || allowance >= 0) return 1;
-    return weight / FINE <= SAMPLES_PER_RUN ? FINE : COARSE;
+  const intervalFor = (candidate: Candidate): number => {
+    if (isLight(candidate)) return 1;
+    allowance -= candidate.weight;
+    if (allowance >= 0) return 1;
+    return candidate.weight / FINE <= SAMPLES_PER_RUN ? FINE : COARSE;
   };
   return new Map(candidates.toSorted((a, b) => a.weight - b.weight).map((each) => [each, intervalFor(each)]));
 }

@@ -10,7 +10,7 @@ const SNAPSHOT_MS = 60;
 const SUITE_MS = 3 * MARK_MS;
 
 /** What the marks around each suspect's runs will cost, given the ones before it. */
-export function markingCosts(suspects: Suspect[]): number[] {
+function markingCosts(suspects: Suspect[]): number[] {
   const heapMb = getHeapStatistics().used_heap_size / MEGABYTE;
   return suspects.map(({ candidate }, index) => {
     const opensSuite = candidate.test.parent !== suspects[index - 1]?.candidate.test.parent;

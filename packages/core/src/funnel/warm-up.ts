@@ -28,14 +28,15 @@ export async function stillSuspectWhenWarm(
   );
   // A coarse sampler can miss a small leak in any one round.
   if (sampled.length === 0 || interval > 1 || runs < LEAST_RUNS) return suspects;
+  const candidates = candidatesOf(sampled);
   const lenient = { ...stage, lenient: true };
-  await replayPass(lenient, candidatesOf(sampled), async (neighbours) => {
+  await replayPass(lenient, candidates, async (neighbours) => {
     for (let run = 0; run < runs; run++) for (const candidate of neighbours) await replayOnce(lenient, candidate);
   });
   await stage.resources.passEnded();
-  const cleared = new Set(candidatesOf(sampled));
+  const cleared = new Set(candidates);
   // Optimised code allocates from other places, so what the suspects left earlier is no guide.
-  const found = await sampledRounds(lenient, candidatesOf(sampled), { rounds: ROUNDS, interval, thorough: true });
+  const found = await sampledRounds(lenient, candidates, { rounds: ROUNDS, interval, thorough: true });
   for (const { candidate } of found.suspects) cleared.delete(candidate);
   traceReplay('warm-up: %d of %d suspects leave nothing after %d more runs', cleared.size, sampled.length, runs);
   return suspects.filter(({ candidate }) => !cleared.has(candidate));

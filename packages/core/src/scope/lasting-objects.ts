@@ -78,8 +78,9 @@ export class LastingObjects {
       .flatMap((chain) => chain.slice(0, Math.max(0, chain.indexOf(home))))
       .filter((scope) => !outer.has(scope));
     const moduleScopes = chains.flatMap((chain) => (isInModuleCode ? chain : chain.slice(-1)));
-    this.withoutLocals = { barred: isInModuleCode ? [] : locals };
-    const barred = new Set([...stackRoots, ...generators, ...(isInModuleCode ? [] : locals)]);
+    const passingScopes = isInModuleCode ? [] : locals;
+    this.withoutLocals = { barred: passingScopes };
+    const barred = new Set([...stackRoots, ...generators, ...passingScopes]);
     this.#spread([0, ...outer, ...moduleScopes], barred);
     const registers = isInModuleCode ? new Set(held) : [];
     this.moduleRegisters = [...registers].filter((node) => !this.#reached[node] && this.#isCollection(node));

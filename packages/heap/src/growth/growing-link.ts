@@ -56,10 +56,16 @@ function reactions(routes: Routes, hits: Hit[]): GrowingLink {
   return link;
 }
 
+/** Hits come in the order of their addresses. The one that leads into a chain shows no lap, so it is the last resort. */
+function hitWithin(routes: Routes, { hits }: Pile, cycle: Cycle): Hit {
+  const inTree = hits.filter(({ edge, target }) => routes.tree.parentEdge[target] === edge);
+  return inTree.find(({ source }) => routes.of(source).cycle === cycle) ?? inTree[0] ?? (hits[0] as Hit);
+}
+
 function chain(routes: Routes, pile: Pile, cycle: Cycle): GrowingLink {
   const { tree } = routes;
   const { graph } = tree.model;
-  const { source, target } = pile.hits.find((hit) => tree.parentEdge[hit.target] === hit.edge) ?? (pile.hits[0] as Hit);
+  const { source, target } = hitWithin(routes, pile, cycle);
   const lineage = tree.lineage(tree.parent[target] === source ? target : source);
   const holder = lineage.find((node) => routes.of(node) === cycle.start) ?? source;
   const path = holderPath(routes, holder);

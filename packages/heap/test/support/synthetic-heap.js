@@ -133,7 +133,11 @@ export class SyntheticHeap {
     return { after, upTo: this.nodes.at(-1).id, runs };
   }
 
-  graph() {
-    return parse(snapshotText(this.nodes));
+  /** V8 lists nodes by their address, which is chance. `order` has the index of every node but the root. */
+  graph(order) {
+    if (!order) return parse(snapshotText(this.nodes));
+    const listed = [this.root, ...order];
+    const moved = (node) => ({ ...node, edges: node.edges.map((edge) => ({ ...edge, to: listed.indexOf(edge.to) })) });
+    return parse(snapshotText(listed.map((index) => moved(this.nodes[index]))));
   }
 }

@@ -1,4 +1,4 @@
-import { override } from './override.ts';
+import { overrideBuiltIn } from './override.ts';
 import type { VitestApi } from './shapes.ts';
 
 interface Mock {
@@ -15,7 +15,7 @@ function isMock(value: unknown): value is Mock {
 function findRegistries({ realm, vi }: VitestApi): Set<unknown>[] {
   const added: [Set<unknown>, unknown][] = [];
   const { add } = realm.Set.prototype;
-  const restore = override(realm.Set.prototype, 'add', function (this: Set<unknown>, value: unknown) {
+  const restore = overrideBuiltIn(realm.Set.prototype, 'add', function (this: Set<unknown>, value: unknown) {
     if (typeof value === 'function') added.push([this, value]);
     return add.call(this, value);
   });

@@ -9,10 +9,14 @@ export function override<Target extends object, Key extends keyof Target>(
   const before = Object.getOwnPropertyDescriptor(target, key);
   Object.defineProperty(target, key, { value, configurable: true, writable: true, enumerable: before?.enumerable });
   return () => {
-    if (before) Object.defineProperty(target, key, before);
+    if (before) Reflect.defineProperty(target, key, before);
     else Reflect.deleteProperty(target, key);
   };
 }
+
+/** Like `override`, and does nothing where the tests have frozen the built-in prototypes. */
+export const overrideBuiltIn: typeof override = (target, key, value) =>
+  Object.getOwnPropertyDescriptor(target, key)?.configurable ? override(target, key, value) : () => undefined;
 
 export function restoreAll(restores: Restore[]): void {
   for (const restore of restores.splice(0).reverse()) restore();

@@ -1,4 +1,4 @@
-import { override, type Restore, restoreAll } from './override.ts';
+import { override, overrideBuiltIn, type Restore, restoreAll } from './override.ts';
 import { descendantsOf, type Runner, type Task, type VitestApi } from './shapes.ts';
 
 type FixtureValues = Record<string, unknown>;
@@ -71,7 +71,7 @@ export class ScopedFixtures {
       this.#copies = copies;
       forget();
     };
-    this.#stopLooking = override(RealmMap.prototype, 'get', function (this: Map<unknown, never>, key: unknown) {
+    this.#stopLooking = overrideBuiltIn(RealmMap.prototype, 'get', function (this: Map<unknown, never>, key: unknown) {
       const value = get.call(this, key);
       if (value instanceof RealmMap && contexts.has(key)) found(this);
       return value;
@@ -101,7 +101,7 @@ export class ScopedFixtures {
     }
     const onFixtureUse = (): FixtureValues => {
       if (realm.WeakMap.prototype.get === get)
-        this.#restores.push(override(realm.WeakMap.prototype, 'get', watchedGet));
+        this.#restores.push(overrideBuiltIn(realm.WeakMap.prototype, 'get', watchedGet));
       return workerValues;
     };
     this.#restores.push(override(runner, 'getWorkerContext', onFixtureUse));

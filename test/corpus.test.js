@@ -12,8 +12,7 @@ describe.each(RUNNERS)('%s', (runner) => {
     const cases = await scoreCorpus(project, runner);
     expect(cases.length).toBeGreaterThan(10);
     expect(cases.filter(({ quiet }) => !quiet)).toEqual([]);
-    // An array that gains only numbers allocates nothing: see docs/limits.md.
-    expect(cases.filter(({ caught, slug }) => !caught && slug !== 'rxjs-replay-numbers')).toEqual([]);
+    expect(cases.filter(({ caught }) => !caught)).toEqual([]);
   });
 
   test('passes the quiet cases', async () => {

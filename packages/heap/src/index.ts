@@ -1,3 +1,4 @@
+export { interceptAdditions } from './census/additions.ts';
 export { type Collection, isCollection, listCollections, newestValues, sizeOf } from './census/collections.ts';
 export { type CensusRealm, queryObjects } from './census/query-objects.ts';
 export { collectGarbage, collectThoroughly, nextMacrotask } from './collect.ts';
@@ -16,6 +17,7 @@ export { classNameOf } from './paths/class-names.ts';
 export type { RawHolderLink, RawHolderPath } from './paths/holder-path.ts';
 export { ownerOf, pathTo } from './paths/path-to.ts';
 export { AllocationMeter } from './sampling/allocation-meter.ts';
+export { canTuneEngine, learnEagerly, stopLearning } from './sampling/engine-flags.ts';
 export type { SampleFrame } from './sampling/profile.ts';
 export { type Sample, type Sampling, startSampling } from './sampling/sampling.ts';
 export { SnapshotFormatError, UnrelatedSnapshotsError } from './snapshot/errors.ts';

@@ -46,7 +46,7 @@ async function observeWarmCallback({ callback, options, realm }: CallbackCheck):
     await resources.teardownDone();
     const replayer = new CallbackReplayer(callback, candidate.durationMs);
     const parts = { realm, replayer, resources, openSuites: new Set([suite]) };
-    const settings = { ...options, alwaysWatchSizes: true, snapshotPath: () => undefined };
+    const settings = { ...options, alwaysCensus: true, snapshotPath: () => undefined };
     const heapLeaks = await onStage({ label: test.name, mute: 'console' }, parts, (stage) =>
       runFunnel(stage, [candidate], settings),
     ).catch((error) => {

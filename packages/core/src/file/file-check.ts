@@ -1,3 +1,4 @@
+import { canTuneEngine, learnEagerly } from '@leaktight/heap';
 import { portablePath, resetReporting } from '@leaktight/report';
 import { untracked } from '@leaktight/resources';
 import type { Candidate } from '../funnel/candidate.ts';
@@ -37,6 +38,7 @@ export class FileCheck {
   readonly #heapLeaks = new Map<TestNode, HeapLeak[]>();
   #teardown: Promise<void> | undefined;
   #replayed = false;
+  #stopLearningEagerly: (() => void) | undefined;
 
   constructor(description: FileDescription) {
     active?.abandon();
@@ -61,6 +63,8 @@ export class FileCheck {
 
   suiteStarted(suite: SuiteNode): void {
     this.#guard('starting a suite', () => {
+      const { heap, tuneEngine } = currentOptions();
+      if (heap === 'replay' && tuneEngine && canTuneEngine) this.#stopLearningEagerly ??= learnEagerly();
       this.#outcome.openRecord();
       this.#file.suiteStarted(suite);
       this.#resources.ownerStarted(suite);
@@ -130,11 +134,18 @@ export class FileCheck {
       const options = currentOptions();
       const settings = {
         ...options,
-        alwaysWatchSizes: false,
+        alwaysCensus: false,
+        testFile: this.#file.path,
         snapshotPath: () => (options.keepSnapshots ? this.#outcome.openRecord().snapshotPath() : undefined),
       };
       const openSuites = new Set(openSuite ? lineageOf(openSuite) : []);
-      const parts = { realm: this.#description.realm, replayer, resources: this.#resources, openSuites };
+      const parts = {
+        realm: this.#description.realm,
+        replayer,
+        resources: this.#resources,
+        openSuites,
+        tunesEngine: options.tuneEngine && this.#stopLearningEagerly !== undefined,
+      };
       const found = await onStage({ label: this.#file.path, mute: 'streams' }, parts, (stage) =>
         runFunnel(stage, candidates, settings),
       );
@@ -168,6 +179,7 @@ export class FileCheck {
   abandon(): void {
     if (active !== this) return;
     active = undefined;
+    this.#stopLearningEagerly?.();
     setCurrentFile(undefined);
     this.#file.position.stopFollowing();
     for (const measurement of this.#measurements.values()) measurement.discard();

@@ -7,6 +7,8 @@ export interface Candidate {
   weight: number;
   /** How long its fastest run took. */
   durationMs: number;
+  /** The least time that a replay spent working, and not waiting. */
+  busyMs?: number;
   /** How often the event loop turned during its latest replay. */
   turns?: number;
   /** Set once it cannot be replayed any more. */

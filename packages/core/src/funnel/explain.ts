@@ -1,7 +1,7 @@
 import { explainGrowth, type Growth, stopMarking, takeSnapshot } from '@leaktight/heap';
 import { formatCount, type Observation, portablePath, resolveFrames } from '@leaktight/report';
 import { untracked } from '@leaktight/resources';
-import { describeGrowth } from '../heap/describe-growth.ts';
+import { describeGrowth, withNote } from '../heap/describe-growth.ts';
 import { siteOf } from '../heap/site-of.ts';
 import { looksSwept } from '../heap/swept.ts';
 import { projectRoot } from '../options/current.ts';
@@ -9,8 +9,8 @@ import type { FunnelSettings } from './funnel.ts';
 import { runTrials, type Trial } from './growth-trial.ts';
 import type { HeapLeak, HeapLeaks } from './heap-leak.ts';
 import type { ReplayStage } from './replay-pass.ts';
-import { settle } from './sampled-rounds.ts';
-import { sizeOnlyGrowth } from './size-growth.ts';
+import { settle } from './settle.ts';
+import { type SizeOnlyGrowth, sizeOnlyGrowth } from './size-growth.ts';
 import { CAP_RULED_OUT } from './soak.ts';
 import type { Suspect } from './suspect.ts';
 import { traceHeap } from './trace.ts';
@@ -18,11 +18,19 @@ import { traceHeap } from './trace.ts';
 /** What a timer or a handle holds goes with it, and those have verdicts of their own. */
 const LEAKING_HOLDERS = new Set<Growth['holder']>(['user', 'node', 'listener']);
 
+/** Tests often note the order of their calls in a list of constants, which keeps nothing alive. */
+const OWN_LOG = "it gains no new object and is a variable of the test file, so it may be the tests' own log";
+
+interface Files {
+  testFile: string | undefined;
+  snapshotFile: string | undefined;
+}
+
 /** Runs the suspects many times, then learns from one snapshot which of them leak, what, and into whose hands. */
 export async function explain(
   stage: ReplayStage,
   suspects: Suspect[],
-  { confirmMs, snapshotPath }: FunnelSettings,
+  { confirmMs, snapshotPath, testFile }: FunnelSettings,
 ): Promise<HeapLeaks> {
   const leaks: HeapLeaks = new Map();
   try {
@@ -33,6 +41,7 @@ export async function explain(
     stage.progress.update('taking a heap snapshot');
     const keepAs = untracked(snapshotPath);
     const graph = untracked(() => takeSnapshot(keepAs ? { keepAs } : {}));
+    const files = { testFile, snapshotFile: keepAs && portablePath(keepAs, projectRoot()) };
     traceHeap('snapshot taken for %d suspects', trials.length);
     for (const late of new Set(trials.map((trial) => trial.late))) {
       const together = trials.filter((trial) => trial.late === late);
@@ -41,11 +50,7 @@ export async function explain(
         const trial = together[index] as Trial;
         leaks.set(
           trial.suspect.candidate,
-          leaksOf(
-            trial,
-            [...growths, ...sizeOnlyGrowth(graph, trial, growths)],
-            keepAs && portablePath(keepAs, projectRoot()),
-          ),
+          leaksOf(trial, [...growths, ...sizeOnlyGrowth(graph, trial, growths)], files),
         );
       });
     }
@@ -56,7 +61,7 @@ export async function explain(
   }
 }
 
-function leaksOf(trial: Trial, growths: Growth[], snapshotFile: string | undefined): HeapLeak[] {
+function leaksOf(trial: Trial, growths: Growth[], files: Files): HeapLeak[] {
   const { name } = trial.suspect.candidate.test;
   if (growths.length === 0) traceHeap('"%s" is clean: its growth stopped within %d runs', name, trial.runs);
   for (const { className, holder, path } of growths) {
@@ -64,11 +69,17 @@ function leaksOf(trial: Trial, growths: Growth[], snapshotFile: string | undefin
   }
   return growths
     .filter(({ holder }) => LEAKING_HOLDERS.has(holder))
-    .map((growth) => ({ holder: growth.holder, growth, observation: observe(trial, growth, snapshotFile) }));
+    .map((growth) => ({ holder: growth.holder, growth, observation: observe(trial, growth, files) }));
 }
 
-function observe({ suspect, runs, early }: Trial, growth: Growth, snapshotFile: string | undefined): Observation {
-  const stack = untracked(() => resolveFrames(siteOf(growth, suspect.rounds.flat()), projectRoot()));
+function observe(
+  { suspect, runs, early }: Trial,
+  growth: Growth | SizeOnlyGrowth,
+  { testFile, snapshotFile }: Files,
+): Observation {
+  const isSizeOnly = 'addedAt' in growth;
+  const frames = isSizeOnly ? growth.addedAt : siteOf(growth, suspect.rounds.flat());
+  const stack = untracked(() => resolveFrames(frames, projectRoot()));
   const observation: Observation = {
     ...describeGrowth(growth, 'every-run', stack),
     runs: { grew: runs, total: runs },
@@ -76,13 +87,12 @@ function observe({ suspect, runs, early }: Trial, growth: Growth, snapshotFile: 
     sampleInterval: suspect.interval,
     ...(snapshotFile && { snapshotFile }),
   };
-  const noted = (note: string, uncertain: boolean): Observation => ({
-    ...observation,
-    notes: [...(observation.notes ?? []), note],
-    ...(uncertain && { uncertain }),
-  });
-  if (looksSwept(growth)) return noted('a running interval seems to empty this holder from time to time', true);
+  const isTestsVariable = observation.path?.root === testFile && growth.path.links.length === 1;
+  if (isSizeOnly && isTestsVariable) return withNote(observation, OWN_LOG, true);
+  if (looksSwept(growth)) {
+    return withNote(observation, 'a running interval seems to empty this holder from time to time', true);
+  }
   if (Math.max(runs * growth.count, growth.entries ?? 0) > CAP_RULED_OUT) return observation;
   const note = `time or memory allowed only ${formatCount(runs)} runs, so a larger cap on the holder is not ruled out`;
-  return noted(note, growth.looksBounded);
+  return withNote(observation, note, growth.looksBounded);
 }

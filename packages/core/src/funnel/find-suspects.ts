@@ -1,13 +1,14 @@
 import { now } from '@leaktight/resources';
+import { AdditionWatch } from './addition-watch.ts';
 import type { Candidate } from './candidate.ts';
 import { MEGABYTE } from './memory-guard.ts';
 import { type ReplayStage, replayable } from './replay-pass.ts';
-import { reweigh } from './reweigh.ts';
-import { sampledRounds } from './sampled-rounds.ts';
-import { intervalsFor } from './sampling-interval.ts';
-import { roundsFor, STEPS } from './steps.ts';
+import { type RoundsResult, sampledRounds } from './sampled-rounds.ts';
+import { type Group, screen } from './screen.ts';
+import { SizeWatch } from './size-watch.ts';
+import { roundsFor, SCREEN, STEPS, type Step } from './steps.ts';
 import { candidatesOf, memoryPerRun, type Suspect } from './suspect.ts';
-import { traceReplay } from './trace.ts';
+import { traceRounds } from './trace.ts';
 import { stillSuspectWhenWarm } from './warm-up.ts';
 
 /** Compiler noise is never this large, and more rounds of such a leak would fill the heap. */
@@ -17,48 +18,53 @@ const UNMISTAKABLE_LEAK = 16 * MEGABYTE;
 export async function findSuspects(
   stage: ReplayStage,
   candidates: Candidate[],
-  alwaysWatchSizes: boolean,
+  alwaysCensus: boolean,
 ): Promise<Suspect[]> {
-  await reweigh(stage, replayable(candidates));
-  const intervals = intervalsFor(replayable(candidates));
+  const groups = await screen(stage, replayable(candidates), alwaysCensus);
   const suspects: Suspect[] = [];
-  // V8 samples at one interval at a time. The finest goes first: a census makes V8 learn all code anew, which is noise.
-  for (const interval of [...new Set(intervals.values())].sort((a, b) => a - b)) {
-    const members = candidates.filter((candidate) => intervals.get(candidate) === interval);
-    suspects.push(...(await narrowDown(stage, members, interval, alwaysWatchSizes || interval > 1)));
-  }
+  // A census makes V8 learn all code anew, which is noise for whatever is sampled after it.
+  groups.sort((a, b) => Number(a.needsCensus) - Number(b.needsCensus) || a.interval - b.interval);
+  for (const group of groups) suspects.push(...(await narrowDown(stage, group)));
   return suspects.sort((a, b) => candidates.indexOf(a.candidate) - candidates.indexOf(b.candidate));
 }
 
-async function narrowDown(
-  stage: ReplayStage,
-  candidates: Candidate[],
-  interval: number,
-  screensSizes: boolean,
-): Promise<Suspect[]> {
+/** What one round leaves may only have replaced the last. The figure for buffers is net. */
+function isUnmistakable(suspect: Suspect): boolean {
+  return (suspect.rounds.length > 1 ? memoryPerRun(suspect) : suspect.externalBytes) > UNMISTAKABLE_LEAK;
+}
+
+async function narrowDown(stage: ReplayStage, group: Group): Promise<Suspect[]> {
   const unmistakable: Suspect[] = [];
-  let inDoubt = replayable(candidates);
+  let inDoubt = replayable(group.members);
   let earlier: Suspect[] | undefined;
   for (const step of STEPS) {
     if (inDoubt.length === 0) break;
-    const start = now();
-    const watchSizes = earlier?.some(({ grownCollections }) => grownCollections.length > 0) ?? screensSizes;
-    const plan = { rounds: roundsFor(step, inDoubt, interval), interval, earlier, watchSizes, thorough: step.thorough };
-    const { suspects, leftResources } = await sampledRounds({ ...stage, lenient: !earlier }, inDoubt, plan);
-    traceReplay('%s: %d tests at interval %d in %d ms', step.name, inDoubt.length, interval, Math.round(now() - start));
-    for (const { candidate, rounds } of suspects) {
-      const site = rounds.at(-1)?.[0]?.site ?? 'a growing collection';
-      traceReplay('%s: "%s" left something in every round, from %s', step.name, candidate.test.name, site);
-    }
+    const { suspects, leftResources } =
+      (step === SCREEN && group.screened) || (await takeStep(stage, step, { ...group, members: inDoubt }, earlier));
     // A test that leaves handles fails anyway, and its heap is judged once they are closed.
     const kept = suspects.filter(({ candidate }) => !stage.resources.leavesHandles(candidate.test));
-    unmistakable.push(...kept.filter((suspect) => memoryPerRun(suspect) > UNMISTAKABLE_LEAK));
-    earlier = kept.filter((suspect) => !unmistakable.includes(suspect));
+    unmistakable.push(...kept.filter(isUnmistakable));
+    earlier = kept.filter((suspect) => !isUnmistakable(suspect));
     const settled = new Set(candidatesOf(unmistakable));
     const suspected = new Set(candidatesOf(earlier));
     inDoubt = replayable(inDoubt).filter(
       (one) => !settled.has(one) && (suspected.has(one) || leftResources.has(one.test)),
     );
   }
-  return [...unmistakable, ...(await stillSuspectWhenWarm(stage, earlier ?? [], interval))];
+  return [...unmistakable, ...(await stillSuspectWhenWarm(stage, earlier ?? [], group.interval))];
+}
+
+async function takeStep(stage: ReplayStage, step: Step, group: Group, earlier?: Suspect[]): Promise<RoundsResult> {
+  const start = now();
+  const { members, interval, needsCensus } = group;
+  const watchesSizes = earlier?.some(({ grownCollections }) => grownCollections.length > 0) ?? true;
+  const watch = watchesSizes ? (needsCensus ? new SizeWatch(stage) : new AdditionWatch(stage)) : undefined;
+  const plan = { rounds: roundsFor(step, members, interval), interval, earlier, watch, thorough: step.thorough };
+  try {
+    const result = await sampledRounds({ ...stage, lenient: !earlier }, members, plan);
+    traceRounds(step.name, group, result, now() - start);
+    return result;
+  } finally {
+    watch?.release();
+  }
 }

@@ -14,8 +14,10 @@ import { traceReplay } from './trace.ts';
 export interface FunnelSettings {
   confirmMs: number;
   maxSnapshotMb: number;
-  /** Otherwise sizes are watched only for tests too heavy for the sampler to see every allocation. */
-  alwaysWatchSizes: boolean;
+  /** Otherwise a census is taken only where watching a test's calls would cost more. */
+  alwaysCensus: boolean;
+  /** The portable path of the test file, when whole tests are replayed. */
+  testFile?: string;
   /** Where to keep the snapshot, if one is taken. */
   snapshotPath(): string | undefined;
 }
@@ -26,7 +28,7 @@ export async function runFunnel(
   candidates: Candidate[],
   settings: FunnelSettings,
 ): Promise<HeapLeaks> {
-  const suspects = await findSuspects(stage, candidates, settings.alwaysWatchSizes);
+  const suspects = await findSuspects(stage, candidates, settings.alwaysCensus);
   if (suspects.length === 0) return new Map();
   const start = now();
   const leaks = await explainAll(stage, suspects, settings);

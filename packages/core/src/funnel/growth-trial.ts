@@ -1,8 +1,8 @@
 import { type IdWindow, markObjectIds, pauseMarking } from '@leaktight/heap';
+import { SizeWatchWithSites } from './addition-sites.ts';
 import type { Candidate } from './candidate.ts';
 import { bytesInUse, MEGABYTE } from './memory-guard.ts';
 import { type ReplayStage, replayOnce, replayPass } from './replay-pass.ts';
-import { SizeWatch } from './size-watch.ts';
 import { FULL_RUNS, Soak } from './soak.ts';
 import { candidatesOf, memoryPerRun, type Suspect } from './suspect.ts';
 
@@ -14,7 +14,7 @@ export interface Trial {
   /** From the start of `early` to the end of `late`. */
   runs: number;
   /** Followed the late runs, if the suspect was seen to grow a collection. */
-  sizes: SizeWatch | undefined;
+  sizes: SizeWatchWithSites | undefined;
 }
 
 const SLOW_RUN_MS = 500;
@@ -40,7 +40,7 @@ async function runWindow(
   members: Candidate[],
   runs: number,
   after: number,
-  sizes?: SizeWatch,
+  sizes?: SizeWatchWithSites,
 ): Promise<IdWindow> {
   endTicksIfCostly(members, runs);
   for (const candidate of members) for (let run = 0; run < runs; run++) await replayOnce(stage, candidate, sizes);
@@ -66,10 +66,15 @@ export async function runTrials(base: ReplayStage, suspects: Suspect[], budgetMs
     }
     endTicksIfCostly(neighbours, FULL_RUNS);
     for (const trial of started) trial.runs += await soak.run(stage, trial.suspect.candidate);
-    const sizes = here.some((suspect) => suspect.grownCollections.length > 0) ? new SizeWatch(stage) : undefined;
-    const late = await runWindow(stage, neighbours, Math.min(...here.map(windowRuns)), markObjectIds(), sizes);
-    sizes?.release();
-    trials.push(...started.map((trial) => ({ ...trial, late, sizes, runs: trial.runs + late.runs })));
+    const grewCollections = here.some((suspect) => suspect.grownCollections.length > 0);
+    const sizes = grewCollections ? new SizeWatchWithSites(stage) : undefined;
+    sizes?.passStarts();
+    try {
+      const late = await runWindow(stage, neighbours, Math.min(...here.map(windowRuns)), markObjectIds(), sizes);
+      trials.push(...started.map((trial) => ({ ...trial, late, sizes, runs: trial.runs + late.runs })));
+    } finally {
+      sizes?.passEnded();
+    }
   });
   return trials.filter(({ suspect }) => suspect.candidate.unchecked === undefined);
 }

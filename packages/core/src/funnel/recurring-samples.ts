@@ -3,17 +3,17 @@ import { originOf } from '@leaktight/report';
 
 /** A mock or a matcher that a test keeps is many objects. Fewer, from the runner's code, are V8's caches. */
 const LEAST_FROM_RUNNER = 8;
-/** V8's inline caches are this small or smaller, and come from every function. */
+/** V8's inline caches and boxed numbers are this small or smaller, and come from every function. */
 const CACHE_ENTRY_BYTES = 16;
 
 /**
- * Of the survivors of each round of one test, those from a site that left some in every round, `earlier` included.
+ * Of the survivors of each round of one test, `earlier` ones first, those from a site that left some in every round.
  * What V8 compiles and caches survives too, but soon stops coming from any one site. Sizes are not compared,
  * because V8 changes the size of an allocation as it learns the code.
  */
-export function recurringSamples(rounds: Sample[][], earlier?: Sample[]): Sample[][] {
-  const recurring: Sample[][] = [];
-  let previous = earlier;
+export function recurringSamples(rounds: Sample[][], earlier: Sample[][] = []): Sample[][] {
+  const recurring = [...earlier];
+  let previous = earlier.at(-1);
   for (const round of rounds) {
     previous = withoutRunnersOwn(previous ? successorsOf(previous, round) : round);
     if (previous.length === 0) return [];
@@ -49,6 +49,8 @@ function withoutRunnersOwn(samples: Sample[]): Sample[] {
       .frames()
       .map(({ url }) => cachedOrigin(url))
       .filter((origin) => origin !== 'node');
+    // Such as the time at which Node's next timer is due.
+    if (origins.length === 0 && sample.size <= CACHE_ENTRY_BYTES) continue;
     if (origins[0] !== 'runner') made.byTest.push(sample);
     else if (origins.includes('project')) made.forTest.push(sample);
   }

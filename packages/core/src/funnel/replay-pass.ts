@@ -1,13 +1,13 @@
-import { nextMacrotask } from '@leaktight/heap';
+import { nextMacrotask, stopLearning } from '@leaktight/heap';
 import type { Progress } from '@leaktight/report';
 import { now } from '@leaktight/resources';
 import type { Replayer, ReplayFailure, SuiteNode, TestNode } from '../file/host.ts';
 import { lineageOf } from '../file/names.ts';
 import type { Candidate } from './candidate.ts';
 import type { Containment } from './containment.ts';
-import { afterMicrotasks, loopTurns } from './event-loop.ts';
-import { hasRoomFor } from './memory-guard.ts';
-import type { SizeWatch } from './size-watch.ts';
+import { afterMicrotasks, idleTime, loopTurns } from './event-loop.ts';
+import { hasRoomFor, MEGABYTE } from './memory-guard.ts';
+import type { CollectionWatch } from './size-watch.ts';
 
 /** Follows the resources that replays make. */
 export interface ReplayResources {
@@ -32,7 +32,17 @@ export interface ReplayStage {
   sparingTurns?: boolean;
   /** See `Replayer.runTest`. */
   lenient?: boolean;
+  /** V8 learnt eagerly during the real run, and may be told to stop. */
+  tunesEngine?: boolean;
+  /** Set while runs are sampled exactly, if V8 may be tuned. */
+  stopsLearning?: boolean | undefined;
 }
+
+/**
+ * Without its inline caches, a hot loop can be a hundred times slower. Only a run this short can afford that,
+ * with as much again for each megabyte, since the sampler slows those too.
+ */
+const BRIEF_WORK_MS = 10;
 
 type Visit = (neighbours: Candidate[]) => Promise<void>;
 
@@ -42,6 +52,21 @@ type Visit = (neighbours: Candidate[]) => Promise<void>;
  */
 export async function replayPass(stage: ReplayStage, candidates: Candidate[], visit: Visit): Promise<void> {
   await visitLevel(stage, replayable(candidates), 0, visit);
+}
+
+/** Keeps the suites that hold all the candidates open, so that the passes of `body` do not repeat their hooks. */
+export async function withinSharedSuites(
+  stage: ReplayStage,
+  candidates: Candidate[],
+  body: (inside: ReplayStage) => Promise<void>,
+): Promise<void> {
+  const [first = [], ...others] = candidates.map(({ test }) => lineageOf(test.parent));
+  const shared = first.filter((suite, depth) => others.every((lineage) => lineage[depth] === suite));
+  const enter = ([suite, ...inner]: SuiteNode[]): Promise<void> =>
+    suite
+      ? withinSuite(stage, suite, candidates, () => enter(inner))
+      : body({ ...stage, openSuites: new Set([...stage.openSuites, ...shared]) });
+  await enter(shared);
 }
 
 export function replayable(candidates: Candidate[]): Candidate[] {
@@ -82,7 +107,7 @@ async function withinSuite(
 }
 
 /** Runs a candidate once more, unless it has dropped out. */
-export async function replayOnce(stage: ReplayStage, candidate: Candidate, sizes?: SizeWatch): Promise<void> {
+export async function replayOnce(stage: ReplayStage, candidate: Candidate, watch?: CollectionWatch): Promise<void> {
   if (candidate.unchecked !== undefined) return;
   if (!hasRoomFor(candidate.weight)) {
     candidate.unchecked = 'the heap has no room for another run';
@@ -91,13 +116,23 @@ export async function replayOnce(stage: ReplayStage, candidate: Candidate, sizes
   stage.progress.update(candidate.test.name);
   const start = now();
   stage.resources.replayStarted(candidate.test);
-  sizes?.runStarts();
   const turnsBefore = loopTurns();
-  const failure = await stage.replayer.runTest(candidate.test, stage.lenient);
+  const idleBefore = idleTime();
+  const isBrief = (candidate.busyMs ?? Number.POSITIVE_INFINITY) <= BRIEF_WORK_MS * (1 + candidate.weight / MEGABYTE);
+  watch?.runStarts(candidate);
+  const resumeLearning = stage.stopsLearning && isBrief ? stopLearning() : undefined;
+  let failure: ReplayFailure | undefined;
+  try {
+    failure = await stage.replayer.runTest(candidate.test, stage.lenient);
+  } finally {
+    resumeLearning?.();
+  }
+  const busyMs = now() - start - (idleTime() - idleBefore);
+  candidate.busyMs = Math.min(candidate.busyMs ?? busyMs, busyMs);
   candidate.turns = loopTurns() - turnsBefore;
   // Node reports an unhandled rejection only once the microtasks are done.
   await (stage.sparingTurns ? afterMicrotasks() : nextMacrotask());
-  sizes?.runEnded(candidate);
+  watch?.runEnded(candidate);
   stage.resources.replayEnded(candidate.test);
   candidate.durationMs = Math.min(candidate.durationMs, now() - start);
   const fault = stage.containment.takeIncident() ?? failure;

@@ -23,7 +23,9 @@ export function leadersOf(suspects: Suspect[]): Suspect[] {
   const covered = new Set<Trace>();
   for (const suspect of cheapestFirst) {
     const traces = [...tracesOf(suspect)];
-    if (traces.some((trace) => covered.has(trace))) continue;
+    // One function can fill both a capped list and a leaking one, so collections say more than places.
+    const telling = suspect.grownCollections.length > 0 ? suspect.grownCollections : traces;
+    if (telling.some((trace) => covered.has(trace))) continue;
     leaders.add(suspect);
     for (const trace of traces) covered.add(trace);
   }

@@ -1,18 +1,18 @@
-import { collectGarbage, nextMacrotask, type Sample, startSampling } from '@leaktight/heap';
-import { pause } from '@leaktight/resources';
+import { type Sample, type Sampling, startSampling } from '@leaktight/heap';
 import type { TestNode } from '../file/host.ts';
 import type { Candidate } from './candidate.ts';
-import { FETCH_TICK_MS, isFetchTimer } from './fetch-records.ts';
+import { isFetchTimer } from './fetch-records.ts';
 import { externalBytesInUse } from './memory-guard.ts';
 import { recurringSamples } from './recurring-samples.ts';
 import { type ReplayStage, replayable, replayOnce, replayPass } from './replay-pass.ts';
-import { SizeWatch, serialOf } from './size-watch.ts';
+import { settle } from './settle.ts';
+import { type CollectionWatch, serialOf } from './size-watch.ts';
 import type { Suspect } from './suspect.ts';
 
 interface RoundsPlan {
   rounds: number;
   interval: number;
-  watchSizes?: boolean;
+  watch?: CollectionWatch | undefined;
   /** See `settle`. */
   thorough?: boolean | undefined;
   /** A test stays a suspect only for what it was suspected of before. */
@@ -24,60 +24,77 @@ export interface RoundsResult {
   leftResources: Set<TestNode>;
 }
 
-/** Timers that expire this soon are waited for, so that what they hold is not taken for a leak. */
-const SHORT_TIMER_MS = 100;
+/** One pass under the sampler: `run`, then `look` once all teardown is done, and `stop` whatever happens. */
+export class SampledPass {
+  readonly #plan: RoundsPlan;
+  readonly #phases = new Map<Candidate, number[]>();
+  #externalBefore = 0;
+  #sampling: Sampling | undefined;
 
-/** Lets go of all that is about to be freed anyway. Being `thorough` costs a collection, for finalizers to run. */
-export async function settle(stage: ReplayStage, thorough = false): Promise<void> {
-  if (stage.dropFetchRecords() && thorough) await pause(FETCH_TICK_MS);
-  await stage.resources.shortTimersSettled(SHORT_TIMER_MS);
-  stage.replayer.forgetRecords?.();
-  // The target of a WeakRef is kept until the turn of the event loop ends.
-  await nextMacrotask();
-  if (!thorough) return;
-  collectGarbage();
-  await pause(1);
-  await nextMacrotask();
-}
+  constructor(plan: RoundsPlan) {
+    this.#plan = plan;
+  }
 
-/** Replays whole stretches of tests `rounds` times under the sampler, and looks once all teardown is done. */
-export async function sampledRounds(
-  stage: ReplayStage,
-  candidates: Candidate[],
-  { rounds, interval, watchSizes, thorough, earlier }: RoundsPlan,
-): Promise<RoundsResult> {
-  const phases = new Map(candidates.map((candidate) => [candidate, [] as number[]]));
-  const externalBefore = externalBytesInUse();
-  const sampling = startSampling(interval);
-  let sizes: SizeWatch | undefined;
-  try {
+  /** Replays each stretch of neighbouring tests as a whole, for the planned number of rounds. */
+  async run(base: ReplayStage, candidates: Candidate[]): Promise<void> {
+    const { rounds, interval, watch } = this.#plan;
+    const stage = { ...base, stopsLearning: base.tunesEngine && interval === 1 };
+    for (const candidate of candidates) this.#phases.set(candidate, []);
     await replayPass(stage, candidates, async (neighbours) => {
-      if (watchSizes) sizes ??= new SizeWatch(stage);
+      // Not before, so that the first hooks and the census run at full speed.
+      const sampling = this.#sampling ?? this.#start();
       for (let round = 0; round < rounds; round++) {
         for (const candidate of replayable(neighbours)) {
-          phases.get(candidate)?.push(sampling.mark());
-          await replayOnce(stage, candidate, sizes);
+          this.#phases.get(candidate)?.push(sampling.mark());
+          await replayOnce(stage, candidate, watch);
         }
       }
       sampling.mark();
     });
-    sizes?.release();
+    watch?.passEnded?.();
+  }
+
+  async look(stage: ReplayStage): Promise<RoundsResult> {
+    const { rounds, interval, thorough, earlier, watch } = this.#plan;
     const leftResources = await stage.resources.passEnded();
+    if (!this.#sampling) return { suspects: [], leftResources };
     await settle(stage, thorough);
-    const byPhase = groupByPhase(sampling.finish().filter((sample) => !isFetchTimer(sample)));
-    const externalBytes = Math.max(0, externalBytesInUse() - externalBefore) / rounds;
-    const suspects = replayable(candidates).flatMap((candidate) => {
-      const survivors = (phases.get(candidate) ?? []).map((phase) => byPhase.get(phase) ?? []);
+    const byPhase = groupByPhase(this.#sampling.finish().filter((sample) => !isFetchTimer(sample)));
+    const externalBytes = Math.max(0, externalBytesInUse() - this.#externalBefore) / rounds;
+    const suspects = replayable([...this.#phases.keys()]).flatMap((candidate) => {
+      const survivors = (this.#phases.get(candidate) ?? []).map((phase) => byPhase.get(phase) ?? []);
       const known = earlier && (earlier.find((suspect) => suspect.candidate === candidate)?.rounds ?? []);
-      const recurring = known?.length === 0 ? [] : recurringSamples(survivors, known?.at(-1));
-      const grownCollections = (sizes?.grownBy(candidate) ?? []).map(({ collection }) => serialOf(collection));
+      const recurring = known?.length === 0 ? [] : recurringSamples(survivors, known);
+      const grownCollections = (watch?.grownBy(candidate) ?? []).map(({ collection }) => serialOf(collection));
       if (recurring.length === 0 && grownCollections.length === 0) return [];
-      const allRounds = recurring.length === 0 ? [] : [...(known ?? []), ...recurring];
-      return { candidate, rounds: allRounds, grownCollections, interval, externalBytes };
+      return { candidate, rounds: recurring, grownCollections, interval, externalBytes };
     });
     return { suspects, leftResources };
+  }
+
+  stop(): void {
+    this.#sampling?.stop();
+  }
+
+  #start(): Sampling {
+    this.#externalBefore = externalBytesInUse();
+    this.#plan.watch?.passStarts?.();
+    this.#sampling = startSampling(this.#plan.interval);
+    return this.#sampling;
+  }
+}
+
+export async function sampledRounds(
+  stage: ReplayStage,
+  candidates: Candidate[],
+  plan: RoundsPlan,
+): Promise<RoundsResult> {
+  const pass = new SampledPass(plan);
+  try {
+    await pass.run(stage, candidates);
+    return await pass.look(stage);
   } finally {
-    sampling.stop();
+    pass.stop();
   }
 }
 

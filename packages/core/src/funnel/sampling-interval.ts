@@ -8,7 +8,7 @@ const EXACT_ALLOWANCE = 3 * MEGABYTE;
 const SAMPLES_PER_RUN = 20_000;
 /** Few and far apart, because each interval in use costs a pass of its own. */
 const FINE = 2048;
-const COARSE = 65_536;
+export const COARSE = 65_536;
 
 /** The finest sampling interval that each candidate can afford. The lightest get the allowance. */
 export function intervalsFor(candidates: Candidate[]): Map<Candidate, number> {

@@ -9,14 +9,22 @@ import {
   pathTo,
   sizeOf,
 } from '@leaktight/heap';
+import type { RawFrame } from '@leaktight/resources';
 import type { Trial } from './growth-trial.ts';
 
 const ENTRY_BYTES = 8;
 const PREVIEWED_VALUES = 3;
 
+export interface SizeOnlyGrowth extends Growth {
+  /** The call that adds to it. Empty for an assignment to an index. */
+  addedAt: RawFrame[];
+}
+
 /** The collections that kept growing with no new object to show for it: by numbers, or by things that exist anyway. */
-export function sizeOnlyGrowth(graph: HeapGraph, trial: Trial, explained: Growth[]): Growth[] {
-  return (trial.sizes?.grownBy(trial.suspect.candidate) ?? []).flatMap(({ collection, perRun }) => {
+export function sizeOnlyGrowth(graph: HeapGraph, trial: Trial, explained: Growth[]): SizeOnlyGrowth[] {
+  const { sizes, suspect } = trial;
+  if (!sizes) return [];
+  return sizes.grownBy(suspect.candidate).flatMap(({ collection, perRun }) => {
     const holderId = objectIdOf(collection);
     const path = pathTo(graph, holderId);
     const growingLink = path?.links.at(-1);
@@ -37,6 +45,7 @@ export function sizeOnlyGrowth(graph: HeapGraph, trial: Trial, explained: Growth
       objectIds: [holderId],
       headIds: [],
       selfSizes: [],
+      addedAt: sizes.siteOf(suspect.candidate, collection),
     };
   });
 }

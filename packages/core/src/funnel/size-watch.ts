@@ -20,18 +20,41 @@ export function serialOf(collection: Collection): number {
   return serials.get(collection) as number;
 }
 
-/** Follows the sizes of collections through one pass, to find those that a test adds to in every run. */
-export class SizeWatch {
-  readonly #collections: Collection[];
-  readonly #sizes: Float64Array;
+/** Finds the arrays, maps and sets that a test adds to in every run. That needs no sample, and so no new object. */
+export interface CollectionWatch {
+  /** Called with the first suite open, and when the last has closed. */
+  passStarts?(): void;
+  passEnded?(): void;
+  runStarts(candidate: Candidate): void;
+  runEnded(candidate: Candidate): void;
+  /** Call after all teardown, which may have emptied them. */
+  grownBy(candidate: Candidate): { collection: Collection }[];
+  release(): void;
+}
+
+/** False for the records that grow because of the replaying itself. */
+export function isLeakable({ replayer }: ReplayStage, collection: Collection): boolean {
+  return !replayer.owns?.(collection) && !isFetchList(collection);
+}
+
+/** Lists every collection of the realm in a census, and follows their sizes through one pass. */
+export class SizeWatch implements CollectionWatch {
+  readonly #stage: ReplayStage;
+  #collections: Collection[] = [];
+  #sizes = new Float64Array();
   readonly #streaks = new Map<Candidate, Map<Collection, Streak>>();
 
-  constructor({ realm, replayer }: ReplayStage) {
+  constructor(stage: ReplayStage) {
+    this.#stage = stage;
+  }
+
+  passStarts(): void {
+    const { realm, replayer } = this.#stage;
     this.#collections = listCollections(censusRealm(realm)).filter((collection) => !replayer.owns?.(collection));
     this.#sizes = new Float64Array(this.#collections.length);
   }
 
-  runStarts(): void {
+  runStarts(_candidate: Candidate): void {
     this.#collections.forEach((collection, index) => {
       this.#sizes[index] = sizeOf(collection);
     });
@@ -53,14 +76,17 @@ export class SizeWatch {
   }
 
   /** Lets go of the collections that did not grow, some of which would be garbage by now. */
-  release(): void {
-    this.#collections.length = 0;
+  passEnded(): void {
+    this.#collections = [];
   }
 
-  /** Call after all teardown, which may have emptied them. */
+  release(): void {
+    this.#streaks.clear();
+  }
+
   grownBy(candidate: Candidate): { collection: Collection; perRun: number }[] {
     return [...(this.#streaks.get(candidate) ?? [])]
-      .filter(([collection, { size }]) => sizeOf(collection) >= size && !isFetchList(collection))
+      .filter(([collection, { size }]) => sizeOf(collection) >= size && isLeakable(this.#stage, collection))
       .map(([collection, { added, runs }]) => ({ collection, perRun: Math.round(added / runs) }));
   }
 }

@@ -10,9 +10,11 @@ export interface Step {
   thorough?: boolean;
 }
 
+export const SCREEN: Step = { name: 'screen', leastRounds: 2, mostRounds: 2 };
+
 /** Each step replays only what the one before left in doubt. Most compiler noise ends within the second. */
 export const STEPS: Step[] = [
-  { name: 'screen', leastRounds: 2, mostRounds: 2 },
+  SCREEN,
   { name: 'confirm', leastRounds: 2, mostRounds: 6 },
   { name: 'confirm again', leastRounds: 4, mostRounds: 16, thorough: true },
 ];

@@ -34,3 +34,8 @@ export function describeGrowth(growth: Growth, evidence: Evidence, stack: Frame[
     notes: notes.length > 0 ? notes : undefined,
   };
 }
+
+/** An `uncertain` finding is at most a warning. */
+export function withNote(observation: Observation, note: string, uncertain = false): Observation {
+  return { ...observation, notes: [...(observation.notes ?? []), note], ...(uncertain && { uncertain }) };
+}

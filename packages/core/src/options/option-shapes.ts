@@ -96,6 +96,7 @@ export const OPTION_FIELDS: Record<keyof Options, Shape> = {
     "Whether tests are rerun after the file's afterAll or before.",
   ),
   noReplay: list(text, 'Globs of test files that are never rerun.'),
+  tuneEngine: flag('Whether two V8 flags may be switched while a file runs, which makes replay cheaper.'),
   confirmMs: ms('About how long one file may spend on confirming its leaks.'),
   maxSnapshotMb: count(0, 'Larger JavaScript heaps are not snapshotted.'),
   levels: {

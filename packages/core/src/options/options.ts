@@ -67,6 +67,8 @@ export interface Options {
   replayAt: 'after-teardown' | 'before-teardown';
   /** Globs of test files that are never rerun. */
   noReplay: string[];
+  /** Whether two V8 flags may be switched while a file runs, which makes replay cheaper. */
+  tuneEngine: boolean;
   /** About how long one file may spend on confirming its leaks. */
   confirmMs: number;
   /** Larger JavaScript heaps are not snapshotted. */
@@ -93,6 +95,7 @@ export const DEFAULT_OPTIONS: Options = {
   graceMs: 100,
   replayAt: 'after-teardown',
   noReplay: [],
+  tuneEngine: true,
   confirmMs: 30_000,
   maxSnapshotMb: 512,
   levels: {},

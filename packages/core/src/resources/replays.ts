@@ -40,13 +40,13 @@ export class Replays {
     if (repeated().some(({ kind }) => kind === 'listener')) await collectThoroughly();
     const leaking = new Set<TestNode>();
     for (const [owner, series] of this.#pass) {
-      // A test's single run is one that failed. A suite is opened once in a pass.
+      // A test's single run waits for a second, in the next pass. A suite may be opened only once.
       if (isTestOwner(owner) && series.runs < 2) continue;
+      this.#pass.delete(owner);
       const repetitions = stillRepeating(this.#repetitions.get(owner), repetitionsIn(series));
       this.#repetitions.set(owner, repetitions);
       if (isTestOwner(owner) && repetitions.size > 0) leaking.add(owner);
     }
-    this.#pass.clear();
     this.#dropClosed();
     return leaking;
   }

@@ -1,6 +1,6 @@
 import type { Growth, Sample } from '@leaktight/heap';
 import { type Observation, originOf, resolveFrames } from '@leaktight/report';
-import { describeGrowth } from '../heap/describe-growth.ts';
+import { describeGrowth, withNote } from '../heap/describe-growth.ts';
 import { siteOf } from '../heap/site-of.ts';
 import { projectRoot } from '../options/current.ts';
 import type { AllocationLog } from './allocation-log.ts';
@@ -25,10 +25,6 @@ function deepestFirst(samples: Sample[]): Sample[] {
   return samples.toSorted((a, b) => (depths.get(b) ?? 0) - (depths.get(a) ?? 0));
 }
 
-function withNote(observation: Observation, note: string): Observation {
-  return { ...observation, notes: [...(observation.notes ?? []), note] };
-}
-
 /** One run cannot prove repetition: a collection or a chain that grew is a leak, and a slot that was filled may be. */
 export function judgeGrowth(growths: Growth[], log: AllocationLog, running: RunningFunction[]): Observation[] {
   if (growths.length === 0) return [];
@@ -42,7 +38,7 @@ export function judgeGrowth(growths: Growth[], log: AllocationLog, running: Runn
     const stack = isSeen ? resolveFrames(siteOf(growth, deepestFirst(alike)), projectRoot()) : [];
     const described = describeGrowth(growth, growth.shape === 'slot' ? 'set-up-once' : 'grew-once', stack);
     const observation = isSeen || log.isExact ? described : withNote(described, SITE_UNKNOWN);
-    if (growth.shape === 'slot') return { ...withNote(observation, ONE_RUN), uncertain: true };
+    if (growth.shape === 'slot') return withNote(observation, ONE_RUN, true);
     // A library's work stack grows to its depth on first use, and gains nothing new by it.
     const mayBeWorkSpace = growth.className === 'reference' && originOf(growth.path.root) === 'dependency';
     return growth.looksBounded || mayBeWorkSpace ? { ...observation, uncertain: true } : observation;

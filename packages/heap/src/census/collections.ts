@@ -6,8 +6,8 @@ export type Collection = unknown[] | Map<unknown, unknown> | Set<unknown>;
 // Read through the built-in getters, so that no subclass's code runs.
 const sizeGetter = (prototype: object): (() => number) =>
   Object.getOwnPropertyDescriptor(prototype, 'size')?.get as () => number;
-const mapSize = sizeGetter(Map.prototype);
-const setSize = sizeGetter(Set.prototype);
+export const mapSize = sizeGetter(Map.prototype);
+export const setSize = sizeGetter(Set.prototype);
 
 export function isCollection(value: object): value is Collection {
   return Array.isArray(value) || types.isMap(value) || types.isSet(value);

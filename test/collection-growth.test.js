@@ -11,19 +11,31 @@ exports.record = (value) => readings.push(value);
 exports.noteId = () => ids.add(ids.size);
 exports.recordRecent = (value) => recent.push(value) > 500 && recent.shift();
 exports.subscribe = (listener) => subscribers.unshift(listener);
+const marks = [];
+exports.markTime = () => marks.push(performance.now());
+const hits = [];
+exports.limitRate = () => {
+  while (hits[0] < Date.now() - 600000) hits.shift();
+  hits.push(Date.now());
+};
 `;
 
+const tickets = 'const issued = []; module.exports = () => issued.push(issued.length);';
+
 const growing = `
-const { record, noteId, recordRecent, subscribe } = require('./metrics.cjs');
+const { record, noteId, recordRecent, subscribe, limitRate, markTime } = require('./metrics.cjs');
+const takeTicket = require('tickets');
 const listener = () => {};
 const order = [];
 const stack = [];
 test('leaks a number', () => { record(1); });
-test('leaks a number into a set', () => { noteId(); });
-test('leaks a function that exists anyway', () => { subscribe(listener); });
+test('adds a number to a set', () => { noteId(); });
+test('adds a function that exists anyway', () => { subscribe(listener); });
 test('keeps the last 500 numbers', () => { recordRecent(1); });
 test('takes back what it adds', () => { stack.push(1); stack.pop(); });
-test('notes a constant in its own log', () => { order.push('ran'); });
+test('notes a number in its own log', () => { order.push(1); });
+test('keeps times for ten minutes', () => { limitRate(); markTime(); });
+test('uses a package that notes numbers', () => { takeTicket(); });
 `;
 
 /** Each test would fail, or be listed as unchecked, if watching its calls changed what they do. */
@@ -58,6 +70,7 @@ test('a spy', () => {
 `;
 
 const frozen = `
+require('leaktight').configure({ confirmMs: 4000 });
 for (const type of [Set, Map, WeakMap]) Object.freeze(type.prototype);
 const kept = [];
 test('leaks amid garbage, with a frozen prototype', () => {
@@ -70,25 +83,33 @@ describe.each(RUNNERS)('%s', (runner) => {
   let run;
   beforeAll(async () => {
     const files = { 'growing.test.cjs': growing, 'built-ins.test.cjs': builtIns, 'frozen.test.cjs': frozen };
-    run = await new Project({ 'metrics.cjs': metrics, ...files }).run(runner);
+    run = await new Project({ 'metrics.cjs': metrics, 'node_modules/tickets/index.js': tickets, ...files }).run(runner);
   });
 
   test('fails the tests that grow a collection, and checks all the others', () => {
-    expectVerdictsByTitle(run, 13);
+    expectVerdictsByTitle(run, 15);
     expect(run.output).not.toContain('heap not checked');
   });
 
-  test('names a collection that gains no new object', () => {
+  test('names an array that gains only numbers', () => {
     expect(run.messages['leaks a number']).toMatch(/1 number.*readings: Array +← grows by 1 a run/s);
-    expect(run.messages['leaks a number into a set']).toMatch(/ids: Set/);
-    expect(run.messages['leaks a function that exists anyway']).toMatch(/subscribers: Array/);
   });
 
   test('shows the call that grows it', () => {
     expect(run.messages['leaks a number']).toMatch(/allocated at +exports\.record +metrics\.cjs:6/);
   });
 
-  test("only warns of the test file's own list of constants", () => {
-    expect(run.output).toMatch(/order: Array.*may be the tests' own log/s);
+  test.each([
+    ['order: Array', 'a log that the tests keep'],
+    ['subscribers: Array', 'a log that the tests keep'],
+    ['ids: Set', 'once it has all that can occur'],
+    ['hits: Array', 'dropped when they are old'],
+    ['marks: Array', 'dropped when they are old'],
+  ])('only warns of %s, which may be bookkeeping', (holder, doubt) => {
+    expect(run.output).toMatch(new RegExp(`${holder}.*\\n +note .*${doubt}`));
+  });
+
+  test("says nothing of a dependency's own numbers", () => {
+    expect(run.output).not.toContain('issued');
   });
 });

@@ -10,6 +10,7 @@ import { runTrials, type Trial } from './growth-trial.ts';
 import type { HeapLeak, HeapLeaks } from './heap-leak.ts';
 import type { ReplayStage } from './replay-pass.ts';
 import { settle } from './settle.ts';
+import { doubtAbout, isProjectsOwn } from './size-doubts.ts';
 import { type SizeOnlyGrowth, sizeOnlyGrowth } from './size-growth.ts';
 import { CAP_RULED_OUT } from './soak.ts';
 import type { Suspect } from './suspect.ts';
@@ -17,9 +18,6 @@ import { traceHeap } from './trace.ts';
 
 /** What a timer or a handle holds goes with it, and those have verdicts of their own. */
 const LEAKING_HOLDERS = new Set<Growth['holder']>(['user', 'node', 'listener']);
-
-/** Tests often note the order of their calls in a list of constants, which keeps nothing alive. */
-const OWN_LOG = "it gains no new object and is a variable of the test file, so it may be the tests' own log";
 
 interface Files {
   testFile: string | undefined;
@@ -48,10 +46,8 @@ export async function explain(
       const windows = together.map((trial) => trial.early);
       explainGrowth(graph, windows, late).forEach((growths, index) => {
         const trial = together[index] as Trial;
-        leaks.set(
-          trial.suspect.candidate,
-          leaksOf(trial, [...growths, ...sizeOnlyGrowth(graph, trial, growths)], files),
-        );
+        const sizeOnly = sizeOnlyGrowth(graph, trial, growths).filter((growth) => !testFile || isProjectsOwn(growth));
+        leaks.set(trial.suspect.candidate, leaksOf(trial, [...growths, ...sizeOnly], files));
       });
     }
     return leaks;
@@ -87,8 +83,8 @@ function observe(
     sampleInterval: suspect.interval,
     ...(snapshotFile && { snapshotFile }),
   };
-  const isTestsVariable = observation.path?.root === testFile && growth.path.links.length === 1;
-  if (isSizeOnly && isTestsVariable) return withNote(observation, OWN_LOG, true);
+  const doubt = isSizeOnly && testFile && doubtAbout(growth, (stack[0]?.file ?? testFile) === testFile);
+  if (doubt) return withNote(observation, doubt, true);
   if (looksSwept(growth)) {
     return withNote(observation, 'a running interval seems to empty this holder from time to time', true);
   }

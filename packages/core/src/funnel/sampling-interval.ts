@@ -3,7 +3,7 @@ import { MEGABYTE } from './memory-guard.ts';
 
 /** Recording every allocation costs about a tenth of a second for each megabyte. This much is always affordable. */
 const LIGHT = MEGABYTE / 4;
-/** What the other tests of a file may allocate together and still be sampled exactly. It costs about what a census does. */
+/** What the other tests of a file may allocate together and still be sampled exactly. */
 const EXACT_ALLOWANCE = 3 * MEGABYTE;
 const SAMPLES_PER_RUN = 20_000;
 /** Few and far apart, because each interval in use costs a pass of its own. */

@@ -22,8 +22,8 @@ export interface Group {
 const SLOW_RUN_MS = 500;
 
 /**
- * Runs each test twice, and samples the second run. After the first a tuned V8 has nothing left to learn, so a clean
- * test leaves nothing at all. An untuned one does, and then it takes two sampled runs to tell.
+ * Runs each test twice, and samples the second run. After the first, a tuned V8 has little left to learn, so most
+ * clean tests leave nothing at all. With an untuned one it takes two sampled runs to tell.
  */
 export async function screen(base: ReplayStage, candidates: Candidate[], alwaysCensus: boolean): Promise<Group[]> {
   const stage = { ...base, lenient: true };

@@ -18,6 +18,9 @@ const PREVIEWED_VALUES = 3;
 export interface SizeOnlyGrowth extends Growth {
   /** The call that adds to it. Empty for an assignment to an index. */
   addedAt: RawFrame[];
+  isArray: boolean;
+  /** Its latest entry. */
+  newest: unknown;
 }
 
 /** The collections that kept growing with no new object to show for it: by numbers, or by things that exist anyway. */
@@ -46,6 +49,8 @@ export function sizeOnlyGrowth(graph: HeapGraph, trial: Trial, explained: Growth
       headIds: [],
       selfSizes: [],
       addedAt: sizes.siteOf(suspect.candidate, collection),
+      isArray: Array.isArray(collection),
+      newest: newestValues(collection, 1)[0],
     };
   });
 }

@@ -89,6 +89,17 @@ test.each([
   expect(run.output).not.toContain('heap not checked');
 });
 
+test("in a reused worker, Vitest's queue of unsent events makes no test a suspect", async () => {
+  const quick = "test('adds', () => expect(1 + 1).toBe(2));";
+  const files = Object.fromEntries(Array.from({ length: 20 }, (_, index) => [`quick-${index}.test.js`, quick]));
+  const config = vitestConfig({ isolate: false, fileParallelism: false });
+  const run = await new Project({ ...files, 'vitest.config.mjs': config }).vitest([], {
+    env: { LEAKTIGHT_TRACE: 'replay' },
+  });
+  expect(run.output.match(/screen: 1 tests/g)).toHaveLength(20);
+  expect(run.output).not.toMatch(/confirm.*growing collection/);
+});
+
 test('a failure, a filter, bail and a broken file are as without the checker', async () => {
   const project = new Project({
     'a.test.js': `const kept = [];

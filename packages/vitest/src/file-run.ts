@@ -160,7 +160,6 @@ export class FileRun {
         {
           ...parts,
           snapshots: new ReplaySnapshots(this.runner, this.#file),
-          updates: this.updates,
           mocks,
           teardownIsDone: !openSuite,
         },

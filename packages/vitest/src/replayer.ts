@@ -1,6 +1,6 @@
 import type { Replayer, ReplayFailure, SuiteNode, TestNode } from '@leaktight/core';
 import { createGate, interceptGroups, isGateQueue, type Turnstile } from './private-api/gates.ts';
-import type { HeldUpdates } from './private-api/held-updates.ts';
+import { isEventBatch } from './private-api/held-updates.ts';
 import type { MockRecords } from './private-api/mock-records.ts';
 import type { ReplaySnapshots } from './private-api/replay-snapshots.ts';
 import type { ScopedFixtures } from './private-api/scoped-fixtures.ts';
@@ -15,7 +15,6 @@ interface ReplayParts {
   file: Task;
   nodes: TaskNodes;
   turnstile: Turnstile;
-  updates: HeldUpdates;
   snapshots: ReplaySnapshots;
   mocks: MockRecords;
   fixtures: ScopedFixtures;
@@ -75,7 +74,7 @@ export class VitestReplayer implements Replayer {
   }
 
   owns(collection: object): boolean {
-    return collection === this.#parts.updates.batch || isGateQueue(collection);
+    return isEventBatch(collection) || isGateQueue(collection);
   }
 
   #run(task: Task): Promise<void> {

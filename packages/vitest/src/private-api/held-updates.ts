@@ -3,14 +3,20 @@ import { descendantsOf, type EventPack, type ResultPack, type Task } from './sha
 
 type Send = (packs: ResultPack[], events: EventPack[]) => Promise<void>;
 
+/** Kept for the worker's life: sending is throttled, so a later file may be replayed before its first batch is seen. */
+const eventBatches = new WeakSet<object>();
+
+/** Whether this is the array in which Vitest gathers events until it sends them. */
+export function isEventBatch(collection: object): boolean {
+  return eventBatches.has(collection);
+}
+
 /**
  * Filters one file's updates on their way to the reporters. Replays are dropped. Events wait from the first
  * finished test until the file's verdict, so that no reporter is told "passed" of a test that then fails.
  * Results are not held, because `bail` counts them.
  */
 export class HeldUpdates {
-  /** The array in which Vitest gathers events until it sends them. */
-  batch: EventPack[] | undefined;
   readonly #file: Task;
   #held: EventPack[] | undefined;
   #inReplay = false;
@@ -21,7 +27,7 @@ export class HeldUpdates {
   }
 
   async forward(packs: ResultPack[], events: EventPack[], send: Send): Promise<void> {
-    this.batch = events;
+    eventBatches.add(events);
     if (this.#released) return send(packs, events);
     const sendNow: EventPack[] = [];
     let packsAreReal = !this.#inReplay;

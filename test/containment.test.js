@@ -9,6 +9,7 @@ const again = (name) => (runs[name] = (runs[name] ?? 0) + 1) > 1;
 const kept = [];
 
 test('fails again', () => { expect(again('fails')).toBe(false); });
+test('fails again without a word', () => { if (again('wordless')) throw new Error(); });
 test('hangs again', async () => { if (again('hangs')) await new Promise(() => {}); }, 1500);
 test('rejects again', () => { if (again('rejects')) Promise.reject(new Error('unhandled')); });
 test('throws from a tick again', async () => { if (again('throws')) process.nextTick(() => { throw new Error('stray'); }); });
@@ -39,14 +40,14 @@ describe.each(RUNNERS)('%s', (runner) => {
   test('a replay that misbehaves leaves its test unchecked and the result as it was', async () => {
     const project = new Project({ 'a.test.cjs': misbehaving });
     const run = await project.run(runner);
-    expectVerdictsByTitle(run, 12);
+    expectVerdictsByTitle(run, 13);
     expect(run.code).toBe(1);
-    expect(run.output).toContain('heap not checked in 8 of 12 passed tests');
+    expect(run.output).toContain('heap not checked in 9 of 13 passed tests');
     expect(run.output).not.toMatch(/Unhandled Errors|did not exit/);
     expect(run.output.match(/^\s*(printed|written) once/gm)).toHaveLength(2);
     expect(() => project.read('replayed')).toThrow('ENOENT');
     const { output } = await project.cli(['report']);
-    for (const reason of ['unhandled', 'stray', 'called process.exit', 'sends mail', 'uses a database']) {
+    for (const reason of ['unhandled', 'stray', 'no message', 'called process.exit', 'sends mail', 'uses a database']) {
       expect(output).toContain(reason);
     }
   });

@@ -141,5 +141,6 @@ export async function replayOnce(stage: ReplayStage, candidate: Candidate, watch
 
 function dropOut(candidate: Candidate, what: string, { message }: ReplayFailure): void {
   candidate.failedAgain = true;
-  candidate.unchecked ??= `${what} fails when run again (${(message.trim().split('\n')[0] ?? '').slice(0, 120)})`;
+  const firstLine = message.trim().split('\n')[0] || 'an error with no message';
+  candidate.unchecked ??= `${what} fails when run again (${firstLine.slice(0, 120)})`;
 }

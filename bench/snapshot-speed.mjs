@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { buildSync } from 'esbuild';
+import { bundleOne } from '../scripts/bundle.mjs';
 
 const { values } = parseArgs({
   options: { json: { type: 'boolean' }, records: { type: 'string', default: '200000' } },
@@ -46,12 +46,10 @@ const measure = (name, load, work) =>
   );
 
 try {
-  buildSync({
-    entryPoints: [fileURLToPath(new URL('../packages/heap/src/index.ts', import.meta.url))],
-    outfile: join(folder, 'checker/heap.cjs'),
-    bundle: true,
-    platform: 'node',
-  });
+  await bundleOne(
+    fileURLToPath(new URL('../packages/heap/src/index.ts', import.meta.url)),
+    join(folder, 'checker/heap.cjs'),
+  );
   const { early, late } = run(
     'workload.cjs',
     `const { markObjectIds, takeSnapshot } = require('./checker/heap.cjs');

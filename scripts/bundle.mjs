@@ -1,6 +1,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { globImports } from './glob-imports.mjs';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
@@ -23,7 +24,7 @@ const common = {
   target: 'node20.19',
   outdir: 'dist',
   logLevel: 'warning',
-  plugins: [keepDependenciesExternal],
+  plugins: [keepDependenciesExternal, globImports],
 };
 
 const commonJs = {
@@ -52,4 +53,11 @@ export async function bundle() {
     build({ ...common, format: 'esm', outExtension: { '.js': '.mjs' }, entryPoints: sources(facades) }),
   ]);
   escapeToAscii(`${root}dist/runtime.cjs`);
+}
+
+/** One source file with all that it imports, as CommonJS, for tools and tests. */
+export function bundleOne(source, outfile) {
+  const { platform, target, logLevel } = common;
+  const options = { platform, target, logLevel, define: commonJs.define, plugins: [globImports] };
+  return build({ ...options, entryPoints: [source], outfile, bundle: true });
 }

@@ -1,8 +1,7 @@
 // Feeds the snapshot parser and the analysis random graphs and damaged files until something breaks or time is up.
 // Usage: npm run fuzz -- [--seconds 60] [--seed N]
 import { parseArgs } from 'node:util';
-import { build } from 'esbuild';
-import { root } from './bundle.mjs';
+import { bundleOne, root } from './bundle.mjs';
 
 const RUNS_PER_SEED = 500;
 
@@ -14,7 +13,7 @@ for (const [name, value] of Object.entries(values)) {
 }
 
 const outfile = `${root}node_modules/.cache/leaktight/fuzz.cjs`;
-await build({ entryPoints: [`${root}packages/heap/test/support/fuzz.js`], outfile, bundle: true, platform: 'node' });
+await bundleOne(`${root}packages/heap/test/support/fuzz.js`, outfile);
 const { fuzz, properties } = (await import(new URL('../node_modules/.cache/leaktight/fuzz.cjs', import.meta.url)))
   .default;
 

@@ -1,12 +1,7 @@
 import { writeFileSync } from 'node:fs';
-import { build } from 'esbuild';
-import { root } from './bundle.mjs';
+import { createRequire } from 'node:module';
+import { bundleOne, root } from './bundle.mjs';
 
-const { outputFiles } = await build({
-  entryPoints: [`${root}packages/core/src/options/json-schema.ts`],
-  bundle: true,
-  format: 'esm',
-  write: false,
-});
-const { configSchemaText } = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
-writeFileSync(`${root}schema.json`, configSchemaText());
+const outfile = `${root}node_modules/.cache/leaktight/schema.cjs`;
+await bundleOne(`${root}packages/core/src/options/json-schema.ts`, outfile);
+writeFileSync(`${root}schema.json`, createRequire(import.meta.url)(outfile).configSchemaText());

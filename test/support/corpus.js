@@ -7,11 +7,13 @@ const folder = (name) => fileURLToPath(new URL(`../cases/${name}`, import.meta.u
 
 export const manifest = JSON.parse(readFileSync(`${folder('corpus')}/manifest.json`, 'utf8'));
 
+const DOM_DOCBLOCK = '/**\n * @vitest-environment jsdom\n * @jest-environment leaktight/jest/jsdom\n */\n';
+
 /** A file for each variant, since a fix may clear what its leaky twin left. */
-const testFiles = ({ slug, file }) =>
+const testFiles = ({ slug, file, dom }) =>
   ['clean', 'leaky'].map((variant) => [
     `${slug}.${variant}.test.cjs`,
-    `const { ${variant} } = require('./${file}');\ntest('${slug} ${variant}', () => ${variant}());\n`,
+    `${dom ? DOM_DOCBLOCK : ''}const { ${variant} } = require('./${file}');\ntest('${slug} ${variant}', () => ${variant}());\n`,
   ]);
 
 /** A project with the corpus's packages installed and the test files of each case. */

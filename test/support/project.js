@@ -27,7 +27,7 @@ const INHERITED = /^(VITEST|JEST|LEAKTIGHT_|GITHUB_|NODE_ENV$|CI$|FORCE_COLOR$|T
 
 export function childEnvironment(extra = {}) {
   const kept = Object.entries(process.env).filter(([name]) => !INHERITED.test(name));
-  return { ...Object.fromEntries(kept), NO_COLOR: '1', ...extra };
+  return { ...Object.fromEntries(kept), NO_COLOR: '1', LEAKTIGHT_REMEMBER: 'false', ...extra };
 }
 
 /** A small project on disk, with leaktight installed and a default config for each runner. */

@@ -1,5 +1,5 @@
 import { type AcceptedLeak, acceptLeaks, pruneAccepted, type RunResults } from '@leaktight/core';
-import { countOf, plainText } from '@leaktight/report';
+import { countOf, plainText } from '@leaktight/model';
 import { readArguments } from './arguments.ts';
 import { EXIT } from './exit-codes.ts';
 import { loadResults, problemsOf, shownPath } from './load-results.ts';

@@ -9,7 +9,8 @@ import {
   summarize,
   UnrelatedSnapshotsError,
 } from '@leaktight/heap';
-import { causeText, countOf, formatBytes, formatCount, holderPathLines, shortText } from '@leaktight/report';
+import { causeText, countOf, formatBytes, formatCount, shortText } from '@leaktight/model';
+import { holderPathLines } from '@leaktight/report';
 import { readArguments } from './arguments.ts';
 import { CommandError } from './command-error.ts';
 import { EXIT } from './exit-codes.ts';

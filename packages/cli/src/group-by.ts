@@ -1,11 +1,6 @@
-/** Groups in order of first appearance. Node 20 has no `Map.groupBy`. */
-export function groupBy<Item>(items: Item[], keyOf: (item: Item) => unknown): [Item, ...Item[]][] {
-  const groups = new Map<string, [Item, ...Item[]]>();
-  for (const item of items) {
-    const key = JSON.stringify(keyOf(item));
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return [...groups.values()];
+import { groupBy } from '@leaktight/model';
+
+/** Groups by keys that are equal as JSON, in order of first appearance. */
+export function groupByValue<Item>(items: Item[], keyOf: (item: Item) => unknown): [Item, ...Item[]][] {
+  return [...groupBy(items, (item) => JSON.stringify(keyOf(item))).values()];
 }

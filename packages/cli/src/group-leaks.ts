@@ -1,6 +1,7 @@
 import type { FileResults } from '@leaktight/core';
-import type { Finding, LeakEntry, LeakStatus, Sighting, Subject } from '@leaktight/report';
-import { groupBy } from './group-by.ts';
+import type { Finding, Subject } from '@leaktight/model';
+import type { LeakEntry, LeakStatus, Sighting } from '@leaktight/report';
+import { groupByValue } from './group-by.ts';
 
 type Weight = Pick<Sighting, 'status' | 'count' | 'bytes'>;
 type Seen = Sighting & { finding: Finding };
@@ -30,14 +31,14 @@ function sightingsIn({ findings }: FileResults): Seen[] {
     const { level, count, bytes } = finding;
     return { subject, status: level === 'warn' ? 'warning' : 'error', count, bytes, finding };
   });
-  return groupBy(seen, leakInSubject).map(summed);
+  return groupByValue(seen, leakInSubject).map(summed);
 }
 
 /** One entry for each id. The order does not depend on how the files were spread over shards. */
 export function groupLeaks(files: FileResults[]): LeakEntry[] {
   // A test that ran in several projects or on several machines counts once.
-  const sightings = groupBy(files.flatMap(sightingsIn), leakInSubject).map(heaviest);
-  const entries = groupBy(sightings, ({ finding }) => finding.id).map((group): LeakEntry => {
+  const sightings = groupByValue(files.flatMap(sightingsIn), leakInSubject).map(heaviest);
+  const entries = groupByValue(sightings, ({ finding }) => finding.id).map((group): LeakEntry => {
     const { status, count, bytes, finding } = summed(group);
     const seenIn = group.toSorted(byWeight).map(({ finding: _finding, ...sighting }) => sighting);
     return { id: finding.id, status, count, bytes, finding, seenIn };

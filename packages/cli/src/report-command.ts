@@ -1,14 +1,8 @@
 import { existsSync, mkdirSync, realpathSync, writeFileSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import { projectRoot } from '@leaktight/core';
-import {
-  causeText,
-  plainText,
-  type RunSummary,
-  renderAnnotations,
-  renderHtml,
-  renderTerminalReport,
-} from '@leaktight/report';
+import { causeText, plainText } from '@leaktight/model';
+import { type RunSummary, renderAnnotations, renderHtml, renderTerminalReport } from '@leaktight/report';
 import { readArguments, unknownName } from './arguments.ts';
 import { CommandError } from './command-error.ts';
 import { EXIT } from './exit-codes.ts';

@@ -1,6 +1,7 @@
 import type { FileResults, RunResults } from '@leaktight/core';
-import type { RunSummary, Subject } from '@leaktight/report';
-import { groupBy } from './group-by.ts';
+import type { Subject } from '@leaktight/model';
+import type { RunSummary } from '@leaktight/report';
+import { groupByValue } from './group-by.ts';
 import { groupLeaks, subjectKey } from './group-leaks.ts';
 import { problemsOf } from './load-results.ts';
 
@@ -11,7 +12,7 @@ function excusedIn(files: FileResults[]): RunSummary['excused'] {
     .flatMap(({ by, reason, id }) =>
       by === 'accepted' || by === 'rule' || by === 'allowance' || by === 'budget' ? { by, reason, id } : [],
     );
-  return groupBy(excuses, ({ by, reason }) => [by, reason]).map((group) => ({
+  return groupByValue(excuses, ({ by, reason }) => [by, reason]).map((group) => ({
     by: group[0].by,
     reason: group[0].reason,
     ids: [...new Set(group.map(({ id }) => id))].sort(),
@@ -28,10 +29,10 @@ function gapsIn({ file, mode, unchecked, notRun }: FileResults): FileResults['un
 }
 
 function uncheckedIn(files: FileResults[]): RunSummary['unchecked'] {
-  return groupBy(files.flatMap(gapsIn), ({ reason }) => reason)
+  return groupByValue(files.flatMap(gapsIn), ({ reason }) => reason)
     .map((group) => ({
       reason: group[0].reason,
-      subjects: groupBy(group, ({ subject }) => subjectKey(subject)).map(([first]) => first.subject),
+      subjects: groupByValue(group, ({ subject }) => subjectKey(subject)).map(([first]) => first.subject),
     }))
     .sort((a, b) => b.subjects.length - a.subjects.length);
 }
@@ -43,7 +44,7 @@ function checkedCount({ runner, checked }: FileResults): number {
 
 export function summarizeRun(results: RunResults): RunSummary {
   const { files, unusedRules } = results;
-  const copies = groupBy(files, ({ runner, project, file }) => [runner, project, file]);
+  const copies = groupByValue(files, ({ runner, project, file }) => [runner, project, file]);
   return {
     files: copies.length,
     checkedTests: copies.reduce((sum, group) => sum + Math.max(...group.map(checkedCount)), 0),

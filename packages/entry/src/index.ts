@@ -1,21 +1,26 @@
 import type { AllocHook, Options, SweepOptions, SweepResult } from '@leaktight/core';
 import { loadRuntime } from './load-runtime.ts';
 
-export type { LeakFilter, Options, Rule } from '@leaktight/core';
-export type { Finding, Frame, HolderPath, LeakKind, Level, Subject } from '@leaktight/report';
+export type {
+  AllocEvent,
+  AllocHook,
+  ClassCount,
+  HeapState,
+  LeakFilter,
+  Options,
+  Rule,
+  StateDifference,
+  SweepOptions,
+  SweepResult,
+} from '@leaktight/core';
+export type { Finding, Frame, HolderPath, LeakKind, Level, Subject } from '@leaktight/model';
+export type { Destination, ReportTarget, TraceChannel, Tracer, TraceSettings } from '@leaktight/platform';
+export type { Report, ReportHook, ReportHookHandle } from '@leaktight/report';
+export type { AllocKind } from '@leaktight/resources';
+export { checkpoint, diff, LeakChecker, leakChecker } from './scope.ts';
 
 loadRuntime();
 
-export type {
-  Destination,
-  Report,
-  ReportHook,
-  ReportHookHandle,
-  ReportTarget,
-  TraceChannel,
-  Tracer,
-  TraceSettings,
-} from '@leaktight/report';
 export const { addReportHook, createTracer, report, setReportFile, setReportMode } = loadRuntime();
 const runtime = loadRuntime();
 
@@ -28,7 +33,6 @@ export const { allowLeaks, skipReplay } = runtime;
 export const expectNoLeaks = (callback: () => unknown, options?: Partial<Options>): Promise<void> =>
   runtime.expectNoLeaks(callback, options, globalThis);
 
-export type { AllocEvent, AllocHook, AllocKind, SweepOptions, SweepResult } from '@leaktight/core';
 export const { SweepError } = runtime;
 
 /** Calls `hook` before each allocation and release of a resource or buffer. Returns the previous hook. */
@@ -38,5 +42,3 @@ export const setAllocHook = (hook: AllocHook | null): AllocHook | null =>
 /** Fails each allocation of `work` in turn, and rejects if a run leaks, hangs or raises an unhandled error. */
 export const sweepAllocFailures = (work: () => unknown, options: SweepOptions = {}): Promise<SweepResult> =>
   runtime.sweepAllocFailures(work, options, globalThis);
-export type { ClassCount, HeapState, StateDifference } from '@leaktight/core';
-export { checkpoint, diff, LeakChecker, leakChecker } from './scope.ts';

@@ -13,14 +13,7 @@ export {
   sweepAllocFailures,
 } from '@leaktight/core';
 export { JestAdapter, loadBaseEnvironment } from '@leaktight/jest';
-
-export {
-  addReportHook,
-  CheckerError,
-  createTracer,
-  LeakError,
-  report,
-  setReportFile,
-  setReportMode,
-} from '@leaktight/report';
+export { CheckerError } from '@leaktight/model';
+export { createTracer } from '@leaktight/platform';
+export { addReportHook, LeakError, report, setReportFile, setReportMode } from '@leaktight/report';
 export { installVitest } from '@leaktight/vitest';

@@ -8,7 +8,7 @@ const [BEFORE, AFTER] = ['snapshots/before.heapsnapshot', 'snapshots/after.heaps
 let project;
 let result;
 beforeAll(async () => {
-  project = heapProject(['two-snapshots.cjs'], { 'reloaded.cjs': 'exports.table = new Map();' });
+  project = await heapProject(['two-snapshots.cjs'], { 'reloaded.cjs': 'exports.table = new Map();' });
   result = await resultOf(project, ['two-snapshots.cjs']);
 });
 

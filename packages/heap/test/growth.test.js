@@ -58,7 +58,9 @@ let growths;
 let clean;
 beforeAll(async () => {
   const files = { 'main.cjs': MAIN, 'reloaded.cjs': 'exports.read = () => 1;' };
-  ({ growths, clean } = await resultOf(heapProject(['leaking.cjs', 'blocks.cjs', 'clean.cjs'], files), ['main.cjs']));
+  ({ growths, clean } = await resultOf(await heapProject(['leaking.cjs', 'blocks.cjs', 'clean.cjs'], files), [
+    'main.cjs',
+  ]));
 });
 
 test.each(Object.entries(LEAKS))('explains %s', (name, line) => {

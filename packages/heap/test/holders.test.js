@@ -54,7 +54,7 @@ const RUNS = [
 
 describe("tells the user's holders from the runner's records", () => {
   test.each(RUNS)('%s', async (_, runner, config) => {
-    const project = heapProject(['runner-records.cjs', 'dom.cjs'], {
+    const project = await heapProject(['runner-records.cjs', 'dom.cjs'], {
       ...files,
       'vitest.config.mjs': vitestConfig({ ...config, setupFiles: [], include: ['vitest.test.js'] }),
       'jest.config.cjs': `module.exports = ${JSON.stringify({

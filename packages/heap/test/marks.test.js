@@ -3,7 +3,7 @@ import { heapProject, resultOf } from './support/heap-project.js';
 
 let result;
 beforeAll(async () => {
-  result = await resultOf(heapProject(['marks.cjs']), ['marks.cjs']);
+  result = await resultOf(await heapProject(['marks.cjs']), ['marks.cjs']);
 });
 
 test('a mark separates older objects from newer ones, in every space and realm', () => {

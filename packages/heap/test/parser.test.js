@@ -97,7 +97,7 @@ describe('readSnapshotFile', () => {
   });
 
   test("reads a file longer than JavaScript's longest string", async () => {
-    const project = heapProject([]);
+    const project = await heapProject([]);
     const path = project.path('large.heapsnapshot');
     onTestFinished(() => rmSync(path));
     const text = smallSnapshot();

@@ -1,6 +1,6 @@
 import type { Circus } from '@jest/types';
 import { enterRealm, leakMatchers } from '@leaktight/core';
-import { writeNoticeOnce } from '@leaktight/report';
+import { writeNoticeOnce } from '@leaktight/platform';
 import { CircusRun } from './circus-run.ts';
 import { type Internals, openInternals, UnsupportedJestError } from './internals.ts';
 import type { JestFile, JestGlobals } from './jest-file.ts';

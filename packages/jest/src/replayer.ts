@@ -1,5 +1,6 @@
 import type { Circus } from '@jest/types';
-import type { FileCheck, Replayer, ReplayFailure, SuiteNode, TestNode } from '@leaktight/core';
+import type { FileCheck, Replayer, ReplayFailure } from '@leaktight/core';
+import type { SuiteNode, TestNode } from '@leaktight/model';
 import { Caller, type CallResult, failureOf } from './call.ts';
 import type { Internals, SnapshotStandIn } from './internals.ts';
 import type { Expect, JestFile } from './jest-file.ts';

@@ -1,5 +1,5 @@
 import type { Circus } from '@jest/types';
-import type { SuiteNode, TestNode } from '@leaktight/core';
+import type { SuiteNode, TestNode } from '@leaktight/model';
 
 export interface JestSuite extends SuiteNode {
   readonly block: Circus.DescribeBlock;

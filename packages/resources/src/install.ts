@@ -13,10 +13,10 @@ import { trackDomListeners } from './listeners/dom.ts';
 import { trackEmitters } from './listeners/emitters.ts';
 import { dateAbortSignals, trackEventTargets } from './listeners/event-targets.ts';
 import { forgetListeners } from './listeners/listener.ts';
-import { classifyFilesWith, forgetFileRoles, type Origin } from './maker.ts';
+import { forgetFileRoles } from './maker.ts';
 import { forgetBursts } from './timers/bursts.ts';
-import { forgetPredecessors } from './timers/lineage.ts';
 import { shareNodeTimers, trackNodeTimers } from './timers/node-timers.ts';
+import { forgetPredecessors } from './timers/predecessors.ts';
 import { trackPromiseTimers } from './timers/promise-timers.ts';
 import { trackWindowTimers } from './timers/window-timers.ts';
 import { type Tracker, trackers } from './tracking.ts';
@@ -25,9 +25,9 @@ let installed = false;
 const environments = new WeakSet<object>();
 
 /** The patches stay for the life of the thread, because modules keep copies of them. Idle, they only pass calls on. */
-function patchNode(originOf: (url: string) => Origin): void {
+function patchNode(): void {
   installed = true;
-  classifyFilesWith(originOf);
+
   trackNodeTimers();
   trackPromiseTimers();
   trackDescriptors();
@@ -47,8 +47,8 @@ function patchNode(originOf: (url: string) => Origin): void {
 }
 
 /** Patches Node and a global object that tests run in. Repeat it to catch what fake timers were hiding before. */
-export function patchRealm(realm: typeof globalThis, originOf: (url: string) => Origin): void {
-  if (!installed) patchNode(originOf);
+export function patchRealm(realm: typeof globalThis): void {
+  if (!installed) patchNode();
   shareNodeTimers(realm);
   const document: unknown = Reflect.get(realm, 'document');
   const isPage = typeof document === 'object' && document !== null && 'nodeType' in document;

@@ -1,8 +1,7 @@
+import { anyKnown, originOf, whoseCode } from '@leaktight/known';
+import type { Frame, RawFrame } from '@leaktight/model';
 import { callSites } from './call-sites.ts';
 import type { AnyFunction } from './patch.ts';
-import type { RawFrame } from './resource.ts';
-
-export type Origin = 'project' | 'dependency' | 'node' | 'runner';
 
 /** Which code may stand between a patched function and the user's call. */
 export interface CallerRule {
@@ -22,26 +21,18 @@ export interface Maker {
   pooled: boolean;
 }
 
-type Role = Origin | 'checker' | 'relay' | 'dom';
+type Role = Frame['origin'] | 'checker' | 'relay' | 'dom';
 
-/** Spies and `promisify` only pass a call on. */
-const RELAYS =
-  /^node:internal\/util$|[\\/](@vitest[\\/]spy|tinyspy|jest-mock)[\\/]|[\\/]vitest[\\/]dist[\\/](chunks[\\/])?spy\b/;
-const DOM_LIBRARIES = /node_modules[\\/](jsdom|happy-dom|nwsapi|@asamuzakjp[\\/]dom-selector)[\\/]/;
-const POOLS = /^node:_http_agent$|[\\/]undici[\\/]/;
+const isRelay = anyKnown(({ relays }) => relays);
+const isPool = anyKnown(({ pools }) => pools);
+
 const USUAL_DEPTH = 14;
 const FULL_DEPTH = 100;
 const KEPT_FRAMES = 10;
 const REMEMBERED_FILES = 5000;
 
 const roles = new Map<string, Role>();
-let originOf: (url: string) => Origin = () => 'project';
 let ownFile: string | undefined;
-
-export function classifyFilesWith(classify: (url: string) => Origin): void {
-  originOf = classify;
-  ownFile = callSites(1, callSites)[0]?.getFileName() ?? undefined;
-}
 
 export function forgetFileRoles(): void {
   roles.clear();
@@ -50,10 +41,10 @@ export function forgetFileRoles(): void {
 function roleOf(url: string): Role {
   let role = roles.get(url);
   if (role) return role;
+  ownFile ??= callSites(1, callSites)[0]?.getFileName() ?? undefined;
   if (url === ownFile) role = 'checker';
-  else if (RELAYS.test(url)) role = 'relay';
-  else if (url.startsWith('node:')) role = 'node';
-  else role = DOM_LIBRARIES.test(url) ? 'dom' : originOf(url);
+  else if (isRelay(url)) role = 'relay';
+  else role = whoseCode(url).library?.isDom ? 'dom' : originOf(url);
   if (roles.size >= REMEMBERED_FILES) roles.clear();
   roles.set(url, role);
   return role;
@@ -82,7 +73,7 @@ function readStack(entry: AnyFunction, rule: CallerRule, depth: number): Maker |
     const url = site.getFileName();
     if (!url) continue;
     const role = roleOf(url);
-    maker.pooled ||= !reachedProject && rule.throughNode !== undefined && POOLS.test(url);
+    maker.pooled ||= !reachedProject && rule.throughNode !== undefined && isPool(url);
     if (maker.frames.length === 0) {
       if (role === 'relay' || (role === 'checker' && rule.throughChecker) || rule.through?.test(url)) continue;
       if (role === 'node' ? !rule.throughNode?.test(url) : role !== 'project' && role !== 'dependency')

@@ -1,16 +1,10 @@
+import type { RawFrame } from '@leaktight/model';
+
 export type ResourceKind =
   'timer' | 'socket' | 'server' | 'fd' | 'watcher' | 'process' | 'worker' | 'port' | 'listener';
 
 /** `closing` has been asked to end and should do so by itself. */
 export type ResourceState = 'open' | 'closing' | 'closed';
-
-/** A position in the code as V8 ran it, counted from 1. */
-export interface RawFrame {
-  functionName: string;
-  url: string;
-  line: number;
-  column: number;
-}
 
 /** Where and when a test, or a library it called, asked for something. */
 export interface Request {

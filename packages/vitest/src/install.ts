@@ -1,5 +1,5 @@
 import { FileCheck } from '@leaktight/core';
-import { writeNotice } from '@leaktight/report';
+import { writeNotice } from '@leaktight/platform';
 import { FileRun } from './file-run.ts';
 import { override } from './private-api/override.ts';
 import { missingFromApi, missingFromRunner, type Runner, type VitestApi, workerStateOf } from './private-api/shapes.ts';

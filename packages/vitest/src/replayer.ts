@@ -1,4 +1,5 @@
-import type { Replayer, ReplayFailure, SuiteNode, TestNode } from '@leaktight/core';
+import type { Replayer, ReplayFailure } from '@leaktight/core';
+import type { SuiteNode, TestNode } from '@leaktight/model';
 import { createGate, interceptGroups, isGateQueue, type Turnstile } from './private-api/gates.ts';
 import { isEventBatch } from './private-api/held-updates.ts';
 import type { MockRecords } from './private-api/mock-records.ts';

@@ -1,4 +1,4 @@
-import type { SuiteNode, TestNode } from '@leaktight/core';
+import type { SuiteNode, TestNode } from '@leaktight/model';
 import { parentOf, type Task } from './private-api/shapes.ts';
 
 /** Pairs Vitest's tasks with the checker's view of them. */

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import type { Subject } from '@leaktight/report';
+import type { Subject } from '@leaktight/model';
 import type { RunResults } from '../findings/run-results.ts';
 import { ConfigError } from '../options/config-error.ts';
 import { nearestName } from '../options/nearest-name.ts';

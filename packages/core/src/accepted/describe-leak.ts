@@ -1,7 +1,7 @@
-import { type Finding, type Subject, userFrame } from '@leaktight/report';
+import { type Finding, type Subject, userFrame } from '@leaktight/model';
 import type { CheckMode } from '../findings/run-results.ts';
-import { installedPath } from '../verdict/installed-path.ts';
-import { bareFunctionName, holderName } from '../verdict/leak-id.ts';
+import { installedPath } from '../ids/installed-path.ts';
+import { bareFunctionName, holderName } from '../ids/leak-id.ts';
 import type { AcceptedLeak, Check } from './accepted-file.ts';
 
 export function testLabel({ scope, file, names }: Subject): string {

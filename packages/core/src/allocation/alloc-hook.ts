@@ -1,12 +1,6 @@
-import { originOf, resolveFrames, userFrame } from '@leaktight/report';
-import {
-  type AllocKind,
-  findMaker,
-  patchRealm,
-  type RawAllocEvent,
-  type RawFrame,
-  setGate,
-} from '@leaktight/resources';
+import { type RawFrame, userFrame } from '@leaktight/model';
+import { resolveFrames } from '@leaktight/platform';
+import { type AllocKind, findMaker, patchRealm, type RawAllocEvent, setGate } from '@leaktight/resources';
 import { projectRoot } from '../options/current.ts';
 
 export type { AllocKind };
@@ -52,7 +46,7 @@ export function toAllocEvent({ op, kind, size, number, frames, ...rest }: RawAll
 export function installHook(next: InstalledHook): void {
   const { hook, realm } = next;
   installed = hook ? next : NO_HOOK;
-  if (hook) patchRealm(realm, originOf);
+  if (hook) patchRealm(realm);
   setGate(hook ? (event) => hook(toAllocEvent(event)) !== false : undefined, realm);
 }
 
@@ -66,7 +60,7 @@ export function setAllocHook(
     throw new TypeError(`setAllocHook takes a function or null, not ${typeof hook}`);
   }
   const previous = installed.hook;
-  patchRealm(realm, originOf);
+  patchRealm(realm);
   installHook({ hook, realm, frames: findMaker(entry, {})?.frames ?? [] });
   return previous;
 }

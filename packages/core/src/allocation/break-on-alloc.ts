@@ -1,4 +1,5 @@
-import { frameText, pauseIfAttached, resolveFrames, writeNotice } from '@leaktight/report';
+import { resolveFrames, writeNotice } from '@leaktight/platform';
+import { frameText, pauseIfAttached } from '@leaktight/report';
 import { type RawAllocEvent, setBreakpoint } from '@leaktight/resources';
 import { projectRoot } from '../options/current.ts';
 

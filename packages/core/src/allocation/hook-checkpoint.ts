@@ -1,4 +1,5 @@
-import { type Observation, resolveFrames } from '@leaktight/report';
+import type { Observation } from '@leaktight/model';
+import { resolveFrames } from '@leaktight/platform';
 import { projectRoot } from '../options/current.ts';
 import { installedHook, installHook } from './alloc-hook.ts';
 

@@ -1,6 +1,6 @@
-import type { Replayer, ReplayFailure } from '../file/host.ts';
-import { describeFault } from '../funnel/containment.ts';
-import { replayDeadline, withDeadline } from '../funnel/deadline.ts';
+import { describeFault } from '../replay/containment.ts';
+import { replayDeadline, withDeadline } from '../replay/deadline.ts';
+import type { Replayer, ReplayFailure } from '../replay/replayer.ts';
 
 /** Replays one function. It has no suite to open. */
 export class CallbackReplayer implements Replayer {

@@ -1,7 +1,7 @@
-import type { Finding } from '@leaktight/report';
-import { currentAllowances, currentSubject, isReplaying } from '../file/current.ts';
+import type { Finding } from '@leaktight/model';
 import { currentOptions } from '../options/current.ts';
 import type { Options } from '../options/options.ts';
+import { currentAllowances, currentSubject, isReplaying } from '../running/current.ts';
 import { conclude } from '../verdict/conclude.ts';
 import { findingsOf, type VerdictInput } from '../verdict/judge.ts';
 import { observeCallback } from './observe-callback.ts';

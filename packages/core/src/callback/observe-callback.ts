@@ -1,13 +1,12 @@
 import { AllocationMeter } from '@leaktight/heap';
-import { CheckerError, type Observation } from '@leaktight/report';
+import { CheckerError, type Observation, type TestNode } from '@leaktight/model';
 import { now } from '@leaktight/resources';
-import type { TestNode } from '../file/host.ts';
-import { withoutDuplicates } from '../file/without-duplicates.ts';
-import type { Candidate } from '../funnel/candidate.ts';
 import { runFunnel } from '../funnel/funnel.ts';
-import { onStage } from '../funnel/on-stage.ts';
+import { withoutDuplicates } from '../funnel/without-duplicates.ts';
+import { FileResources } from '../ledger/file-resources.ts';
 import type { Options } from '../options/options.ts';
-import { FileResources } from '../resources/file-resources.ts';
+import type { Candidate } from '../replay/candidate.ts';
+import { withReplaySession } from '../replay/open-session.ts';
 import { CallbackReplayer } from './callback-replayer.ts';
 
 /** The callback passed once but not again, so nothing can be said of its leaks. */
@@ -47,8 +46,8 @@ async function observeWarmCallback({ callback, options, realm }: CallbackCheck):
     const replayer = new CallbackReplayer(callback, candidate.durationMs);
     const parts = { realm, replayer, resources, openSuites: new Set([suite]) };
     const settings = { ...options, alwaysCensus: true, snapshotPath: () => undefined };
-    const heapLeaks = await onStage({ label: test.name, mute: 'console' }, parts, (stage) =>
-      runFunnel(stage, [candidate], settings),
+    const heapLeaks = await withReplaySession({ label: test.name, mute: 'console' }, parts, (session) =>
+      runFunnel(session, [candidate], settings),
     ).catch((error) => {
       throw new CheckerError('checking a callback', error);
     });

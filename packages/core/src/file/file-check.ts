@@ -1,22 +1,24 @@
 import { canTuneEngine, learnEagerly } from '@leaktight/heap';
-import { portablePath, resetReporting } from '@leaktight/report';
+import { portablePath } from '@leaktight/known';
+import { isTest, lineageOf, type SuiteNode, type TestNode } from '@leaktight/model';
+import { resetReporting } from '@leaktight/report';
 import { untracked } from '@leaktight/resources';
-import type { Candidate } from '../funnel/candidate.ts';
-import { replayDeadline } from '../funnel/deadline.ts';
 import { runFunnel } from '../funnel/funnel.ts';
 import type { HeapLeak } from '../funnel/heap-leak.ts';
-import { onStage } from '../funnel/on-stage.ts';
-import { replayable } from '../funnel/replay-pass.ts';
+import { withoutDuplicates } from '../funnel/without-duplicates.ts';
+import { FileResources } from '../ledger/file-resources.ts';
 import { currentOptions, projectRoot, resetConfigured, setProjectRoot } from '../options/current.ts';
 import { matchesFile } from '../options/globs.ts';
-import { FileResources } from '../resources/file-resources.ts';
-import { setCurrentFile } from './current.ts';
+import type { Candidate } from '../replay/candidate.ts';
+import { replayDeadline } from '../replay/deadline.ts';
+import { withReplaySession } from '../replay/open-session.ts';
+import { replayable } from '../replay/replay-pass.ts';
+import type { Replayer } from '../replay/replayer.ts';
+import { setCurrentFile } from '../running/current.ts';
+import type { FileDescription, LateFailure, TestOutcome } from '../running/file-description.ts';
+import { RunningFile } from '../running/running-file.ts';
 import { FileOutcome } from './file-outcome.ts';
-import type { FileDescription, LateFailure, Replayer, SuiteNode, TestNode, TestOutcome } from './host.ts';
-import { isTest, lineageOf } from './names.ts';
-import { RunningFile } from './running-file.ts';
 import { TestMeasurement } from './test-measurement.ts';
-import { withoutDuplicates } from './without-duplicates.ts';
 
 type Node = TestNode | SuiteNode;
 
@@ -42,7 +44,7 @@ export class FileCheck {
 
   constructor(description: FileDescription) {
     active?.abandon();
-    setProjectRoot(description.root);
+    setProjectRoot(description.root, description.file);
     untracked(currentOptions);
     this.#description = description;
     this.#file = new RunningFile(description, portablePath(description.file, projectRoot()));
@@ -146,8 +148,8 @@ export class FileCheck {
         openSuites,
         tunesEngine: options.tuneEngine && this.#stopLearningEagerly !== undefined,
       };
-      const found = await onStage({ label: this.#file.path, mute: 'streams' }, parts, (stage) =>
-        runFunnel(stage, candidates, settings),
+      const found = await withReplaySession({ label: this.#file.path, mute: 'streams' }, parts, (session) =>
+        runFunnel(session, candidates, settings),
       );
       for (const [{ test }, leaks] of found) this.#heapLeaks.set(test, leaks);
     } catch (error) {

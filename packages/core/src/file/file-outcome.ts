@@ -1,12 +1,12 @@
-import { CheckerError, type Observation, writeNotice } from '@leaktight/report';
+import { CheckerError, type Observation, type SuiteNode, type TestNode, titleOf } from '@leaktight/model';
+import { writeNotice } from '@leaktight/platform';
 import { untracked } from '@leaktight/resources';
 import { FileRecord } from '../findings/file-record.ts';
-import type { Candidate } from '../funnel/candidate.ts';
 import { currentOptions } from '../options/current.ts';
+import type { Candidate } from '../replay/candidate.ts';
+import type { FileDescription } from '../running/file-description.ts';
+import type { RunningFile } from '../running/running-file.ts';
 import { conclude } from '../verdict/conclude.ts';
-import type { FileDescription, SuiteNode, TestNode } from './host.ts';
-import { titleOf } from './names.ts';
-import type { RunningFile } from './running-file.ts';
 import { uncheckedSummary } from './unchecked-summary.ts';
 
 /** Turns what was seen in one file into errors, notices and stored findings. */

@@ -1,9 +1,8 @@
 import { AllocationMeter } from '@leaktight/heap';
-import type { Observation } from '@leaktight/report';
+import type { Observation, TestNode } from '@leaktight/model';
 import { now } from '@leaktight/resources';
 import type { Options } from '../options/options.ts';
 import { HeapCheckpoint } from '../scope/heap-checkpoint.ts';
-import type { TestNode } from './host.ts';
 
 /** What is measured around the real run of one test: its weight for a replay, or its heap in snapshot mode. */
 export class TestMeasurement {

@@ -1,4 +1,4 @@
-import { countOf, plainText, shortText } from '@leaktight/report';
+import { countOf, plainText, shortText } from '@leaktight/model';
 
 const TESTS_LISTED = 3;
 const REASONS_LISTED = 5;

@@ -1,4 +1,4 @@
-import type { Finding, Subject } from '@leaktight/report';
+import type { Finding, Subject } from '@leaktight/model';
 import type { CheckMode, Excuse, FileResults, StoredRule } from './run-results.ts';
 
 export const FINDINGS_VERSION = 1;

@@ -1,14 +1,14 @@
 import { join } from 'node:path';
 import { threadId } from 'node:worker_threads';
-import type { Finding, Subject } from '@leaktight/report';
+import type { Finding, Subject } from '@leaktight/model';
 import { currentOptions, setTestFile } from '../options/current.ts';
 import { existsSync } from '../options/disk.ts';
 import { ruleKey } from '../options/merge.ts';
 import type { Options, Rule } from '../options/options.ts';
-import type { Verdict } from '../verdict/judge.ts';
 import type { Entry } from './entries.ts';
 import { Journal, type JournalHeading } from './journal.ts';
 import { outputFolder, RUNS_FOLDER } from './run-folder.ts';
+import type { Verdict } from './verdict.ts';
 
 let open: FileRecord | undefined;
 /** For checks made without an adapter, by file. Nothing tells when such a file ends, so these never close. */

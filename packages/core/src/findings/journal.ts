@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { plainText, writeNoticeOnce } from '@leaktight/report';
+import { hashOf, plainText } from '@leaktight/model';
+import { writeNoticeOnce } from '@leaktight/platform';
 import { APPEND, errorCode, errorMessage, writeText } from '../options/disk.ts';
-import { hashOf } from '../verdict/hash.ts';
 import { type Entry, FINDINGS_VERSION, type StartEntry } from './entries.ts';
 import { openRunFolder } from './run-folder.ts';
 import { currentRun } from './run-identity.ts';

@@ -1,4 +1,4 @@
-import type { Subject } from '@leaktight/report';
+import type { Subject } from '@leaktight/model';
 import { readBytes } from '../options/disk.ts';
 import { refuseNewerVersion } from '../options/json-file.ts';
 import { type Entry, FINDINGS_VERSION } from './entries.ts';

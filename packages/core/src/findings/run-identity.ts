@@ -1,8 +1,9 @@
 import { isMainThread } from 'node:worker_threads';
+import { anyKnown } from '@leaktight/known';
+import { hashOf } from '@leaktight/model';
 import { untracked } from '@leaktight/resources';
 import { errorCode, readBytes } from '../options/disk.ts';
 import { RUN_ID_VARIABLE } from '../options/environment.ts';
-import { hashOf } from '../verdict/hash.ts';
 import type { Shard } from './run-results.ts';
 
 /** What all workers of one run agree on, with no word from the main process. */
@@ -19,15 +20,14 @@ interface ProcessFacts {
   command: string;
 }
 
-/** The scripts that forked workers start from: Jest, Vitest 3, later Vitest, and Mocha in parallel. */
-const WORKER_SCRIPT = /[\\/](jest-worker|tinypool|vitest[\\/]dist[\\/]workers|mocha[\\/]lib[\\/]nodejs)[\\/]/;
+const isWorkerScript = anyKnown(({ workerScripts }) => workerScripts);
 
 // Read at load, before a test can replace them.
 const { argv, pid: ownPid, platform, ppid } = process;
 const signal = process.kill.bind(process);
 const isForkedWorker =
   isMainThread &&
-  ((process.send !== undefined && WORKER_SCRIPT.test(argv[1] ?? '')) || process.env.NODE_TEST_CONTEXT !== undefined);
+  ((process.send !== undefined && isWorkerScript(argv[1] ?? '')) || process.env.NODE_TEST_CONTEXT !== undefined);
 
 function factsFromProc(pid: number): ProcessFacts | undefined {
   const read = (path: string): string => readBytes(`/proc/${path}`).toString();

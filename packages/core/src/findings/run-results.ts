@@ -1,4 +1,4 @@
-import type { Finding, Subject } from '@leaktight/report';
+import type { Finding, Subject } from '@leaktight/model';
 import type { Options } from '../options/options.ts';
 
 /** A leak that was seen and not reported. */

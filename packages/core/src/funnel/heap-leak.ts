@@ -1,6 +1,6 @@
 import type { Growth } from '@leaktight/heap';
-import type { Observation } from '@leaktight/report';
-import type { Candidate } from './candidate.ts';
+import type { Observation } from '@leaktight/model';
+import type { Candidate } from '../replay/candidate.ts';
 
 export interface HeapLeak {
   observation: Observation;

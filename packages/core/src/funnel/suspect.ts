@@ -1,5 +1,5 @@
 import type { Sample } from '@leaktight/heap';
-import type { Candidate } from './candidate.ts';
+import type { Candidate } from '../replay/candidate.ts';
 
 /** A test that left something in every round. */
 export interface Suspect {

@@ -1,9 +1,10 @@
-import { renderFindings, type Subject } from '@leaktight/report';
+import type { Subject } from '@leaktight/model';
+import { renderFindings } from '@leaktight/report';
 import { findLeaks } from '../callback/expect-no-leaks.ts';
-import { currentSubject, isReplaying } from '../file/current.ts';
-import { allowLeaks } from '../file/exemption-api.ts';
+import { leakId } from '../ids/leak-id.ts';
 import type { Options } from '../options/options.ts';
-import { leakId } from '../verdict/leak-id.ts';
+import { currentSubject, isReplaying } from '../running/current.ts';
+import { allowLeaks } from '../running/exemption-api.ts';
 
 interface MatcherResult {
   pass: boolean;

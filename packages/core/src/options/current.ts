@@ -1,3 +1,4 @@
+import { setProjectCode } from '@leaktight/known';
 import { readConfigFile } from './config-file.ts';
 import { addConfigured, configuredLayers, dropConfigured } from './configured.ts';
 import { environmentOptions } from './environment.ts';
@@ -15,9 +16,14 @@ let testFile: string | undefined;
 let outside: { file: Partial<Options>; environment: Partial<Options> } | undefined;
 let merged: Options | undefined;
 
-function project(): ProjectLocation {
-  location ??= locateProject(startFolder);
+function locate(folder: string, testFile?: string): ProjectLocation {
+  location = locateProject(folder);
+  setProjectCode(location.root, testFile);
   return location;
+}
+
+function project(): ProjectLocation {
+  return location ?? locate(startFolder);
 }
 
 /** Makes the next `currentOptions()` read the config file and the environment again. */
@@ -27,8 +33,8 @@ export function reloadOptions(): void {
 }
 
 /** `folder` is the runner's root. `projectRoot()` is that folder or one above it. */
-export function setProjectRoot(folder: string): void {
-  location = locateProject(folder);
+export function setProjectRoot(folder: string, testFile?: string): void {
+  locate(folder, testFile);
   reloadOptions();
 }
 

@@ -19,10 +19,12 @@ function mergeGroups(base: object, added: object): object {
   return Object.fromEntries(merged);
 }
 
-/** Groups merge key by key, `ignore` and `noReplay` add up, and any other value is replaced. */
+/** Groups merge key by key, `ignore` and the lists of globs add up, and any other value is replaced. */
 export function mergeOptions<Base extends Partial<Options>>(base: Base, added: Partial<Options>): Base {
   const merged = mergeGroups(base, added) as Base;
-  if (base.noReplay && added.noReplay) merged.noReplay = [...new Set([...base.noReplay, ...added.noReplay])];
+  for (const key of ['noReplay', 'allowReplay'] as const) {
+    if (base[key] && added[key]) merged[key] = [...new Set([...base[key], ...added[key]])];
+  }
   if (base.ignore && added.ignore) {
     const repeated = new Set(added.ignore.map(ruleKey));
     merged.ignore = [...base.ignore.filter((rule) => !repeated.has(ruleKey(rule))), ...added.ignore];

@@ -1,24 +1,8 @@
-import type { LeakKind, Level } from '@leaktight/report';
+import { LEAK_KINDS, type LeakKind, type Level } from '@leaktight/model';
 import type { LeakMatch, Levels, Options } from './options.ts';
 import type { Shape } from './shape.ts';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
-
-const KINDS: Record<LeakKind, string> = {
-  heap: 'Memory.',
-  timer: 'Timeouts, intervals and immediates.',
-  socket: 'TCP, TLS, UDP and pipe sockets.',
-  server: 'Listening servers.',
-  fd: 'File descriptors, file handles and open directories.',
-  watcher: 'File watchers.',
-  process: 'Child processes.',
-  worker: 'Worker threads.',
-  port: 'Message ports.',
-  listener: 'Event listeners.',
-  global: 'New globals.',
-  watch: 'Objects given to watch().',
-  hook: 'Hooks that are left installed.',
-};
 
 const text: Shape = { type: 'text' };
 const flag = (description: string): Shape => ({ type: 'boolean', description });
@@ -36,7 +20,7 @@ const matchFields: Record<keyof LeakMatch, Shape> = {
   package: pattern('The package that made the leaked thing or holds it.'),
   file: oneOrMore(text, 'Globs for the file that made it, the file that holds it, or the test file.'),
   holder: pattern('The root or a link of the holder path, or the whole path joined by " > ".'),
-  kind: oneOrMore(choice(Object.keys(KINDS)), 'The kind of leak.'),
+  kind: oneOrMore(choice(Object.keys(LEAK_KINDS)), 'The kind of leak.'),
   class: pattern('The class of the leaked thing.'),
   name: pattern('The name of the leaked function, global or event, or a watch label.'),
   test: pattern('The name of the test or of a suite around it, or all of them joined by " > ".'),
@@ -56,6 +40,7 @@ const rule: Shape = {
 
 const levelFields: Record<Exclude<keyof Levels, LeakKind>, Shape> = {
   all: level('Every leak that fails a test by default, unless another key covers it.'),
+  'test-code': level("What a test's own code keeps in its own variables. An error by default."),
   'every-run': level('Grew with each repeated run. An error by default.'),
   'left-open': level('Still open after all teardown. An error by default.'),
   'fired-late': level('A timer that was due after its test and the grace. An error by default.'),
@@ -63,7 +48,7 @@ const levelFields: Record<Exclude<keyof Levels, LeakKind>, Shape> = {
   'not-collected': level('A watched object that survived collection. An assert by default.'),
   'set-up-once': choice(['off', 'warn'], 'Made once, and not keeping the process alive. Only globals warn by default.'),
 };
-const kindLevels = Object.fromEntries(Object.entries(KINDS).map(([kind, about]) => [kind, level(about)]));
+const kindLevels = Object.fromEntries(Object.entries(LEAK_KINDS).map(([kind, { about }]) => [kind, level(about)]));
 
 const route: Shape = {
   type: 'object',
@@ -96,6 +81,16 @@ export const OPTION_FIELDS: Record<keyof Options, Shape> = {
     "Whether tests are rerun after the file's afterAll or before.",
   ),
   noReplay: list(text, 'Globs of test files that are never rerun.'),
+  allowReplay: list(text, 'Globs of test files whose reruns may reach outside the process.'),
+  remember: flag('Whether a file that is unchanged since an earlier run keeps its heap verdicts.'),
+  deferHeap: flag("Whether a scope's heap is judged after its test's teardown, and not when the scope ends."),
+  minChecked: {
+    type: 'integer',
+    minimum: 0,
+    maximum: 100,
+    description: 'The run fails when fewer than this percentage of its passed tests were checked.',
+  },
+  maskSecrets: flag('Whether values that look like secrets are masked in every output.'),
   tuneEngine: flag('Whether two V8 flags may be switched while a file runs, which makes replay cheaper.'),
   confirmMs: ms('About how long one file may spend on confirming its leaks.'),
   maxSnapshotMb: count(0, 'Larger JavaScript heaps are not snapshotted.'),

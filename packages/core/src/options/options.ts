@@ -1,4 +1,4 @@
-import type { Evidence, LeakKind, Level, Observation, Subject } from '@leaktight/report';
+import type { Evidence, LeakKind, Level, Observation, Subject } from '@leaktight/model';
 
 /** `*` stands for any text. A list matches when one of its items does. */
 export type TextPattern = string | RegExp | readonly (string | RegExp)[];
@@ -34,7 +34,7 @@ export interface Rule extends LeakMatch {
 
 export type LevelSetting = Level | 'off';
 
-export type Levels = { [Key in 'all' | LeakKind | Exclude<Evidence, 'set-up-once'>]?: LevelSetting } & {
+export type Levels = { [Key in 'all' | 'test-code' | LeakKind | Exclude<Evidence, 'set-up-once'>]?: LevelSetting } & {
   'set-up-once'?: 'off' | 'warn';
 };
 
@@ -67,6 +67,16 @@ export interface Options {
   replayAt: 'after-teardown' | 'before-teardown';
   /** Globs of test files that are never rerun. */
   noReplay: string[];
+  /** Globs of test files whose reruns may reach outside the process, as with a disposable database. */
+  allowReplay: string[];
+  /** Whether a file that is unchanged since an earlier run keeps its heap verdicts. */
+  remember: boolean;
+  /** Whether a scope's heap is judged after its test's teardown, and not when the scope ends. */
+  deferHeap: boolean;
+  /** The run fails when fewer than this percentage of its passed tests were checked. */
+  minChecked: number;
+  /** Whether values that look like secrets are masked in every output. */
+  maskSecrets: boolean;
   /** Whether two V8 flags may be switched while a file runs, which makes replay cheaper. */
   tuneEngine: boolean;
   /** About how long one file may spend on confirming its leaks. */
@@ -95,6 +105,11 @@ export const DEFAULT_OPTIONS: Options = {
   graceMs: 100,
   replayAt: 'after-teardown',
   noReplay: [],
+  allowReplay: [],
+  remember: true,
+  deferHeap: false,
+  minChecked: 0,
+  maskSecrets: true,
   tuneEngine: true,
   confirmMs: 30_000,
   maxSnapshotMb: 512,

@@ -1,4 +1,4 @@
-import type { Observation } from '@leaktight/report';
+import type { Observation } from '@leaktight/model';
 
 const openLedgers: BlameLedger[] = [];
 

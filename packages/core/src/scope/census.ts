@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { isCollection, queryObjects, sizeOf } from '@leaktight/heap';
-import { censusRealm } from '../heap/census-realm.ts';
+import { censusRealm } from '../growth/census-realm.ts';
 
 function collectionSize(object: object): number | undefined {
   return isCollection(object) ? sizeOf(object) : undefined;

@@ -1,6 +1,23 @@
-import { formatBytes, formatCount, frameText, type Observation, shortText, userFrame } from '@leaktight/report';
+import { formatBytes, formatCount, type Observation, shortText, userFrame } from '@leaktight/model';
+import { frameText } from '@leaktight/report';
 import type { ClassCount } from './class-counts.ts';
-import type { StateDifference } from './state-difference.ts';
+
+/** What changed between two states. No rule, budget or level is applied. */
+export interface StateDifference {
+  /** The net change, which may be negative, as may `bytes`. */
+  count: number;
+  bytes: number;
+  /** Alive in the second state only, by class, whoever holds them. Largest first. */
+  born: ClassCount[];
+  /** Alive in the first state only. */
+  freed: ClassCount[];
+  /** The holders of yours that gained something, with their paths. */
+  growth: Observation[];
+  /** Opened between the states, and still open at the second. */
+  resources: Observation[];
+  /** All of it as text. `String(difference)` gives the same. */
+  dump: string;
+}
 
 const SHOWN = 15;
 

@@ -1,6 +1,6 @@
 import { getHeapStatistics } from 'node:v8';
 import { collectThoroughly, ObjectIdsLostError } from '@leaktight/heap';
-import { formatBytes, type Observation } from '@leaktight/report';
+import { formatBytes, type Observation } from '@leaktight/model';
 import { untracked } from '@leaktight/resources';
 import type { Options } from '../options/options.ts';
 import { AllocationLog, withoutSampling } from './allocation-log.ts';

@@ -1,9 +1,9 @@
 import { type HeapGraph, takeSnapshot } from '@leaktight/heap';
-import { CheckerError, originOf } from '@leaktight/report';
+import { CheckerError } from '@leaktight/model';
 import { patchRealm, type Resource, startTracker, stopTracker } from '@leaktight/resources';
+import { ScopeTracker } from '../ledger/scope-tracker.ts';
+import { type Sighting, sight } from '../ledger/sighting.ts';
 import { currentOptions } from '../options/current.ts';
-import { ScopeTracker } from '../resources/scope-tracker.ts';
-import { type Sighting, sight } from '../resources/sighting.ts';
 import { type ClassCount, countByClass, totalsOf } from './class-counts.ts';
 import { tooLargeToSnapshot, unobserved } from './heap-checkpoint.ts';
 import { keepObjectIds } from './object-ids.ts';
@@ -45,7 +45,7 @@ export function contentsOf(state: HeapState): StateContents | undefined {
 function takeState(realm: typeof globalThis): HeapState {
   const refusal = tooLargeToSnapshot(currentOptions());
   if (refusal) throw new Error(refusal);
-  patchRealm(realm, originOf);
+  patchRealm(realm);
   if (!tracker) {
     tracker = new ScopeTracker();
     startTracker(tracker);

@@ -1,7 +1,9 @@
 import type { Growth, Sample } from '@leaktight/heap';
-import { type Observation, originOf, resolveFrames } from '@leaktight/report';
-import { describeGrowth, withNote } from '../heap/describe-growth.ts';
-import { siteOf } from '../heap/site-of.ts';
+import { originOf } from '@leaktight/known';
+import type { Observation } from '@leaktight/model';
+import { resolveFrames } from '@leaktight/platform';
+import { describeGrowth, withNote } from '../growth/describe-growth.ts';
+import { siteOf } from '../growth/site-of.ts';
 import { projectRoot } from '../options/current.ts';
 import type { AllocationLog } from './allocation-log.ts';
 import type { RunningFunction } from './running-functions.ts';

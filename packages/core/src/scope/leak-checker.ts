@@ -1,8 +1,8 @@
-import { CheckerError, type Finding } from '@leaktight/report';
-import { isReplaying } from '../file/current.ts';
+import { CheckerError, type Finding } from '@leaktight/model';
 import { ConfigError } from '../options/config-error.ts';
 import { currentOptions } from '../options/current.ts';
 import type { Options } from '../options/options.ts';
+import { isReplaying } from '../running/current.ts';
 import { OpenScope } from './open-scope.ts';
 
 function asCheckerError(doing: string, error: unknown): unknown {

@@ -2,7 +2,7 @@ import type { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { collectGarbage, nextMacrotask } from '@leaktight/heap';
-import { causeText, formatBytes, formatCount, type Observation } from '@leaktight/report';
+import { causeText, formatBytes, formatCount, type Observation } from '@leaktight/model';
 import { untracked } from '@leaktight/resources';
 import { ConfigError } from '../options/config-error.ts';
 import { projectRoot } from '../options/current.ts';

@@ -1,25 +1,20 @@
 import { collectThoroughly } from '@leaktight/heap';
-import {
-  type Finding,
-  type LeakError,
-  type Observation,
-  type Subject,
-  subjectText,
-  writeNotice,
-} from '@leaktight/report';
-import { currentAllowances, currentSubject } from '../file/current.ts';
+import type { Finding, Observation, Subject } from '@leaktight/model';
+import { writeNotice } from '@leaktight/platform';
+import { type LeakError, subjectText } from '@leaktight/report';
+import { ResourceCheckpoint } from '../ledger/resource-checkpoint.ts';
 import type { Options } from '../options/options.ts';
-import { leakedObjectsOf } from '../reporting/leaked-objects.ts';
-import { ResourceCheckpoint } from '../resources/resource-checkpoint.ts';
+import { currentAllowances, currentSubject } from '../running/current.ts';
+import { closeAllowances, openAllowances } from '../running/scope-allowances.ts';
 import { conclude } from '../verdict/conclude.ts';
 import { findingsOf, type VerdictInput } from '../verdict/judge.ts';
+import { leakedObjectsOf } from '../verdict/leaked-objects.ts';
 import { BlameLedger } from './blame-ledger.ts';
 import { HeapCheckpoint, tooLargeToSnapshot, unobserved } from './heap-checkpoint.ts';
 import { loadMemwatch } from './memwatch.ts';
 import { Overlap } from './overlap.ts';
 import { isErrorPending } from './pending-error.ts';
 import { runningFunctions } from './running-functions.ts';
-import { closeAllowances, openAllowances } from './scope-allowances.ts';
 import { fileOf, ScopeSnapshot } from './scope-snapshot.ts';
 import { WatchList } from './watch-list.ts';
 

@@ -1,4 +1,4 @@
-import type { Observation } from '@leaktight/report';
+import type { Observation } from '@leaktight/model';
 
 const OVERLAPPED = 'another scope ran at the same time as this one, so it may belong to that';
 

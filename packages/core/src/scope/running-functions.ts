@@ -1,4 +1,5 @@
-import { originOf, type RawFrame } from '@leaktight/report';
+import { originOf } from '@leaktight/known';
+import type { RawFrame } from '@leaktight/model';
 
 const DEPTH = 40;
 

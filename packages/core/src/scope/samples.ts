@@ -1,5 +1,5 @@
 import type { Growth, Sample, SampleFrame } from '@leaktight/heap';
-import { originOf, portablePath } from '@leaktight/report';
+import { originOf, portablePath } from '@leaktight/known';
 import { isUsers, type RunningFunction } from './running-functions.ts';
 
 const SMALL_BYTES = 256;

@@ -1,5 +1,6 @@
 import { type HeapGraph, takeSnapshot } from '@leaktight/heap';
-import { type Observation, portablePath } from '@leaktight/report';
+import { portablePath } from '@leaktight/known';
+import type { Observation } from '@leaktight/model';
 import { recordFor } from '../findings/file-record.ts';
 import { projectRoot } from '../options/current.ts';
 import { unlinkSync } from '../options/disk.ts';

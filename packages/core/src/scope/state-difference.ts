@@ -1,29 +1,12 @@
 import { compareSnapshots, type HeapGraph } from '@leaktight/heap';
-import { CheckerError, type Observation } from '@leaktight/report';
-import { describeGrowth } from '../heap/describe-growth.ts';
+import { CheckerError, type Observation } from '@leaktight/model';
+import { describeGrowth } from '../growth/describe-growth.ts';
+import { toObservations } from '../ledger/sighting.ts';
 import { currentOptions } from '../options/current.ts';
-import { toObservations } from '../resources/sighting.ts';
-import { type ClassCount, countByClass, isState } from './class-counts.ts';
-import { dumpOf } from './difference-dump.ts';
+import { countByClass, isState } from './class-counts.ts';
+import { dumpOf, type StateDifference } from './difference-dump.ts';
 import { unobserved } from './heap-checkpoint.ts';
 import { contentsOf, type HeapState, type StateContents } from './heap-state.ts';
-
-/** What changed between two states. No rule, budget or level is applied. */
-export interface StateDifference {
-  /** The net change, which may be negative, as may `bytes`. */
-  count: number;
-  bytes: number;
-  /** Alive in the second state only, by class, whoever holds them. Largest first. */
-  born: ClassCount[];
-  /** Alive in the first state only. */
-  freed: ClassCount[];
-  /** The holders of yours that gained something, with their paths. */
-  growth: Observation[];
-  /** Opened between the states, and still open at the second. */
-  resources: Observation[];
-  /** All of it as text. `String(difference)` gives the same. */
-  dump: string;
-}
 
 function lacks(graph: HeapGraph): (id: number) => boolean {
   const ids = new Set<number>();

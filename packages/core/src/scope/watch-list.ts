@@ -1,6 +1,7 @@
 import { objectIdOf, ownerOf, pathTo } from '@leaktight/heap';
-import { type Observation, type RawFrame, resolveFrames } from '@leaktight/report';
-import { portableHolderPath } from '../heap/describe-growth.ts';
+import type { Observation, RawFrame } from '@leaktight/model';
+import { resolveFrames } from '@leaktight/platform';
+import { portableHolderPath } from '../growth/describe-growth.ts';
 import { projectRoot } from '../options/current.ts';
 import { runningFunctions } from './running-functions.ts';
 import type { ScopeSnapshot } from './scope-snapshot.ts';

@@ -1,8 +1,9 @@
-import { type Finding, LeakError, routeFinding } from '@leaktight/report';
+import type { Finding } from '@leaktight/model';
+import { LeakError, routeFinding } from '@leaktight/report';
 import { recordFor } from '../findings/file-record.ts';
 import { currentOptions } from '../options/current.ts';
-import { leakedObjectsOf } from '../reporting/leaked-objects.ts';
 import { judge, type VerdictInput } from './judge.ts';
+import { leakedObjectsOf } from './leaked-objects.ts';
 
 /** Judges, stores and routes what was observed. Returns the error when something fails the subject. */
 export function conclude(input: VerdictInput): LeakError | undefined {

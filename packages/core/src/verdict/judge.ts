@@ -1,11 +1,12 @@
-import type { Finding, Observation, Subject } from '@leaktight/report';
+import type { Finding, Observation, Subject } from '@leaktight/model';
 import { acceptedIds } from '../accepted/accepted-ids.ts';
 import type { Excuse } from '../findings/run-results.ts';
+import type { Verdict } from '../findings/verdict.ts';
+import { leakId } from '../ids/leak-id.ts';
 import { currentOptions } from '../options/current.ts';
 import type { Options, Rule } from '../options/options.ts';
 import { type Allowance, ruleOf } from './allowance.ts';
 import { BUILT_IN_RULES } from './built-in-rules.ts';
-import { leakId } from './leak-id.ts';
 import { levelOf } from './level.ts';
 import { applyRule, budgetRule, hasBudget } from './rules.ts';
 
@@ -16,14 +17,6 @@ export interface VerdictInput {
   options?: Options;
   /** For the debugger to show. */
   leakedObjects?: (observation: Observation) => unknown[];
-}
-
-export interface Verdict {
-  findings: Map<Observation, Finding>;
-  excuses: Excuse[];
-  matchedRules: Rule[];
-  /** Why the accepted file could not be used. */
-  problem?: string;
 }
 
 type SourcedRule = [Excuse['by'], Rule];
@@ -56,8 +49,9 @@ export function judge({ subject, observations, allowances = [], options = curren
   for (const leak of observations) {
     const level = levelOf(leak, options.levels);
     if (level !== 'off') {
-      const { preview: _preview, ...withoutPreview } = leak;
-      verdict.findings.set(leak, { ...(options.previews ? leak : withoutPreview), id: leakId(leak, subject), level });
+      const { merged: _merged, ...whole } = leak;
+      const { preview: _preview, ...withoutPreview } = whole;
+      verdict.findings.set(leak, { ...(options.previews ? whole : withoutPreview), id: leakId(leak, subject), level });
     } else if (accepted.ids.size > 0) {
       // Pruning must not take a silenced leak for a fixed one.
       const id = leakId(leak, subject);
@@ -65,7 +59,13 @@ export function judge({ subject, observations, allowances = [], options = curren
     }
   }
   const reportable = [...verdict.findings.keys()];
-  for (const [leak, { id }] of verdict.findings) if (accepted.ids.has(id)) excuse(leak, 'accepted', 'accepted');
+  for (const [leak, finding] of verdict.findings) {
+    const ids = [finding.id, ...(leak.merged ?? []).map((part) => leakId(part, subject))];
+    for (const id of ids.filter((one) => accepted.ids.has(one))) {
+      verdict.excuses.push({ id, by: 'accepted', reason: 'accepted' });
+      verdict.findings.delete(leak);
+    }
+  }
 
   const rules = rulesInForce(options, allowances).sort(([, a], [, b]) => Number(hasBudget(a)) - Number(hasBudget(b)));
   for (const [by, rule] of rules) {

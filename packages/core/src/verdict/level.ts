@@ -1,4 +1,4 @@
-import type { Observation } from '@leaktight/report';
+import type { Observation } from '@leaktight/model';
 import type { LevelSetting, Levels } from '../options/options.ts';
 
 function setUpOnceLevel({ kind, uncertain }: Observation, levels: Levels): LevelSetting {

@@ -1,7 +1,8 @@
-import { type Frame, type Observation, packageOf, type Subject } from '@leaktight/report';
+import { packageOf } from '@leaktight/known';
+import type { Frame, Observation, Subject } from '@leaktight/model';
+import { installedPath } from '../ids/installed-path.ts';
 import { matchesFile } from '../options/globs.ts';
 import type { LeakMatch, TextPattern } from '../options/options.ts';
-import { installedPath } from './installed-path.ts';
 
 function matchesWildcards(pattern: string, text: string): boolean {
   const [first = '', ...parts] = pattern.split('*');

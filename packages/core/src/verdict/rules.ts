@@ -1,4 +1,4 @@
-import { formatBytes, type Observation, type Subject } from '@leaktight/report';
+import { formatBytes, type Observation, type Subject } from '@leaktight/model';
 import { errorMessage } from '../options/disk.ts';
 import type { Budget, Rule } from '../options/options.ts';
 import { matchesLeak } from './match.ts';

@@ -12,9 +12,9 @@ import { IdIndex, sharedIdsUpTo } from '../snapshot/shared-ids.ts';
 import { textOf } from '../snapshot/text.ts';
 import { looksBounded } from './bounds.ts';
 import type { Growth } from './growth.ts';
-import { pilesSince } from './growth-since.ts';
+import { clustersSince } from './growth-since.ts';
 import { holderClassOf } from './holder-class.ts';
-import { reportPiles } from './report-piles.ts';
+import { reportClusters } from './report-clusters.ts';
 
 const SLOT_BYTES = 8;
 const COLLECTIONS = new Set(['Array', 'Map', 'Set']);
@@ -125,9 +125,9 @@ export function compareSnapshots(before: HeapGraph, after: HeapGraph, view?: Hea
   const window = { after: sharedIdsUpTo(before, beforeIds, after), upTo: Number.POSITIVE_INFINITY, runs: 1 };
   const pair = { before: modelOf(before), after: modelOf(after), beforeIds, afterIds };
   const routes = routesOf(after, window.after, true, view);
-  const piles = pilesSince(routes, window);
-  const growths = reportPiles(routes, piles, window);
+  const clusters = clustersSince(routes, window);
+  const growths = reportClusters(routes, clusters, window);
   for (const growth of growths) reshape(pair, growth);
-  const explained = new Set(piles.flatMap((pile) => pile.hits.map((hit) => routes.tree.holderOf(hit.source))));
+  const explained = new Set(clusters.flatMap((cluster) => cluster.hits.map((hit) => routes.tree.holderOf(hit.source))));
   return [...growths, ...grownWithoutBirths(pair, routes, explained)].sort((a, b) => b.bytes - a.bytes);
 }

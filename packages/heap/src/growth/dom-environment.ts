@@ -1,8 +1,8 @@
+import { whoseCode } from '@leaktight/known';
 import type { HeapModel } from '../ownership/heap-model.ts';
 import { NodeType } from '../snapshot/layout.ts';
 
-export const DOM_PACKAGE =
-  /[\\/]node_modules[\\/](jsdom|happy-dom|nwsapi|cssstyle|symbol-tree|tough-cookie|@asamuzakjp)[\\/](?!.*node_modules)/;
+export const isDomScript = (url: string): boolean => whoseCode(url).library?.isDom === true;
 /** jsdom's public objects. What is on them, but for one symbol, was put there by others. */
 const WRAPPER = /[\\/]generated[\\/]/;
 /** Where a DOM keeps what the page itself added and can remove: nodes and stored items. */
@@ -20,8 +20,8 @@ function isInsideDom({ graph, scripts }: HeapModel, { rootName, nodes, names }: 
   const urls = nodes.map((node) => (graph.type(node) === NodeType.object ? scripts.urlOfClass(node) : ''));
   const last = urls.findLastIndex((url) => url !== '' && !url.startsWith('node:'));
   const url = urls[last];
-  if (url === undefined) return DOM_PACKAGE.test(rootName);
-  if (!DOM_PACKAGE.test(url)) return false;
+  if (url === undefined) return isDomScript(rootName);
+  if (!isDomScript(url)) return false;
   const isPrivate = /^(<symbol|#)/.test(names[last] ?? '#');
   return isPrivate || (!WRAPPER.test(url) && !url.includes('happy-dom'));
 }
@@ -35,7 +35,7 @@ export function isDomBookkeeping(model: HeapModel, trail: Trail, newObjects: num
   const isPageContent = CHILDREN.test(trail.names.at(-1) ?? '') || trail.names.some((name) => STORAGE.test(name));
   if (isPageContent || !isInsideDom(model, trail)) return false;
   return !newObjects.some((node) => {
-    if (graph.type(node) !== NodeType.closure || DOM_PACKAGE.test(scripts.urlOf(node))) return false;
+    if (graph.type(node) !== NodeType.closure || isDomScript(scripts.urlOf(node))) return false;
     return /^(project|dependency)$/.test(scripts.originOf(node));
   });
 }

@@ -2,7 +2,7 @@ import { classNameOf } from '../paths/class-names.ts';
 import type { Routes } from '../paths/routes.ts';
 import { spell } from '../paths/spelling.ts';
 import { type HeapGraph, NONE } from '../snapshot/graph.ts';
-import { DOM_PACKAGE } from './dom-environment.ts';
+import { isDomScript } from './dom-environment.ts';
 import type { GrowingLink } from './growing-link.ts';
 
 // jsdom keeps each node's relatives in a record beside it, and its listeners in lists by event name. The shortest
@@ -74,7 +74,7 @@ function fieldOfNode(routes: Routes, link: GrowingLink): GrowingLink | undefined
   const { model, parent, parentEdge } = routes.tree;
   const node = parent[link.holder] as number;
   const last = link.path.links.at(-1);
-  if (link.shape !== 'collection' || node === NONE || !last || !DOM_PACKAGE.test(link.path.root)) return undefined;
+  if (link.shape !== 'collection' || node === NONE || !last || !isDomScript(link.path.root)) return undefined;
   const twin = model.graph.property(node, '<symbol impl>');
   if (!isInDocument(model.graph, twin === NONE ? node : twin)) return undefined;
   const name = `(${classNameOf(model, node)})${spell(routes, node, parentEdge[link.holder] as number)}`;

@@ -4,8 +4,8 @@ import type { Route, Routes } from '../paths/routes.ts';
 import { SILENT } from '../paths/steps.ts';
 import type { HeapGraph } from '../snapshot/graph.ts';
 import { type Growth, type IdWindow, isIn, leastPerWindow } from './growth.ts';
-import { type Pile, reportPiles } from './report-piles.ts';
-import { distinctTargets, type Hit, tally } from './tally.ts';
+import { reportClusters } from './report-clusters.ts';
+import { type Cluster, distinctTargets, type Hit, tally } from './tally.ts';
 
 /** A list linked both ways is reached from both ends, so its late links may be on another route. */
 function linksOnwardFrom(routes: Routes, route: Route, heads: number[]): number[] {
@@ -34,9 +34,9 @@ function gainedLate(routes: Routes, route: Route, all: Hit[], early: Hit[], late
   return route.cycle !== undefined && countLate(linksOnwardFrom(routes, route, distinctTargets(early))) >= least;
 }
 
-export function withoutDescendants(piles: Pile[]): Pile[] {
-  const growing = new Set(piles.map((pile) => pile.route));
-  return piles.filter(({ route }) => {
+export function withoutDescendants(clusters: Cluster[]): Cluster[] {
+  const growing = new Set(clusters.map((cluster) => cluster.route));
+  return clusters.filter(({ route }) => {
     for (let above = route.parent; above; above = above.parent) if (growing.has(above)) return false;
     return true;
   });
@@ -51,14 +51,14 @@ export function explainGrowth(graph: HeapGraph, early: IdWindow[], late: IdWindo
   const routes = routesOf(graph, Math.min(...early.map((window) => window.after)), false);
   const hitsByRoute = tally(routes);
   return early.map((window) => {
-    const piles: Pile[] = [];
+    const clusters: Cluster[] = [];
     for (const [route, all] of hitsByRoute) {
       if (all.length <= leastPerWindow(window)) continue;
       const hits = all.filter((hit) => isIn(window, graph.id(hit.target)));
       if (distinctTargets(hits).length < leastPerWindow(window) || !gainedLate(routes, route, all, hits, late))
         continue;
-      piles.push({ route, hits, links: distinctTargets(all).length });
+      clusters.push({ route, hits, links: distinctTargets(all).length });
     }
-    return reportPiles(routes, withoutDescendants(piles), window);
+    return reportClusters(routes, withoutDescendants(clusters), window);
   });
 }

@@ -7,10 +7,9 @@ import { spell, spellProperty } from '../paths/spelling.ts';
 import { isEntryStep, KEY, REACTIONS } from '../paths/steps.ts';
 import { NONE } from '../snapshot/graph.ts';
 import { type Growth, type IdWindow, leastPerWindow } from './growth.ts';
-import type { Pile } from './report-piles.ts';
-import type { Hit } from './tally.ts';
+import type { Cluster, Hit } from './tally.ts';
 
-/** Where a pile hangs. The last link of the path is the one that grows. */
+/** Where a cluster hangs. The last link of the path is the one that grows. */
 export interface GrowingLink {
   shape: Growth['shape'];
   holder: number;
@@ -57,15 +56,15 @@ function reactions(routes: Routes, hits: Hit[]): GrowingLink {
 }
 
 /** Hits come in the order of their addresses. The one that leads into a chain shows no lap, so it is the last resort. */
-function hitWithin(routes: Routes, { hits }: Pile, cycle: Cycle): Hit {
+function hitWithin(routes: Routes, { hits }: Cluster, cycle: Cycle): Hit {
   const inTree = hits.filter(({ edge, target }) => routes.tree.parentEdge[target] === edge);
   return inTree.find(({ source }) => routes.of(source).cycle === cycle) ?? inTree[0] ?? (hits[0] as Hit);
 }
 
-function chain(routes: Routes, pile: Pile, cycle: Cycle): GrowingLink {
+function chain(routes: Routes, cluster: Cluster, cycle: Cycle): GrowingLink {
   const { tree } = routes;
   const { graph } = tree.model;
-  const { source, target } = hitWithin(routes, pile, cycle);
+  const { source, target } = hitWithin(routes, cluster, cycle);
   const lineage = tree.lineage(tree.parent[target] === source ? target : source);
   const holder = lineage.find((node) => routes.of(node) === cycle.start) ?? source;
   const path = holderPath(routes, holder);
@@ -80,7 +79,7 @@ function chain(routes: Routes, pile: Pile, cycle: Cycle): GrowingLink {
       link.name = `${fields.map((step) => spellProperty(step.slice(1))).join(' or ')}…`;
     path.links.push(link);
   }
-  return { shape: 'chain', holder, path, entries: pile.links, hits: pile.hits };
+  return { shape: 'chain', holder, path, entries: cluster.links, hits: cluster.hits };
 }
 
 function field(routes: Routes, hits: Hit[], shape: Growth['shape']): GrowingLink {
@@ -97,7 +96,7 @@ function field(routes: Routes, hits: Hit[], shape: Growth['shape']): GrowingLink
 }
 
 /** In one run a chain gains one link: an old link points to it, or it is all that holds the old ones. */
-function extendsChain(routes: Routes, { route, hits }: Pile): boolean {
+function extendsChain(routes: Routes, { route, hits }: Cluster): boolean {
   const { tree } = routes;
   const { graph } = tree.model;
   const { source, target } = hits[0] as Hit;
@@ -113,9 +112,9 @@ function extendsChain(routes: Routes, { route, hits }: Pile): boolean {
   return before !== NONE && isOldTwin(source) && isOldTwin(before) && routes.of(before) === route;
 }
 
-export function growingLinkOf(routes: Routes, pile: Pile, window: IdWindow): GrowingLink {
+export function growingLinkOf(routes: Routes, cluster: Cluster, window: IdWindow): GrowingLink {
   const { tree } = routes;
-  const { hits, route } = pile;
+  const { hits, route } = cluster;
   const first = hits[0] as Hit;
   if (tree.model.kinds[first.target] === Kind.reaction) return reactions(routes, hits);
   const entries = hits.filter((hit) => isEntryStep(stepOfHit(routes, hit)));
@@ -123,8 +122,8 @@ export function growingLinkOf(routes: Routes, pile: Pile, window: IdWindow): Gro
   const holder = together[0] ? tree.holderOf(together[0].source) : NONE;
   if (together.length >= leastPerWindow(window))
     return collection(routes, holder, route.cycle && window.runs > 1 ? together : entries);
-  const isChain = window.runs > 1 || extendsChain(routes, pile);
-  if (isChain && route.cycle) return chain(routes, pile, route.cycle);
+  const isChain = window.runs > 1 || extendsChain(routes, cluster);
+  if (isChain && route.cycle) return chain(routes, cluster, route.cycle);
   if (holder !== NONE) return collection(routes, holder, entries);
   return field(routes, hits, window.runs > 1 ? 'collection' : 'slot');
 }

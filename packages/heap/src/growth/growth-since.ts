@@ -5,26 +5,26 @@ import type { Routes } from '../paths/routes.ts';
 import type { HeapGraph } from '../snapshot/graph.ts';
 import { withoutDescendants } from './explain-growth.ts';
 import { type Growth, type IdWindow, isIn, leastPerWindow } from './growth.ts';
-import { type Pile, reportPiles } from './report-piles.ts';
-import { distinctTargets, tally } from './tally.ts';
+import { reportClusters } from './report-clusters.ts';
+import { type Cluster, distinctTargets, tally } from './tally.ts';
 
 /** Where objects born in the window hang on older ones. */
-export function pilesSince(routes: Routes, window: IdWindow): Pile[] {
+export function clustersSince(routes: Routes, window: IdWindow): Cluster[] {
   const { tree } = routes;
   const { graph, kinds } = tree.model;
   const isOld = (source: number) => kinds[source] === Kind.outside || graph.id(tree.holderOf(source)) <= window.after;
   const isRepeated = window.runs > 1;
   const hitsByRoute = tally(routes, (source) => isRepeated || isOld(source) || kinds[source] === Kind.reaction);
-  const piles: Pile[] = [];
+  const clusters: Cluster[] = [];
   for (const [route, all] of hitsByRoute) {
     const born = all.filter((hit) => isIn(window, graph.id(hit.target)));
     const isChain = isRepeated && route.cycle !== undefined;
     if (!isChain && !born.some((hit) => isOld(hit.source))) continue;
     const hits = born.filter((hit) => isChain || isOld(hit.source) || kinds[hit.target] === Kind.reaction);
     const count = distinctTargets(hits).length;
-    if (count >= leastPerWindow(window)) piles.push({ route, hits, links: count });
+    if (count >= leastPerWindow(window)) clusters.push({ route, hits, links: count });
   }
-  return isRepeated ? withoutDescendants(piles) : piles;
+  return isRepeated ? withoutDescendants(clusters) : clusters;
 }
 
 /**
@@ -33,5 +33,5 @@ export function pilesSince(routes: Routes, window: IdWindow): Pile[] {
  */
 export function growthSince(graph: HeapGraph, window: IdWindow, view?: HeapView): Growth[] {
   const routes = routesOf(graph, window.after, window.runs === 1, view);
-  return reportPiles(routes, pilesSince(routes, window), window);
+  return reportClusters(routes, clustersSince(routes, window), window);
 }

@@ -1,3 +1,4 @@
+import { anyKnown } from '@leaktight/known';
 import { Owner } from '../ownership/holder-tree.ts';
 import { classNameOf } from '../paths/class-names.ts';
 import { rootedLineage } from '../paths/holder-path.ts';
@@ -16,17 +17,8 @@ const LISTENER_FIELD = /^(_events|<symbol (kEvents|listeners)>|_eventListeners)$
 const LISTENER_DEPTH = 4;
 
 /** Lists that Node drains, or bounds at sizes that a check does not reach. */
-const SELF_LIMITING = [
-  // Output that is still on its way.
-  /^_?std(out|err)$|^<symbol kStdio>$|^_writableState$/,
-  // One entry for each fetch, up to 250.
-  /^resourceTiming(Secondary)?Buffer$/,
-  // The pools of fetch and of http.Agent: one for each origin, so a new one for each server on a fresh port.
-  /^<symbol (undici\.globalDispatcher\.\d+|clients)>$|^freeSockets$|^_sessionCache$/,
-];
-
-/** Pending ticks and rejections, and the timers and pools of fetch. */
-const SELF_LIMITING_SCRIPT = /^node:internal\/(process\/(task_queues|promises)|deps\/undici\/)/;
+const isSelfLimitingLink = anyKnown(({ heap }) => heap?.selfLimitingLinks);
+const isSelfLimitingRoot = anyKnown(({ heap }) => heap?.selfLimitingRoots);
 
 /** `newObjects` is one of the objects that the holder gained, then what that holds. */
 export function holderClassOf(routes: Routes, owner: number, holder: number, newObjects: number[]): HolderClass {
@@ -39,7 +31,7 @@ export function holderClassOf(routes: Routes, owner: number, holder: number, new
     .slice(1)
     .map((node) => (parentEdge[node] === NONE ? '' : model.graph.edgeName(parentEdge[node] as number)));
   const isNodes = owner === Owner.node || root.name === 'globalThis';
-  if (isNodes && names.some((name) => SELF_LIMITING.some((pattern) => pattern.test(name)))) return 'engine';
+  if (isNodes && names.some(isSelfLimitingLink)) return 'engine';
   if (names.slice(-LISTENER_DEPTH).some((name) => LISTENER_FIELD.test(name))) return 'listener';
   if (owner === Owner.user) {
     const isChildNode = isRelativeOf(model.graph, newObjects[0] as number, holder);
@@ -47,7 +39,7 @@ export function holderClassOf(routes: Routes, owner: number, holder: number, new
       ? 'runner'
       : 'user';
   }
-  if (SELF_LIMITING_SCRIPT.test(root.name)) return 'engine';
+  if (isSelfLimitingRoot(root.name)) return 'engine';
   if (TIMER_CLASS.test(className) || /^node:(internal\/)?timers/.test(root.name)) return 'timer';
   return HANDLE_CLASS.test(className) ? 'handle' : 'node';
 }

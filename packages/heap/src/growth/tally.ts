@@ -12,6 +12,13 @@ export interface Hit {
   target: number;
 }
 
+/** A window's new objects on one route. `links` counts those of all windows. */
+export interface Cluster {
+  route: Route;
+  hits: Hit[];
+  links: number;
+}
+
 function isVisible(kind: number | undefined): boolean {
   return kind === Kind.value || kind === Kind.scope || kind === Kind.reaction;
 }

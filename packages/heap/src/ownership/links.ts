@@ -1,3 +1,4 @@
+import { anyKnown } from '@leaktight/known';
 import { type HeapGraph, NONE } from '../snapshot/graph.ts';
 import { EdgeType, NodeType } from '../snapshot/layout.ts';
 import { Kind } from './node-kinds.ts';
@@ -24,10 +25,7 @@ const INTERNAL_LINKS = new Set([
 const STORAGE_LINKS = new Set(['table', 'parameters_and_registers']);
 
 const TIMER_LINK = /^_idle(Next|Prev)$/;
-/** The runners' globals and marks, and the async context that promises and timers carry: often the runner's test. */
-const RUNNER_LINK =
-  /^(__(vitest|VITEST|jest)|__coverage__$|<symbol .*(vitest|jest|leaktight|tinyspy|matchers-object|expect-global|kResourceStore|context_?frame))/i;
-
+const isRunnersField = anyKnown(({ heap }) => heap?.fields);
 const WEAK_ENTRY = /part of key \(.* @(\d+)\) -> value \(.*\) pair in WeakMap \(table @(\d+)\)$/s;
 
 function linkOfInternal(name: string): number {
@@ -37,7 +35,7 @@ function linkOfInternal(name: string): number {
 
 function linkOfNamed(name: string): number {
   if (TIMER_LINK.test(name)) return Link.nodeOwned;
-  return RUNNER_LINK.test(name) ? Link.runnerOwned : Link.plain;
+  return isRunnersField(name) ? Link.runnerOwned : Link.plain;
 }
 
 export class Links {

@@ -1,36 +1,13 @@
+import { known, LIBRARIES } from '@leaktight/known';
 import { type HeapGraph, NONE } from '../snapshot/graph.ts';
 import { EdgeType, NodeType } from '../snapshot/layout.ts';
 import { textOf } from '../snapshot/text.ts';
 import type { Scripts } from './scripts.ts';
 
 /** Plain objects name no script, so the runners' are known by their properties. Each list is one record. */
-const RUNNER_RECORDS = [
-  // The state of vi.fn() and jest.fn().
-  ['calls', 'results', 'invocationCallOrder'],
-  // The same in Vitest 3, where tinyspy keeps it.
-  ['calls', 'results', 'callCount', 'resolves'],
-  // A Vitest test, and a Vitest suite or file.
-  ['mode', 'type', 'file', 'context', 'meta'],
-  ['mode', 'type', 'file', 'tasks', 'meta'],
-  // A jest-circus test, and its state.
-  ['asyncError', 'invocations', 'parent'],
-  ['currentDescribeBlock', 'rootDescribeBlock'],
-  // What expect.getState() returns.
-  ['assertionCalls', 'isExpectingAssertions'],
-  // A clock of @sinonjs/fake-timers.
-  ['now', 'loopLimit', 'runToLast'],
-];
-const RECORD_LISTS = [
-  'calls',
-  'results',
-  'settledResults',
-  'resolves',
-  'instances',
-  'contexts',
-  'invocationCallOrder',
-  'timers',
-  'jobs',
-];
+const RUNNER_RECORDS = LIBRARIES.flatMap(({ heap }) => heap?.records ?? []);
+const RECORD_LISTS = [...new Set(known(({ heap }) => heap?.lists))];
+const MOCK_MARKS = known(({ heap }) => heap?.mockMark);
 const MODULE_RECORD = ['filename', 'exports', 'children', 'loaded'];
 
 const RECORDS = [MODULE_RECORD, ...RUNNER_RECORDS];
@@ -93,6 +70,6 @@ export class Records {
     if (this.#scripts.originOf(method) !== 'runner') return false;
     // Runners put accessors on the exports of the user's modules, and users keep mocks in their own objects.
     if (/^[gs]et /.test(this.#graph.edgeName(edge))) return false;
-    return ['_isMockFunction', 'isSinonProxy'].every((mark) => this.#graph.property(method, mark) === NONE);
+    return MOCK_MARKS.every((mark) => this.#graph.property(method, mark) === NONE);
   }
 }

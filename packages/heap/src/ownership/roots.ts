@@ -1,3 +1,4 @@
+import { whoseCode } from '@leaktight/known';
 import { type HeapGraph, NONE } from '../snapshot/graph.ts';
 import { EdgeType, NodeType } from '../snapshot/layout.ts';
 import type { HeapModel } from './heap-model.ts';
@@ -66,7 +67,7 @@ function repeatedScopes({ graph, kinds }: HeapModel): (scope: number) => boolean
   return (scope) => (uses[graph.internal(scope, 'scope_info')] ?? 0) >= MANY_CALLS;
 }
 
-const TEST_FILE = /[.-](test|spec)\.\w+$|[\\/]__tests__[\\/]/;
+const isTestCode = (file: string): boolean => whoseCode(file).whose === 'test';
 
 class RootsByFile {
   readonly #lists = new Map<string, RootList>();
@@ -80,7 +81,7 @@ class RootsByFile {
   /** Tests come last: one that imports a collection has a variable for it too. Other ties must not go by chance. */
   inOrder(scripts: Scripts, origin: ScriptOrigin): RootList {
     const files = [...this.#lists.keys()].filter((file) => scripts.originOfUrl(file) === origin).sort();
-    const ordered = [...files.filter((file) => !TEST_FILE.test(file)), ...files.filter((file) => TEST_FILE.test(file))];
+    const ordered = [...files.filter((file) => !isTestCode(file)), ...files.filter(isTestCode)];
     return ordered.flatMap((file) => this.#lists.get(file) as RootList);
   }
 }

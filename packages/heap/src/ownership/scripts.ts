@@ -1,7 +1,8 @@
+import { folderOf } from '@leaktight/known';
 import { type HeapGraph, NONE } from '../snapshot/graph.ts';
 import { NodeType } from '../snapshot/layout.ts';
 import { Kind } from './node-kinds.ts';
-import { folderOf, leaktightOwnCode, originOfScript, type ScriptOrigin } from './script-origin.ts';
+import { leaktightOwnCode, originOfScript, type ScriptOrigin } from './script-origin.ts';
 
 /** Which script each function, class instance, scope and ES module comes from. */
 export class Scripts {

@@ -34,7 +34,7 @@ const FURTHEST_TWIN = 6;
 const DEEPEST_NESTING = 4;
 const BUILT_IN_HOLDERS = new Set(['Array', 'Map', 'Set', 'WeakMap', 'WeakSet', 'Promise', 'Generator']);
 
-/** Sorts nodes into routes. Things that pile up share one, whatever structure they pile up in. */
+/** Sorts nodes into routes. Things that accumulate share one, whatever structure holds them. */
 export class Routes {
   readonly tree: HolderTree;
   readonly newKeys: NewKeys;

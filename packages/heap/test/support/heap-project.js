@@ -1,21 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { buildSync } from 'esbuild';
+import { bundleOne } from '../../../../scripts/bundle.mjs';
 import { Project } from '../../../../test/support/project.js';
 
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 
 /** A project with the heap package and `explainAll` bundled as `checker/heap.cjs`, and the named files of cases/. */
-export function heapProject(cases, files = {}) {
+export async function heapProject(cases, files = {}) {
   const copies = cases.map((name) => [name, readFileSync(here(`../cases/${name}`), 'utf8')]);
   const project = new Project({ ...Object.fromEntries(copies), ...files });
-  buildSync({
-    entryPoints: [here('rounds.js')],
-    outfile: project.path('checker/heap.cjs'),
-    bundle: true,
-    platform: 'node',
-    define: { 'import.meta.url': '__filename' },
-  });
+  await bundleOne(here('rounds.js'), project.path('checker/heap.cjs'));
   return project;
 }
 

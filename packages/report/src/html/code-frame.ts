@@ -1,4 +1,4 @@
-import type { Frame } from '../finding.ts';
+import type { Frame } from '@leaktight/model';
 import { frameText } from '../text/render-finding.ts';
 import { html, type Markup } from './markup.ts';
 

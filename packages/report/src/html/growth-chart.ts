@@ -1,5 +1,4 @@
-import type { Finding } from '../finding.ts';
-import { formatBytes, formatCount } from '../text/quantities.ts';
+import { type Finding, formatBytes, formatCount } from '@leaktight/model';
 import { html, type Markup } from './markup.ts';
 
 const SIZE = { width: 380, height: 160 };

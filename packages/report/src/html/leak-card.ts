@@ -1,8 +1,6 @@
-import type { Evidence, Finding } from '../finding.ts';
-import { userFrame } from '../frames/user-frame.ts';
+import { countOf, type Evidence, type Finding, formatBytes, formatCount, userFrame } from '@leaktight/model';
 import type { LeakEntry, Sighting } from '../run/run-summary.ts';
 import { extentOf, leakedThing, subjectName } from '../run/wording.ts';
-import { countOf, formatBytes, formatCount } from '../text/quantities.ts';
 import { frameText } from '../text/render-finding.ts';
 import { drawCodeFrames, type SourceReader } from './code-frame.ts';
 import { drawGrowthChart } from './growth-chart.ts';

@@ -1,4 +1,4 @@
-import { plainText } from '../text/plain-text.ts';
+import { plainText } from '@leaktight/model';
 
 /** Text that is already HTML. Anything else put into an `html` template is escaped. */
 export class Markup {

@@ -1,6 +1,6 @@
+import { formatCount } from '@leaktight/model';
 import type { RunSummary } from '../run/run-summary.ts';
 import { countWith, excuseText, headlineOf, ruleText, subjectName, tallyOf } from '../run/wording.ts';
-import { formatCount } from '../text/quantities.ts';
 import type { SourceReader } from './code-frame.ts';
 import { drawLeakCard } from './leak-card.ts';
 import { html, Markup } from './markup.ts';

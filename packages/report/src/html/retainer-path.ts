@@ -1,6 +1,5 @@
-import type { Finding, HolderLink, HolderPath } from '../finding.ts';
+import { type Finding, formatCount, type HolderLink, type HolderPath } from '@leaktight/model';
 import { leakedThing } from '../run/wording.ts';
-import { formatCount } from '../text/quantities.ts';
 import { html, type Markup } from './markup.ts';
 
 function drawLink({ name, type, growsBy }: HolderLink, perRun: boolean): Markup {

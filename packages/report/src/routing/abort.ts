@@ -1,6 +1,4 @@
-import { kill, sleepSync } from '../originals.ts';
-import { writeLastNotice } from '../output/notice.ts';
-import { childrenOf, runnerPid } from '../output/processes.ts';
+import { childrenOf, kill, runnerPid, sleepSync, writeLastNotice } from '@leaktight/platform';
 
 /** The status of a process that was interrupted, which is also what runners exit with on SIGINT. */
 const INTERRUPTED = 130;

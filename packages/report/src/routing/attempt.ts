@@ -1,6 +1,5 @@
-import { causeText } from '../errors.ts';
-import { host } from '../host.ts';
-import { writeNoticeOnce } from '../output/notice.ts';
+import { causeText } from '@leaktight/model';
+import { host, writeNoticeOnce } from '@leaktight/platform';
 
 /** A destination that fails must not take the others, or the finding, with it. */
 export function attempt<T>(doing: string, work: () => T): T | undefined {

@@ -1,7 +1,4 @@
-import { withDebugger } from '../debugger-domain.ts';
-import { host } from '../host.ts';
-import { isMuted } from '../output/muting.ts';
-import { writeLastNotice, writeNoticeOnce } from '../output/notice.ts';
+import { host, isMuted, withDebugger, writeLastNotice, writeNoticeOnce } from '@leaktight/platform';
 import { attempt } from './attempt.ts';
 import type { Report } from './report.ts';
 

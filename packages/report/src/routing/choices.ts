@@ -1,5 +1,5 @@
-import type { Level } from '../finding.ts';
-import { callerFiles } from '../frames/caller.ts';
+import type { Level } from '@leaktight/model';
+import { callerFiles } from '@leaktight/platform';
 import { type EndedFile, wasCalledFrom } from './ended-file.ts';
 
 /** What a setter was given for each level, and by whom, so that a test file's choices can end with it. */

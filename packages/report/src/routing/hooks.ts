@@ -1,8 +1,5 @@
-import { badArgument } from '../bad-argument.ts';
-import { causeText } from '../errors.ts';
-import { callerFiles } from '../frames/caller.ts';
-import { isMuted } from '../output/muting.ts';
-import { writeNoticeOnce } from '../output/notice.ts';
+import { causeText } from '@leaktight/model';
+import { badArgument, callerFiles, isMuted, writeNoticeOnce } from '@leaktight/platform';
 import { type EndedFile, wasCalledFrom } from './ended-file.ts';
 import type { Report } from './report.ts';
 

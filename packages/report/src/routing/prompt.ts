@@ -1,12 +1,20 @@
 import { join } from 'node:path';
-import { errorCode, fs, sleepSync } from '../originals.ts';
-import { roomForSummary } from '../output/live-display.ts';
-import { acquireLock, isAlive, sharedFolder } from '../output/lock.ts';
-import { describeProcess, runnerPid } from '../output/processes.ts';
-import { clearProgress } from '../output/progress.ts';
-import { openTerminal, type Terminal } from '../output/terminal.ts';
-import { writeToDescriptor } from '../output/write-whole.ts';
-import { terminalText } from '../text/plain-text.ts';
+import { terminalText } from '@leaktight/model';
+import {
+  acquireLock,
+  clearProgress,
+  describeProcess,
+  errorCode,
+  fs,
+  isAlive,
+  openTerminal,
+  roomForSummary,
+  runnerPid,
+  sharedFolder,
+  sleepSync,
+  type Terminal,
+  writeToDescriptor,
+} from '@leaktight/platform';
 import { abortRun } from './abort.ts';
 
 type Answer = 'abort' | 'retry' | 'ignore' | 'ignore-all';

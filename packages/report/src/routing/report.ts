@@ -1,4 +1,4 @@
-import type { Finding, Level, Subject } from '../finding.ts';
+import type { Finding, Level, Subject } from '@leaktight/model';
 
 /** What hooks and destinations receive. */
 export interface Report {

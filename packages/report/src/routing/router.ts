@@ -1,13 +1,16 @@
 import { format } from 'node:util';
-import type { Finding, Frame, Level, Subject } from '../finding.ts';
-import { callerFrame } from '../frames/caller.ts';
-import { owningPackage } from '../frames/owning-package.ts';
-import { forgetScripts } from '../frames/scripts.ts';
-import { userFrame } from '../frames/user-frame.ts';
-import { host, type RoutingOptions } from '../host.ts';
-import { isMuted } from '../output/muting.ts';
-import { asLine, writeNotice, writeOrMention } from '../output/notice.ts';
-import { plainText } from '../text/plain-text.ts';
+import { type Finding, type Frame, type Level, plainText, type Subject, userFrame } from '@leaktight/model';
+import {
+  asLine,
+  callerFrame,
+  forgetScripts,
+  host,
+  isMuted,
+  owningPackage,
+  type RoutingOptions,
+  writeNotice,
+  writeOrMention,
+} from '@leaktight/platform';
 import { renderFindings, subjectText } from '../text/render-findings.ts';
 import { attempt } from './attempt.ts';
 import { breakIntoDebugger } from './break.ts';

@@ -1,6 +1,5 @@
-import { badArgument } from '../bad-argument.ts';
-import type { Level } from '../finding.ts';
-import { type Destination, host, type ReportTarget, type RoutingOptions } from '../host.ts';
+import type { Level } from '@leaktight/model';
+import { badArgument, type Destination, host, type ReportTarget, type RoutingOptions } from '@leaktight/platform';
 import { Choices } from './choices.ts';
 import type { EndedFile } from './ended-file.ts';
 

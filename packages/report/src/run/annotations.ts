@@ -1,4 +1,4 @@
-import { plainText, shortText } from '../text/plain-text.ts';
+import { plainText, shortText } from '@leaktight/model';
 import type { LeakEntry, RunSummary } from './run-summary.ts';
 import { leakText } from './terminal-report.ts';
 import { extentOf, headlineOf, leakedThing, ruleText, tallyOf } from './wording.ts';

@@ -1,4 +1,4 @@
-import type { Finding, Subject } from '../finding.ts';
+import type { Finding, Subject } from '@leaktight/model';
 
 /** Only an `error` fails a test. */
 export type LeakStatus = 'error' | 'warning';

@@ -1,6 +1,4 @@
-import type { Subject } from '../finding.ts';
-import { plainText } from '../text/plain-text.ts';
-import { formatCount } from '../text/quantities.ts';
+import { formatCount, plainText, type Subject } from '@leaktight/model';
 import { renderFinding } from '../text/render-finding.ts';
 import type { LeakEntry, RunSummary } from './run-summary.ts';
 import { excuseText, extentOf, headlineOf, ruleText, subjectName, tallyOf } from './wording.ts';

@@ -1,5 +1,4 @@
-import type { Finding, Subject } from '../finding.ts';
-import { countOf, formatBytes, formatCount } from '../text/quantities.ts';
+import { countOf, type Finding, formatBytes, formatCount, type Subject } from '@leaktight/model';
 import type { LeakEntry, LeakStatus, RunSummary } from './run-summary.ts';
 
 /** Whole and unescaped: each format makes it safe in its own way. */

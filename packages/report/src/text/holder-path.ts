@@ -1,6 +1,4 @@
-import type { HolderLink, HolderPath } from '../finding.ts';
-import { shortText } from './plain-text.ts';
-import { countOf, formatCount } from './quantities.ts';
+import { countOf, formatCount, type HolderLink, type HolderPath, shortText } from '@leaktight/model';
 
 const KEPT_AT_START = 3;
 const KEPT_AT_END = 2;

@@ -1,8 +1,16 @@
-import type { Evidence, Finding, Frame } from '../finding.ts';
-import { userFrame } from '../frames/user-frame.ts';
+import {
+  countOf,
+  type Evidence,
+  type Finding,
+  type Frame,
+  formatBytes,
+  formatCount,
+  LEAK_KINDS,
+  plainText,
+  shortText,
+  userFrame,
+} from '@leaktight/model';
 import { holderPathLines } from './holder-path.ts';
-import { plainText, shortText } from './plain-text.ts';
-import { countOf, formatBytes, formatCount } from './quantities.ts';
 
 const LABEL_WIDTH = 14;
 const TITLE_WIDTH = 46;
@@ -17,16 +25,6 @@ const WHAT_WAS_SEEN: Record<Exclude<Evidence, 'every-run'>, string> = {
   'grew-once': 'still held after teardown',
   'set-up-once': 'set up once, and still there',
   'not-collected': 'watched, and not collected',
-};
-
-const STILL: Partial<Record<Finding['kind'], string>> = {
-  timer: 'running',
-  process: 'running',
-  worker: 'running',
-  listener: 'attached',
-  hook: 'installed',
-  global: 'set',
-  heap: 'held',
 };
 
 function title({ count, className, name, detail, heldObjects }: Finding): string {
@@ -47,7 +45,8 @@ function evidenceText({ evidence, kind, bytes, runs }: Finding): string {
     const rate = size ? `${size} a run` : 'more each run';
     return runs ? `${rate}, in ${formatCount(runs.grew)} of ${countOf(runs.total, 'run')}` : rate;
   }
-  const seen = evidence === 'left-open' ? `still ${STILL[kind] ?? 'open'} after teardown` : WHAT_WAS_SEEN[evidence];
+  const seen =
+    evidence === 'left-open' ? `still ${LEAK_KINDS[kind]?.still ?? 'open'} after teardown` : WHAT_WAS_SEEN[evidence];
   return size ? `${size}, ${seen}` : seen;
 }
 

@@ -1,25 +1,7 @@
-import type { Finding, Subject } from '../finding.ts';
-import { shortText } from './plain-text.ts';
-import { countOf, formatBytes, formatCount } from './quantities.ts';
+import { countOf, type Finding, formatBytes, formatCount, LEAK_KINDS, type Subject, shortText } from '@leaktight/model';
 import { renderFinding } from './render-finding.ts';
 
 const SHOWN_FINDINGS = 10;
-
-const NOUNS: Record<Finding['kind'], string> = {
-  heap: 'object',
-  timer: 'timer',
-  socket: 'socket',
-  server: 'server',
-  fd: 'file descriptor',
-  watcher: 'watcher',
-  process: 'child process',
-  worker: 'worker',
-  port: 'message port',
-  listener: 'listener',
-  global: 'global',
-  watch: 'watched object',
-  hook: 'allocation hook',
-};
 
 const sum = (numbers: number[]) => numbers.reduce((total, number) => total + number, 0);
 
@@ -30,7 +12,7 @@ function amounts(findings: Finding[]): string {
     const bytes = sum(alike.map((finding) => finding.bytes ?? 0));
     return kind === 'heap' && bytes > 0
       ? formatBytes(bytes)
-      : countOf(sum(alike.map(({ count }) => count)), NOUNS[kind]);
+      : countOf(sum(alike.map(({ count }) => count)), LEAK_KINDS[kind].noun);
   });
   return parts.length > 1 ? `${parts.slice(0, -1).join(', ')} and ${parts.at(-1)}` : parts.join('');
 }

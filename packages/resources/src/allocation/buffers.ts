@@ -1,6 +1,6 @@
+import type { RawFrame } from '@leaktight/model';
 import { findMaker } from '../maker.ts';
 import { type AnyFunction, type Call, replace, wrap, wrapClass } from '../patch.ts';
-import type { RawFrame } from '../resource.ts';
 import { isTracking, requestBy } from '../tracking.ts';
 import { untracked } from '../untracked.ts';
 import { allows } from './gate.ts';

@@ -1,4 +1,5 @@
-import type { RawFrame, Resource, ResourceKind } from '../resource.ts';
+import type { RawFrame } from '@leaktight/model';
+import type { Resource, ResourceKind } from '../resource.ts';
 import { isUntracked, untracked } from '../untracked.ts';
 
 export type AllocKind = ResourceKind | 'buffer';

@@ -3,7 +3,8 @@ import { currentEpoch } from '../epoch.ts';
 import type { AnyFunction } from '../patch.ts';
 import { Resource } from '../resource.ts';
 import { running } from '../tracking.ts';
-import { firedAfterItsTime, type TimerRequest } from './lineage.ts';
+import type { TimerRequest } from './lineage.ts';
+import { firedAfterItsTime } from './predecessors.ts';
 
 export type TimerApi = 'setTimeout' | 'setInterval' | 'setImmediate' | 'requestAnimationFrame';
 

@@ -1,0 +1,52 @@
+import { type Frame, type HolderPath, hashOf, type Observation, type Subject, userFrame } from '@leaktight/model';
+import { installedPath } from './installed-path.ts';
+import { statementOf } from './statement.ts';
+
+// Users keep ids in their accepted file, so a change to what goes into one needs a new version of that format.
+
+/** Takes out what differs between runs and machines: paths, random ids, ports and counters. */
+function stableText(text: string): string {
+  return text
+    .replace(/(?<![\w.])([A-Za-z]:)?[\\/]\S*/g, '/')
+    .replace(/\b(?=[a-f-]*\d)[\da-f-]{8,}\b/gi, '#')
+    .replace(/(?<![A-Za-z\d])\d+|\d{3,}/g, '#');
+}
+
+/** V8 puts the receiver before the name, and that depends on the runner: `Module.start`, `Object.start`. */
+export function bareFunctionName({ functionName }: Frame): string {
+  const name = functionName.replace(/ \[as .*/, '').replace(/^.*[. ]/, '');
+  return name === '<anonymous>' ? '' : name;
+}
+
+/** The growing link, from the variable that it hangs on: `.entries` alone would fit any cache of a module. */
+export function holderName({ links }: HolderPath): string {
+  const growing = links.findIndex((link) => link.growsBy !== undefined);
+  const names = links.slice(0, growing < 0 ? undefined : growing + 1).map((link) => link.name);
+  const variable = names.findLastIndex((name) => /^[\p{L}_$]/u.test(name));
+  // Whether a path spells out a key depends on which test made the entry.
+  return names
+    .slice(Math.max(variable, 0))
+    .join(' > ')
+    .replace(/'[^']*'/g, '…');
+}
+
+function placeOf(leak: Observation, subject: Subject): string[] {
+  // Sampled stacks change with inlining and can be missing, so memory is known by its holder.
+  if (leak.kind === 'heap' && leak.path !== undefined) {
+    return [installedPath(leak.path.root), stableText(holderName(leak.path))];
+  }
+  if (leak.kind === 'global' && leak.name !== undefined) return [];
+  const frame = userFrame(leak.stack);
+  // With nothing else to tell it by, accepting it in one test must not accept it in all.
+  if (frame === undefined) return [installedPath(subject.file), ...subject.names];
+  const name = bareFunctionName(frame);
+  const statement = frame.origin === 'project' ? statementOf(frame, name === '') : [];
+  return [installedPath(frame.file), name, ...statement];
+}
+
+/** Eight hex digits that name a leak on any machine, in any test. */
+export function leakId(leak: Observation, subject: Subject): string {
+  const hash = hashOf([leak.kind, leak.className, stableText(leak.name ?? ''), ...placeOf(leak, subject)]);
+  const folded = Number.parseInt(hash.slice(0, 8), 16) ^ Number.parseInt(hash.slice(8), 16);
+  return (folded >>> 0).toString(16).padStart(8, '0');
+}

@@ -1,0 +1,193 @@
+import { groupBy, type Observation, type TestNode } from '@leaktight/model';
+import { patchRealm, startTracker, stopTracker } from '@leaktight/resources';
+import { breakOnAlloc } from '../allocation/break-on-alloc.ts';
+import { HookCheckpoint } from '../allocation/hook-checkpoint.ts';
+import { currentOptions } from '../options/current.ts';
+import { runConcurrently, stopFollowingConcurrentRuns } from './concurrency.ts';
+import { judgeQuietInSuite, judgeQuietInTest } from './final-verdict.ts';
+import { Ledger } from './ledger.ts';
+import { NewGlobals } from './new-globals.ts';
+import { Replays } from './replays.ts';
+import { isTestOwner, type Owner, Run } from './run.ts';
+import { settle } from './settling.ts';
+import { type Judged, toObservations } from './sighting.ts';
+import { judgeOnceSettled } from './strict-verdict.ts';
+import { type Leftovers, leftoversOf, worthWaitingFor } from './teardown-verdict.ts';
+import { traceResources } from './trace.ts';
+
+/** Follows what one test file's tests and suites open, in their real runs and their replays, and judges it. */
+export class FileResources {
+  readonly #realm: typeof globalThis;
+  readonly #replays = new Replays();
+  readonly #ledger = new Ledger((run) => run.phase === 'replay' && this.#replays.keep(run));
+  readonly #realRuns = new Map<Owner, Run[]>();
+  readonly #hookAtStart = new HookCheckpoint();
+  readonly #hookCheckpoints = new Map<Run, HookCheckpoint>();
+  readonly #hooksLeft = new Map<Owner, Observation[]>();
+  readonly #globals: NewGlobals;
+  readonly #globalsAdded = new Map<Owner, string[]>();
+  #file: Owner | undefined;
+  #atTeardown: { leftovers: Map<Run, Leftovers>; globals: Map<Owner, Observation[]> } | undefined;
+
+  constructor(realm: typeof globalThis) {
+    this.#realm = realm;
+    patchRealm(realm);
+    this.#globals = new NewGlobals(realm);
+    startTracker(this.#ledger);
+  }
+
+  ownerStarted(owner: Owner): void {
+    this.#file ??= owner;
+    patchRealm(this.#realm);
+    breakOnAlloc(currentOptions().breakOnAlloc);
+    const run = this.#realRun(owner);
+    if (isTestOwner(owner) && owner.concurrent) return;
+    this.#hookCheckpoints.set(run, new HookCheckpoint());
+    if (isTestOwner(owner)) this.#globals.take();
+  }
+
+  ownerEnded(owner: Owner): void {
+    const run = this.#ledger.openRunOf(owner, 'real');
+    if (!run) return;
+    const hooksLeft = this.#end(run);
+    if (hooksLeft.length > 0) this.#hooksLeft.set(owner, hooksLeft);
+    const added = isTestOwner(owner) && !owner.concurrent ? this.#globals.take() : [];
+    if (added.length > 0) this.#globalsAdded.set(owner, added);
+    if (run.entries.length > 0) traceResources(run);
+  }
+
+  runAs<Result>(owner: Owner, work: () => Result): Result {
+    // Jest 29 starts the body of a concurrent test before it says that the test has started.
+    return this.#ledger.openRunOf(owner, 'replay') ? work() : runConcurrently(this.#realRun(owner), work);
+  }
+
+  async observeNow(test: TestNode): Promise<Observation[]> {
+    const hooksLeft = this.#hooksLeft.get(test) ?? [];
+    this.#hooksLeft.delete(test);
+    const { strict, graceMs } = currentOptions();
+    const run = this.#realRuns.get(test)?.at(-1);
+    if (!strict || !run || run.excused) return hooksLeft;
+    const judged = await judgeOnceSettled(() => run.stillOpen().map(({ resource }) => resource), graceMs);
+    run.excused = judged.length > 0;
+    return [...hooksLeft, ...toObservations(judged)];
+  }
+
+  forget(owner: Owner): void {
+    for (const run of this.#realRuns.get(owner) ?? []) run.excused = true;
+    this.#hooksLeft.delete(owner);
+    this.#globalsAdded.delete(owner);
+  }
+
+  async teardownDone(): Promise<void> {
+    const { graceMs } = currentOptions();
+    const runs = [this.#ledger.importRun, ...[...this.#realRuns.values()].flat()];
+    this.#collectStrays();
+    await settle(() => runs.flatMap(worthWaitingFor), graceMs);
+    stopFollowingConcurrentRuns();
+    this.#replays.reconsider();
+    this.#atTeardown = {
+      leftovers: new Map(runs.filter((run) => run.entries.length > 0).map((run) => [run, leftoversOf(run, graceMs)])),
+      globals: new Map([...this.#globalsAdded].map(([owner, names]) => [owner, this.#globals.observe(names)])),
+    };
+    this.releaseReplayLeftovers();
+  }
+
+  /** Whether each further run of the test would leave something that the system has few of. */
+  leavesHandles(test: TestNode): boolean {
+    const left = (this.#realRuns.get(test) ?? []).flatMap((run) => this.#atTeardown?.leftovers.get(run)?.errors ?? []);
+    const repeated = [...(this.#replays.repetitionsOf(test)?.values() ?? [])].flatMap(({ sightings }) => sightings);
+    const sightings = [...left.map(({ sighting }) => sighting), ...repeated];
+    return sightings.some(({ resource: { kind } }) => kind !== 'timer' && kind !== 'listener');
+  }
+
+  replayStarted(owner: Owner): void {
+    breakOnAlloc(undefined);
+    stopFollowingConcurrentRuns();
+    const run = new Run('replay', owner);
+    this.#ledger.start(run);
+    this.#hookCheckpoints.set(run, new HookCheckpoint());
+    this.#replays.started(owner, run);
+  }
+
+  replayEnded(owner: Owner): void {
+    const run = this.#ledger.openRunOf(owner, 'replay');
+    if (!run) return;
+    this.#end(run);
+    if (run.entries.length > 0) this.#replays.keep(run);
+  }
+
+  passEnded(): Promise<Set<TestNode>> {
+    return this.#replays.passEnded(currentOptions().graceMs);
+  }
+
+  shortTimersSettled(limitMs: number): Promise<void> {
+    return this.#replays.shortTimersSettled(limitMs);
+  }
+
+  /** Before the real teardown this waits for it, because an afterAll hook may still close the same things. */
+  releaseReplayLeftovers(): void {
+    if (!this.#atTeardown) return;
+    const quiet = [...this.#atTeardown.leftovers.values()].flatMap((leftovers) => leftovers.quiet);
+    this.#replays.release(quiet.map(({ resource }) => resource));
+  }
+
+  observe(): Map<Owner, Observation[]> {
+    const leftovers = groupBy(this.#atTeardown?.leftovers ?? [], ([run]) => run.owner ?? this.#file);
+    const globals = this.#atTeardown?.globals;
+    const observations = new Map<Owner, Observation[]>();
+    for (const [owner, runs] of this.#realRuns) {
+      if (runs.every((run) => run.excused)) continue;
+      const judged = this.#judge(owner, leftovers.get(owner)?.map(([, left]) => left) ?? []);
+      const all = [...toObservations(judged), ...(this.#hooksLeft.get(owner) ?? []), ...(globals?.get(owner) ?? [])];
+      if (all.length > 0) observations.set(owner, all);
+    }
+    return observations;
+  }
+
+  close(): void {
+    this.#replays.release([]);
+    stopTracker(this.#ledger);
+    stopFollowingConcurrentRuns();
+    breakOnAlloc(undefined);
+    this.#hookAtStart.restore();
+  }
+
+  #judge(owner: Owner, leftovers: Leftovers[]): Judged[] {
+    const { heap, levels } = currentOptions();
+    const quiet = leftovers.flatMap((left) => left.quiet);
+    const repetitions = this.#replays.repetitionsOf(owner);
+    const judged = isTestOwner(owner)
+      ? judgeQuietInTest(quiet, repetitions, heap === 'snapshot')
+      : judgeQuietInSuite(quiet, repetitions);
+    // Source-mapping a stack takes a tenth of a second, too long for what nobody will see.
+    const isShown = ({ verdict }: Judged) =>
+      verdict.evidence !== 'set-up-once' || verdict.uncertain || levels['set-up-once'] === 'warn';
+    return [...leftovers.flatMap((left) => left.errors), ...judged.filter(isShown)];
+  }
+
+  #realRun(owner: Owner): Run {
+    let run = this.#ledger.openRunOf(owner, 'real');
+    if (run) return run;
+    run = new Run('real', owner);
+    this.#ledger.start(run);
+    this.#realRuns.set(owner, [...(this.#realRuns.get(owner) ?? []), run]);
+    return run;
+  }
+
+  /** Returns the observation of an allocation hook that the run left changed. */
+  #end(run: Run): Observation[] {
+    this.#ledger.end(run);
+    const checkpoint = this.#hookCheckpoints.get(run);
+    this.#hookCheckpoints.delete(run);
+    const observations = run.phase === 'real' ? (checkpoint?.observe() ?? []) : [];
+    checkpoint?.restore();
+    return observations;
+  }
+
+  /** After the file, what is made outside any run comes from replays, or is too late to blame on anyone. */
+  #collectStrays(): void {
+    const strays = new Run('replay');
+    strays.end();
+    this.#ledger.collectStraysIn(strays);
+  }
+}

@@ -1,0 +1,44 @@
+import type { Observation } from '@leaktight/model';
+import { linkLeakedObjects } from '../verdict/leaked-objects.ts';
+
+const valueFinder = (realm: WeakRef<object>, name: string) => () => [Reflect.get(realm.deref() ?? {}, name)];
+
+/** Notices properties that are added to a global object. */
+export class NewGlobals {
+  readonly #realm: object;
+  #known: string[];
+
+  constructor(realm: object) {
+    this.#realm = realm;
+    this.#known = Object.getOwnPropertyNames(realm);
+  }
+
+  /** The names added since the last call. */
+  take(): string[] {
+    const before = this.#known;
+    const names = Object.getOwnPropertyNames(this.#realm);
+    if (names.length === before.length && names.every((name, index) => name === before[index])) return [];
+    this.#known = names;
+    const known = new Set(before);
+    return names.filter((name) => !known.has(name));
+  }
+
+  /** Those of `names` that still have a value. Getters are not called. */
+  observe(names: string[]): Observation[] {
+    return names.flatMap((name) => {
+      const property = Object.getOwnPropertyDescriptor(this.#realm, name);
+      if (!property || (property.value === undefined && !property.get)) return [];
+      const fix = 'delete it in teardown, or declare it if a missing const or let made it global';
+      const observation: Observation = {
+        kind: 'global',
+        evidence: 'set-up-once',
+        className: 'global',
+        name,
+        count: 1,
+        stack: [],
+        fix,
+      };
+      return [linkLeakedObjects(observation, valueFinder(new WeakRef(this.#realm), name))];
+    });
+  }
+}

@@ -1,0 +1,63 @@
+import { groupBy } from '@leaktight/model';
+import { Listener, type Resource } from '@leaktight/resources';
+import type { Run } from './run.ts';
+import { type Sighting, sight, siteKey } from './sighting.ts';
+import { isQuiet } from './teardown-verdict.ts';
+
+/** One test's or suite's runs in one replay pass. */
+export interface Series {
+  firstEpoch: number;
+  runs: number;
+  /** Those that have something open. */
+  unclean: Set<Run>;
+}
+
+/** What one site left in each run. */
+export interface Repetition {
+  /** A list for each run. */
+  left: Resource[][];
+  /** What the first of them left. */
+  sightings: Sighting[];
+  grew: number;
+  total: number;
+}
+
+/** Listeners pile up only if they are on the same source. */
+function pileKey(resource: Resource): string {
+  return `${resource instanceof Listener ? resource.sourceId : ''} ${siteKey(resource)}`;
+}
+
+/** The sites, by `siteKey`, that have something open from every run of the series. */
+export function repetitionsIn(series: Series): Map<string, Repetition> {
+  const found = new Map<string, Repetition>();
+  const quiet = [...series.unclean].flatMap((run) => run.stillOpen()).filter(({ resource }) => isQuiet(resource));
+  for (const entries of groupBy(quiet, ({ resource }) => pileKey(resource)).values()) {
+    const [{ resource: first }] = entries;
+    const left = [...groupBy(entries, ({ run }) => run).values()].map((group) => group.map(({ resource }) => resource));
+    // The run that made a lasting source was taken to own it, so its listeners were not recorded.
+    const total = first instanceof Listener && first.sourceBorn >= series.firstEpoch ? series.runs - 1 : series.runs;
+    if (left.length < total) continue;
+    const sightings = (left[0] ?? []).map((resource) => sight(resource));
+    found.set(siteKey(first), { left, sightings, grew: left.length, total });
+  }
+  return found;
+}
+
+/** A site is a leak only if no pass saw it stop, as a pool does once it is full. */
+export function stillRepeating(
+  earlier: Map<string, Repetition> | undefined,
+  latest: Map<string, Repetition>,
+): Map<string, Repetition> {
+  if (!earlier) return latest;
+  const both = new Map<string, Repetition>();
+  for (const [site, { left, grew, total }] of latest) {
+    const before = earlier.get(site);
+    if (before)
+      both.set(site, { left, sightings: before.sightings, grew: before.grew + grew, total: before.total + total });
+  }
+  return both;
+}
+
+export function isStillOpen({ left }: Repetition): boolean {
+  return left.every((resources) => resources.some((resource) => resource.state() !== 'closed'));
+}

@@ -1,0 +1,99 @@
+import { collectThoroughly } from '@leaktight/heap';
+import { groupBy, type TestNode } from '@leaktight/model';
+import { forgetLoneTimers, now, pause, type Resource, untracked } from '@leaktight/resources';
+import { isStillOpen, type Repetition, repetitionsIn, type Series, stillRepeating } from './repetition.ts';
+import { isTestOwner, type Owner, type Run } from './run.ts';
+import { isOneShot, settle } from './settling.ts';
+import { siteKey } from './sighting.ts';
+
+/** What the replays of a file's tests have left, and which of it came back with each run. */
+export class Replays {
+  readonly #unclean = new Set<Run>();
+  readonly #pass = new Map<Owner, Series>();
+  readonly #repetitions = new Map<Owner, Map<string, Repetition>>();
+
+  started(owner: Owner, run: Run): void {
+    const series = this.#pass.get(owner);
+    if (series) series.runs++;
+    else this.#pass.set(owner, { firstEpoch: run.epoch, runs: 1, unclean: new Set() });
+  }
+
+  /** Holds on to a run that may have something open. */
+  keep(run: Run): void {
+    this.#unclean.add(run);
+    const series = run.owner && this.#pass.get(run.owner);
+    if (series && run.epoch >= series.firstEpoch) series.unclean.add(run);
+  }
+
+  /** Nothing, if the owner was not replayed enough to tell. */
+  repetitionsOf(owner: Owner): Map<string, Repetition> | undefined {
+    return this.#repetitions.get(owner);
+  }
+
+  async passEnded(graceMs: number): Promise<Set<TestNode>> {
+    const repeated = () =>
+      [...this.#pass.values()].flatMap((series) =>
+        [...repetitionsIn(series).values()].flatMap(({ left }) => left.at(-1) ?? []),
+      );
+    await settle(repeated, graceMs);
+    // Listeners on a source that an afterAll hook dropped must not count only until the next collection.
+    if (repeated().some(({ kind }) => kind === 'listener')) await collectThoroughly();
+    const leaking = new Set<TestNode>();
+    for (const [owner, series] of this.#pass) {
+      // A test's single run waits for a second, in the next pass. A suite may be opened only once.
+      if (isTestOwner(owner) && series.runs < 2) continue;
+      this.#pass.delete(owner);
+      const repetitions = stillRepeating(this.#repetitions.get(owner), repetitionsIn(series));
+      this.#repetitions.set(owner, repetitions);
+      if (isTestOwner(owner) && repetitions.size > 0) leaking.add(owner);
+    }
+    this.#dropClosed();
+    return leaking;
+  }
+
+  /** For replays that came before the real teardown, which may have closed what they left. */
+  reconsider(): void {
+    for (const repetitions of this.#repetitions.values()) {
+      for (const [site, repetition] of repetitions) if (!isStillOpen(repetition)) repetitions.delete(site);
+    }
+  }
+
+  async shortTimersSettled(limitMs: number): Promise<void> {
+    const deadline = now() + limitMs;
+    const isDue = (resource: Resource) => isOneShot(resource) && resource.dueAt <= deadline;
+    // The second test ends an endless chain of immediates.
+    while (this.#open().some(isDue) && now() < deadline + limitMs) await pause(1);
+    forgetLoneTimers();
+    this.#dropClosed();
+  }
+
+  /** What does not hold the process open and was made only once may be in use, as a pool is, so it stays. */
+  release(leftByRealRuns: Resource[]): void {
+    const real = new Set(leftByRealRuns.map(siteKey));
+    const entries = [...this.#unclean].flatMap((run) => run.stillOpen());
+    for (const [site, group] of groupBy(entries, ({ resource }) => siteKey(resource))) {
+      const isSurplus = real.has(site) || group.some(({ run }) => run !== group[0].run);
+      for (const { resource } of group) if (isSurplus || resource.keepsAlive()) releaseQuietly(resource);
+    }
+    this.#unclean.clear();
+  }
+
+  #open(): Resource[] {
+    return [...this.#unclean].flatMap((run) => run.stillOpen().map(({ resource }) => resource));
+  }
+
+  #dropClosed(): void {
+    for (const run of this.#unclean) {
+      run.entries = run.stillOpen();
+      if (run.entries.length === 0 && run.owner) this.#unclean.delete(run);
+    }
+  }
+}
+
+export function releaseQuietly(resource: Resource): void {
+  try {
+    untracked(() => resource.state() !== 'closed' && resource.release());
+  } catch {
+    // It runs the user's own close methods and listeners, whose faults are no verdict on anything.
+  }
+}

@@ -1,0 +1,18 @@
+import type { TestNode } from '@leaktight/model';
+
+/** A test that passed, and what the funnel has learnt of it. */
+export interface Candidate {
+  readonly test: TestNode;
+  /** Bytes allocated by one run, garbage included. */
+  weight: number;
+  /** How long its fastest run took. */
+  durationMs: number;
+  /** The least time that a replay spent working, and not waiting. */
+  busyMs?: number;
+  /** How often the event loop turned during its latest replay. */
+  turns?: number;
+  /** Set once it cannot be replayed any more. */
+  unchecked?: string;
+  /** It, or a hook of its suite, failed in a replay. */
+  failedAgain?: boolean;
+}

@@ -1,0 +1,21 @@
+import type { Collection, Sample } from '@leaktight/heap';
+import { known } from '@leaktight/known';
+
+// Some libraries add to their records in every run, and no teardown can undo that. A snapshot would clear such a test,
+// but only after a soak, so these records are dropped like the runner's own.
+const RECORDS = known((library) => library.replays);
+
+/** Returns a function that drops what was recorded since, and says how many milliseconds that takes to show. */
+export function markLibraryRecords(): () => number {
+  const droppers = RECORDS.map((records) => records.mark());
+  return () => Math.max(0, ...droppers.map((drop) => drop()));
+}
+
+export function isLibrarysAllocation(sample: Sample): boolean {
+  const [innermost] = sample.frames();
+  return innermost !== undefined && RECORDS.some((records) => records.isOwnAllocation(innermost));
+}
+
+export function isLibrarysList(collection: Collection): boolean {
+  return Array.isArray(collection) && RECORDS.some((records) => records.isOwnList(collection));
+}

@@ -1,0 +1,21 @@
+import { collectGarbage, nextMacrotask } from '@leaktight/heap';
+import { pause } from '@leaktight/resources';
+
+import type { ReplaySession } from './replay-pass.ts';
+
+/** Timers that expire this soon are waited for, so that what they hold is not taken for a leak. */
+const SHORT_TIMER_MS = 100;
+
+/** Lets go of all that is about to be freed anyway. Being `thorough` costs a collection, for finalizers to run. */
+export async function settle(session: ReplaySession, thorough = false): Promise<void> {
+  const lagMs = session.dropLibraryRecords();
+  if (lagMs > 0 && thorough) await pause(lagMs);
+  await session.resources.shortTimersSettled(SHORT_TIMER_MS);
+  session.replayer.forgetRecords?.();
+  // The target of a WeakRef is kept until the turn of the event loop ends.
+  await nextMacrotask();
+  if (!thorough) return;
+  collectGarbage();
+  await pause(1);
+  await nextMacrotask();
+}

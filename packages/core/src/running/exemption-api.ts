@@ -1,0 +1,22 @@
+import type { LeakFilter } from '../options/options.ts';
+import { checkAllowance } from '../verdict/allowance.ts';
+import { currentFile } from './current.ts';
+import { allowInOpenScopes } from './scope-allowances.ts';
+
+/**
+ * Excuses the leaks of the current test, or of the current suite when called in a describe block or its
+ * `beforeAll`. With a filter, only the leaks that match. It also excuses each open `using` scope.
+ */
+export function allowLeaks(reason: string, filter?: LeakFilter): void {
+  const allowance = checkAllowance(reason, filter);
+  currentFile()?.allow(allowance);
+  allowInOpenScopes(allowance);
+}
+
+/** Keeps the current test or suite from being run again. Its resources are still checked, but not its heap. */
+export function skipReplay(reason: string): void {
+  if (typeof reason !== 'string' || reason.trim() === '') {
+    throw new TypeError('skipReplay needs a reason, as a string that is not empty');
+  }
+  currentFile()?.skipReplay(reason);
+}

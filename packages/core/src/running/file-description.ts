@@ -1,0 +1,23 @@
+import type { SuiteNode, TestNode } from '@leaktight/model';
+
+export type TestOutcome = 'passed' | 'failed' | 'skipped';
+
+/** A failure that the adapter must attach to a test or suite whose run is over. */
+export interface LateFailure {
+  target: TestNode | SuiteNode;
+  error: Error;
+}
+
+export interface FileDescription {
+  runner: 'vitest' | 'jest';
+  /** Absolute paths. */
+  file: string;
+  root: string;
+  /** Tells apart the runner's projects that share a file. */
+  project?: string;
+  shard?: { index: number; count: number };
+  /** The global object that the tests see. */
+  realm: typeof globalThis;
+  /** Adds a hook to the describe block being defined. Without it, the realm's global of that name is used. */
+  beforeAll?(hook: () => void): void;
+}

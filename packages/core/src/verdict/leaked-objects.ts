@@ -1,0 +1,20 @@
+import { objectsById } from '@leaktight/heap';
+import type { Frame, Observation } from '@leaktight/model';
+
+/** Each id costs two walks of the heap. */
+const FOUND_BY_ID = 10;
+
+/** Observations are plain data and get copied, but every copy shares the original's `stack`. */
+const finders = new WeakMap<Frame[], () => unknown[]>();
+
+/** For leaks that have no object ids. `find` runs only at a break, and must not keep the objects alive until then. */
+export function linkLeakedObjects(observation: Observation, find: () => unknown[]): Observation {
+  finders.set(observation.stack, find);
+  return observation;
+}
+
+/** What a pause in the debugger has in scope as `leaked`. */
+export function leakedObjectsOf({ stack, objectIds = [] }: Observation): unknown[] {
+  const linked = finders.get(stack)?.();
+  return linked?.filter((object) => object !== undefined) ?? objectsById(objectIds.slice(0, FOUND_BY_ID));
+}

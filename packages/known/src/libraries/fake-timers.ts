@@ -1,0 +1,11 @@
+import type { KnownLibrary } from '../library.ts';
+
+export default {
+  name: '@sinonjs/fake-timers',
+  tested: '10 to 15',
+  role: 'test-tool',
+  packages: /^@sinonjs\/.+$/,
+  keepsForItself: 'A fake clock lists the timers that it has not run, and goes when it is uninstalled.',
+  holdsTheRun: true,
+  heap: { records: [['now', 'loopLimit', 'runToLast']], lists: ['timers', 'jobs'] },
+} satisfies KnownLibrary;

@@ -1,0 +1,32 @@
+import type { KnownLibrary } from '../library.ts';
+
+export default {
+  name: 'Jest',
+  tested: '29 and 30',
+  role: 'runner',
+  packages:
+    /^(jest|expect|babel-jest|ts-jest|@jest\/.+|jest-(circus|cli|config|each|environment-(node|jsdom)|jasmine2|leak-detector|matcher-utils|message-util|mock|resolve|runner|runtime|snapshot|util|worker))$/,
+  keepsForItself: 'It records results, modules and the calls of mocks for as long as a file runs.',
+  relays: /[\\/]jest-mock[\\/]/,
+  workerScripts: /[\\/]jest-worker[\\/]/,
+  globals: [
+    {
+      name: 'Symbol($$jest-*)',
+      reason: 'The runner keeps its own state in globals, and makes some of them on first use.',
+    },
+  ],
+  heap: {
+    records: [
+      // The state of jest.fn().
+      ['calls', 'results', 'invocationCallOrder'],
+      // A jest-circus test, and its state.
+      ['asyncError', 'invocations', 'parent'],
+      ['currentDescribeBlock', 'rootDescribeBlock'],
+      // What expect.getState() returns.
+      ['assertionCalls', 'isExpectingAssertions'],
+    ],
+    lists: ['calls', 'results', 'instances', 'contexts', 'invocationCallOrder'],
+    fields: /^(__jest|<symbol .*jest)/i,
+    mockMark: '_isMockFunction',
+  },
+} satisfies KnownLibrary;

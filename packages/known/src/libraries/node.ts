@@ -1,0 +1,35 @@
+import type { KnownLibrary } from '../library.ts';
+
+export default {
+  name: 'Node',
+  tested: '20 to 26',
+  role: 'node',
+  relays: /^node:internal\/util$/,
+  pools: /^node:_http_agent$/,
+  holders: [
+    { link: /markEntryBuffer$/, fix: 'call performance.clearMarks() when you are done with the mark' },
+    { link: /measureEntryBuffer$/, fix: 'call performance.clearMeasures() when you are done with the measure' },
+    {
+      link: /module(\.parent)?\.children$/,
+      fix: 'when you delete a module from require.cache, remove it from module.children too',
+    },
+    { link: /\._subscribers$/, fix: 'unsubscribe in teardown' },
+    {
+      link: /\(pending reactions\)$/,
+      fix: 'this promise never settles, so each then(), await or race on it stays: use a new one each time',
+    },
+    { link: /^storageList$/, fix: 'call disable() on the AsyncLocalStorage when you are done with it, or share one' },
+  ],
+  heap: {
+    // The async context that promises and timers carry is often the runner's test.
+    fields: /^<symbol .*(kResourceStore|context_?frame)/i,
+    selfLimitingLinks: [
+      // Output that is still on its way.
+      /^_?std(out|err)$|^<symbol kStdio>$|^_writableState$/,
+      // The pools of http.Agent: one for each origin, so a new one for each server on a fresh port.
+      /^freeSockets$|^_sessionCache$/,
+    ],
+    // Pending ticks and rejections.
+    selfLimitingRoots: /^node:internal\/process\/(task_queues|promises)/,
+  },
+} satisfies KnownLibrary;

@@ -1,0 +1,12 @@
+import type { KnownLibrary } from '../library.ts';
+
+export default {
+  name: 'Sinon',
+  tested: '21',
+  role: 'test-tool',
+  packages: /^sinon$/,
+  holdsTheRun: true,
+  remedy:
+    'call sinon.restore(), or restore() of your sandbox, in afterEach; resetHistory() for a fake that tests share',
+  heap: { mockMark: 'isSinonProxy' },
+} satisfies KnownLibrary;

@@ -1,0 +1,67 @@
+/** What the checker knows of one library. Each file in `libraries/` exports one as its default. */
+export interface KnownLibrary {
+  name: string;
+  /** The versions that these facts were checked against. */
+  tested: string;
+  role: 'runner' | 'test-tool' | 'dependency' | 'node';
+  /** Recognises it by the name of the installed package. */
+  packages?: RegExp;
+  /** Recognises it by a script's path, with forward slashes, or its `node:` name. */
+  scripts?: RegExp;
+
+  /** Why what its own code keeps is never a test's leak. */
+  keepsForItself?: string;
+  /** Its variables lead to everything that a test touched, so no holder path starts at them. */
+  holdsTheRun?: true;
+  /** It stands in for a browser. What it opens is its own, and what the page adds to it is not. */
+  isDom?: true;
+  /** What to call so that it lets go of what a test made. */
+  remedy?: string;
+  /** Its scripts that only pass a call on, as a spy does. */
+  relays?: RegExp;
+  /** Its scripts that connect for a keep-alive pool. */
+  pools?: RegExp;
+  /** The scripts that its forked workers start from. */
+  workerScripts?: RegExp;
+  globals?: KnownGlobal[];
+  holders?: KnownHolder[];
+  heap?: HeapMarks;
+  replays?: ReplayRecords;
+}
+
+/** A global that it makes on first use. `*` stands for any text. */
+export interface KnownGlobal {
+  name: string | RegExp | string[];
+  reason: string;
+}
+
+/** One of its lists, and the public way to empty it. */
+export interface KnownHolder {
+  /** Matches the last link of a holder path. */
+  link: RegExp;
+  fix: string;
+}
+
+/** How its own state shows in a heap snapshot, where a plain object names no script. */
+export interface HeapMarks {
+  /** The properties of each kind of record that it keeps. */
+  records?: string[][];
+  /** The properties of those records that hold lists. */
+  lists?: string[];
+  /** Properties that it puts on other objects. */
+  fields?: RegExp;
+  /** A property that marks its mock functions. */
+  mockMark?: string;
+  /** Its lists that it drains or bounds, by a name on the way to them. */
+  selfLimitingLinks?: RegExp[];
+  /** The same, by the script that the path starts at. */
+  selfLimitingRoots?: RegExp;
+}
+
+/** Records that grow with each replay, and that no teardown could clear. */
+export interface ReplayRecords {
+  /** Returns a function that drops what was recorded since, and says how many milliseconds that takes to show. */
+  mark(): () => number;
+  isOwnAllocation(innermost: { url: string; functionName: string }): boolean;
+  isOwnList(list: unknown[]): boolean;
+}

@@ -1,0 +1,109 @@
+import type { LeakKind } from './leak-kinds.ts';
+
+export type Level = 'warn' | 'error' | 'assert';
+
+/** What was seen, which decides the default level. */
+export type Evidence =
+  /** Grew again with each repeated run. */
+  | 'every-run'
+  /** Still open after all teardown. */
+  | 'left-open'
+  /** A timer that was due after its test and the grace. */
+  | 'fired-late'
+  /** A collection that grew in a single run. */
+  | 'grew-once'
+  /** Made once, and not keeping the process alive. */
+  | 'set-up-once'
+  /** A watched object that survived collection. */
+  | 'not-collected';
+
+/** A source-mapped stack frame. */
+export interface Frame {
+  /** Empty for an anonymous function. */
+  functionName: string;
+  /** Relative to the project root with forward slashes, or a `node:` name. */
+  file: string;
+  /** Counted from 1, as is `column`. */
+  line: number;
+  column: number;
+  /** `runner` covers Vitest, Jest, their own packages and leaktight. */
+  origin: 'project' | 'dependency' | 'node' | 'runner';
+  package?: string;
+}
+
+/** A position in the code as V8 ran it, counted from 1. */
+export interface RawFrame {
+  functionName: string;
+  /** A path, a file URL or a `node:` name. */
+  url: string;
+  line: number;
+  column: number;
+  scriptId?: string;
+}
+
+export interface HolderLink {
+  /** A variable or property as the user would write it, such as `createDebug.instances`. */
+  name: string;
+  /** The class of the value there, such as `Array`. */
+  type: string;
+  /** Set on the growing link: the entries it gains each run. */
+  growsBy?: number;
+}
+
+export interface HolderPath {
+  /** Where the path starts: a module's file (as in `Frame.file`), `globalThis`, or a part of Node. */
+  root: string;
+  links: HolderLink[];
+}
+
+/** One leak, as plain data, before any rule has judged it. */
+export interface Observation {
+  kind: LeakKind;
+  evidence: Evidence;
+  /** The class of the leaked thing: `Function`, `Timeout`, `Socket`. */
+  className: string;
+  /** Its name where it has one: the function's name, the global's name, a watch label. */
+  name?: string;
+  /** What it is, in a few words: `setInterval, 60 s, unref'd`. May vary between runs, so ids leave it out. */
+  detail?: string;
+  /** Per run, as are `bytes` and `heldObjects`. */
+  count: number;
+  bytes?: number;
+  heldObjects?: number;
+  runs?: { grew: number; total: number };
+  /** The total left behind after a number of runs, in `bytes` when that is set and otherwise in things. */
+  growth?: { run: number; total: number }[];
+  preview?: string;
+  /** Where it was made, innermost frame first. */
+  stack: Frame[];
+  path?: HolderPath;
+  fix: string;
+  requestNumber?: number;
+  /** Ids in `snapshotFile`, as Chrome DevTools shows them after `@`. */
+  objectIds?: number[];
+  snapshotFile?: string;
+  /** Mean bytes between allocation samples. Above 1, small leaks can be missed. */
+  sampleInterval?: number;
+  /** Garbage collector statistics, from the memwatch engine. */
+  gcStats?: Record<string, number>;
+  /** The observer is not sure that this is a leak, so it is a warning at most, and never silent by default. */
+  uncertain?: true;
+  /** Other accounts of the same cause. Accepting the id of any of them accepts this one. */
+  merged?: Observation[];
+  /** What is missing or uncertain. */
+  notes?: string[];
+}
+
+export interface Finding extends Observation {
+  id: string;
+  level: Level;
+}
+
+/** Who is blamed. */
+export interface Subject {
+  scope: 'test' | 'suite' | 'file' | 'block';
+  /** The test file, as in `Frame.file`. Empty for a block whose file is unknown. */
+  file: string;
+  /** The enclosing suites' names, then its own. */
+  names: string[];
+}

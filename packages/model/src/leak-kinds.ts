@@ -1,0 +1,26 @@
+interface KindWords {
+  /** One leaked thing, as a headline counts it. */
+  noun: string;
+  /** Completes "still … after teardown". */
+  still: string;
+  /** Describes its key in `levels`. */
+  about: string;
+}
+
+export const LEAK_KINDS = {
+  heap: { noun: 'object', still: 'held', about: 'Memory.' },
+  timer: { noun: 'timer', still: 'running', about: 'Timeouts, intervals and immediates.' },
+  socket: { noun: 'socket', still: 'open', about: 'TCP, TLS, UDP and pipe sockets.' },
+  server: { noun: 'server', still: 'open', about: 'Listening servers.' },
+  fd: { noun: 'file descriptor', still: 'open', about: 'File descriptors, file handles and open directories.' },
+  watcher: { noun: 'watcher', still: 'open', about: 'File watchers.' },
+  process: { noun: 'child process', still: 'running', about: 'Child processes.' },
+  worker: { noun: 'worker', still: 'running', about: 'Worker threads.' },
+  port: { noun: 'message port', still: 'open', about: 'Message ports.' },
+  listener: { noun: 'listener', still: 'attached', about: 'Event listeners.' },
+  global: { noun: 'global', still: 'set', about: 'New globals.' },
+  watch: { noun: 'watched object', still: 'open', about: 'Objects given to watch().' },
+  hook: { noun: 'allocation hook', still: 'installed', about: 'Hooks that are left installed.' },
+} satisfies Record<string, KindWords>;
+
+export type LeakKind = keyof typeof LEAK_KINDS;

@@ -1,0 +1,24 @@
+export { badArgument } from './bad-argument.ts';
+export { withDebugger } from './debugger-domain.ts';
+export { callerFiles, callerFrame } from './frames/caller.ts';
+export { owningPackage } from './frames/owning-package.ts';
+export { resolveFrames } from './frames/resolve-frames.ts';
+export { forgetScripts } from './frames/scripts.ts';
+export {
+  type Destination,
+  host,
+  type ReportTarget,
+  type RoutingOptions,
+  setReportingHost,
+  type TraceSettings,
+} from './host.ts';
+export { errorCode, fs, kill, sleepSync } from './originals.ts';
+export { roomForSummary } from './output/live-display.ts';
+export { acquireLock, isAlive, sharedFolder } from './output/lock.ts';
+export { isMuted, muteReports } from './output/muting.ts';
+export { asLine, writeLastNotice, writeNotice, writeNoticeOnce, writeOrMention } from './output/notice.ts';
+export { childrenOf, describeProcess, runnerPid } from './output/processes.ts';
+export { clearProgress, type Progress, showProgress } from './output/progress.ts';
+export { openTerminal, type Terminal } from './output/terminal.ts';
+export { writeToDescriptor } from './output/write-whole.ts';
+export { createTracer, type TraceChannel, type Tracer, traceOf } from './trace/tracer.ts';

@@ -1,0 +1,38 @@
+import { resolve } from 'node:path';
+import { type Finding, type Frame, plainText, type Subject, shortText, userFrame } from '@leaktight/model';
+import { host } from '@leaktight/platform';
+import { renderFindings } from './text/render-findings.ts';
+
+const STACK_DEPTH = 8;
+
+function stackLine({ functionName, file, line, column }: Frame): string {
+  const place = `${plainText(resolve(host.root(), file))}:${line}:${column}`;
+  // Runners find the file by the parentheses.
+  const name = shortText(functionName, 100).replace(/[()]/g, '');
+  return name ? `    at ${name} (${place})` : `    at ${place}`;
+}
+
+/** Never empty: Jest prints all but the first line of a message as a stack when no frame follows it. */
+function stackLines(subject: Subject, findings: Finding[]): string[] {
+  for (const { stack } of findings) {
+    const site = userFrame(stack);
+    if (!site) continue;
+    const frames = stack.slice(stack.indexOf(site)).filter(({ origin, line }) => origin === site.origin && line > 0);
+    if (frames.length > 0) return frames.slice(0, STACK_DEPTH).map(stackLine);
+  }
+  if (subject.file === '') return ['    at leaktight (<anonymous>:1:1)'];
+  return [stackLine({ functionName: '', file: subject.file, line: 1, column: 1, origin: 'project' })];
+}
+
+/** Fails the test that leaks. The message is the report, and the stack starts where the first leak was made. */
+export class LeakError extends Error {
+  declare readonly findings: Finding[];
+
+  constructor(subject: Subject, findings: Finding[]) {
+    super(renderFindings(subject, findings));
+    // Not enumerable, or runners would print the findings again as data.
+    Object.defineProperty(this, 'findings', { value: findings });
+    this.stack = [`${this.name}: ${this.message}`, ...stackLines(subject, findings)].join('\n');
+  }
+}
+Object.defineProperty(LeakError.prototype, 'name', { value: 'LeakError', writable: true, configurable: true });

@@ -1,5 +1,5 @@
 import { groupBy, type Observation, type TestNode } from '@leaktight/model';
-import { patchRealm, startTracker, stopTracker } from '@leaktight/resources';
+import { patchRealm, type Resource, startTracker, stopTracker } from '@leaktight/resources';
 import { breakOnAlloc } from '../allocation/break-on-alloc.ts';
 import { HookCheckpoint } from '../allocation/hook-checkpoint.ts';
 import { currentOptions } from '../options/current.ts';
@@ -114,6 +114,19 @@ export class FileResources {
     if (!run) return;
     this.#end(run);
     if (run.entries.length > 0) this.#replays.keep(run);
+  }
+
+  runThatMade(timer: Resource): Pick<Run, 'phase' | 'owner'> | undefined {
+    return this.#ledger.runThatMade(timer);
+  }
+
+  abandonReplaysOf(owner: Owner): void {
+    this.#replays.abandon(owner);
+  }
+
+  /** Once the guard is lifted, no timer that a replay left may call back. */
+  silenceReplayTimers(): void {
+    this.#replays.silenceTimers();
   }
 
   passEnded(): Promise<Set<TestNode>> {

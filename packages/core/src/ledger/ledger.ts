@@ -49,6 +49,10 @@ export class Ledger implements Tracker {
     if (entry?.posthumous) this.revived(run);
   }
 
+  runThatMade(timer: Resource): Run | undefined {
+    return this.#entries.get(timer)?.run;
+  }
+
   nextRequestNumber(cause: Resource | undefined): number {
     return ++((cause && this.#entries.get(cause)?.run) ?? this.#current()).requests;
   }

@@ -1,6 +1,6 @@
 import { collectThoroughly } from '@leaktight/heap';
 import { groupBy, type TestNode } from '@leaktight/model';
-import { forgetLoneTimers, now, pause, type Resource, untracked } from '@leaktight/resources';
+import { forgetLoneTimers, now, pause, type Resource, Timer, untracked } from '@leaktight/resources';
 import { isStillOpen, type Repetition, repetitionsIn, type Series, stillRepeating } from './repetition.ts';
 import { isTestOwner, type Owner, type Run } from './run.ts';
 import { isOneShot, settle } from './settling.ts';
@@ -78,6 +78,17 @@ export class Replays {
     this.#unclean.clear();
   }
 
+  /** As if it had never been replayed: a run that was cut short proves nothing, and its timers must not go on. */
+  abandon(owner: Owner): void {
+    this.#pass.delete(owner);
+    this.#repetitions.delete(owner);
+    silenceTimers([...this.#unclean].filter((run) => run.owner === owner));
+  }
+
+  silenceTimers(): void {
+    silenceTimers([...this.#unclean]);
+  }
+
   #open(): Resource[] {
     return [...this.#unclean].flatMap((run) => run.stillOpen().map(({ resource }) => resource));
   }
@@ -88,6 +99,11 @@ export class Replays {
       if (run.entries.length === 0 && run.owner) this.#unclean.delete(run);
     }
   }
+}
+
+function silenceTimers(runs: Run[]): void {
+  for (const { resource } of runs.flatMap((run) => run.stillOpen()))
+    if (resource instanceof Timer) resource.silenced = true;
 }
 
 export function releaseQuietly(resource: Resource): void {

@@ -1,4 +1,4 @@
-import { now } from '../clock.ts';
+import { nextTick, now } from '../clock.ts';
 import { currentEpoch } from '../epoch.ts';
 import type { AnyFunction } from '../patch.ts';
 import { Resource } from '../resource.ts';
@@ -20,12 +20,26 @@ function formatDelay(milliseconds: number): string {
   return `${Number((milliseconds / size).toFixed(2))} ${unit}`;
 }
 
+const { queueMicrotask } = globalThis;
+let firedLate: Timer | undefined;
+
+function forgetLateTimer(): void {
+  firedLate = undefined;
+}
+
+/** The timer whose callback is on the stack, or one from an earlier test while the promises that it settled go on. */
+export function timerAtWork(): Resource | undefined {
+  return running.timer ?? firedLate;
+}
+
 export abstract class Timer extends Resource {
   readonly kind = 'timer';
   readonly className: string;
   readonly dueAt: number;
   readonly epoch = currentEpoch();
   fired = false;
+  /** It stays as it is, but calls nothing. */
+  silenced = false;
   /** Its callback started it again, so it is judged as an interval is. */
   protected refreshed = false;
   /** Made to carry on from a timer that outlived its test. */
@@ -63,6 +77,12 @@ export abstract class Timer extends Resource {
   observe(callback: AnyFunction): AnyFunction {
     const timer = this;
     return function (this: unknown, ...args: unknown[]) {
+      if (timer.silenced) return undefined;
+      if (timer.epoch !== currentEpoch()) {
+        firedLate = timer;
+        // A tick that a microtask asks for comes after all the microtasks.
+        queueMicrotask(() => nextTick(forgetLateTimer));
+      }
       if (!timer.repeats) {
         timer.firing();
         timer.fired = true;

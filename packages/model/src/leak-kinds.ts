@@ -18,6 +18,18 @@ export const LEAK_KINDS = {
   worker: { noun: 'worker', still: 'running', about: 'Worker threads.' },
   port: { noun: 'message port', still: 'open', about: 'Message ports.' },
   listener: { noun: 'listener', still: 'attached', about: 'Event listeners.' },
+  node: { noun: 'node', still: 'in the page', about: 'DOM nodes that are left in the document.' },
+  observer: { noun: 'observer', still: 'observing', about: 'Mutation, resize and intersection observers.' },
+  'object-url': { noun: 'object URL', still: 'registered', about: 'Object URLs, which keep their Blobs.' },
+  lock: { noun: 'lock', still: 'held', about: 'Web Locks.' },
+  database: { noun: 'database', still: 'open', about: 'Databases of node:sqlite.' },
+  wasm: { noun: 'WebAssembly allocation', still: 'held', about: 'WebAssembly memory.' },
+  sandbox: {
+    noun: 'sandbox',
+    still: 'held',
+    about:
+      "Jest's sandbox for a finished test file, when something outside it keeps it in memory. A warning unless set here.",
+  },
   global: { noun: 'global', still: 'set', about: 'New globals.' },
   watch: { noun: 'watched object', still: 'open', about: 'Objects given to watch().' },
   hook: { noun: 'allocation hook', still: 'installed', about: 'Hooks that are left installed.' },

@@ -25,6 +25,7 @@ export interface ReportingHost {
   routingOptions(): RoutingOptions;
   /** By component. Asked on each use of a tracer: it must be cheap, and the same object until something changes. */
   traceOptions(): Record<string, TraceSettings | undefined>;
+  masksSecrets(): boolean;
   /** Hides the checker's own files and buffers from resource tracking. */
   untracked<T>(work: () => T): T;
 }
@@ -35,6 +36,7 @@ export let host: ReportingHost = {
   root: () => process.cwd(),
   routingOptions: () => ({ reports: {}, breakOnLeak: false, waitForDebugger: false }),
   traceOptions: () => NO_TRACING,
+  masksSecrets: () => true,
   untracked: (work) => work(),
 };
 

@@ -12,7 +12,7 @@ export {
   setReportingHost,
   type TraceSettings,
 } from './host.ts';
-export { errorCode, fs, kill, sleepSync } from './originals.ts';
+export { errorCode, fs, kill, now, sleepSync } from './originals.ts';
 export { roomForSummary } from './output/live-display.ts';
 export { acquireLock, isAlive, sharedFolder } from './output/lock.ts';
 export { isMuted, muteReports } from './output/muting.ts';
@@ -21,4 +21,6 @@ export { childrenOf, describeProcess, runnerPid } from './output/processes.ts';
 export { clearProgress, type Progress, showProgress } from './output/progress.ts';
 export { openTerminal, type Terminal } from './output/terminal.ts';
 export { writeToDescriptor } from './output/write-whole.ts';
+export { onRealDisk, requireOwn } from './real-disk.ts';
+export { maskLeak, maskLines, maskMessage, maskTitle } from './secrets/mask-leak.ts';
 export { createTracer, type TraceChannel, type Tracer, traceOf } from './trace/tracer.ts';

@@ -1,22 +1,34 @@
 import nodeFs from 'node:fs';
+import { onRealDisk } from './real-disk.ts';
 
 // Saved at load: tests may share this realm, and fake or spy on any of these.
 
-export const fs = {
-  closeSync: nodeFs.closeSync,
-  existsSync: nodeFs.existsSync,
-  fstatSync: nodeFs.fstatSync,
-  lstatSync: nodeFs.lstatSync,
-  mkdirSync: nodeFs.mkdirSync,
-  openSync: nodeFs.openSync,
-  readdirSync: nodeFs.readdirSync,
-  readFileSync: nodeFs.readFileSync,
-  readSync: nodeFs.readSync,
-  rmSync: nodeFs.rmSync,
-  unlinkSync: nodeFs.unlinkSync,
-  writeFileSync: nodeFs.writeFileSync,
-  writeSync: nodeFs.writeSync,
-};
+const FILE_FUNCTIONS = [
+  'closeSync',
+  'existsSync',
+  'fstatSync',
+  'lstatSync',
+  'mkdirSync',
+  'openSync',
+  'readdirSync',
+  'readFileSync',
+  'readSync',
+  'realpathSync',
+  'renameSync',
+  'rmdirSync',
+  'rmSync',
+  'statSync',
+  'unlinkSync',
+  'writeFileSync',
+  'writeSync',
+] as const;
+
+export const fs = Object.fromEntries(
+  FILE_FUNCTIONS.map((name) => {
+    const saved = nodeFs[name];
+    return [name, (...args: unknown[]) => onRealDisk(() => Reflect.apply(saved, nodeFs, args))];
+  }),
+) as Pick<typeof nodeFs, (typeof FILE_FUNCTIONS)[number]>;
 
 export const kill = process.kill.bind(process);
 export const RealDate = Date;

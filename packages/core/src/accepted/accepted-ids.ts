@@ -1,8 +1,5 @@
-import fs from 'node:fs';
-import { errorMessage } from '../options/disk.ts';
+import { errorMessage, statSync } from '../options/disk.ts';
 import { existingAcceptedFile, readAcceptedFile } from './accepted-file.ts';
-
-const { statSync } = fs;
 
 export interface AcceptedIds {
   ids: ReadonlySet<string>;

@@ -5,7 +5,7 @@ export const FINDINGS_VERSION = 1;
 
 export type StartEntry = { type: 'start'; version: number } & Pick<
   FileResults,
-  'runner' | 'project' | 'file' | 'shard' | 'startedAt'
+  'runner' | 'root' | 'project' | 'file' | 'shard' | 'startedAt'
 >;
 
 /** One line of a findings file. The first is a `StartEntry`. */
@@ -13,8 +13,8 @@ export type Entry =
   | StartEntry
   | { type: 'finding'; subject: Subject; finding: Finding }
   | ({ type: 'excused'; subject: Subject } & Excuse)
-  | { type: 'checked'; subject: Subject; heap: boolean }
-  | { type: 'unchecked'; subject: Subject; reason: string }
+  | { type: 'checked'; subject: Subject; heap: boolean; remembered?: true }
+  | { type: 'unchecked'; subject: Subject; reason: string; remembered?: true }
   | { type: 'not-run'; subject: Subject }
   | { type: 'checker-failed'; message: string }
   | { type: 'rule'; rule: StoredRule; matched: boolean }

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { threadId } from 'node:worker_threads';
 import type { Finding, Subject } from '@leaktight/model';
+import { maskMessage } from '@leaktight/platform';
 import { currentOptions, setTestFile } from '../options/current.ts';
 import { existsSync } from '../options/disk.ts';
 import { ruleKey } from '../options/merge.ts';
@@ -36,12 +37,12 @@ export class FileRecord {
     setTestFile(file);
   }
 
-  checked(subject: Subject, { heap }: { heap: boolean }): void {
-    this.#journal.add({ type: 'checked', subject, heap });
+  checked(subject: Subject, { heap, remembered }: { heap: boolean; remembered?: boolean }): void {
+    this.#journal.add({ type: 'checked', subject, heap, remembered: remembered || undefined });
   }
 
-  unchecked(subject: Subject, reason: string): void {
-    this.#journal.add({ type: 'unchecked', subject, reason });
+  unchecked(subject: Subject, reason: string, { remembered }: { remembered?: boolean } = {}): void {
+    this.#journal.add({ type: 'unchecked', subject, reason: maskMessage(reason), remembered: remembered || undefined });
     this.#journal.flush();
   }
 
@@ -50,7 +51,7 @@ export class FileRecord {
   }
 
   checkerFailed(message: string): void {
-    this.#addOnce({ type: 'checker-failed', message });
+    this.#addOnce({ type: 'checker-failed', message: maskMessage(message) });
     this.#journal.flush();
   }
 

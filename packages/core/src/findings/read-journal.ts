@@ -56,10 +56,10 @@ function apply(results: FileResults, entry: Entry): void {
       results.excused.push({ subject: entry.subject, id: entry.id, by: entry.by, reason: entry.reason });
       break;
     case 'checked':
-      results.checked.push({ subject: entry.subject, heap: entry.heap });
+      results.checked.push({ subject: entry.subject, heap: entry.heap, remembered: entry.remembered });
       break;
     case 'unchecked':
-      results.unchecked.push({ subject: entry.subject, reason: entry.reason });
+      results.unchecked.push({ subject: entry.subject, reason: entry.reason, remembered: entry.remembered });
       break;
     case 'not-run':
       results.notRun.push(entry.subject);

@@ -27,6 +27,8 @@ export type CheckMode = Pick<Options, 'heap' | 'strict'>;
 export interface FileResults {
   /** `none` for checks made without an adapter. */
   runner: 'vitest' | 'jest' | 'none';
+  /** The runner's root, when the results are those of one package of many. */
+  root?: string;
   /** The runner's project, when one file runs in several. */
   project?: string;
   file: string;
@@ -38,9 +40,9 @@ export interface FileResults {
   mode: CheckMode;
   findings: { subject: Subject; finding: Finding }[];
   excused: (Excuse & { subject: Subject })[];
-  /** `heap` is false when only resources were checked. */
-  checked: { subject: Subject; heap: boolean }[];
-  unchecked: { subject: Subject; reason: string }[];
+  /** `heap` is false when only resources were checked. `remembered` marks a verdict taken from an earlier run. */
+  checked: { subject: Subject; heap: boolean; remembered?: true }[];
+  unchecked: { subject: Subject; reason: string; remembered?: true }[];
   /** Failed, skipped or filtered out. */
   notRun: Subject[];
   checkerFailures: string[];

@@ -3,5 +3,20 @@ import { untracked } from '@leaktight/resources';
 import { currentOptions, projectRoot } from './current.ts';
 import { liveTraceOptions } from './live-trace-options.ts';
 
+function masksSecrets(): boolean {
+  try {
+    return untracked(currentOptions).maskSecrets;
+  } catch {
+    // The message to be masked may be about the options themselves.
+    return true;
+  }
+}
+
 // At load, so that `report()` and tracers follow the options with no runner too. Nothing is read until they are used.
-setReportingHost({ root: projectRoot, routingOptions: currentOptions, traceOptions: liveTraceOptions, untracked });
+setReportingHost({
+  root: projectRoot,
+  routingOptions: currentOptions,
+  traceOptions: liveTraceOptions,
+  masksSecrets,
+  untracked,
+});

@@ -15,6 +15,7 @@ let testFile: string | undefined;
 /** Read once for each test file, so that a test that changes `process.env` does not change its own check. */
 let outside: { file: Partial<Options>; environment: Partial<Options> } | undefined;
 let merged: Options | undefined;
+let fromRunner: Partial<Options>[] = [];
 
 function locate(folder: string, testFile?: string): ProjectLocation {
   location = locateProject(folder);
@@ -41,22 +42,31 @@ export function setProjectRoot(folder: string, testFile?: string): void {
 /** The folder of the config file or, without one, of the nearest package.json. Portable paths start here. */
 export const projectRoot = (): string => project().root;
 
+/** The runner's root as a portable path: empty when it is the project's root, or else one package of many. */
+export const runnerRoot = (): string => project().runnerRoot;
+
 export const configFilePath = (): string | undefined => project().configFile;
 
 export function setTestFile(portableFile: string): void {
   testFile = portableFile;
 }
 
-const checkOptions = (options: unknown, source: string): Partial<Options> =>
+export const checkOptions = (options: unknown, source: string): Partial<Options> =>
   checkShape(OPTIONS_SHAPE, options, () => source) as Partial<Options>;
 
 /** The options as they would be with another config file, for following its edits. */
 export function optionsWithFile(file: Partial<Options>): Options {
   const environment = outside?.environment ?? environmentOptions(process.env);
-  return [file, ...configuredLayers(), environment].reduce<Options>(mergeOptions, DEFAULT_OPTIONS);
+  return [file, ...fromRunner, ...configuredLayers(), environment].reduce<Options>(mergeOptions, DEFAULT_OPTIONS);
 }
 
-/** Defaults, then the config file, `configure()`, `LEAKTIGHT_*` and `overrides`. Throws `ConfigError`. */
+/** The options given to the Vitest plugin or to `withLeaktight`, which have checked them. */
+export function setRunnerOptions(layers: Partial<Options>[]): void {
+  fromRunner = layers;
+  merged = undefined;
+}
+
+/** Defaults, then the config file, the runner's config, `configure()`, `LEAKTIGHT_*` and `overrides`. Throws `ConfigError`. */
 export function currentOptions(overrides?: Partial<Options>): Options {
   if (merged === undefined) {
     const path = configFilePath();

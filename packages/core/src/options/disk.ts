@@ -1,9 +1,10 @@
-import fs from 'node:fs';
+import { constants } from 'node:fs';
+import { fs } from '@leaktight/platform';
 import { untracked } from '@leaktight/resources';
 
-// Saved at load, since tests spy on and mock `fs`. Node's whole-file functions call back into the module's
-// exports, so reading and writing are built here from the ones that do not.
-export const { existsSync, mkdirSync, readdirSync, rmdirSync, unlinkSync } = fs;
+// Node's whole-file functions call back into the exports of node:fs, which tests spy on and mock. So reading and
+// writing are built here from the functions that do not.
+export const { existsSync, mkdirSync, readdirSync, rmdirSync, statSync, unlinkSync } = fs;
 const { closeSync, openSync, readSync, writeSync } = fs;
 
 const CHUNK_BYTES = 16_384;
@@ -39,7 +40,7 @@ export function readBytes(path: string, limit = Infinity): Buffer {
 }
 
 /** Unlike `'a'`, this does not create the file. */
-export const APPEND = fs.constants.O_WRONLY | fs.constants.O_APPEND;
+export const APPEND = constants.O_WRONLY | constants.O_APPEND;
 
 export function writeText(path: string, text: string, flags: 'w' | 'wx' | typeof APPEND): void {
   withFile(path, flags, (descriptor) => {

@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import { requireOwn } from '@leaktight/platform';
 import type picomatch from 'picomatch';
 
 const matchers = new Map<string, (file: string) => boolean>();
@@ -6,7 +6,7 @@ const matchers = new Map<string, (file: string) => boolean>();
 function matcherOf(glob: string): (file: string) => boolean {
   let matcher = matchers.get(glob);
   if (matcher === undefined) {
-    const compile: typeof picomatch = createRequire(import.meta.url)('picomatch');
+    const compile = requireOwn<typeof picomatch>('picomatch');
     const portable = glob
       .replaceAll('\\', '/')
       .replace(/^\.\//, '')

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { createRequire } from 'node:module';
+import { requireOwn } from '@leaktight/platform';
 import type * as Jsonc from 'jsonc-parser';
 import { ConfigError } from './config-error.ts';
 import { errorMessage, readBytes } from './disk.ts';
@@ -13,7 +13,7 @@ const PROBLEMS: Record<string, string> = {
   InvalidCommentToken: 'this file cannot hold comments, since rewriting it would lose them',
 };
 
-const loadParser = (): typeof Jsonc => createRequire(import.meta.url)('jsonc-parser');
+const loadParser = (): typeof Jsonc => requireOwn('jsonc-parser');
 
 function decode(path: string, bytes: Buffer): string {
   // JSON starts with an ASCII character, so a zero byte gives away UTF-16 that has no byte-order mark.

@@ -1,17 +1,13 @@
-import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { causeText } from '@leaktight/model';
-import { writeNotice } from '@leaktight/platform';
+import { now, writeNotice } from '@leaktight/platform';
 import { untracked } from '@leaktight/resources';
 import { readConfigFile } from './config-file.ts';
 import { configFilePath, currentOptions, optionsWithFile, projectRoot } from './current.ts';
+import { statSync } from './disk.ts';
 import type { Options } from './options.ts';
 
 const LOOK_EVERY_MS = 200;
-
-// Saved at load, before a test can fake or spy on them.
-const now = Date.now;
-const stat = statSync;
 
 /** In a typed array, so that a look allocates nothing that a replay could take for a leak. */
 const lastLook = new Float64Array(1);
@@ -21,7 +17,7 @@ let base: Options | undefined;
 let trace: Options['trace'] = {};
 
 function stampOf(path: string): string {
-  const stats = stat(path, { throwIfNoEntry: false });
+  const stats = statSync(path, { throwIfNoEntry: false });
   return stats ? `${path} ${stats.ino} ${stats.size} ${stats.mtimeMs}` : '';
 }
 

@@ -1,11 +1,14 @@
 import { dirname, join, resolve } from 'node:path';
+import { portablePath } from '@leaktight/known';
 import { existsSync } from './disk.ts';
 
-const CONFIG_FILE = 'leaktight.config.json';
+export const CONFIG_FILE = 'leaktight.config.json';
 
 export interface ProjectLocation {
   root: string;
   configFile: string | undefined;
+  /** The folder that the search started in, from `root`. */
+  runnerRoot: string;
 }
 
 /** Looks in `start` and its parents, up to the top of the repository. */
@@ -21,5 +24,6 @@ export function locateProject(start: string): ProjectLocation {
   const folder = resolve(start);
   const configFile = findUpwards(folder, CONFIG_FILE);
   const marker = configFile ?? findUpwards(folder, 'package.json');
-  return { root: marker === undefined ? folder : dirname(marker), configFile };
+  const root = marker === undefined ? folder : dirname(marker);
+  return { root, configFile, runnerRoot: portablePath(folder, root) };
 }

@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url';
 import type * as TraceMapping from '@jridgewell/trace-mapping';
 import { scriptPath } from '@leaktight/known';
 import { fs } from '../originals.ts';
+import { requireOwn } from '../real-disk.ts';
 
 export interface Position {
   path: string;
@@ -13,8 +14,8 @@ export interface Position {
 let library: typeof TraceMapping | undefined;
 
 function traceMapping(): typeof TraceMapping {
-  library ??= process.getBuiltinModule('node:module').createRequire(import.meta.url)('@jridgewell/trace-mapping');
-  return library as typeof TraceMapping;
+  library ??= requireOwn<typeof TraceMapping>('@jridgewell/trace-mapping');
+  return library;
 }
 
 function decodeDataUrl(url: string): string {
@@ -46,6 +47,17 @@ export class SourceMap {
     const source = scriptPath(found.source);
     // A bundler's own scheme, such as webpack://, names no file.
     if (!isAbsolute(source) && /^[a-z][\w+.-]+:/i.test(source)) return undefined;
-    return { path: resolve(this.#folder, source), line: found.line, column: found.column + 1 };
+    return { path: this.#pathOf(source), line: found.line, column: found.column + 1 };
+  }
+
+  /** A source is a URL by the standard, and esbuild encodes it as one. Most tools write the path as it is. */
+  #pathOf(source: string): string {
+    const literal = resolve(this.#folder, source);
+    if (!source.includes('%') || fs.existsSync(literal)) return literal;
+    try {
+      return resolve(this.#folder, decodeURIComponent(source));
+    } catch {
+      return literal;
+    }
   }
 }

@@ -1,5 +1,6 @@
 import { causeText, plainText } from '@leaktight/model';
 import type { ReportTarget } from '../host.ts';
+import { maskMessage } from '../secrets/mask-leak.ts';
 import { roomForSummary, runnersWriters } from './live-display.ts';
 import { clearProgress } from './progress.ts';
 import { writeToDescriptor, writeWhole } from './write-whole.ts';
@@ -15,7 +16,7 @@ export function asLine(text: string): string {
 export function writeNotice(text: string): void {
   try {
     clearProgress();
-    writeWhole('stderr', asLine(text));
+    writeWhole('stderr', asLine(maskMessage(text)));
   } catch {
     // With stderr gone there is nowhere left to say so.
   }

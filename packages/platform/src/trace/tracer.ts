@@ -4,6 +4,7 @@ import { host, type TraceSettings } from '../host.ts';
 import { now, RealDate } from '../originals.ts';
 import { isMuted } from '../output/muting.ts';
 import { asLine, writeOrMention } from '../output/notice.ts';
+import { maskMessage } from '../secrets/mask-leak.ts';
 import { checkTracerArguments } from './tracer-arguments.ts';
 
 export interface TraceChannel {
@@ -82,7 +83,8 @@ class Channel implements TraceChannel {
   }
 
   #write(text: string): void {
-    writeOrMention(this.#component.settings.file ?? 'stderr', asLine(text));
+    const { settings, isCheckers } = this.#component;
+    writeOrMention(settings.file ?? 'stderr', asLine(isCheckers ? maskMessage(text) : text));
   }
 }
 

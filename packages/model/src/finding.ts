@@ -76,6 +76,14 @@ export interface Observation {
   preview?: string;
   /** Where it was made, innermost frame first. */
   stack: Frame[];
+  /** The statement that keeps it, then its callers. */
+  keptAt?: Frame[];
+  /** Whose statement that is, unless it is the code under test or a dependency. */
+  keptBy?: 'test-code' | 'test-double' | 'test-tool';
+  /** The line that the fix belongs to, where that is neither of the above. */
+  changeAt?: Frame;
+  /** Keys of the keeping statements, the same in every test, file and worker. */
+  causes?: string[];
   path?: HolderPath;
   fix: string;
   requestNumber?: number;

@@ -16,4 +16,4 @@ export { LEAK_KINDS, type LeakKind } from './leak-kinds.ts';
 export { plainText, shortText, terminalText } from './plain-text.ts';
 export { countOf, formatBytes, formatCount } from './quantities.ts';
 export { isTest, lineageOf, namesOf, type SuiteNode, type TestNode, titleOf } from './test-tree.ts';
-export { userFrame } from './user-frame.ts';
+export { frameToChange, userFrame } from './user-frame.ts';

@@ -3,7 +3,6 @@ import { portablePath } from '@leaktight/known';
 import { isTest, lineageOf, type SuiteNode, type TestNode } from '@leaktight/model';
 import { resetReporting } from '@leaktight/report';
 import { untracked } from '@leaktight/resources';
-import { runFunnel } from '../funnel/funnel.ts';
 import type { HeapLeak } from '../funnel/heap-leak.ts';
 import { withoutDuplicates } from '../funnel/without-duplicates.ts';
 import { FileResources } from '../ledger/file-resources.ts';
@@ -17,6 +16,7 @@ import type { Replayer } from '../replay/replayer.ts';
 import { setCurrentFile } from '../running/current.ts';
 import type { FileDescription, LateFailure, TestOutcome } from '../running/file-description.ts';
 import { RunningFile } from '../running/running-file.ts';
+import { checkHeap } from './check-heap.ts';
 import { FileOutcome } from './file-outcome.ts';
 import { TestMeasurement } from './test-measurement.ts';
 
@@ -134,12 +134,6 @@ export class FileCheck {
       this.#file.position.stopFollowing();
       this.#file.replaying = true;
       const options = currentOptions();
-      const settings = {
-        ...options,
-        alwaysCensus: false,
-        testFile: this.#file.path,
-        snapshotPath: () => (options.keepSnapshots ? this.#outcome.openRecord().snapshotPath() : undefined),
-      };
       const openSuites = new Set(openSuite ? lineageOf(openSuite) : []);
       const parts = {
         realm: this.#description.realm,
@@ -149,7 +143,7 @@ export class FileCheck {
         tunesEngine: options.tuneEngine && this.#stopLearningEagerly !== undefined,
       };
       const found = await withReplaySession({ label: this.#file.path, mute: 'streams' }, parts, (session) =>
-        runFunnel(session, candidates, settings),
+        checkHeap(session, candidates, this.#file, this.#outcome),
       );
       for (const [{ test }, leaks] of found) this.#heapLeaks.set(test, leaks);
     } catch (error) {
@@ -209,7 +203,7 @@ export class FileCheck {
   }
 
   async #checkAtOnce(test: TestNode, measurement: TestMeasurement): Promise<Error | undefined> {
-    const candidate: Candidate = { test, ...measurement.cost() };
+    const candidate: Candidate = { test, runs: 0, ...measurement.cost() };
     const observations = [...(await this.#resources.observeNow(test)), ...(await measurement.observeHeap())];
     const error = this.#outcome.conclude(test, observations);
     if (error) {

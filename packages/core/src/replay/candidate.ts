@@ -11,6 +11,10 @@ export interface Candidate {
   busyMs?: number;
   /** How often the event loop turned during its latest replay. */
   turns?: number;
+  /** How many of its replays have passed. */
+  runs?: number;
+  /** A replay ran out of time while the event loop was mostly idle: it sat waiting, and was not just slow. */
+  hung?: boolean;
   /** Set once it cannot be replayed any more. */
   unchecked?: string;
   /** It, or a hook of its suite, failed in a replay. */

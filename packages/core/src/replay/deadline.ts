@@ -1,8 +1,16 @@
 import { realTimers } from '@leaktight/resources';
+import type { ReplayFailure } from './replayer.ts';
 
 /** How long a replay may take before it counts as hanging. The sampler and a busy machine both slow it. */
 export function replayDeadline(usualMs: number): number {
   return 5000 + 20 * usualMs;
+}
+
+/** The words of `withDeadline`, and Vitest's when the test's own limit comes first. */
+const OUT_OF_TIME = /^(still running after \d+ s|(Test|Hook) timed out in \d+ms)/;
+
+export function ranOutOfTime({ message }: ReplayFailure): boolean {
+  return OUT_OF_TIME.test(message);
 }
 
 /** Rejects when `work` takes too long. The work itself cannot be stopped, only left behind. */

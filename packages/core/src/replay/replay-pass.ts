@@ -4,6 +4,7 @@ import type { Progress } from '@leaktight/platform';
 import { now } from '@leaktight/resources';
 import type { Candidate } from './candidate.ts';
 import type { Containment } from './containment.ts';
+import { ranOutOfTime } from './deadline.ts';
 import { afterMicrotasks, idleTime, loopTurns } from './event-loop.ts';
 import { hasRoomFor, MEGABYTE } from './memory-guard.ts';
 import type { Replayer, ReplayFailure } from './replayer.ts';
@@ -43,6 +44,9 @@ export interface ReplaySession {
  * with as much again for each megabyte, since the sampler slows those too.
  */
 const BRIEF_WORK_MS = 10;
+
+/** A replay that ran out of time was waiting, if it was idle this many times as long as it was busy. */
+const WAITING_RATIO = 3;
 
 /** Is told just before and just after each run. */
 export interface RunObserver {
@@ -133,7 +137,9 @@ export async function replayOnce(session: ReplaySession, candidate: Candidate, w
   } finally {
     resumeLearning?.();
   }
-  const busyMs = now() - start - (idleTime() - idleBefore);
+  const idleMs = idleTime() - idleBefore;
+  const busyMs = now() - start - idleMs;
+  if (failure && ranOutOfTime(failure) && idleMs > WAITING_RATIO * busyMs) candidate.hung = true;
   candidate.busyMs = Math.min(candidate.busyMs ?? busyMs, busyMs);
   candidate.turns = loopTurns() - turnsBefore;
   // Node reports an unhandled rejection only once the microtasks are done.
@@ -143,6 +149,7 @@ export async function replayOnce(session: ReplaySession, candidate: Candidate, w
   candidate.durationMs = Math.min(candidate.durationMs, now() - start);
   const fault = session.containment.takeIncident() ?? failure;
   if (fault) dropOut(candidate, 'it', fault);
+  else candidate.runs = (candidate.runs ?? 0) + 1;
 }
 
 function dropOut(candidate: Candidate, what: string, { message }: ReplayFailure): void {

@@ -23,6 +23,10 @@ export interface KnownLibrary {
   pools?: RegExp;
   /** The scripts that its forked workers start from. */
   workerScripts?: RegExp;
+  /** Its scripts that run no test code, so that whatever happens beneath them is the runner's own work. */
+  ownWork?: RegExp;
+  /** The paths of its native addons, which change nothing outside the process unless told to write a build. */
+  harmlessAddons?: RegExp;
   globals?: KnownGlobal[];
   holders?: KnownHolder[];
   heap?: HeapMarks;

@@ -1,0 +1,123 @@
+import fs from 'node:fs';
+import { type Call, nextTick } from '@leaktight/resources';
+import { type Binding, bindingOf, intercept } from '../bindings.ts';
+import { Refusal } from '../reach.ts';
+import { dropRequest } from '../requests.ts';
+import { isRefused, type Watch, watching } from '../watch.ts';
+import { guardFileJobs } from './file-jobs.ts';
+import { FILE_RULES, type FileRule, OTHER_FUNCTIONS, opensToWrite } from './file-rules.ts';
+import { placeOf } from './places.ts';
+
+const { openSync } = fs;
+const WRITES = new Set(['writeBuffer', 'writeBuffers', 'writeString', 'writeFileUtf8']);
+let binding: Binding;
+let calls = 0;
+
+/** A call of the binding is synchronous unless it is given a request to call back, or asked for a promise. */
+function requestOf({ args }: Call): Binding | undefined {
+  return args.find((argument): argument is Binding => argument instanceof binding.FSReqCallback);
+}
+
+/** Answers a call in the binding's place. */
+function answer(call: Call, error: Error | null, value?: unknown): unknown {
+  const request = requestOf(call);
+  if (request) {
+    dropRequest(request);
+    return nextTick(() => request.oncomplete(error, value));
+  }
+  if (call.args.includes(binding.kUsePromises)) return error ? Promise.reject(error) : Promise.resolve(value);
+  if (error) throw error;
+  return value;
+}
+
+function proceedThen(call: Call, onResult: (result: never) => void): unknown {
+  const seen = (result: unknown): unknown => {
+    onResult(result as never);
+    return result;
+  };
+  const request = requestOf(call);
+  if (!request)
+    return call.args.includes(binding.kUsePromises)
+      ? call.proceed<Promise<unknown>>().then(seen)
+      : seen(call.proceed());
+  const { oncomplete } = request;
+  request.oncomplete = function (this: unknown, ...results: unknown[]) {
+    if (!results[0]) seen(results[1]);
+    return Reflect.apply(oncomplete, this, results);
+  };
+  return call.proceed();
+}
+
+function bytesOf(name: string, [, data, offset, length]: unknown[]): number {
+  if (name === 'writeBuffers') return (data as Uint8Array[]).reduce((sum, { byteLength }) => sum + byteLength, 0);
+  if (name !== 'writeBuffer') return Buffer.byteLength(data as string);
+  return typeof length === 'number' ? length : (data as Uint8Array).byteLength - Number(offset ?? 0);
+}
+
+function guarded(name: string, rule: FileRule, call: Call, { scratch, refuses }: Watch): unknown {
+  const [first, flags] = call.args;
+  // Output is no effect of a test, and that of a replay is dropped.
+  if ((first === 1 || first === 2) && WRITES.has(name))
+    return refuses ? answer(call, null, bytesOf(name, call.args)) : call.proceed();
+  const what = rule(call.args, scratch);
+  if (what !== undefined) return isRefused(what) ? answer(call, new Refusal(what)) : call.proceed();
+  if (name === 'mkdtemp') {
+    return proceedThen(call, (made: string) => {
+      const bytes =
+        typeof made === 'string'
+          ? Buffer.from(made, Buffer.isEncoding(flags as string) ? (flags as BufferEncoding) : 'utf8')
+          : made;
+      scratch.adopt(placeOf(bytes, 'itself'));
+    });
+  }
+  if ((name !== 'open' && name !== 'openFileHandle') || !opensToWrite(flags)) return call.proceed();
+  return proceedThen(call, (opened: number | { fd: number }) =>
+    scratch.setDescriptor(typeof opened === 'number' ? opened : opened.fd, true),
+  );
+}
+
+function guardFunction(name: string, rule: FileRule): void {
+  intercept(binding, name, (call) => {
+    calls++;
+    const watch = watching();
+    return watch ? guarded(name, rule, call, watch) : call.proceed();
+  });
+}
+
+function closing(call: Call, descriptor: number): unknown {
+  watching()?.scratch.setDescriptor(descriptor, false);
+  return call.proceed();
+}
+
+/** The functions of this Node's binding that the guard was not written for. */
+export function unknownFileFunctions(functions: Binding = bindingOf('fs')): string[] {
+  return Object.keys(functions).filter(
+    (name) => typeof functions[name] === 'function' && !(name in FILE_RULES) && !OTHER_FUNCTIONS.has(name),
+  );
+}
+
+function isBeneathNodeFs(): boolean {
+  const before = calls;
+  try {
+    openSync('', 'r');
+  } catch {
+    // No file has that name.
+  }
+  return calls > before;
+}
+
+export function guardFiles(): void {
+  binding = bindingOf('fs');
+  const unknown = unknownFileFunctions(binding);
+  for (const [name, rule] of Object.entries(FILE_RULES)) if (name in binding) guardFunction(name, rule);
+  // What a later Node adds may write, so a test that comes to it is not replayed.
+  for (const name of unknown)
+    if (!/^[A-Z]/.test(name)) guardFunction(name, () => `calling Node's file function ${name}`);
+  guardFileJobs(
+    binding,
+    unknown.filter((name) => /^[A-Z]/.test(name)),
+  );
+  intercept(binding, 'close', (call) => closing(call, call.args[0] as number));
+  intercept(binding.FileHandle.prototype, 'close', (call) => closing(call, call.receiver.fd));
+  if (!isBeneathNodeFs()) throw new Error("node:fs does not call process.binding('fs')");
+}

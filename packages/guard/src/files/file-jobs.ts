@@ -1,0 +1,40 @@
+import { type Call, patch, wrapClass } from '@leaktight/resources';
+import { type Binding, intercept } from '../bindings.ts';
+import { Refusal } from '../reach.ts';
+import { dropRequest } from '../requests.ts';
+import { isRefused, throwIfRefused, watching } from '../watch.ts';
+import { copyFolder, FILE_RULES, type FileRule, writeWhole } from './file-rules.ts';
+
+function outsideBy(rule: FileRule | undefined, args: unknown[]): string | undefined {
+  const watch = watching();
+  return watch && rule?.(args, watch.scratch);
+}
+
+/** `run` returns the error of a job that it does not start. */
+function run(call: Call, what: string | undefined): unknown {
+  if (what === undefined || !isRefused(what)) return call.proceed();
+  dropRequest(call.receiver);
+  return new Refusal(what);
+}
+
+/** From Node 26 on, some work is one native job, with no call of `open` or `write`. */
+export function guardFileJobs(binding: Binding, unknownClasses: string[]): void {
+  if (binding.WriteFileJob) {
+    intercept(binding.WriteFileJob.prototype, 'run', (call) => run(call, outsideBy(writeWhole, call.args)));
+  }
+  // A read can be given flags that create or empty the file.
+  for (const [name, rule] of [
+    ['CpDirJob', copyFolder],
+    ['ReadFileJob', FILE_RULES.open],
+  ] as const) {
+    if (!binding[name]) continue;
+    binding[name] = wrapClass(binding[name], (call) => {
+      const what = outsideBy(rule, call.args);
+      if (what !== undefined) throwIfRefused(what);
+      return call.proceed();
+    });
+  }
+  for (const name of unknownClasses) {
+    patch(binding[name].prototype ?? {}, 'run', (call) => run(call, `running Node's ${name}`));
+  }
+}

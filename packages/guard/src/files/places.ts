@@ -1,0 +1,61 @@
+import fs from 'node:fs';
+import { basename, dirname, isAbsolute, join, sep } from 'node:path';
+
+// Saved at load, before a test can spy on them.
+const { lstatSync, readdirSync, readlinkSync } = fs;
+const cwd = process.cwd.bind(process);
+
+const MOST_LINKS = 40;
+const WINDOWS_LONG_PATH = /^\\\\\?\\(?=[A-Za-z]:)/;
+
+export function entryAt(place: string): fs.Stats | undefined {
+  try {
+    return lstatSync(place, { throwIfNoEntry: false });
+  } catch {
+    // What cannot be looked at cannot be changed either.
+    return undefined;
+  }
+}
+
+/** A name that is not UTF-8 cannot be looked up as a string, so it is taken to be there. */
+export function exists(place: string): boolean {
+  return place.includes('\uFFFD') || entryAt(place) !== undefined;
+}
+
+function walk(path: string, followsLast: boolean, links: number): string {
+  const parent = dirname(path);
+  if (parent === path) return path;
+  // Joined only once the parent is real, because `..` after a link leaves the link's target.
+  const place = join(walk(parent, true, links), basename(path));
+  const follows = followsLast || path.endsWith(sep);
+  if (!follows || links >= MOST_LINKS || !entryAt(place)?.isSymbolicLink()) return place;
+  const target = readlinkSync(place);
+  return walk(isAbsolute(target) ? target : dirname(place) + sep + target, true, links + 1);
+}
+
+/** Where the system would act on a path that need not exist. Some calls act on a last link itself, and not through it. */
+export function placeOf(path: unknown, lastLink: 'followed' | 'itself'): string {
+  const text = (typeof path === 'string' ? path : Buffer.from(path as Uint8Array).toString()).replace(
+    WINDOWS_LONG_PATH,
+    '',
+  );
+  return walk(isAbsolute(text) ? text : cwd() + sep + text, lastLink === 'followed', 0);
+}
+
+/** Where the links beneath a folder lead. */
+export function linkTargetsIn(folder: string): string[] {
+  if (!entryAt(folder)?.isDirectory()) return [];
+  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    const path = join(folder, entry.name);
+    return entry.isSymbolicLink() ? placeOf(path, 'followed') : entry.isDirectory() ? linkTargetsIn(path) : [];
+  });
+}
+
+/** Linux knows the path of a descriptor. */
+export function describeDescriptor(descriptor: number): string {
+  try {
+    return `${readlinkSync(`/proc/self/fd/${descriptor}`)} through an open descriptor`;
+  } catch {
+    return `descriptor ${descriptor}`;
+  }
+}

@@ -1,0 +1,59 @@
+import { causeText } from '@leaktight/model';
+import { untracked } from '@leaktight/resources';
+import { isLoaded } from './bindings.ts';
+import { guardFiles } from './files/file-binding.ts';
+import { guardDatagrams } from './network/datagrams.ts';
+import { guardHttp2 } from './network/http2.ts';
+import { guardLookups } from './network/lookups.ts';
+import { guardStreams } from './network/streams.ts';
+import { forgetUnwatchedAddon, guardAddons, unwatchedAddon } from './programs/addons.ts';
+import { guardProcesses, guardProcessObject } from './programs/processes.ts';
+import { guardSqlite } from './programs/sqlite.ts';
+import { guardWorkers } from './programs/workers.ts';
+
+const PARTS = [
+  guardFiles,
+  guardStreams,
+  guardDatagrams,
+  guardLookups,
+  guardProcesses,
+  guardWorkers,
+  guardSqlite,
+  guardAddons,
+];
+/** Node's modules that reach the system by ways of their own. */
+const UNGUARDED_MODULES = ['wasi', 'ffi', 'quic', 'dtls'];
+
+let outcome: { problem?: string } | undefined;
+
+function installParts(): { problem?: string } {
+  try {
+    for (const install of PARTS) install();
+    return {};
+  } catch (error) {
+    return { problem: causeText(error) };
+  }
+}
+
+/** Returns why it cannot be done, if so. The patches stay for the life of the thread; idle, they only pass calls on. */
+export function installGuard(realm: typeof globalThis): string | undefined {
+  outcome ??= untracked(installParts);
+  if (outcome.problem === undefined) guardProcessObject(realm.process ?? process);
+  return outcome.problem;
+}
+
+/** Guards what has been loaded since the last call. */
+export function catchUp(): void {
+  if (outcome && outcome.problem === undefined) untracked(guardHttp2);
+}
+
+/** Something in use whose calls cannot be seen, so that any test may be making them. */
+export function passesBelowGuard(): string | undefined {
+  const builtIn = UNGUARDED_MODULES.find(isLoaded);
+  return builtIn ? `node:${builtIn}` : unwatchedAddon();
+}
+
+/** What a sandbox held goes with it. */
+export function endFile(realm: typeof globalThis): void {
+  if (realm !== globalThis) forgetUnwatchedAddon();
+}

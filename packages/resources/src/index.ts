@@ -10,6 +10,7 @@ export { findMaker, isProjectFrame } from './maker.ts';
 export { type AnyFunction, type Call, patch, wrapClass } from './patch.ts';
 export type { Resource, ResourceKind } from './resource.ts';
 export { runningIntervalSources } from './timers/intervals.ts';
+export { excuseTimersLike, isExcusedSite, type PendingTimer, pendingTimers } from './timers/pending.ts';
 export { forgetLoneTimers } from './timers/predecessors.ts';
 export { Timer, timerAtWork } from './timers/timer.ts';
 export { runningTimer, type Tracker } from './tracking.ts';

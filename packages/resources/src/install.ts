@@ -16,6 +16,7 @@ import { forgetListeners } from './listeners/listener.ts';
 import { forgetFileRoles } from './maker.ts';
 import { forgetBursts } from './timers/bursts.ts';
 import { shareNodeTimers, trackNodeTimers } from './timers/node-timers.ts';
+import { forgetEndedTimers, forgetExcusedSites } from './timers/pending.ts';
 import { forgetPredecessors } from './timers/predecessors.ts';
 import { trackPromiseTimers } from './timers/promise-timers.ts';
 import { trackWindowTimers } from './timers/window-timers.ts';
@@ -72,6 +73,8 @@ export function stopTracker(tracker: Tracker): void {
   if (trackers.length > 0) return;
   forgetListeners();
   forgetPredecessors();
+  forgetEndedTimers();
+  forgetExcusedSites();
   forgetBursts();
   forgetFileRoles();
 }

@@ -16,6 +16,8 @@ export interface Request {
   refused: boolean;
 }
 
+const SITE_DEPTH = 3;
+
 /** A record of one thing that has to be closed. It holds the thing weakly and never holds the test's values. */
 export abstract class Resource {
   abstract readonly kind: ResourceKind;
@@ -26,6 +28,13 @@ export abstract class Resource {
   constructor(request: Request) {
     this.frames = request.frames;
     this.requestNumber = request.number;
+  }
+
+  /** The same for resources that the same code made, in whichever run. */
+  get site(): string {
+    return this.frames
+      .slice(0, SITE_DEPTH)
+      .reduce((key, { url, line, column }) => `${key} ${url}:${line}:${column}`, this.className);
   }
 
   abstract state(): ResourceState;

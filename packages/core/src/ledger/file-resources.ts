@@ -1,5 +1,5 @@
 import { groupBy, type Observation, type TestNode } from '@leaktight/model';
-import { patchRealm, type Resource, startTracker, stopTracker } from '@leaktight/resources';
+import { isExcusedSite, patchRealm, type Resource, startTracker, stopTracker } from '@leaktight/resources';
 import { breakOnAlloc } from '../allocation/break-on-alloc.ts';
 import { HookCheckpoint } from '../allocation/hook-checkpoint.ts';
 import { currentOptions } from '../options/current.ts';
@@ -167,7 +167,7 @@ export class FileResources {
 
   #judge(owner: Owner, leftovers: Leftovers[]): Judged[] {
     const { heap, levels } = currentOptions();
-    const quiet = leftovers.flatMap((left) => left.quiet);
+    const quiet = leftovers.flatMap((left) => left.quiet).filter(({ resource }) => !isExcusedSite(resource.site));
     const repetitions = this.#replays.repetitionsOf(owner);
     const judged = isTestOwner(owner)
       ? judgeQuietInTest(quiet, repetitions, heap === 'snapshot')

@@ -1,7 +1,7 @@
 import { groupBy } from '@leaktight/model';
 import { Listener, type Resource } from '@leaktight/resources';
 import type { Repetition } from './repetition.ts';
-import { type Judged, type Sighting, siteKey, type Verdict } from './sighting.ts';
+import type { Judged, Sighting, Verdict } from './sighting.ts';
 import { isLibrarySetUp, NOT_REPEATED } from './strict-verdict.ts';
 
 const SET_UP_ONCE: Verdict = { evidence: 'set-up-once' };
@@ -25,7 +25,7 @@ export function judgeQuietInTest(
 ): Judged[] {
   if (!repetitions)
     return quiet.map((sighting) => ({ sighting, verdict: afterOneRun(sighting.resource, comparesHeap) }));
-  const bySite: Map<string, Sighting[]> = groupBy(quiet, ({ resource }) => siteKey(resource));
+  const bySite: Map<string, Sighting[]> = groupBy(quiet, ({ resource }) => resource.site);
   // The real run records no listeners on a source that it was the first to use. Anything else it has to leave too.
   for (const [site, { sightings }] of repetitions) {
     if (!bySite.has(site) && sightings[0]?.resource.kind === 'listener') bySite.set(site, sightings);
@@ -41,7 +41,7 @@ export function judgeQuietInTest(
 export function judgeQuietInSuite(quiet: Sighting[], repetitions: Map<string, Repetition> | undefined): Judged[] {
   return quiet.map((sighting) => {
     const { resource } = sighting;
-    const isLeak = resource.kind === 'fd' && (repetitions?.has(siteKey(resource)) ?? true);
+    const isLeak = resource.kind === 'fd' && (repetitions?.has(resource.site) ?? true);
     return { sighting, verdict: isLeak ? LEFT_OPEN : SET_UP_ONCE };
   });
 }

@@ -1,7 +1,7 @@
 import { groupBy } from '@leaktight/model';
 import { Listener, type Resource } from '@leaktight/resources';
 import type { Run } from './run.ts';
-import { type Sighting, sight, siteKey } from './sighting.ts';
+import { type Sighting, sight } from './sighting.ts';
 import { isQuiet } from './teardown-verdict.ts';
 
 /** One test's or suite's runs in one replay pass. */
@@ -24,10 +24,10 @@ export interface Repetition {
 
 /** Listeners pile up only if they are on the same source. */
 function pileKey(resource: Resource): string {
-  return `${resource instanceof Listener ? resource.sourceId : ''} ${siteKey(resource)}`;
+  return `${resource instanceof Listener ? resource.sourceId : ''} ${resource.site}`;
 }
 
-/** The sites, by `siteKey`, that have something open from every run of the series. */
+/** The sites that have something open from every run of the series. */
 export function repetitionsIn(series: Series): Map<string, Repetition> {
   const found = new Map<string, Repetition>();
   const quiet = [...series.unclean].flatMap((run) => run.stillOpen()).filter(({ resource }) => isQuiet(resource));
@@ -38,7 +38,7 @@ export function repetitionsIn(series: Series): Map<string, Repetition> {
     const total = first instanceof Listener && first.sourceBorn >= series.firstEpoch ? series.runs - 1 : series.runs;
     if (left.length < total) continue;
     const sightings = (left[0] ?? []).map((resource) => sight(resource));
-    found.set(siteKey(first), { left, sightings, grew: left.length, total });
+    found.set(first.site, { left, sightings, grew: left.length, total });
   }
   return found;
 }

@@ -4,7 +4,6 @@ import { forgetLoneTimers, now, pause, type Resource, Timer, untracked } from '@
 import { isStillOpen, type Repetition, repetitionsIn, type Series, stillRepeating } from './repetition.ts';
 import { isTestOwner, type Owner, type Run } from './run.ts';
 import { isOneShot, settle } from './settling.ts';
-import { siteKey } from './sighting.ts';
 
 /** What the replays of a file's tests have left, and which of it came back with each run. */
 export class Replays {
@@ -69,9 +68,9 @@ export class Replays {
 
   /** What does not hold the process open and was made only once may be in use, as a pool is, so it stays. */
   release(leftByRealRuns: Resource[]): void {
-    const real = new Set(leftByRealRuns.map(siteKey));
+    const real = new Set(leftByRealRuns.map(({ site }) => site));
     const entries = [...this.#unclean].flatMap((run) => run.stillOpen());
-    for (const [site, group] of groupBy(entries, ({ resource }) => siteKey(resource))) {
+    for (const [site, group] of groupBy(entries, ({ resource }) => resource.site)) {
       const isSurplus = real.has(site) || group.some(({ run }) => run !== group[0].run);
       for (const { resource } of group) if (isSurplus || resource.keepsAlive()) releaseQuietly(resource);
     }

@@ -19,7 +19,6 @@ export interface Judged {
   verdict: Verdict;
 }
 
-const SITE_DEPTH = 3;
 const CAN_BE_UNREFD = new Set(['timer', 'socket', 'server', 'watcher', 'process', 'worker']);
 
 /** `ancestor` is the timer that led to it, whose frames show how the test started it. */
@@ -31,13 +30,6 @@ export function sight(resource: Resource, ancestor?: Resource): Sighting {
     detail: `${resource.describe()}${unrefd ? ", unref'd" : ''}`,
     closing: resource.state() === 'closing',
   };
-}
-
-/** The same for resources that the same code made, in whichever run. */
-export function siteKey({ className, frames }: Resource): string {
-  return frames
-    .slice(0, SITE_DEPTH)
-    .reduce((key, { url, line, column }) => `${key} ${url}:${line}:${column}`, className);
 }
 
 function nameOf(resource: Resource): string | undefined {
@@ -53,7 +45,7 @@ function causesOnly(judged: Judged[]): Judged[] {
 /** Equal leaks become one observation with a count. */
 export function toObservations(judged: Judged[]): Observation[] {
   const groups = groupBy(causesOnly(judged), ({ sighting: { resource }, verdict }) =>
-    [verdict.evidence, verdict.uncertain, siteKey(resource), nameOf(resource)].join(),
+    [verdict.evidence, verdict.uncertain, resource.site, nameOf(resource)].join(),
   );
   return [...groups.values()].map((group) => {
     const [{ sighting, verdict }] = group;

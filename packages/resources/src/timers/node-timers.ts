@@ -6,6 +6,7 @@ import type { ResourceState } from '../resource.ts';
 import { track } from '../tracking.ts';
 import { noteInterval } from './intervals.ts';
 import { requestTimer, type TimerRequest } from './lineage.ts';
+import { listAsPending } from './pending.ts';
 import { Timer, type TimerApi } from './timer.ts';
 
 /** A `Timeout` or an `Immediate`, with the fields Node has kept since version 11. */
@@ -15,6 +16,8 @@ export interface NodeTimerHandle {
   _idlePrev?: NodeTimerHandle;
   _onTimeout?: AnyFunction;
   _onImmediate?: AnyFunction;
+  _timerArgs?: unknown[];
+  _argv?: unknown[];
   hasRef(): boolean;
 }
 
@@ -27,6 +30,7 @@ export class NodeTimer extends Timer {
     this.#handle = new WeakRef(handle);
     if (handle._onTimeout) handle._onTimeout = this.observe(handle._onTimeout);
     else if (handle._onImmediate) handle._onImmediate = this.observe(handle._onImmediate);
+    listAsPending(this);
   }
 
   state(): ResourceState {
@@ -44,6 +48,15 @@ export class NodeTimer extends Timer {
   release(): void {
     const clear: AnyFunction = this.api === 'setImmediate' ? realTimers.clearImmediate : realTimers.clearTimeout;
     clear(this.#handle.deref());
+  }
+
+  protected callBack(): void {
+    const handle = this.#handle.deref() as NodeTimerHandle;
+    const { _onTimeout, _onImmediate, _idleTimeout } = handle;
+    if (this.api !== 'setInterval') this.release();
+    // Clearing takes these away, and `refresh()` needs them.
+    if (_onTimeout) Object.assign(handle, { _onTimeout, _idleTimeout });
+    (_onTimeout ?? _onImmediate)?.apply(handle, handle._timerArgs ?? handle._argv ?? []);
   }
 
   protected override isScheduledAgain(): boolean {

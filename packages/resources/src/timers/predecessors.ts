@@ -2,6 +2,7 @@ import { currentEpoch } from '../epoch.ts';
 import type { Maker } from '../maker.ts';
 import type { Resource } from '../resource.ts';
 import { isTracking, running } from '../tracking.ts';
+import { forgetEndedTimers } from './pending.ts';
 
 // A loop such as `while (true) await sleep(50)` sets its next timer outside any timer's callback, perhaps during
 // another test. Following promises would slow every test, so the next timer is recognised by its stack or callback.
@@ -29,6 +30,7 @@ export function forgetPredecessors(): void {
 
 /** Keeps only the loops that are known to be going, so that no record is left for a heap check to find. */
 export function forgetLoneTimers(): void {
+  forgetEndedTimers();
   predecessors.splice(0, predecessors.length, ...predecessors.filter(({ timer }) => timer.rearmed));
 }
 

@@ -22,6 +22,8 @@ function formatDelay(milliseconds: number): string {
 
 const { queueMicrotask } = globalThis;
 let firedLate: Timer | undefined;
+/** A plain run would not make this call, so it is nobody's real work. */
+let isFiringEarly = false;
 
 function forgetLateTimer(): void {
   firedLate = undefined;
@@ -29,7 +31,7 @@ function forgetLateTimer(): void {
 
 /** The timer whose callback is on the stack, or one from an earlier test while the promises that it settled go on. */
 export function timerAtWork(): Resource | undefined {
-  return running.timer ?? firedLate;
+  return isFiringEarly ? undefined : (running.timer ?? firedLate);
 }
 
 export abstract class Timer extends Resource {
@@ -73,12 +75,22 @@ export abstract class Timer extends Resource {
     return `${CANCELLERS[this.api]}() it ${this.repeats ? 'in teardown' : 'when it is no longer needed, or wait for it'}`;
   }
 
+  fireNow(): void {
+    if (this.state() !== 'open') return;
+    isFiringEarly = true;
+    try {
+      this.callBack();
+    } finally {
+      isFiringEarly = false;
+    }
+  }
+
   /** Wraps the timer's callback, so that what the callback makes is known to come from the timer. */
   observe(callback: AnyFunction): AnyFunction {
     const timer = this;
     return function (this: unknown, ...args: unknown[]) {
       if (timer.silenced) return undefined;
-      if (timer.epoch !== currentEpoch()) {
+      if (timer.epoch !== currentEpoch() && !isFiringEarly) {
         firedLate = timer;
         // A tick that a microtask asks for comes after all the microtasks.
         queueMicrotask(() => nextTick(forgetLateTimer));
@@ -102,6 +114,9 @@ export abstract class Timer extends Resource {
   protected isScheduledAgain(): boolean {
     return false;
   }
+
+  /** Does what its clock does when it is due. */
+  protected abstract callBack(): void;
 
   /** A one-shot timer is about to call back, and so to end. */
   protected abstract firing(): void;

@@ -6,6 +6,7 @@ import type { ResourceState } from '../resource.ts';
 import { track } from '../tracking.ts';
 import { untracked } from '../untracked.ts';
 import { requestTimer, type TimerRequest } from './lineage.ts';
+import { listAsPending } from './pending.ts';
 import { CANCELLERS, Timer, type TimerApi } from './timer.ts';
 
 const FRAME_MS = 16;
@@ -15,6 +16,8 @@ const LOST_FRAME_MS = 400;
 /** One window's pending timers of one family, by the id that the window gave them. */
 interface Pending {
   timers: Map<unknown, WindowTimer>;
+  /** Kept here, with the window, so that a timer's record holds none of the test's values. */
+  callbacks: Map<unknown, () => void>;
   hasCalledBack: boolean;
   cancel(id: unknown): void;
 }
@@ -31,7 +34,7 @@ class WindowTimer extends Timer {
   state(): ResourceState {
     const mayBeStub = this.api === 'requestAnimationFrame' && !this.#pending.deref()?.hasCalledBack;
     const isStub = mayBeStub && now() > this.dueAt + LOST_FRAME_MS;
-    return this.id === undefined || isStub ? 'closed' : 'open';
+    return this.id === undefined || isStub || !this.#pending.deref() ? 'closed' : 'open';
   }
 
   keepsAlive(): boolean {
@@ -50,7 +53,14 @@ class WindowTimer extends Timer {
   end(): void {
     announceRelease(this, this.id);
     this.#pending.deref()?.timers.delete(this.id);
+    this.#pending.deref()?.callbacks.delete(this.id);
     this.id = undefined;
+  }
+
+  protected callBack(): void {
+    const callback = this.#pending.deref()?.callbacks.get(this.id);
+    if (!this.repeats) this.release();
+    callback?.();
   }
 
   protected firing(): void {
@@ -67,12 +77,16 @@ function setTimer(api: TimerApi, pending: Pending, call: Call): unknown {
   if (request.refused) throw outOfMemory('a timer');
   const milliseconds = api === 'requestAnimationFrame' ? FRAME_MS : Math.max(0, Number(delay) | 0);
   const timer = new WindowTimer(request, api, milliseconds, pending);
-  call.args[0] = timer.observe(callback as AnyFunction);
+  const observed = timer.observe(callback as AnyFunction);
+  call.args[0] = observed;
   const id = untracked(() => call.proceed());
   // A stub may call back at once.
   if (timer.fired) return id;
   timer.id = id;
   pending.timers.set(id, timer);
+  const args = api === 'requestAnimationFrame' ? [timer.dueAt] : call.args.slice(2);
+  pending.callbacks.set(id, observed.bind(call.receiver, ...args));
+  listAsPending(timer);
   track(timer, request);
   return id;
 }
@@ -85,7 +99,12 @@ function trackFamily(window: object, apis: [TimerApi, ...TimerApi[]]): void {
   const cancellers = apis.map((api) => CANCELLERS[api]);
   if ([...apis, ...cancellers].some((name) => isFakeOrPatched(Reflect.get(window, name)))) return;
   const cancel: AnyFunction = Reflect.get(window, CANCELLERS[apis[0]]);
-  const pending: Pending = { timers: new Map(), hasCalledBack: false, cancel: cancel.bind(window) };
+  const pending: Pending = {
+    timers: new Map(),
+    callbacks: new Map(),
+    hasCalledBack: false,
+    cancel: cancel.bind(window),
+  };
   for (const api of apis) patch(window, api, (call) => setTimer(api, pending, call));
   patch(window, cancellers, (call) => {
     const [id] = call.args;

@@ -1,0 +1,51 @@
+import type { RawFrame } from '@leaktight/model';
+
+/** A timer that has yet to call back, or an interval that is running. */
+export interface PendingTimer {
+  readonly delay: number;
+  readonly repeats: boolean;
+  /** Project and dependency frames, innermost first. */
+  readonly frames: RawFrame[];
+  readonly site: string;
+  /** Whether it is ref'd. A window's timers always are. */
+  keepsAlive(): boolean;
+  /** Calls back now, and throws what the callback throws. A one-shot timer is then over, and an interval goes on. */
+  fireNow(): void;
+}
+
+type Listed = PendingTimer & { state(): string };
+
+const FIRST_PRUNE = 64;
+
+let timers = new Set<Listed>();
+let pruneAt = FIRST_PRUNE;
+const excusedSites = new Set<string>();
+
+export function forgetEndedTimers(): void {
+  timers = new Set([...timers].filter((timer) => timer.state() === 'open'));
+  pruneAt = FIRST_PRUNE + 2 * timers.size;
+}
+
+export function listAsPending(timer: Listed): void {
+  if (timers.size >= pruneAt) forgetEndedTimers();
+  timers.add(timer);
+}
+
+/** What the project and its dependencies have pending in this thread, whichever file or run set it, oldest first. */
+export function pendingTimers(): PendingTimer[] {
+  forgetEndedTimers();
+  return [...timers];
+}
+
+/** For the rest of the file, unref'd timers from the same statement and callers are no leak. */
+export function excuseTimersLike({ site }: PendingTimer): void {
+  excusedSites.add(site);
+}
+
+export function isExcusedSite(site: string): boolean {
+  return excusedSites.has(site);
+}
+
+export function forgetExcusedSites(): void {
+  excusedSites.clear();
+}

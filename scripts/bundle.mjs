@@ -6,7 +6,16 @@ import { globImports } from './glob-imports.mjs';
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
 /** The entry points users import. Each is a small facade over `runtime.cjs`, built as ESM and as CommonJS. */
-export const facades = ['index', 'vitest', 'jest', 'jest-jsdom', 'vitest-extras', 'matchers'];
+export const facades = [
+  'index',
+  'vitest',
+  'jest',
+  'jest-jsdom',
+  'vitest-extras',
+  'matchers',
+  'vitest-plugin',
+  'jest-config',
+];
 
 const keepDependenciesExternal = {
   name: 'keep-dependencies-external',
@@ -35,7 +44,7 @@ const commonJs = {
 };
 
 /** Vitest itself can only be imported. */
-const esmOnly = (name) => name.startsWith('vitest');
+const esmOnly = (name) => name === 'vitest' || name === 'vitest-extras';
 
 const sources = (names) => names.map((name) => `packages/entry/src/${name}.ts`);
 
@@ -47,10 +56,15 @@ function escapeToAscii(path) {
 
 export async function bundle() {
   rmSync(`${root}dist`, { recursive: true, force: true });
-  const programs = ['runtime', 'bin'];
+  const programs = ['runtime', 'bin', 'main-process', 'jest-runtime', 'jest-sequencer'];
   await Promise.all([
     build({ ...common, ...commonJs, entryPoints: sources([...programs, ...facades.filter((name) => !esmOnly(name))]) }),
-    build({ ...common, format: 'esm', outExtension: { '.js': '.mjs' }, entryPoints: sources(facades) }),
+    build({
+      ...common,
+      format: 'esm',
+      outExtension: { '.js': '.mjs' },
+      entryPoints: sources([...facades, 'vitest-global-setup']),
+    }),
   ]);
   escapeToAscii(`${root}dist/runtime.cjs`);
 }

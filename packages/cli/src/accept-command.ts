@@ -1,8 +1,17 @@
-import { type AcceptedLeak, acceptLeaks, pruneAccepted, type RunResults } from '@leaktight/core';
+import {
+  type AcceptedLeak,
+  acceptedFileAbove,
+  acceptedFilePath,
+  acceptLeaks,
+  projectRoot,
+  pruneAccepted,
+  type RunResults,
+} from '@leaktight/core';
 import { countOf, plainText } from '@leaktight/model';
 import { readArguments } from './arguments.ts';
 import { EXIT } from './exit-codes.ts';
 import { loadResults, problemsOf, shownPath } from './load-results.ts';
+import { mergeProjects, type ProjectResults } from './merge-projects.ts';
 
 /** What was done, and the accepted file after it. */
 interface Step {
@@ -33,12 +42,23 @@ function prune(results: RunResults): Step {
   return { ...file, lines };
 }
 
+/** A package reads the nearest accepted file above it, so one with its own would never see this project's. */
+function resultsToAccept(projects: ProjectResults[]): RunResults {
+  const shared = projects.filter(({ root }) => {
+    const file = acceptedFileAbove(root);
+    if (file === undefined || file === acceptedFilePath()) return true;
+    process.stderr.write(`${plainText(shownPath(file))} is its package's own. Run leaktight accept in that folder.\n`);
+    return false;
+  });
+  return mergeProjects(shared, projectRoot());
+}
+
 export function acceptCommand(args: string[]): number {
   const { values, positionals: ids } = readArguments(args, {
     prune: { type: 'boolean' },
     from: { type: 'string', multiple: true },
   });
-  const results = loadResults(values.from ?? []);
+  const results = resultsToAccept(loadResults(values.from ?? []));
   for (const problem of problemsOf(results)) process.stderr.write(`Incomplete results: ${plainText(problem)}\n`);
 
   // Tidying up must not let a new leak in, so `--prune` accepts only what is named.

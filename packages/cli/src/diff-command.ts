@@ -10,6 +10,7 @@ import {
   UnrelatedSnapshotsError,
 } from '@leaktight/heap';
 import { causeText, countOf, formatBytes, formatCount, shortText } from '@leaktight/model';
+import { maskLeak } from '@leaktight/platform';
 import { holderPathLines } from '@leaktight/report';
 import { readArguments } from './arguments.ts';
 import { CommandError } from './command-error.ts';
@@ -47,7 +48,7 @@ function growthLines(growth: Growth): string[] {
     path,
     notes = [],
     fix,
-  } = describeGrowth(growth, 'grew-once', []);
+  } = maskLeak(describeGrowth(growth, 'grew-once', []));
   const holds = heldObjects ? `(and ${countOf(heldObjects, 'object')} ${count === 1 ? 'it holds' : 'they hold'})` : '';
   const title = [`+ ${formatCount(count)}`, className, name, holds].filter(Boolean).join(' ');
   const rows: [string, string[]][] = [

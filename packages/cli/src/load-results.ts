@@ -1,7 +1,10 @@
 import { existsSync } from 'node:fs';
 import { relative } from 'node:path';
-import { currentOptions, outputFolder, type RunResults, readFindings } from '@leaktight/core';
+import { projectRoot, type RunResults, readFindings, unreadConfigNotices } from '@leaktight/core';
+import { writeNoticeOnce } from '@leaktight/platform';
 import { CommandError } from './command-error.ts';
+import type { ProjectResults } from './merge-projects.ts';
+import { projectsUnder } from './projects-under.ts';
 
 export const shownPath = (path: string): string => relative(process.cwd(), path) || '.';
 
@@ -9,21 +12,25 @@ function isEmpty({ files, problems }: RunResults): boolean {
   return files.length === 0 && problems.length === 0;
 }
 
-/** The given folders merged, or else the project's own. A folder with no results must not pass for a clean run. */
-export function loadResults(folders: string[]): RunResults {
+/**
+ * The given folders merged, or else the results of the project and of the packages below it, one item for each root.
+ * A folder with no results must not pass for a clean run.
+ */
+export function loadResults(folders: string[]): ProjectResults[] {
+  for (const notice of unreadConfigNotices()) writeNoticeOnce(notice);
   for (const folder of folders) {
     if (!existsSync(folder)) throw new CommandError(`${folder} does not exist.`);
     if (isEmpty(readFindings([folder]))) {
       throw new CommandError(`${folder} holds no results. Name a .leaktight folder, or a copy of one.`);
     }
   }
-  if (folders.length > 0) return readFindings(folders);
+  if (folders.length > 0) return [{ root: projectRoot(), results: readFindings(folders) }];
 
-  const own = outputFolder(currentOptions());
-  const results = readFindings([own]);
-  if (isEmpty(results))
-    throw new CommandError(`${shownPath(own)} holds no results. Run the tests with leaktight first.`);
-  return results;
+  const projects = projectsUnder(process.cwd());
+  const read = projects.map(({ root, output }) => ({ root, results: readFindings([output]) }));
+  const withResults = read.filter(({ results }) => !isEmpty(results));
+  if (withResults.length > 0) return withResults;
+  throw new CommandError(`${shownPath(projects[0].output)} holds no results. Run the tests with leaktight first.`);
 }
 
 /** Why the results may lack leaks, a sentence each. */

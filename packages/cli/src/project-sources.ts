@@ -1,5 +1,6 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
+import { maskLines } from '@leaktight/platform';
 import type { SourceReader } from '@leaktight/report';
 
 const SOURCE_FILE = /\.([cm]?[jt]sx?|vue|svelte|astro|coffee)$/;
@@ -17,7 +18,7 @@ function readLines(root: string, file: string): string[] | undefined {
     const stats = statSync(path);
     if (!stats.isFile() || stats.size > MAX_BYTES) return undefined;
     const text = readFileSync(path, 'utf8').replace(/^\ufeff/, '');
-    return text.trimEnd().split(/\r\n|[\n\r\u2028\u2029]/);
+    return maskLines(text.trimEnd().split(/\r\n|[\n\r\u2028\u2029]/));
   } catch {
     // The report is often made on a machine that lacks the file. The frame's place is still shown.
     return undefined;

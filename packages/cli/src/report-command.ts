@@ -7,6 +7,7 @@ import { readArguments, unknownName } from './arguments.ts';
 import { CommandError } from './command-error.ts';
 import { EXIT } from './exit-codes.ts';
 import { loadResults } from './load-results.ts';
+import { mergeProjects } from './merge-projects.ts';
 import { isInside, projectSources } from './project-sources.ts';
 import { summarizeRun } from './summarize-run.ts';
 
@@ -61,7 +62,7 @@ export function reportCommand(args: string[]): number {
   const render = FORMATS.get(format);
   if (!render) throw unknownName('format', format, [...FORMATS.keys()]);
 
-  const summary = summarizeRun(loadResults(positionals));
+  const summary = summarizeRun(mergeProjects(loadResults(positionals), projectRoot()));
   process.stdout.write(render(summary, all));
   if (html !== undefined) writePage(html, summary);
   if (summary.leaks.some(({ status }) => status === 'error')) return EXIT.leaks;

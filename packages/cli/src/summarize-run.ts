@@ -42,12 +42,18 @@ function checkedCount({ runner, checked }: FileResults): number {
   return checked.filter(({ subject }) => subject.scope === 'test' || runner === 'none').length;
 }
 
+const rememberedCount = ({ checked, unchecked }: FileResults): number =>
+  [...checked, ...unchecked].filter(({ remembered }) => remembered).length;
+
 export function summarizeRun(results: RunResults): RunSummary {
   const { files, unusedRules } = results;
   const copies = groupByValue(files, ({ runner, project, file }) => [runner, project, file]);
+  const total = (count: (file: FileResults) => number) =>
+    copies.reduce((sum, group) => sum + Math.max(...group.map(count)), 0);
   return {
     files: copies.length,
-    checkedTests: copies.reduce((sum, group) => sum + Math.max(...group.map(checkedCount)), 0),
+    checkedTests: total(checkedCount),
+    rememberedTests: total(rememberedCount),
     leaks: groupLeaks(files),
     excused: excusedIn(files),
     unchecked: uncheckedIn(files),

@@ -7,8 +7,46 @@ export type EnvironmentClass = new (config: JestEnvironmentConfig, context: Envi
 
 type Handler = (event: Circus.Event, state: Circus.State) => void | Promise<void>;
 
-/** Marks a class that checks already, whichever entry point made it. */
+/** Marks a class or an environment that checks already, whichever entry point made it. */
 const CHECKED = Symbol.for('leaktight.checkedEnvironment');
+
+type JestFile = ConstructorParameters<typeof JestAdapter>[0];
+
+function jestVersion({ testRunner }: JestFile['projectConfig']): string | undefined {
+  try {
+    return process.getBuiltinModule('node:module').createRequire(testRunner)('jest-circus/package.json').version;
+  } catch {
+    // The adapter has its own message for another test runner.
+    return undefined;
+  }
+}
+
+function adapterFor(file: JestFile): JestAdapter {
+  const { JestAdapter, noteVersions, setWatching } = loadRuntime();
+  setWatching(Boolean(file.globalConfig.watch || file.globalConfig.watchAll));
+  Object.defineProperty(file.environment, CHECKED, { value: true });
+  noteVersions({ Jest: jestVersion(file.projectConfig) }, file.environment.global);
+  return new JestAdapter(file);
+}
+
+/** As `withLeakCheck`, for an environment that Jest has already made. One that checks already is left as it is. */
+export function addLeakCheck(file: JestFile): void {
+  const { environment } = file;
+  if (CHECKED in environment) return;
+  const adapter = adapterFor(file);
+  const { setup, teardown } = environment;
+  const wrappedHandler = environment.handleTestEvent?.bind(environment) as Handler | undefined;
+  environment.setup = async () => {
+    await setup.call(environment);
+    adapter.environmentReady();
+  };
+  environment.handleTestEvent = ((event, state) =>
+    adapter.handle(event, state, wrappedHandler)) satisfies Handler as never;
+  environment.teardown = async () => {
+    adapter.close();
+    await teardown.call(environment);
+  };
+}
 
 /** Returns a subclass of any Jest environment that fails the tests that leak. */
 export function withLeakCheck<Environment extends EnvironmentClass>(Base: Environment): Environment {
@@ -32,8 +70,7 @@ export function withLeakCheck<Environment extends EnvironmentClass>(Base: Enviro
       const field = Object.getOwnPropertyDescriptor(this, 'handleTestEvent');
       Reflect.deleteProperty(this, 'handleTestEvent');
       this.#wrappedHandler = (field?.value ?? Base.prototype.handleTestEvent)?.bind(this);
-      const { JestAdapter } = loadRuntime();
-      this.#adapter = new JestAdapter({
+      this.#adapter = adapterFor({
         ...config,
         environment: this,
         path: context.testPath,

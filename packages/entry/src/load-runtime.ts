@@ -1,4 +1,5 @@
 import { requireWithCodeCache } from './code-cache.ts';
+import { withRealClocks } from './real-clocks.ts';
 import type * as Runtime from './runtime.ts';
 
 /**
@@ -12,7 +13,8 @@ export function loadRuntime(): typeof Runtime {
     .getBuiltinModule('node:module')
     .createRequire(import.meta.url)
     .resolve('./runtime.cjs');
-  const runtime = requireWithCodeCache(realProcess, path) as typeof Runtime;
+  const load = () => requireWithCodeCache(realProcess, path);
+  const runtime = withRealClocks(realProcess, load) as typeof Runtime;
   runtime.enterRealm(globalThis);
   return runtime;
 }

@@ -7,8 +7,11 @@ export {
   expectNoLeaks,
   LeakChecker,
   leakMatchers,
+  noteVersions,
   SweepError,
   setAllocHook,
+  setRunnerOptions,
+  setWatching,
   skipReplay,
   sweepAllocFailures,
 } from '@leaktight/core';

@@ -1,6 +1,7 @@
 import type { VitestApi } from '@leaktight/vitest';
 import * as vitest from 'vitest';
 import { loadRuntime } from './load-runtime.ts';
+import { decodeOptions, OPTIONS_KEY } from './runner-options.ts';
 
 type RunnerParts = Pick<VitestApi, 'runnerClass' | 'getTestFn'>;
 
@@ -17,9 +18,23 @@ async function findRunnerParts(): Promise<Partial<RunnerParts>> {
   return { runnerClass: (await load('runners')).VitestTestRunner, getTestFn: (await load('suite')).getFn };
 }
 
+/** Through Node's own loader, which a module mock does not reach. */
+function vitestVersion(): string | undefined {
+  try {
+    return process.getBuiltinModule('node:module').createRequire(import.meta.url)('vitest/package.json').version;
+  } catch {
+    // An earlier setup file may have mocked the disk.
+    return undefined;
+  }
+}
+
 if (typeof globalThis.process?.getBuiltinModule === 'function') {
   const { test, vi, beforeAll } = vitest;
   const runtime = loadRuntime();
+  const fromPlugin: string[] = vitest.inject(OPTIONS_KEY as never) ?? [];
+  runtime.setRunnerOptions(fromPlugin.map(decodeOptions));
+  runtime.setWatching(process.env.VITEST_MODE === 'WATCH');
+  runtime.noteVersions({ Vitest: vitestVersion() }, globalThis);
   vitest.expect.extend({ ...runtime.leakMatchers(globalThis) });
   runtime.installVitest({ realm: globalThis, test, vi, beforeAll, ...(await findRunnerParts()) } as VitestApi);
 } else {

@@ -7,6 +7,7 @@ export type { Report } from './routing/report.ts';
 export { report, resetReporting, routeFinding } from './routing/router.ts';
 export { setReportFile, setReportMode } from './routing/settings.ts';
 export { renderAnnotations } from './run/annotations.ts';
+export { type RunCoverage, renderClosingSummary } from './run/closing-summary.ts';
 export type { LeakEntry, LeakStatus, RunSummary, Sighting } from './run/run-summary.ts';
 export { renderTerminalReport } from './run/terminal-report.ts';
 export { holderPathLines } from './text/holder-path.ts';

@@ -13,22 +13,33 @@ export interface AcceptOutcome {
   total: number;
 }
 
-/** The file's leaks by id, each with the tests that the run saw it in added to its own. */
+function extend(leak: AcceptedLeak, tests: string[], causes: string[] = []): void {
+  leak.tests = [...new Set([...leak.tests, ...tests])];
+  if (causes.length > 0) leak.causes = [...new Set([...(leak.causes ?? []), ...causes])];
+}
+
+function addTo(leaks: Map<string, AcceptedLeak>, leak: AcceptedLeak): void {
+  const earlier = leaks.get(leak.id);
+  const merged = { ...leak, ...earlier };
+  extend(merged, leak.tests, leak.causes);
+  leaks.set(leak.id, merged);
+}
+
+/** The file's leaks by id, each with the tests and causes that the run saw it with added to its own. */
 export function acceptedWithSightings(path: string, results: RunResults): Map<string, AcceptedLeak> {
   const leaks = new Map<string, AcceptedLeak>();
-  for (const leak of existsSync(path) ? readAcceptedFile(path) : []) {
-    // Merging two branches can leave one id twice.
-    const earlier = leaks.get(leak.id);
-    leaks.set(leak.id, { ...leak, ...earlier, tests: [...(earlier?.tests ?? []), ...leak.tests] });
+  // Merging two branches can leave one id twice.
+  for (const leak of existsSync(path) ? readAcceptedFile(path) : []) addTo(leaks, leak);
+  for (const { id, subject, causes } of sightings(results)) {
+    const leak = leaks.get(id);
+    if (leak) extend(leak, [testLabel(subject)], causes);
   }
-  for (const { id, subject } of sightings(results)) leaks.get(id)?.tests.push(testLabel(subject));
-  for (const leak of leaks.values()) leak.tests = [...new Set(leak.tests)];
   return leaks;
 }
 
-export function sightings({ files }: RunResults): { id: string; subject: Subject }[] {
+export function sightings({ files }: RunResults): { id: string; subject: Subject; causes?: string[] }[] {
   return files.flatMap(({ findings, excused }) => [
-    ...findings.map(({ finding, subject }) => ({ id: finding.id, subject })),
+    ...findings.map(({ finding: { id, causes }, subject }) => ({ id, subject, causes })),
     ...excused,
   ]);
 }
@@ -44,13 +55,9 @@ export function acceptLeaks(results: RunResults, ids: string[] = [], path: strin
   for (const { findings, mode } of results.files) {
     for (const { finding, subject } of findings) {
       if (leaks.has(finding.id) || (wanted.size > 0 && !wanted.has(finding.id))) continue;
-      const leak = describeLeak(finding, subject, mode);
-      const earlier = added.get(leak.id);
-      if (earlier === undefined) added.set(leak.id, leak);
-      else earlier.tests.push(...leak.tests);
+      addTo(added, describeLeak(finding, subject, mode));
     }
   }
-  for (const leak of added.values()) leak.tests = [...new Set(leak.tests)];
   for (const id of wanted) {
     if (leaks.has(id) || added.has(id)) continue;
     const reported = results.files.flatMap(({ findings }) => findings.map(({ finding }) => finding.id));

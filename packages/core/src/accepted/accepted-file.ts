@@ -25,6 +25,8 @@ export interface AcceptedLeak {
   foundBy?: Check;
   /** Each is a file and names joined by ` > `. */
   tests: string[];
+  /** Keys of the statements that keep it. A run that meets one need not prove the leak again. */
+  causes?: string[];
 }
 
 const text: Shape = { type: 'text' };
@@ -35,6 +37,7 @@ const LEAK_FIELDS: Record<keyof AcceptedLeak, Shape> = {
   reason: text,
   foundBy: { type: 'choice', values: ['replay', 'snapshot', 'strict'] },
   tests: { type: 'list', item: text },
+  causes: { type: 'list', item: text },
 };
 const FILE_SHAPE: Shape = {
   type: 'object',
@@ -45,7 +48,9 @@ const FILE_SHAPE: Shape = {
   required: ['version', 'leaks'],
 };
 
-export const existingAcceptedFile = (): string | undefined => findUpwards(projectRoot(), FILE_NAME);
+export const acceptedFileAbove = (folder: string): string | undefined => findUpwards(folder, FILE_NAME);
+
+export const existingAcceptedFile = (): string | undefined => acceptedFileAbove(projectRoot());
 
 export const acceptedFilePath = (): string => existingAcceptedFile() ?? join(projectRoot(), FILE_NAME);
 
@@ -75,13 +80,14 @@ export function readAcceptedFile(path: string): AcceptedLeak[] {
 /** Sorted, and in place only once it is whole. */
 export function writeAcceptedFile(path: string, leaks: AcceptedLeak[]): void {
   const sorted = leaks
-    .map(({ id, what, where, reason, foundBy, tests }) => ({
+    .map(({ id, what, where, reason, foundBy, tests, causes }) => ({
       id,
       what,
       where,
       reason,
       foundBy,
       tests: [...new Set(tests)].sort(),
+      causes: causes?.length ? [...new Set(causes)].sort() : undefined,
     }))
     .sort((a, b) => byText(a.id, b.id));
   const content = `${JSON.stringify({ version: VERSION, leaks: sorted }, null, 2)}\n`;

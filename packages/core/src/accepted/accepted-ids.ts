@@ -1,10 +1,20 @@
 import { errorMessage, statSync } from '../options/disk.ts';
-import { existingAcceptedFile, readAcceptedFile } from './accepted-file.ts';
+import { type AcceptedLeak, existingAcceptedFile, readAcceptedFile } from './accepted-file.ts';
 
 export interface AcceptedIds {
   ids: ReadonlySet<string>;
+  /** The ids that were accepted with each cause. An entry holds for every test, whichever ones it lists. */
+  idsByCause: ReadonlyMap<string, string[]>;
   /** Set when the file cannot be used. Clean tests still pass, and each leak's report carries this. */
   problem?: string;
+}
+
+function indexed(leaks: AcceptedLeak[]): AcceptedIds {
+  const idsByCause = new Map<string, string[]>();
+  for (const { id, causes = [] } of leaks) {
+    for (const cause of causes) idsByCause.set(cause, [...new Set(idsByCause.get(cause)).add(id)]);
+  }
+  return { ids: new Set(leaks.map(({ id }) => id)), idsByCause };
 }
 
 let cached: { version: string; accepted: AcceptedIds } | undefined;
@@ -12,15 +22,13 @@ let cached: { version: string; accepted: AcceptedIds } | undefined;
 /** Follows edits to the file, since a worker in watch mode outlives `leaktight accept`. */
 export function acceptedIds(): AcceptedIds {
   const path = existingAcceptedFile();
-  if (path === undefined) return { ids: new Set() };
+  if (path === undefined) return indexed([]);
   try {
     const { ino, mtimeMs, size } = statSync(path);
     const version = [path, ino, mtimeMs, size].join();
-    if (cached?.version !== version) {
-      cached = { version, accepted: { ids: new Set(readAcceptedFile(path).map((leak) => leak.id)) } };
-    }
+    if (cached?.version !== version) cached = { version, accepted: indexed(readAcceptedFile(path)) };
     return cached.accepted;
   } catch (error) {
-    return { ids: new Set(), problem: errorMessage(error) };
+    return { ...indexed([]), problem: errorMessage(error) };
   }
 }

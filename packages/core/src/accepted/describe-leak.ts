@@ -31,5 +31,6 @@ export function describeLeak(finding: Finding, subject: Subject, mode: CheckMode
     where: whereOf(finding),
     foundBy: checkThatFound(finding, subject, mode),
     tests: [testLabel(subject)],
+    causes: finding.causes,
   };
 }

@@ -6,9 +6,11 @@ import { currentOptions, setTestFile } from '../options/current.ts';
 import { existsSync } from '../options/disk.ts';
 import { ruleKey } from '../options/merge.ts';
 import type { Options, Rule } from '../options/options.ts';
+import { unreadConfigNotices } from '../options/unread-configs.ts';
 import type { Entry } from './entries.ts';
 import { Journal, type JournalHeading } from './journal.ts';
 import { outputFolder, RUNS_FOLDER } from './run-folder.ts';
+import { untestedVersionNotices, versionsInUse } from './untested-versions.ts';
 import type { Verdict } from './verdict.ts';
 
 let open: FileRecord | undefined;
@@ -32,6 +34,8 @@ export class FileRecord {
     this.#journal = new Journal(outputFolder(options), heading, key);
     this.#addOptions(options);
     this.#journal.flush();
+    const notices = [...unreadConfigNotices(), ...untestedVersionNotices(versionsInUse())];
+    for (const notice of notices) this.#journal.mentionOnce(notice);
     if (runner === 'none') return;
     open = this;
     setTestFile(file);
@@ -58,6 +62,15 @@ export class FileRecord {
   /** Where to keep a heap snapshot, so that it is removed with this run's findings. Throws if the disk refuses. */
   snapshotPath(): string {
     return this.#journal.pathFor(`-${++this.#snapshots}.heapsnapshot`);
+  }
+
+  sharedFolder(): string | undefined {
+    return this.#journal.sharedFolder();
+  }
+
+  /** For an accepted leak that was known by its cause, and so never became an observation. */
+  accepted(subject: Subject, id: string): void {
+    this.#addOnce({ type: 'excused', subject, id, by: 'accepted', reason: 'accepted' });
   }
 
   /** Stores a verdict, and returns the findings that this test file has already had. */
@@ -104,6 +117,12 @@ export class FileRecord {
     return true;
   }
 }
+
+/**
+ * A folder for plain files that all workers of this run share, and no other run sees. There is none in watch mode,
+ * without an adapter, or when the disk refuses.
+ */
+export const folderOfThisRun = (): string | undefined => open?.sharedFolder();
 
 /** A clean script leaves no folder behind, but it does replace the results of an earlier run. */
 export function recordFor(subject: Subject, options: Options, hasFindings: boolean): FileRecord | undefined {

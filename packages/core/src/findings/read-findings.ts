@@ -1,30 +1,32 @@
 import { join, resolve } from 'node:path';
 import { ConfigError } from '../options/config-error.ts';
-import { errorCode, errorMessage, readdirSync } from '../options/disk.ts';
+import { errorMessage } from '../options/disk.ts';
 import { readJournal } from './read-journal.ts';
-import { FINDINGS_FILE, RUNS_FOLDER, runNamed } from './run-folder.ts';
+import { REPLACED } from './replace-results.ts';
+import { FINDINGS_FILE, markName, namesIn, RUNS_FOLDER, runNamed, withStandIn } from './run-folder.ts';
 import type { FileResults, RunResults, StoredRule } from './run-results.ts';
 
 export const byText = (a: string, b: string): number => Number(a > b) - Number(a < b);
 
-function namesIn(folder: string): string[] {
+function listed(folder: string): string[] {
   try {
-    return readdirSync(folder).sort();
+    return namesIn(folder);
   } catch (cause) {
-    if (errorCode(cause) === 'ENOENT' || errorCode(cause) === 'ENOTDIR') return [];
     throw new ConfigError(`${folder}: the folder cannot be read (${errorMessage(cause)}).`, { cause });
   }
 }
 
 function journalsIn(output: string): string[] {
-  const runs = resolve(output, RUNS_FOLDER);
-  return namesIn(runs)
-    .filter((run) => runNamed(run) !== undefined)
-    .flatMap((run) =>
-      namesIn(join(runs, run))
-        .filter((name) => FINDINGS_FILE.test(name))
-        .map((name) => join(runs, run, name)),
-    );
+  const files = withStandIn(output).flatMap((folder) => {
+    const runs = join(folder, RUNS_FOLDER);
+    return listed(runs)
+      .filter((run) => runNamed(run) !== undefined)
+      .flatMap((run) => listed(join(runs, run)).map((name) => ({ run, name, path: join(runs, run, name) })));
+  });
+  const names = new Set(files.map(({ name }) => name));
+  return files
+    .filter(({ run, name }) => FINDINGS_FILE.test(name) && !names.has(markName(REPLACED, run, name)))
+    .map(({ path }) => path);
 }
 
 function unusedRules(files: FileResults[]): StoredRule[] {

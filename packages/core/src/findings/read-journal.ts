@@ -13,11 +13,13 @@ function isWhole(entry: Entry): boolean {
     case 'start':
       return entry.version === FINDINGS_VERSION && isText(entry.file) && Number.isFinite(entry.startedAt);
     case 'finding': {
-      const { id, level, kind, className, fix, count, stack } = entry.finding;
-      const texts = [id, level, kind, className, fix, ...stack.map((frame) => frame.file)];
+      const { id, level, kind, className, fix, count, stack, keptAt = [], changeAt, causes = [] } = entry.finding;
+      const frames = [...stack, ...keptAt, ...(changeAt ? [changeAt] : [])];
+      const texts = [id, level, kind, className, fix, ...causes, ...frames.map((frame) => frame.file)];
       return isSubject(entry.subject) && texts.every(isText) && typeof count === 'number';
     }
     case 'excused':
+      return isSubject(entry.subject) && [entry.reason, ...(entry.causes ?? [])].every(isText);
     case 'unchecked':
       return isSubject(entry.subject) && isText(entry.reason);
     case 'checked':
@@ -52,9 +54,11 @@ function apply(results: FileResults, entry: Entry): void {
     case 'finding':
       results.findings.push({ subject: entry.subject, finding: entry.finding });
       break;
-    case 'excused':
-      results.excused.push({ subject: entry.subject, id: entry.id, by: entry.by, reason: entry.reason });
+    case 'excused': {
+      const { type: _type, ...excuse } = entry;
+      results.excused.push(excuse);
       break;
+    }
     case 'checked':
       results.checked.push({ subject: entry.subject, heap: entry.heap, remembered: entry.remembered });
       break;
@@ -79,12 +83,20 @@ function apply(results: FileResults, entry: Entry): void {
   }
 }
 
+function linesOf(path: string): string[] {
+  try {
+    return readBytes(path).toString().trim().split('\n');
+  } catch {
+    return [];
+  }
+}
+
 /** Keeps every line that is whole, and adds to `problems` for the others. Throws `ConfigError` for a newer format. */
 export function readJournal(path: string, problems: string[]): FileResults | undefined {
-  const lines = readBytes(path).toString().trim().split('\n');
+  const lines = linesOf(path);
   const [start, ...entries] = lines.map((line) => parseLine(path, line));
   if (start?.type !== 'start') {
-    problems.push(`${path} is damaged, and its results are left out.`);
+    problems.push(`${path} is damaged or cannot be read, and its results are left out.`);
     return undefined;
   }
   const { type: _type, version: _version, ...heading } = start;

@@ -73,15 +73,19 @@ function shardIn(command: string): Shard | undefined {
   return match === null ? undefined : { index: Number(match[1]), count: Number(match[2]) };
 }
 
-let current: RunIdentity | undefined;
+/** `command` names the runner's process, also in a run that the user named. */
+type CurrentRun = RunIdentity & { command: string };
 
-export function currentRun(): RunIdentity {
+let current: CurrentRun | undefined;
+
+export function currentRun(): CurrentRun {
   if (current === undefined) {
     const pid = isForkedWorker ? ppid : ownPid;
     const facts = factsOf(pid);
     const name = process.env[RUN_ID_VARIABLE];
-    const identity = name ? { pid: 0, stamp: hashOf([name]) } : { pid, stamp: stampOf(facts) };
-    current = { ...identity, shard: shardIn(facts?.command ?? '') };
+    const stamp = stampOf(facts);
+    const identity = name ? { pid: 0, stamp: hashOf([name]) } : { pid, stamp };
+    current = { ...identity, command: `${pid}-${stamp}`, shard: shardIn(facts?.command ?? '') };
   }
   return current;
 }

@@ -6,6 +6,8 @@ export interface Excuse {
   id: string;
   by: 'accepted' | 'rule' | 'allowance' | 'budget' | 'built-in' | 'level';
   reason: string;
+  /** As in its finding, so that an entry that was accepted without them can gain them. */
+  causes?: string[];
 }
 
 /** An ignore rule, with its functions and regular expressions as text. */

@@ -23,7 +23,7 @@ function locate(folder: string, testFile?: string): ProjectLocation {
   return location;
 }
 
-function project(): ProjectLocation {
+export function project(): ProjectLocation {
   return location ?? locate(startFolder);
 }
 
@@ -41,9 +41,6 @@ export function setProjectRoot(folder: string, testFile?: string): void {
 
 /** The folder of the config file or, without one, of the nearest package.json. Portable paths start here. */
 export const projectRoot = (): string => project().root;
-
-/** The runner's root as a portable path: empty when it is the project's root, or else one package of many. */
-export const runnerRoot = (): string => project().runnerRoot;
 
 export const configFilePath = (): string | undefined => project().configFile;
 

@@ -5,7 +5,19 @@ import { namesSecret } from './secret-names.ts';
 import { MASK, maskShapes } from './secret-shapes.ts';
 
 /** Fields that name a place or a kind. Reports are grouped and looked up by them. */
-const KEPT_FIELDS = new Set(['id', 'level', 'kind', 'evidence', 'origin', 'file', 'root', 'package', 'snapshotFile']);
+const KEPT_FIELDS = new Set([
+  'id',
+  'level',
+  'kind',
+  'evidence',
+  'origin',
+  'file',
+  'root',
+  'package',
+  'snapshotFile',
+  'causes',
+  'keptBy',
+]);
 const SOURCE_FIELDS = new Set(['code', 'source', 'statement']);
 /** The checker's own sentences, which quote code. */
 const PROSE_FIELDS = new Set(['fix', 'functionName', 'className']);

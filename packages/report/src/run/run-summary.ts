@@ -28,6 +28,8 @@ export interface LeakEntry {
 export interface RunSummary {
   files: number;
   checkedTests: number;
+  /** Tests whose heap verdict was taken from an earlier run. */
+  rememberedTests: number;
   /** Errors first, then the largest. */
   leaks: LeakEntry[];
   /** Leaks that were seen and let through, by what let them. */

@@ -33,6 +33,8 @@ export function countWith(status: LeakStatus, { leaks }: RunSummary): number {
   return leaks.filter((leak) => leak.status === status).length;
 }
 
+export const excusedCount = ({ excused }: RunSummary): number => new Set(excused.flatMap(({ ids }) => ids)).size;
+
 export function headlineOf(summary: RunSummary): string {
   const errors = countWith('error', summary);
   if (errors > 0) return `${countOf(errors, 'leak')} to fix`;
@@ -43,11 +45,12 @@ export function headlineOf(summary: RunSummary): string {
 
 export function tallyOf(summary: RunSummary): string {
   const warnings = countWith('warning', summary);
-  const excused = new Set(summary.excused.flatMap(({ ids }) => ids)).size;
+  const excused = excusedCount(summary);
   return [
     `${countOf(summary.checkedTests, 'test')} checked in ${countOf(summary.files, 'file')}`,
     warnings > 0 && countOf(warnings, 'warning'),
     excused > 0 && `${countOf(excused, 'leak')} excused`,
+    summary.rememberedTests > 0 && `${countOf(summary.rememberedTests, 'verdict')} remembered`,
   ]
     .filter(Boolean)
     .join(', ');

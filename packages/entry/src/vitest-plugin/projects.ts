@@ -1,0 +1,32 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { dirname } from 'node:path';
+import type { TestProject } from 'vitest/node';
+import { ownFile } from '../load-main-process.ts';
+import { OPTIONS_KEY } from '../runner-options.ts';
+
+export const PLUGIN_NAME = 'leaktight';
+
+export interface PluginApi {
+  /** Encoded. */
+  options: string;
+}
+
+/** The root config's options, then the project's own. Empty when neither has the plugin. */
+export function pluginOptionsOf(project: TestProject): string[] {
+  const plugins = [project.vitest.getRootProject(), project].flatMap(({ vite }) => vite.config.plugins);
+  return [...new Set(plugins.flatMap(({ name, api }) => (name === PLUGIN_NAME ? (api as PluginApi).options : [])))];
+}
+
+const withForwardSlashes = (path: string): string => path.replaceAll('\\', '/');
+
+/** Puts the checker before the project's own setup files, also where the project lists it later. */
+export function checkProject(project: TestProject): void {
+  const options = pluginOptionsOf(project);
+  if (options.length === 0 || project.config.browser.enabled) return;
+  const setupFile = withForwardSlashes(ownFile('vitest.mjs'));
+  const isChecker = (path: string) => existsSync(path) && withForwardSlashes(realpathSync(path)) === setupFile;
+  project.config.setupFiles = [setupFile, ...project.config.setupFiles.filter((path) => !isChecker(path))];
+  // Vite serves a DOM test only the files that it allows, and the package may lie outside the project.
+  project.vite.config.server.fs.allow.push(dirname(setupFile));
+  project.provide(OPTIONS_KEY as never, options as never);
+}

@@ -1,0 +1,50 @@
+import type { RanFile } from '@leaktight/cli';
+import type { TestModule, TestProject, Vitest } from 'vitest/node';
+import { loadMainProcess } from '../load-main-process.ts';
+import { decodeOptions } from '../runner-options.ts';
+import { pluginOptionsOf } from './projects.ts';
+
+/** Each project loads its own copy of the class, so `instanceof` cannot tell. */
+export const SUMMARY_REPORTER: unique symbol = Symbol.for('leaktight.summaryReporter');
+
+// A global setup file of the user's may fake the clock.
+const { now } = Date;
+
+const optionsOf = (project: TestProject) => pluginOptionsOf(project).map(decodeOptions);
+
+function ranFile({ moduleId, project, children }: TestModule): RanFile {
+  const count = (state: 'passed' | 'failed') => [...children.allTests(state)].length;
+  const { root } = project.config;
+  return { path: moduleId, root, options: optionsOf(project), passed: count('passed'), failed: count('failed') };
+}
+
+/** Type tests run no code. */
+const runsCode = (module: TestModule): boolean => !Reflect.get(module.meta(), 'typecheck');
+
+/** Ends each run, also in watch mode, with the summary. It writes to stderr, as stdout may hold a reporter's JSON. */
+export class SummaryReporter {
+  readonly [SUMMARY_REPORTER] = true;
+  /** The first run has begun by the time that this reporter joins. */
+  #startedAt = now();
+
+  constructor(private readonly vitest: Vitest) {}
+
+  onTestRunStart(): void {
+    this.#startedAt = now();
+  }
+
+  onTestRunEnd(modules: readonly TestModule[], _errors: unknown, reason: string): void {
+    const { vitest } = this;
+    const withPlugin = [vitest.getRootProject(), ...vitest.projects].find((project) => optionsOf(project).length > 0);
+    const { text, failed } = loadMainProcess().closeRun({
+      runner: 'vitest',
+      root: vitest.config.root,
+      options: withPlugin ? optionsOf(withPlugin) : [],
+      startedAt: this.#startedAt,
+      interrupted: reason === 'interrupted',
+      files: modules.filter(runsCode).map(ranFile),
+    });
+    if (text) vitest.logger.error(text);
+    if (failed) process.exitCode = 1;
+  }
+}

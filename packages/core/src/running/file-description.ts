@@ -18,6 +18,10 @@ export interface FileDescription {
   shard?: { index: number; count: number };
   /** The global object that the tests see. */
   realm: typeof globalThis;
+  /** No later test file will use this file's modules. */
+  isolated?: boolean;
+  /** Absolute paths of the modules that the file has loaded so far; undefined when the runner cannot say. */
+  loadedModules?(): string[] | undefined;
   /** Adds a hook to the describe block being defined. Without it, the realm's global of that name is used. */
   beforeAll?(hook: () => void): void;
 }

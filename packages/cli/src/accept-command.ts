@@ -7,10 +7,11 @@ import {
   pruneAccepted,
   type RunResults,
 } from '@leaktight/core';
-import { countOf, plainText } from '@leaktight/model';
+import { causeText, countOf, plainText } from '@leaktight/model';
 import { readArguments } from './arguments.ts';
 import { EXIT } from './exit-codes.ts';
 import { loadResults, problemsOf, shownPath } from './load-results.ts';
+import { askGitToMergeBothSides } from './merge-attribute.ts';
 import { mergeProjects, type ProjectResults } from './merge-projects.ts';
 
 /** What was done, and the accepted file after it. */
@@ -53,6 +54,15 @@ function resultsToAccept(projects: ProjectResults[]): RunResults {
   return mergeProjects(shared, projectRoot());
 }
 
+function mergeAdvice(path: string): string[] {
+  try {
+    const changed = askGitToMergeBothSides(path);
+    return changed ? [`Commit it with ${shownPath(changed)}, which now lets two branches' additions merge.`] : [];
+  } catch (error) {
+    return [`Branches may conflict in it, because .gitattributes cannot be changed: ${causeText(error)}`];
+  }
+}
+
 export function acceptCommand(args: string[]): number {
   const { values, positionals: ids } = readArguments(args, {
     prune: { type: 'boolean' },
@@ -66,7 +76,7 @@ export function acceptCommand(args: string[]): number {
   if (values.prune) steps.push(prune(results));
   const { path, total } = steps.at(-1) as Step;
   const lines = steps.flatMap((step) => step.lines);
-  if (total > 0) lines.push(`${shownPath(path)} holds ${countOf(total, 'leak')}.`);
+  if (total > 0) lines.push(`${shownPath(path)} holds ${countOf(total, 'leak')}.`, ...mergeAdvice(path));
   process.stdout.write(`${lines.map(plainText).join('\n')}\n`);
   return EXIT.done;
 }

@@ -6,7 +6,10 @@ const ACCEPTED = 'leaktight.accepted.json';
 const [first, second] = [testIn('a.test.js', 'first'), testIn('b.test.js', 'second')];
 const firstLeaks = (options) => journal('a.test.js', [leak(first), checked(first)], options);
 const secondLeaks = (options) => journal('b.test.js', [leak(second, { id: '0000000b' }), checked(second)], options);
-const acceptedIds = (project) => JSON.parse(project.read(ACCEPTED)).leaks.map(({ id }) => id);
+const acceptedIds = (project) =>
+  JSON.parse(project.read(ACCEPTED))
+    .leaks.map(({ id }) => id)
+    .sort();
 
 function rerun(project, ...journals) {
   rmSync(project.path('.leaktight'), { recursive: true });
@@ -14,11 +17,12 @@ function rerun(project, ...journals) {
 }
 
 test('accept takes the named leaks, or else all, and says what it did', async () => {
-  const project = projectWith(firstLeaks(), secondLeaks());
+  const project = projectWith(firstLeaks(), secondLeaks(), { '.git': '', '.gitattributes': '*.png binary' });
   expect(await project.cli(['accept', '0000000b'])).toMatchObject({
     code: 0,
-    output: `Accepted 1 leak:\n  + 0000000b  heap: Order, made in src/orders.js > place\n${ACCEPTED} holds 1 leak.\n`,
+    output: `Accepted 1 leak:\n  + 0000000b  heap: Order, made in src/orders.js > place\n${ACCEPTED} holds 1 leak.\nCommit it with .gitattributes, which now lets two branches' additions merge.\n`,
   });
+  expect(project.read('.gitattributes')).toBe(`*.png binary\n${ACCEPTED} merge=union\n`);
   await project.cli(['accept']);
   expect(acceptedIds(project)).toEqual(['0000000a', '0000000b']);
   expect((await project.cli(['accept'])).output).toBe(`No new leak to accept.\n${ACCEPTED} holds 2 leaks.\n`);

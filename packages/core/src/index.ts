@@ -1,7 +1,8 @@
 import './options/connect-platform.ts';
 
 export { type AcceptOutcome, acceptLeaks } from './accepted/accept.ts';
-export { type AcceptedLeak, acceptedFileAbove, acceptedFilePath } from './accepted/accepted-file.ts';
+export { acceptedFileAbove, acceptedFilePath } from './accepted/accepted-file.ts';
+export type { AcceptedLeak } from './accepted/accepted-leak.ts';
 export { type PruneOutcome, pruneAccepted } from './accepted/prune.ts';
 export { type AllocEvent, type AllocHook, setAllocHook } from './allocation/alloc-hook.ts';
 export { expectNoLeaks, findLeaks } from './callback/expect-no-leaks.ts';

@@ -1,3 +1,5 @@
+import { hideFlagsFromCodeCaches } from '@leaktight/heap';
+
 export {
   allowLeaks,
   checkpoint,
@@ -20,3 +22,5 @@ export { CheckerError } from '@leaktight/model';
 export { createTracer } from '@leaktight/platform';
 export { addReportHook, LeakError, report, setReportFile, setReportMode } from '@leaktight/report';
 export { installVitest } from '@leaktight/vitest';
+
+hideFlagsFromCodeCaches();

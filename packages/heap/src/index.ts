@@ -18,6 +18,7 @@ export type { RawHolderLink, RawHolderPath } from './paths/holder-path.ts';
 export { ownerOf, pathTo } from './paths/path-to.ts';
 export { AllocationMeter } from './sampling/allocation-meter.ts';
 export { canTuneEngine, learnEagerly, stopLearning } from './sampling/engine-flags.ts';
+export { hideFlagsFromCodeCaches } from './sampling/hide-flags.ts';
 export type { SampleFrame } from './sampling/profile.ts';
 export { type Sample, type Sampling, startSampling } from './sampling/sampling.ts';
 export { SnapshotFormatError, UnrelatedSnapshotsError } from './snapshot/errors.ts';

@@ -3,7 +3,8 @@ import type { Subject } from '@leaktight/model';
 import type { RunResults } from '../findings/run-results.ts';
 import { ConfigError } from '../options/config-error.ts';
 import { nearestName } from '../options/nearest-name.ts';
-import { type AcceptedLeak, acceptedFilePath, readAcceptedFile, writeAcceptedFile } from './accepted-file.ts';
+import { acceptedFilePath, readAcceptedFile, writeAcceptedFile } from './accepted-file.ts';
+import type { AcceptedLeak } from './accepted-leak.ts';
 import { describeLeak, testLabel } from './describe-leak.ts';
 
 export interface AcceptOutcome {
@@ -28,7 +29,6 @@ function addTo(leaks: Map<string, AcceptedLeak>, leak: AcceptedLeak): void {
 /** The file's leaks by id, each with the tests and causes that the run saw it with added to its own. */
 export function acceptedWithSightings(path: string, results: RunResults): Map<string, AcceptedLeak> {
   const leaks = new Map<string, AcceptedLeak>();
-  // Merging two branches can leave one id twice.
   for (const leak of existsSync(path) ? readAcceptedFile(path) : []) addTo(leaks, leak);
   for (const { id, subject, causes } of sightings(results)) {
     const leak = leaks.get(id);

@@ -1,33 +1,17 @@
 import { existsSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { byText } from '../findings/read-findings.ts';
 import { ConfigError } from '../options/config-error.ts';
 import { projectRoot } from '../options/current.ts';
 import { errorMessage } from '../options/disk.ts';
 import { locatorIn, parseJson, readTextFile, refuseNewerVersion } from '../options/json-file.ts';
 import { findUpwards } from '../options/project.ts';
 import { checkShape, type Shape } from '../options/shape.ts';
+import type { AcceptedLeak } from './accepted-leak.ts';
+import { acceptedText, withCommasRestored } from './layout.ts';
 
 const FILE_NAME = 'leaktight.accepted.json';
 const VERSION = 1;
 const LIMIT_MIB = 32;
-
-/** What a run must do to see a leak, besides tracking resources. */
-export type Check = 'replay' | 'snapshot' | 'strict';
-
-export interface AcceptedLeak {
-  id: string;
-  /** For the reader, as is `where`. */
-  what: string;
-  where?: string;
-  /** The user's own note, which rewriting keeps. */
-  reason?: string;
-  foundBy?: Check;
-  /** Each is a file and names joined by ` > `. */
-  tests: string[];
-  /** Keys of the statements that keep it. A run that meets one need not prove the leak again. */
-  causes?: string[];
-}
 
 const text: Shape = { type: 'text' };
 const LEAK_FIELDS: Record<keyof AcceptedLeak, Shape> = {
@@ -54,20 +38,26 @@ export const existingAcceptedFile = (): string | undefined => acceptedFileAbove(
 
 export const acceptedFilePath = (): string => existingAcceptedFile() ?? join(projectRoot(), FILE_NAME);
 
-function parse(path: string, content: string): unknown {
+/** Undefined also where a merge has run two entries into one, since `JSON.parse` would drop the first in silence. */
+function parseQuickly(content: string): unknown {
   try {
-    return JSON.parse(content);
+    const value = JSON.parse(content);
+    return value.leaks.length === content.split(/"id"\s*:/).length - 1 ? value : undefined;
   } catch {
-    // The full parser is loaded only to forgive a trailing comma or to say what is wrong.
-    const value = parseJson(path, content, { comments: false });
-    if (value === undefined) throw new ConfigError(`${path}: the file is empty. Restore it or delete it.`);
-    return value;
+    return undefined;
   }
+}
+
+function parse(path: string, content: string): unknown {
+  // The full parser is loaded only to forgive a trailing comma or to say what is wrong.
+  const value = parseQuickly(content) ?? parseJson(path, content, { comments: false });
+  if (value === undefined) throw new ConfigError(`${path}: the file is empty. Restore it or delete it.`);
+  return value;
 }
 
 /** Throws `ConfigError` for a damaged or newer file. */
 export function readAcceptedFile(path: string): AcceptedLeak[] {
-  const content = readTextFile(path, LIMIT_MIB);
+  const content = withCommasRestored(readTextFile(path, LIMIT_MIB));
   const value = parse(path, content);
   refuseNewerVersion(path, value, VERSION);
   const locate = locatorIn(path, content);
@@ -77,20 +67,9 @@ export function readAcceptedFile(path: string): AcceptedLeak[] {
   return leaks;
 }
 
-/** Sorted, and in place only once it is whole. */
+/** The new file is in place only once it is whole. */
 export function writeAcceptedFile(path: string, leaks: AcceptedLeak[]): void {
-  const sorted = leaks
-    .map(({ id, what, where, reason, foundBy, tests, causes }) => ({
-      id,
-      what,
-      where,
-      reason,
-      foundBy,
-      tests: [...new Set(tests)].sort(),
-      causes: causes?.length ? [...new Set(causes)].sort() : undefined,
-    }))
-    .sort((a, b) => byText(a.id, b.id));
-  const content = `${JSON.stringify({ version: VERSION, leaks: sorted }, null, 2)}\n`;
+  const content = acceptedText(VERSION, leaks, existsSync(path) ? readAcceptedFile(path) : []);
   if (Buffer.byteLength(content) > LIMIT_MIB * 2 ** 20) {
     throw new ConfigError(
       `${path}: the file would be over the limit of ${LIMIT_MIB} MiB. Use ignore rules for some leaks.`,

@@ -1,5 +1,6 @@
 import { errorMessage, statSync } from '../options/disk.ts';
-import { type AcceptedLeak, existingAcceptedFile, readAcceptedFile } from './accepted-file.ts';
+import { existingAcceptedFile, readAcceptedFile } from './accepted-file.ts';
+import type { AcceptedLeak } from './accepted-leak.ts';
 
 export interface AcceptedIds {
   ids: ReadonlySet<string>;

@@ -2,7 +2,7 @@ import { type Finding, type Subject, userFrame } from '@leaktight/model';
 import type { CheckMode } from '../findings/run-results.ts';
 import { installedPath } from '../ids/installed-path.ts';
 import { bareFunctionName, holderName } from '../ids/leak-id.ts';
-import type { AcceptedLeak, Check } from './accepted-file.ts';
+import type { AcceptedLeak, Check } from './accepted-leak.ts';
 
 export function testLabel({ scope, file, names }: Subject): string {
   const label = [file, ...names].filter((part) => part !== '').join(' > ');

@@ -1,6 +1,7 @@
 import type { FileResults, RunResults } from '../findings/run-results.ts';
 import { acceptedWithSightings, sightings } from './accept.ts';
-import { type AcceptedLeak, acceptedFilePath, type Check, writeAcceptedFile } from './accepted-file.ts';
+import { acceptedFilePath, writeAcceptedFile } from './accepted-file.ts';
+import type { AcceptedLeak, Check } from './accepted-leak.ts';
 import { testLabel } from './describe-leak.ts';
 
 export interface PruneOutcome {

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { acceptLeaks } from '../../src/accepted/accept.ts';
+import { acceptedIds } from '../../src/accepted/accepted-ids.ts';
 import { pruneAccepted } from '../../src/accepted/prune.ts';
 import { FileRecord } from '../../src/findings/file-record.ts';
 import { readFindings } from '../../src/findings/read-findings.ts';
@@ -69,6 +70,7 @@ describe('accepting', () => {
     [`<<<<<<< HEAD\n${versionOne}`, 'unresolved merge conflict'],
     [`// why\n${versionOne}`, 'cannot hold comments'],
     ['{"version": 2, "entries": {}}', 'format version 2'],
+    [versionOne.replace(/},\n {4}{/, ','), 'the key "id" appears twice'],
     ['{"version": 1}', '"leaks" is missing'],
     [versionOne.replace(/"id": "./, '"id": "'), 'an id is eight'],
   ])('leaves a damaged or newer file alone, and says why (%#)', (content, message) => {
@@ -78,6 +80,23 @@ describe('accepting', () => {
     expect(() => pruneAccepted(results)).toThrow(message);
     expect(acceptedText()).toBe(content);
     expect(failing()[0].notes[0]).toMatch(message);
+  });
+});
+
+describe('causes', () => {
+  const keptBy = (...causes) => heapLeak({ causes });
+
+  test('are gathered from all tests, and lead to the accepted id', () => {
+    enterProject(source);
+    const [{ id }] = acceptLeaks(run((check) => [check(a, [keptBy('k1')]), check(b, [keptBy('k2', 'k1')])])).added;
+    expect(Object.fromEntries(acceptedIds().idsByCause)).toEqual({ k1: [id], k2: [id] });
+  });
+
+  test('an entry that was known by its cause survives pruning', () => {
+    enterProject(source);
+    const [{ id }] = acceptLeaks(run((check) => check(a, [keptBy('k1')]))).added;
+    expect(pruneAccepted(run((check, record) => [record.accepted(a, id), check(a)])).total).toBe(1);
+    expect(pruneAccepted(run((check) => check(a))).total).toBe(0);
   });
 });
 
@@ -113,7 +132,7 @@ describe('pruning', () => {
     enterProject({ ...source, [FILE]: versionOne });
     configure(options);
     expect(removedBy(run(work))).toEqual(removed);
-    expect(JSON.parse(acceptedText()).leaks).toHaveLength(2 - removed.length);
+    expect(acceptedIds().ids.size).toBe(2 - removed.length);
   });
 
   test('says why it keeps a leak', () => {

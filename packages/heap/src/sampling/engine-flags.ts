@@ -15,17 +15,36 @@ const TESTED_VERSIONS = /^1[1-4]\./;
 /** Flags hold for the whole process, so a worker thread would slow the tests of the others. */
 export const canTuneEngine = isMainThread && TESTED_VERSIONS.test(process.versions.v8);
 
-/** Until the result is called, a function gets its type feedback on its first call, and not on about its eighth. */
-export function learnEagerly(): () => void {
-  setFlagsFromString('--no-lazy-feedback-allocation');
-  return () => setFlagsFromString('--lazy-feedback-allocation');
+/** The flags that are switched off now, and that the user had on. */
+const switchedOff = new Set<string>();
+
+function switchOff(flag: string): () => void {
+  setFlagsFromString(`--no-${flag}`);
+  switchedOff.add(flag);
+  return () => {
+    switchedOff.delete(flag);
+    setFlagsFromString(`--${flag}`);
+  };
 }
+
+/** Until the result is called, a function gets its type feedback on its first call, and not on about its eighth. */
+export const learnEagerly = (): (() => void) => switchOff('lazy-feedback-allocation');
 
 /** Until the result is called, inline caches are used but not added to. Each miss is then slow. */
 export function stopLearning(): () => void {
   const before = cachedDataVersionTag();
-  setFlagsFromString('--no-use-ic');
+  const restore = switchOff('use-ic');
   // The tag hashes the flags, and is the only way to tell that the user had set this one.
-  const wasOn = cachedDataVersionTag() !== before;
-  return () => wasOn && setFlagsFromString('--use-ic');
+  if (cachedDataVersionTag() !== before) return restore;
+  switchedOff.delete('use-ic');
+  return () => undefined;
+}
+
+export function withUsersFlags<Result>(work: () => Result): Result {
+  for (const flag of switchedOff) setFlagsFromString(`--${flag}`);
+  try {
+    return work();
+  } finally {
+    for (const flag of switchedOff) setFlagsFromString(`--no-${flag}`);
+  }
 }

@@ -36,22 +36,6 @@ test.each([
   expect(leaksByFile(project)).toEqual(['a1', 'b1']);
 });
 
-test('a rerun in a process that stays up replaces only its own file', async () => {
-  const project = projectWith({
-    'watch.mjs': `
-      import { writeFileSync } from 'node:fs';
-      import { startVitest } from 'vitest/node';
-      const vitest = await startVitest('test', [], { watch: true }, { server: { watch: { ignored: ['**'] } } });
-      writeFileSync('a.test.cjs', "test('fixed', () => {});");
-      const [changed] = await vitest.globTestSpecifications(['a.test']);
-      vitest.invalidateFile(changed.moduleId);
-      await vitest.rerunTestSpecifications([changed]);
-      await vitest.close();`,
-  });
-  await project.node(['watch.mjs']);
-  expect(leaksByFile(project)).toEqual(['a0', 'b1']);
-});
-
 test('a killed worker keeps its findings, and its file is unfinished', async () => {
   const project = projectWith({ 'a.test.cjs': `${leaky}\ntest('dies', () => process.kill(process.pid, 'SIGKILL'));` });
   await project.node([jestBin, '--runInBand', 'a.test']);

@@ -1,15 +1,8 @@
-import { readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { Project } from './support/project.js';
+import { example } from './support/example.js';
 
 const mochaBin = fileURLToPath(new URL('../node_modules/mocha/bin/mocha.js', import.meta.url));
-
-function example(name) {
-  const folder = new URL(`../examples/${name}/`, import.meta.url);
-  const files = readdirSync(folder, { withFileTypes: true }).filter((entry) => entry.isFile());
-  return new Project(Object.fromEntries(files.map(({ name }) => [name, readFileSync(new URL(name, folder))])));
-}
 
 test('examples/using', async () => {
   const { tests } = await example('using').vitest();

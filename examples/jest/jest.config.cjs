@@ -1,1 +1,3 @@
-module.exports = { testEnvironment: 'leaktight/jest', testMatch: ['**/*.test.cjs'] };
+const { withLeaktight } = require('leaktight/jest/config');
+
+module.exports = withLeaktight({ testMatch: ['**/*.test.cjs'] });

@@ -1,3 +1,3 @@
-export default {
-  test: { setupFiles: ['leaktight/vitest'] },
-};
+import leaktight from 'leaktight/vitest/plugin';
+
+export default { plugins: [leaktight()] };

@@ -23,7 +23,7 @@ const JEST_DEFAULTS = { testEnvironment: 'leaktight/jest', transform: {}, testMa
 export const jestConfig = (config = {}) => `module.exports = ${JSON.stringify({ ...JEST_DEFAULTS, ...config })};`;
 
 /** Variables of the outer run that would change how a child runner behaves. */
-const INHERITED = /^(VITEST|JEST|LEAKTIGHT_|GITHUB_|NODE_ENV$|CI$|FORCE_COLOR$|TEST$|MODE$)/;
+const INHERITED = /^(VITEST|JEST|LEAKTIGHT_|GITHUB_|npm_config_user_agent$|NODE_ENV$|CI$|FORCE_COLOR$|TEST$|MODE$)/;
 
 export function childEnvironment(extra = {}) {
   const kept = Object.entries(process.env).filter(([name]) => !INHERITED.test(name));
@@ -59,9 +59,9 @@ export class Project {
   }
 
   /** Resolves to `{ code, signal, stdout, stderr, output }`. */
-  node(args, { env } = {}) {
+  node(args, { env, folder = '.' } = {}) {
     const child = spawn(nodePath, args, {
-      cwd: this.dir,
+      cwd: this.path(folder),
       env: childEnvironment(env),
       stdio: ['ignore', 'pipe', 'pipe'],
       timeout: 280_000,

@@ -1,4 +1,5 @@
 import nodeFs from 'node:fs';
+import { host } from './host.ts';
 import { onRealDisk } from './real-disk.ts';
 
 // Saved at load: tests may share this realm, and fake or spy on any of these.
@@ -23,10 +24,11 @@ const FILE_FUNCTIONS = [
   'writeSync',
 ] as const;
 
+/** The checker's own file work: no mock diverts it, and it is never taken for a test's. */
 export const fs = Object.fromEntries(
   FILE_FUNCTIONS.map((name) => {
     const saved = nodeFs[name];
-    return [name, (...args: unknown[]) => onRealDisk(() => Reflect.apply(saved, nodeFs, args))];
+    return [name, (...args: unknown[]) => host.untracked(() => onRealDisk(() => Reflect.apply(saved, nodeFs, args)))];
   }),
 ) as Pick<typeof nodeFs, (typeof FILE_FUNCTIONS)[number]>;
 

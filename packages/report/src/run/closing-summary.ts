@@ -1,6 +1,7 @@
-import { countOf, formatCount, plainText, shortText, userFrame } from '@leaktight/model';
-import type { LeakEntry, RunSummary } from './run-summary.ts';
-import { countWith, excusedCount, extentOf, leakedThing } from './wording.ts';
+import { countOf, formatCount, frameToChange, plainText, shortText } from '@leaktight/model';
+import { type Cause, groupByCause } from './group-by-cause.ts';
+import type { LeakStatus, RunSummary } from './run-summary.ts';
+import { excusedCount, leakedThing, reachOf } from './wording.ts';
 
 /** How many of the tests that ran were checked, and why the others were not. Skipped tests do not count. */
 export interface RunCoverage {
@@ -27,15 +28,16 @@ export interface ClosingSummary extends RunSummary {
 const LINES_OF_A_KIND = 20;
 const LABEL_WIDTH = 13;
 
+const causesWith = (status: LeakStatus, { leaks }: RunSummary): Cause[] =>
+  groupByCause(leaks.filter((leak) => leak.status === status));
+
 function headline(summary: ClosingSummary): string {
   const { ran, checked } = summary.coverage;
   const remembered = summary.rememberedTests;
-  const [errors, warnings, excused] = [
-    countWith('error', summary),
-    countWith('warning', summary),
-    excusedCount(summary),
-  ];
-  const isComplete = checked > 0 && summary.problems.length === 0;
+  const errors = causesWith('error', summary).length;
+  const warnings = causesWith('warning', summary).length;
+  const excused = excusedCount(summary);
+  const isComplete = checked > 0 && summary.problems.length + summary.coverage.withoutChecker.length === 0;
   const parts = [
     `${formatCount(checked)} of ${countOf(ran, 'test')} checked`,
     errors > 0 ? countOf(errors, 'leak') : isComplete && (excused > 0 ? 'no new leaks' : 'no leaks'),
@@ -46,11 +48,12 @@ function headline(summary: ClosingSummary): string {
   return `leaktight: ${parts.filter(Boolean).join(', ')}`;
 }
 
-function causeText(leak: LeakEntry): string {
-  const { finding, id } = leak;
-  const frame = userFrame(finding.stack);
+function causeText(cause: Cause): string {
+  const [{ finding }] = cause;
+  const reach = reachOf(cause.flatMap(({ seenIn }) => seenIn));
+  const frame = frameToChange(finding);
   const place = frame ? ` at ${frame.file}:${frame.line}` : finding.path ? ` held by ${finding.path.root}` : '';
-  return `${shortText(leakedThing(finding), 80)}${place}, ${extentOf(leak)} (${id})`;
+  return `${shortText(leakedThing(finding), 80)}${place}, ${reach} (${cause.map(({ id }) => id).join(', ')})`;
 }
 
 function uncheckedText({ reason, tests, files }: RunCoverage['unchecked'][number]): string {
@@ -66,8 +69,8 @@ function rows(label: string, texts: string[]): string[] {
 
 /** The few lines that end a run. With nothing to act on, they are one. */
 export function renderClosingSummary(summary: ClosingSummary): string {
-  const { leaks, coverage, problems, tooFew, command } = summary;
-  const causes = (status: LeakEntry['status']) => leaks.filter((leak) => leak.status === status).map(causeText);
+  const { coverage, problems, tooFew, command } = summary;
+  const causes = (status: LeakStatus) => causesWith(status, summary).map(causeText);
   const toActOn = [
     ...rows('leak', causes('error')),
     ...rows('warning', causes('warning')),

@@ -1,5 +1,5 @@
 import { countOf, type Finding, formatBytes, formatCount, type Subject } from '@leaktight/model';
-import type { LeakEntry, LeakStatus, RunSummary } from './run-summary.ts';
+import type { LeakEntry, LeakStatus, RunSummary, Sighting } from './run-summary.ts';
 
 /** Whole and unescaped: each format makes it safe in its own way. */
 export function subjectName({ file, names }: Subject): string {
@@ -10,11 +10,17 @@ export function leakedThing({ className, name }: Finding): string {
   return name ? `${className} ${name}` : className;
 }
 
+/** `in 3 tests`. A test with several sightings counts once. */
+export function reachOf(sightings: Sighting[]): string {
+  const scopes = new Set(sightings.map(({ subject }) => subject.scope));
+  const [onlyScope = 'place'] = scopes.size === 1 ? scopes : [];
+  const subjects = new Set(sightings.map(({ subject }) => `${subject.scope} ${subjectName(subject)}`));
+  return `in ${countOf(subjects.size, onlyScope)}`;
+}
+
 /** How much is leaked, and how widely: `1.2 kB in 3 tests`. */
 export function extentOf({ bytes, count, seenIn }: LeakEntry): string {
-  const scopes = new Set(seenIn.map(({ subject }) => subject.scope));
-  const [onlyScope = 'place'] = scopes.size === 1 ? scopes : [];
-  return `${bytes ? formatBytes(bytes) : `${formatCount(count)} left`} in ${countOf(seenIn.length, onlyScope)}`;
+  return `${bytes ? formatBytes(bytes) : `${formatCount(count)} left`} ${reachOf(seenIn)}`;
 }
 
 const EXCUSED_BY = { rule: 'by a rule', allowance: 'by allowLeaks', budget: 'by a budget' };

@@ -1,0 +1,76 @@
+import { expect, test } from 'vitest';
+import { Project } from './support/project.js';
+import { CLEAN, JEST_BASE, LEAKY, QUICK, summariesIn, wrappedConfig } from './support/set-up.js';
+import { expectVerdictsByTitle } from './support/verdicts.js';
+
+const only = (name, config) => ({ transform: {}, displayName: name, testMatch: [`**/${name}*.test.cjs`], ...config });
+
+const customEnvironment = `const { TestEnvironment } = require('jest-environment-node');
+module.exports = class extends TestEnvironment {
+  handleTestEvent({ name }) { if (name === 'test_fn_start') this.global.fromEnvironment = true; }
+};`;
+
+test('withLeaktight checks projects, presets, custom environments and docblocks, each test once', async () => {
+  const projects = [
+    only('docblock'),
+    only('preset', { preset: './preset/jest-preset.js' }),
+    only('both', { testEnvironment: 'leaktight/jest' }),
+    '<rootDir>/own',
+  ];
+  const project = new Project({
+    'jest.config.cjs': wrappedConfig(`async () => (${JSON.stringify({ projects, testSequencer: './order.cjs' })})`),
+    'order.cjs': `module.exports = class {
+      sort(tests) { console.error('in my order'); return tests; }
+      cacheResults() {}
+    };`,
+    'preset/jest-preset.js': `module.exports = { testEnvironment: __dirname + '/environment.js', globals: { fromPreset: true } };`,
+    'preset/environment.js': customEnvironment,
+    // In two parts, or Vitest would take the docblock for this file's.
+    'docblock.test.cjs': `/** @jest-${'environment'} jsdom */
+      test('leaks in a page', () => { window.addEventListener('resize', () => {}); });
+      test('sees no settings', () => { expect(Object.keys(globalThis).join()).not.toContain('leaktight'); });`,
+    'preset.test.cjs': `${LEAKY} test('has both', () => { expect([fromPreset, fromEnvironment]).toEqual([true, true]); });`,
+    'both.test.cjs': LEAKY,
+    'own/jest.config.cjs': `module.exports = ${JSON.stringify(JEST_BASE)};`,
+    'own/own.test.cjs': LEAKY,
+  });
+  const run = await project.jest(['--maxWorkers=1', '--workerIdleMemoryLimit=2GB', '--reporters=default']);
+  expectVerdictsByTitle(run, 6);
+  for (const { message } of run.tests) expect(message.split('this test lea').length).toBeLessThanOrEqual(2);
+  expect(summariesIn(run).map(([first]) => first)).toEqual(['leaktight: 6 of 6 tests checked, 4 leaks']);
+  expect(run.stderr).toContain('in my order');
+  expect(run.stderr).not.toContain('Validation Warning');
+});
+
+test('each shard sums up its own tests, says why some were not checked, and obeys minChecked', async () => {
+  const project = new Project({
+    'jest.config.cjs': wrappedConfig(undefined, { ...QUICK, heap: 'replay', noReplay: ['b.*'], minChecked: 100 }),
+    'a.test.cjs': CLEAN,
+    'b.test.cjs': CLEAN + CLEAN,
+  });
+  const runs = [await project.jest(['--shard=1/2']), await project.jest(['--shard=2/2'])];
+  expect(runs.map((run) => [run.code, ...summariesIn(run)[0]]).sort()).toEqual([
+    [0, 'leaktight: 1 of 1 test checked, no leaks'],
+    [
+      1,
+      'leaktight: 0 of 2 tests checked',
+      'not checked 2 tests in b.test.cjs: its file matches "noReplay"',
+      'failed 0% of the tests were checked, and minChecked is 100',
+      'next npx leaktight report',
+    ],
+  ]);
+});
+
+test('a wrong option or config is refused where it is given', async () => {
+  const script = `const { withLeaktight } = require('leaktight/jest/config');
+    const { leaktight } = require('leaktight/vitest/plugin');
+    const ignore = [{ reason: 'r', when: () => true }];
+    for (const call of [() => withLeaktight({}, { minCheked: 1 }), () => withLeaktight('x'), () => leaktight({ ignore })]) {
+      try { call(); } catch (error) { console.log(error.message); }
+    }`;
+  expect((await new Project().node(['-e', script])).stdout.trim().split('\n')).toEqual([
+    expect.stringMatching(/^withLeaktight\(\).*minCheked.*minChecked/),
+    expect.stringMatching(/^withLeaktight\(\) needs a Jest config/),
+    expect.stringMatching(/^leaktight\(\): "when" is a function.*configure\(\)/),
+  ]);
+});

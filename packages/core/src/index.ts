@@ -45,7 +45,9 @@ export { currentAllowances, currentSubject, isReplaying } from './running/curren
 export { allowLeaks, skipReplay } from './running/exemption-api.ts';
 export type { FileDescription, LateFailure, TestOutcome } from './running/file-description.ts';
 export { enterRealm } from './running/realm.ts';
+export { excuseCheckerTime } from './scope/checker-time.ts';
 export type { ClassCount } from './scope/class-counts.ts';
+export { concludeDeferredScopes } from './scope/deferred-scopes.ts';
 export type { StateDifference } from './scope/difference-dump.ts';
 export { HeapCheckpoint } from './scope/heap-checkpoint.ts';
 export { checkpoint, type HeapState } from './scope/heap-state.ts';

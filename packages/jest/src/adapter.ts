@@ -4,6 +4,7 @@ import { writeNoticeOnce } from '@leaktight/platform';
 import { CircusRun } from './circus-run.ts';
 import { type Internals, openInternals, UnsupportedJestError } from './internals.ts';
 import type { JestFile, JestGlobals } from './jest-file.ts';
+import { SourceCache } from './source-cache.ts';
 import { V8Coverage } from './v8-coverage.ts';
 
 type Handler = (event: Circus.Event, state: Circus.State) => void | Promise<void>;
@@ -18,6 +19,7 @@ function sayUnsupported(why: string): void {
 /** The environment's side of the check. Where Jest is not as expected, it says so once and lets the tests run. */
 export class JestAdapter {
   readonly #file: JestFile;
+  readonly #sources: SourceCache;
   #v8Coverage: V8Coverage | undefined;
   #awaitsSetup = false;
   #uninitialized: Internals | undefined;
@@ -26,9 +28,11 @@ export class JestAdapter {
   constructor(file: JestFile) {
     this.#file = file;
     enterRealm(file.environment.global);
+    this.#sources = new SourceCache(file.path);
   }
 
   environmentReady(): void {
+    this.#sources.stopLooking();
     const { collectCoverage, coverageProvider } = this.#file.globalConfig;
     if (collectCoverage && coverageProvider === 'v8') this.#v8Coverage = new V8Coverage();
     this.#awaitsSetup = true;
@@ -47,6 +51,7 @@ export class JestAdapter {
   }
 
   close(): void {
+    this.#sources.stopLooking();
     this.#v8Coverage?.stopLooking();
     if (this.#awaitsSetup) sayUnsupported(`the test runner sent no events (${this.#file.projectConfig.testRunner})`);
     // A file that failed to load never ran.
@@ -75,7 +80,7 @@ export class JestAdapter {
     const globals = event.runtimeGlobals as unknown as JestGlobals;
     globals?.expect?.extend?.(leakMatchers(this.#file.environment.global));
     this.#uninitialized = openInternals(this.#file, event, state);
-    this.#run = new CircusRun(this.#file, state, globals, this.#uninitialized, this.#v8Coverage);
+    this.#run = new CircusRun(this.#file, state, globals, this.#uninitialized, this.#sources, this.#v8Coverage);
   }
 }
 

@@ -1,12 +1,13 @@
 import { relative } from 'node:path';
 import { types } from 'node:util';
 import type { Circus } from '@jest/types';
-import { FileCheck, saveIstanbulCounts } from '@leaktight/core';
+import { concludeDeferredScopes, excuseCheckerTime, FileCheck, saveIstanbulCounts } from '@leaktight/core';
 import { realTimers } from '@leaktight/resources';
 import { HeldResults } from './held-results.ts';
 import type { Internals } from './internals.ts';
 import type { JestFile, JestGlobals } from './jest-file.ts';
 import { JestReplayer } from './replayer.ts';
+import type { SourceCache } from './source-cache.ts';
 import { hooksOf, innermostBlockWithAllTests, type JestSuite, type JestTest, Tree, testsIn } from './tree.ts';
 import type { V8Coverage } from './v8-coverage.ts';
 
@@ -19,6 +20,8 @@ export class CircusRun {
   readonly #check: FileCheck;
   readonly #replayer: JestReplayer;
   readonly #tree: Tree;
+  /** Ends the time limit of each test and hook that is running. */
+  readonly #limits = new Map<Circus.TestEntry | Circus.Hook, () => void>();
   #results: HeldResults | undefined;
   #replayBeforeTeardownOf: Circus.DescribeBlock | undefined;
   #abandoned = false;
@@ -28,6 +31,7 @@ export class CircusRun {
     state: Circus.State,
     globals: JestGlobals,
     internals: Internals,
+    sources: SourceCache,
     v8Coverage?: V8Coverage,
   ) {
     const root = file.projectConfig.rootDir;
@@ -44,6 +48,8 @@ export class CircusRun {
       project: file.projectConfig.id,
       shard: shard && { index: shard.shardIndex, count: shard.shardCount },
       realm: this.#realm,
+      isolated: true,
+      loadedModules: () => sources.paths(),
       beforeAll: globals.beforeAll,
     });
     this.#replayer = new JestReplayer(file, state, globals.expect, internals, this.#check);
@@ -64,8 +70,16 @@ export class CircusRun {
         return this.#check.testNotRun(this.#tree.test(event.test));
       case 'test_done':
         return this.#testDone(this.#tree.test(event.test));
+      case 'test_fn_start':
+        return this.#limitStarts(event.test);
+      case 'test_fn_success':
+      case 'test_fn_failure':
+        return this.#limitEnds(event.test);
       case 'hook_start':
         return this.#hookStarted(event.hook);
+      case 'hook_success':
+      case 'hook_failure':
+        return this.#limitEnds(event.hook);
       case 'run_describe_finish':
         return this.#suiteEnded(this.#tree.suite(event.describeBlock));
       case 'run_finish':
@@ -104,15 +118,32 @@ export class CircusRun {
 
   async #testDone(test: JestTest): Promise<void> {
     const { entry } = test;
+    // Jest sends no end for a body that it left out because a hook failed.
+    this.#limitEnds(entry);
     // A `test.failing` that passes has thrown part of the way through.
-    const error = await this.#check.testEnded(test, entry.errors.length > 0 || entry.failing ? 'failed' : 'passed');
+    const hasPassed = (): boolean => entry.errors.length === 0 && !entry.failing;
+    entry.errors.push(...(await concludeDeferredScopes(test, hasPassed())));
+    const error = await this.#check.testEnded(test, hasPassed() ? 'passed' : 'failed');
     if (error) entry.errors.push(error);
   }
 
   #hookStarted(hook: Circus.Hook): void | Promise<void> {
-    if (hook.type !== 'afterAll' || hook !== hooksOf(hook.parent, 'afterAll')[0]) return;
+    if (hook.type !== 'afterAll' || hook !== hooksOf(hook.parent, 'afterAll')[0]) return this.#limitStarts(hook);
     const suite = this.#tree.suite(hook.parent);
-    return this.#replayIfDue(suite).then(() => this.#replayer.recordSuiteTeardown(suite));
+    return this.#replayIfDue(suite).then(() => {
+      this.#replayer.recordSuiteTeardown(suite);
+      this.#limitStarts(hook);
+    });
+  }
+
+  #limitStarts(timed: Circus.TestEntry | Circus.Hook): void {
+    this.#limitEnds(timed);
+    this.#limits.set(timed, excuseCheckerTime(timed.timeout || this.#state.testTimeout).end);
+  }
+
+  #limitEnds(timed: Circus.TestEntry | Circus.Hook): void {
+    this.#limits.get(timed)?.();
+    this.#limits.delete(timed);
   }
 
   async #suiteEnded(suite: JestSuite): Promise<void> {

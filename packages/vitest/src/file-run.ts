@@ -17,6 +17,7 @@ import {
 } from './private-api/shapes.ts';
 import { silence } from './private-api/silence.ts';
 import { setRecordsAside } from './private-api/task-records.ts';
+import { withoutCheckerTime } from './private-api/test-timeout.ts';
 import { wrapWholeTests } from './private-api/whole-tests.ts';
 import { RealRun } from './real-run.ts';
 import { type Enqueue, VitestReplayer } from './replayer.ts';
@@ -62,6 +63,7 @@ export class FileRun {
     const { runner, api } = this;
     const own = this.#own;
     const real = this.#real;
+    const controllers = api.realm.AbortController.prototype;
     const hooks: Partial<Runner> = {
       onBeforeRunSuite: async (suite) => {
         if (gateKindOf(suite.id)) return this.#gateReached(suite);
@@ -86,7 +88,8 @@ export class FileRun {
         // A sample costs in proportion to its stack, so a replay starts on an empty one.
         if (this.#replaying)
           return withDeadline(() => Promise.resolve().then(body), this.check.replayDeadline(this.#nodes.test(test)));
-        return test.concurrent ? this.check.runAs(this.#nodes.test(test), body) : body();
+        const timed = () => withoutCheckerTime(test, body, controllers);
+        return test.concurrent ? this.check.runAs(this.#nodes.test(test), timed) : timed();
       },
       onAfterRunTask: async (test) => {
         // Vitest wraps this hook on the instance to count failures towards `bail`.

@@ -1,6 +1,7 @@
 import { FileCheck } from '@leaktight/core';
 import { writeNotice } from '@leaktight/platform';
 import { FileRun } from './file-run.ts';
+import { isIsolated, loadedModules } from './private-api/loaded-modules.ts';
 import { override } from './private-api/override.ts';
 import { missingFromApi, missingFromRunner, type Runner, type VitestApi, workerStateOf } from './private-api/shapes.ts';
 
@@ -34,8 +35,10 @@ export function installVitest(api: VitestApi): void {
 function beginFile(api: VitestApi, file: string): void {
   if (collecting.get(api.realm)?.file === file) return;
   const { realm, beforeAll } = api;
-  const { root, name: project } = workerStateOf(api).config;
-  const check = new FileCheck({ runner: 'vitest', file, root, project, realm, beforeAll });
+  const worker = workerStateOf(api);
+  const { root, name: project } = worker.config;
+  const modules = { isolated: isIsolated(worker), loadedModules: () => loadedModules(worker) };
+  const check = new FileCheck({ runner: 'vitest', file, root, project, realm, beforeAll, ...modules });
   collecting.set(api.realm, { file, check });
 }
 

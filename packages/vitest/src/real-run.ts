@@ -1,4 +1,4 @@
-import type { FileCheck, TestOutcome } from '@leaktight/core';
+import { concludeDeferredScopes, type FileCheck, type TestOutcome } from '@leaktight/core';
 import { failTask } from './private-api/fail-task.ts';
 import type { ScopedFixtures } from './private-api/scoped-fixtures.ts';
 import type { Task } from './private-api/shapes.ts';
@@ -41,6 +41,7 @@ export class RealRun {
   }
 
   async testRetries(test: Task): Promise<void> {
+    await concludeDeferredScopes(this.nodes.test(test), false);
     await this.check.testEnded(this.nodes.test(test), 'failed');
     this.check.testStarted(this.nodes.test(test));
   }
@@ -48,7 +49,9 @@ export class RealRun {
   async testEnded(test: Task): Promise<void> {
     if (!this.#running.delete(test)) return;
     this.#excuseWorkerFixture(test);
-    const error = await this.check.testEnded(this.nodes.test(test), outcomeOf(test));
+    const node = this.nodes.test(test);
+    for (const error of await concludeDeferredScopes(node, outcomeOf(test) === 'passed')) failTask(test, error);
+    const error = await this.check.testEnded(node, outcomeOf(test));
     if (error) failTask(test, error);
   }
 

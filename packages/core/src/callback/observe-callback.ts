@@ -6,7 +6,9 @@ import { withoutDuplicates } from '../funnel/without-duplicates.ts';
 import { FileResources } from '../ledger/file-resources.ts';
 import type { Options } from '../options/options.ts';
 import type { Candidate } from '../replay/candidate.ts';
+import { replayDeadline, withDeadline } from '../replay/deadline.ts';
 import { withReplaySession } from '../replay/open-session.ts';
+import { onCheckerTimeAsync } from '../scope/checker-time.ts';
 import { CallbackReplayer } from './callback-replayer.ts';
 
 /** The callback passed once but not again, so nothing can be said of its leaks. */
@@ -25,8 +27,10 @@ let previousCheck: Promise<unknown> = Promise.resolve();
 
 export async function observeCallback(check: CallbackCheck): Promise<Observation[]> {
   // What the first call sets up may serve later tests, so it is left to whoever checks those.
+  const start = now();
   await check.callback();
-  const result = previousCheck.then(() => observeWarmCallback(check));
+  const firstMs = now() - start;
+  const result = onCheckerTimeAsync(() => previousCheck.then(() => observeWarmCallback(check, firstMs)));
   previousCheck = result.then(
     () => undefined,
     () => undefined,
@@ -34,13 +38,16 @@ export async function observeCallback(check: CallbackCheck): Promise<Observation
   return result;
 }
 
-async function observeWarmCallback({ callback, options, realm }: CallbackCheck): Promise<Observation[]> {
+async function observeWarmCallback(
+  { callback, options, realm }: CallbackCheck,
+  firstMs: number,
+): Promise<Observation[]> {
   const suite = { name: '', parent: undefined };
   const test: TestNode = { name: callback.name || 'the callback', parent: suite, concurrent: false };
   const resources = new FileResources(realm);
   try {
     resources.ownerStarted(suite);
-    const candidate = await weigh(test, callback, resources);
+    const candidate = await weigh(test, () => withDeadline(callback, replayDeadline(firstMs)), resources);
     resources.ownerEnded(suite);
     await resources.teardownDone();
     const replayer = new CallbackReplayer(callback, candidate.durationMs);
@@ -70,7 +77,7 @@ async function weigh(test: TestNode, callback: () => unknown, resources: FileRes
     meter.stop();
     throw new NotRepeatableError('The callback was not checked: it fails when run again', { cause });
   }
-  const candidate = { test, weight: meter.stop(), durationMs: now() - start };
+  const candidate = { test, runs: 0, weight: meter.stop(), durationMs: now() - start };
   resources.ownerEnded(test);
   return candidate;
 }

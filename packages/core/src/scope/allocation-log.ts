@@ -1,9 +1,11 @@
 import { AllocationMeter, type Sample, type Sampling, startSampling } from '@leaktight/heap';
-import { untracked } from '@leaktight/resources';
+import { now, untracked } from '@leaktight/resources';
+import { addCheckerTime } from './checker-time.ts';
 import { SamplingWatchdog } from './sampling-watchdog.ts';
 
 /** Seeing every allocation costs about 3 µs each, so this many bytes of small objects take about a second. */
 const EXACT_BYTES = 16 * 2 ** 20;
+const EXACT_MS = 1000;
 const WATCHDOG_MS = 400;
 /** Next to free, for a body that has used up `EXACT_BYTES`. */
 const HEAVY_INTERVAL = 8192;
@@ -15,11 +17,24 @@ let running: { sampling: Sampling; meter: AllocationMeter | undefined } | undefi
 let watchdog: SamplingWatchdog | undefined;
 let exactBytes = 0;
 let pauses = 0;
+let meteredSince = 0;
+
+function startMeter(): AllocationMeter {
+  meteredSince = now();
+  return new AllocationMeter();
+}
+
+/** The sampler's share of the time cannot be measured, so it is worked out from the bytes. */
+function stopMeter(meter: AllocationMeter): void {
+  const bytes = meter.stop();
+  exactBytes += bytes;
+  addCheckerTime(Math.min(now() - meteredSince, (bytes / EXACT_BYTES) * EXACT_MS));
+}
 
 function start(): void {
   if (running || pauses > 0 || openLogs.size === 0) return;
   const isExact = watchdog !== undefined && exactBytes < EXACT_BYTES;
-  const meter = isExact ? new AllocationMeter() : undefined;
+  const meter = isExact ? startMeter() : undefined;
   running = { meter, sampling: startSampling(isExact ? 1 : watchdog ? HEAVY_INTERVAL : UNGUARDED_INTERVAL) };
   for (const log of openLogs) log.isExact &&= running.sampling.interval === 1;
   if (isExact) watchdog?.arm();
@@ -31,7 +46,7 @@ function stop(): void {
   const { sampling, meter } = running;
   running = undefined;
   try {
-    exactBytes += meter?.stop() ?? 0;
+    if (meter) stopMeter(meter);
     const survivors = openLogs.size > 0 ? sampling.finish() : [];
     for (const log of openLogs) log.samples = log.samples.concat(survivors);
   } finally {
@@ -41,8 +56,8 @@ function stop(): void {
 
 function easeOffIfHeavy(): void {
   if (!running?.meter) return;
-  exactBytes += running.meter.stop();
-  running.meter = new AllocationMeter();
+  stopMeter(running.meter);
+  running.meter = startMeter();
   if (exactBytes >= EXACT_BYTES) untracked(() => withoutSampling(() => {}));
 }
 
@@ -70,8 +85,13 @@ export class AllocationLog {
     exactBytes = 0;
   }
 
-  close(): void {
+  /** Keeps the samples, and adds no more. */
+  stop(): void {
     openLogs.delete(this);
+  }
+
+  close(): void {
+    this.stop();
     this.samples = [];
   }
 }

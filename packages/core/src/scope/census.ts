@@ -16,8 +16,9 @@ export interface GrownCollection {
  * something new, but not whether that took another entry's place. This does, at a fraction of a second snapshot's cost.
  */
 export class Census {
-  readonly #collections: WeakRef<object>[] = [];
+  #collections: WeakRef<object>[] = [];
   readonly #sizes = new WeakMap<object, number>();
+  #mostGained: WeakMap<object, number> | undefined;
 
   constructor(realm: typeof globalThis) {
     const plainPrototype = realm.Object.prototype;
@@ -38,7 +39,17 @@ export class Census {
   /** Undefined for an object that was not counted. */
   gainOf(object: object): number | undefined {
     const before = this.#sizes.get(object);
-    return before === undefined ? undefined : (collectionSize(object) ?? Object.keys(object).length) - before;
+    if (before === undefined) return undefined;
+    const size = collectionSize(object);
+    if (size === undefined) return Object.keys(object).length - before;
+    return this.#mostGained ? Math.min(size - before, this.#mostGained.get(object) ?? 0) : size - before;
+  }
+
+  /** From now on, a collection counts as grown by no more than it has so far. */
+  close(): void {
+    const grown = this.grown();
+    this.#collections = grown.map(({ collection }) => new WeakRef(collection));
+    this.#mostGained = new WeakMap(grown.map(({ collection, gained }) => [collection, gained]));
   }
 
   /** The arrays, Maps and Sets that have more entries than they had. */

@@ -1,5 +1,5 @@
 import { getHeapStatistics } from 'node:v8';
-import { collectThoroughly, ObjectIdsLostError } from '@leaktight/heap';
+import { collectThoroughly, markObjectIds, ObjectIdsLostError } from '@leaktight/heap';
 import { formatBytes, type Observation } from '@leaktight/model';
 import { untracked } from '@leaktight/resources';
 import type { Options } from '../options/options.ts';
@@ -10,7 +10,7 @@ import { judgeGrowth } from './judge-growth.ts';
 import { loadMemwatch, MemwatchComparison } from './memwatch.ts';
 import { releaseMark, takeMark } from './object-ids.ts';
 import { mayBeUsersValue } from './samples.ts';
-import { growthOfScope, loadNodeLists } from './scope-growth.ts';
+import { growthOfScope, loadNodeLists, type ScopeBounds } from './scope-growth.ts';
 import { ScopeSnapshot } from './scope-snapshot.ts';
 
 /** Work of the checker's own: not tracked as resources, and not sampled. */
@@ -27,7 +27,7 @@ export class HeapCheckpoint {
   /** Why the last look could not check the heap. */
   unchecked: string | undefined;
   readonly #options: Options;
-  #start: { mark: number; census: Census; log: AllocationLog; ledger: BlameLedger } | undefined;
+  #start: (ScopeBounds & { log: AllocationLog; ledger: BlameLedger }) | undefined;
   #memwatch: MemwatchComparison | undefined;
   #observed: Observation[] = [];
 
@@ -63,11 +63,13 @@ export class HeapCheckpoint {
     const start = this.#start;
     if (!start) return [];
     this.#observed = unobserved(() => {
-      if (!this.#isSuspicious(start)) return [];
+      // First, since looking at the samples adds to the checker's own tables.
+      const grown = start.census.grown();
+      if (grown.length === 0 && !this.#hasNewObjects(start.log)) return [];
       this.unchecked = tooLargeToSnapshot(this.#options);
       if (this.unchecked) return [];
       try {
-        const growths = growthOfScope(snapshot, start.mark, start.census);
+        const growths = growthOfScope(snapshot, start, grown);
         const observations = start.ledger.unblamed(judgeGrowth(growths, start.log, snapshot.running));
         return observations.map((observation) => this.#memwatch?.annotate(observation) ?? observation);
       } catch (error) {
@@ -77,6 +79,23 @@ export class HeapCheckpoint {
       }
     });
     return this.#observed;
+  }
+
+  /** Later looks leave out what is born or added from now on. */
+  closeWindow(): void {
+    const start = this.#start;
+    if (!start) return;
+    unobserved(() => {
+      start.log.stop();
+      start.census.close();
+      try {
+        start.endMark = markObjectIds();
+      } catch (error) {
+        if (!(error instanceof ObjectIdsLostError)) throw error;
+        this.unchecked = error.message;
+        this.discard();
+      }
+    });
   }
 
   /** Lets finalizers run, and the job that made WeakRefs end. */
@@ -102,8 +121,7 @@ export class HeapCheckpoint {
     unobserved(releaseMark);
   }
 
-  #isSuspicious({ log, census }: { log: AllocationLog; census: Census }): boolean {
-    const hasNewObjects = this.#memwatch?.foundNewObjects() ?? (!log.isExact || log.samples.some(mayBeUsersValue));
-    return hasNewObjects || census.grown().length > 0;
+  #hasNewObjects(log: AllocationLog): boolean {
+    return this.#memwatch?.foundNewObjects() ?? (!log.isExact || log.samples.some(mayBeUsersValue));
   }
 }

@@ -4,6 +4,7 @@ import { patchRealm, type Resource, startTracker, stopTracker } from '@leaktight
 import { ScopeTracker } from '../ledger/scope-tracker.ts';
 import { type Sighting, sight } from '../ledger/sighting.ts';
 import { currentOptions } from '../options/current.ts';
+import { onCheckerTime } from './checker-time.ts';
 import { type ClassCount, countByClass, totalsOf } from './class-counts.ts';
 import { tooLargeToSnapshot, unobserved } from './heap-checkpoint.ts';
 import { keepObjectIds } from './object-ids.ts';
@@ -66,7 +67,7 @@ function takeState(realm: typeof globalThis): HeapState {
 /** Collects garbage and takes a whole snapshot, for `diff`. */
 export function checkpoint(realm: typeof globalThis = globalThis): HeapState {
   try {
-    return unobserved(() => takeState(realm));
+    return onCheckerTime(() => unobserved(() => takeState(realm)));
   } catch (error) {
     throw new CheckerError('taking a checkpoint', error);
   }

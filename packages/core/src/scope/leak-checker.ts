@@ -1,8 +1,10 @@
 import { CheckerError, type Finding } from '@leaktight/model';
+import { pause } from '@leaktight/resources';
 import { ConfigError } from '../options/config-error.ts';
 import { currentOptions } from '../options/current.ts';
 import type { Options } from '../options/options.ts';
 import { isReplaying } from '../running/current.ts';
+import { onCheckerTime, onCheckerTimeAsync } from './checker-time.ts';
 import { OpenScope } from './open-scope.ts';
 
 function asCheckerError(doing: string, error: unknown): unknown {
@@ -11,7 +13,7 @@ function asCheckerError(doing: string, error: unknown): unknown {
 
 function attempt<Result>(doing: string, work: () => Result): Result {
   try {
-    return work();
+    return onCheckerTime(work);
   } catch (error) {
     throw asCheckerError(doing, error);
   }
@@ -54,11 +56,14 @@ export class LeakChecker implements Disposable, AsyncDisposable {
   /** First waits for handles that are closing. */
   async [Symbol.asyncDispose](): Promise<void> {
     const scope = this.#takeScope();
-    const resources = await scope?.settle().catch((error) => {
+    if (!scope) return;
+    const resources = await onCheckerTimeAsync(() => scope.settle()).catch((error) => {
       scope.discard();
       throw asCheckerError('waiting for handles to close', error);
     });
-    const failure = attempt('checking a block', () => scope?.end(resources));
+    const failure = attempt('checking a block', () => scope.end(resources));
+    // A client hears now of the connections that a server closed meanwhile, and not when it next uses one.
+    await onCheckerTimeAsync(() => pause(0));
     if (failure) throw failure;
   }
 

@@ -1,10 +1,12 @@
-import { forgetObjectIds, markObjectIds, stopMarking } from '@leaktight/heap';
+import { forgetObjectIds, markObjectIds, onTrackingCost, stopMarking } from '@leaktight/heap';
+import { addCheckerTime } from './checker-time.ts';
 
 let openMarks = 0;
 let isPinned = false;
 
 /** Every mark must be released. */
 export function takeMark(): number {
+  onTrackingCost(addCheckerTime);
   const mark = markObjectIds();
   openMarks++;
   return mark;
@@ -20,4 +22,9 @@ export function releaseMark(): void {
 /** True for as long as there is a state that `diff` may compare. */
 export function keepObjectIds(keep: boolean): void {
   isPinned = keep;
+}
+
+/** Whether the ids go as soon as the one open mark is released. */
+export function isLastMark(): boolean {
+  return openMarks === 1 && !isPinned;
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { collectThoroughly } from '@leaktight/heap';
 import type { Finding, Observation, Subject } from '@leaktight/model';
 import { writeNotice } from '@leaktight/platform';
@@ -10,6 +11,7 @@ import { conclude } from '../verdict/conclude.ts';
 import { findingsOf, type VerdictInput } from '../verdict/judge.ts';
 import { leakedObjectsOf } from '../verdict/leaked-objects.ts';
 import { BlameLedger } from './blame-ledger.ts';
+import { deferScope } from './deferred-scopes.ts';
 import { HeapCheckpoint, tooLargeToSnapshot, unobserved } from './heap-checkpoint.ts';
 import { loadMemwatch } from './memwatch.ts';
 import { Overlap } from './overlap.ts';
@@ -29,6 +31,8 @@ export class OpenScope {
   readonly #ledger: BlameLedger;
   readonly #overlap: Overlap;
   readonly #allowances;
+  /** True from the block's end until its test's, if the heap is judged then. */
+  #isDeferred = false;
 
   constructor(options: Options, realm: typeof globalThis) {
     this.#options = options;
@@ -51,16 +55,17 @@ export class OpenScope {
   async settle(): Promise<Observation[]> {
     this.#notePosition();
     const resources = await this.#resources.observeSettled();
-    if (this.#heap) await this.#heap.settle();
-    else if (this.watches.needsSnapshot) await collectThoroughly();
+    if (!this.#defersHeap()) await this.#settleHeap();
     return resources;
   }
 
   findings(): Finding[] {
     return unobserved(() => {
       this.#notePosition();
+      const resources = this.#ledger.unblamed(this.#resources.observe());
       const snapshot = new ScopeSnapshot(this.#options, this.#running);
-      return findingsOf(this.#verdictInput(this.#resources.observe(), snapshot));
+      const input = this.#verdictInput(this.#observeHeap(snapshot, resources));
+      return findingsOf({ ...input, observations: snapshot.keepFor(input.observations) });
     });
   }
 
@@ -72,12 +77,13 @@ export class OpenScope {
         this.#overlap.close();
         const resources = this.#ledger.unblamed(settledResources ?? this.#resources.observe());
         this.#resources.discard();
-        const snapshot = new ScopeSnapshot(this.#options, this.#running);
-        const input = this.#verdictInput(resources, snapshot, true);
         this.#ledger.blame(resources);
-        const unchecked = this.#heap?.unchecked;
-        if (unchecked) writeNotice(`leaktight: ${subjectText(this.#subject)}: heap not checked: ${unchecked}`);
-        return conclude(input);
+        if (this.#defersHeap()) this.#deferHeap();
+        const snapshot = new ScopeSnapshot(this.#options, this.#running);
+        const input = this.#verdictInput(this.#isDeferred ? resources : this.#observeHeap(snapshot, resources));
+        // A block that failed is not checked: what it left is the result of that failure.
+        const hasFailed = this.#canSnapshot() && findingsOf(input).length > 0 && isErrorPending(snapshot.graph);
+        return this.#conclude(hasFailed ? { ...input, observations: [] } : input, snapshot);
       } finally {
         this.discard();
       }
@@ -85,11 +91,40 @@ export class OpenScope {
   }
 
   discard(): void {
-    this.#heap?.discard();
+    if (!this.#isDeferred) this.#heap?.discard();
     this.#resources.discard();
     this.#ledger.close();
     this.#overlap.close();
     closeAllowances(this.#allowances);
+  }
+
+  /** Only an adapter knows when a test has been torn down. */
+  #defersHeap(): boolean {
+    const test = currentSubject();
+    const isInOwnTest = test?.scope === 'test' && isDeepStrictEqual(test.names, this.#subject.names);
+    return this.#options.deferHeap && isInOwnTest;
+  }
+
+  #deferHeap(): void {
+    this.#heap?.closeWindow();
+    this.#isDeferred = true;
+    deferScope(this.#subject, {
+      conclude: async () => {
+        await this.#settleHeap();
+        const snapshot = new ScopeSnapshot(this.#options, []);
+        return unobserved(() => this.#conclude(this.#verdictInput(this.#observeHeap(snapshot, [])), snapshot));
+      },
+      discard: () => this.#heap?.discard(),
+    });
+  }
+
+  async #settleHeap(): Promise<void> {
+    if (this.#heap) await this.#heap.settle();
+    else if (this.watches.needsSnapshot) await collectThoroughly();
+  }
+
+  #canSnapshot(): boolean {
+    return tooLargeToSnapshot(this.#options) === undefined;
   }
 
   /** How far the block's function has got: the functions written up to there are inside it. */
@@ -103,26 +138,28 @@ export class OpenScope {
     }
   }
 
-  #verdictInput(resources: Observation[], snapshot: ScopeSnapshot, isEnd = false): VerdictInput {
-    const canSnapshot = tooLargeToSnapshot(this.#options) === undefined;
+  /** In the order of a report: watched objects, then the resources, then the rest of the heap. */
+  #observeHeap(snapshot: ScopeSnapshot, resources: Observation[]): Observation[] {
     const heap = this.#heap?.observeIn(snapshot) ?? [];
-    const watched = canSnapshot && this.watches.needsSnapshot ? this.watches.observe(snapshot) : [];
+    const watched = this.#canSnapshot() && this.watches.needsSnapshot ? this.watches.observe(snapshot) : [];
     const isWatched = ({ count, objectIds = [] }: Observation) =>
       count === 1 && watched.some((watch) => watch.objectIds?.[0] === objectIds[0]);
-    const observations = [
-      ...watched,
-      ...(isEnd ? resources : this.#ledger.unblamed(resources)),
-      ...heap.filter((observation) => !isWatched(observation)),
-    ];
-    const input: VerdictInput = {
+    return [...watched, ...resources, ...heap.filter((observation) => !isWatched(observation))];
+  }
+
+  #verdictInput(observations: Observation[]): VerdictInput {
+    return {
       subject: this.#subject,
       observations: observations.map((observation) => this.#overlap.qualify(observation)),
       allowances: [...new Set([...currentAllowances(), ...this.#allowances])],
       options: this.#options,
       leakedObjects: leakedObjectsOf,
     };
-    // A block that failed is not checked: what it left is the result of that failure.
-    const hasFailed = isEnd && canSnapshot && findingsOf(input).length > 0 && isErrorPending(snapshot.graph);
-    return { ...input, observations: snapshot.keepFor(hasFailed ? [] : input.observations) };
+  }
+
+  #conclude(input: VerdictInput, snapshot: ScopeSnapshot): LeakError | undefined {
+    const unchecked = this.#heap?.unchecked;
+    if (unchecked) writeNotice(`leaktight: ${subjectText(this.#subject)}: heap not checked: ${unchecked}`);
+    return conclude({ ...input, observations: snapshot.keepFor(input.observations) });
   }
 }

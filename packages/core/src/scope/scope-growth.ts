@@ -1,5 +1,5 @@
 import { type Growth, growthSince, type HeapGraph, objectIdOf, objectsById, ownerOf, pathTo } from '@leaktight/heap';
-import type { Census } from './census.ts';
+import type { Census, GrownCollection } from './census.ts';
 import type { ScopeSnapshot } from './scope-snapshot.ts';
 
 const SLOT_BYTES = 8;
@@ -66,14 +66,22 @@ function grownWithoutBirths(
   ];
 }
 
+/** The object ids between which a scope's objects were born, and the sizes that it began with. */
+export interface ScopeBounds {
+  mark: number;
+  endMark?: number;
+  census: Census;
+}
+
 /** What a scope added to holders that outlast it. An entry that only took another's place is left out. */
-export function growthOfScope(snapshot: ScopeSnapshot, mark: number, census: Census): Growth[] {
+export function growthOfScope(
+  snapshot: ScopeSnapshot,
+  { mark, endMark = Number.POSITIVE_INFINITY, census }: ScopeBounds,
+  grownCollections: GrownCollection[],
+): Growth[] {
   const { graph, lasting } = snapshot;
   const grown = new Map(
-    census
-      .grown()
-      .slice(0, MOST_COLLECTIONS)
-      .map((entry) => [objectIdOf(entry.collection), entry]),
+    grownCollections.slice(0, MOST_COLLECTIONS).map((entry) => [objectIdOf(entry.collection), entry]),
   );
   let lookUps = 0;
   const keptItsSize = ({ shape, holderId }: Growth): boolean => {
@@ -85,11 +93,7 @@ export function growthOfScope(snapshot: ScopeSnapshot, mark: number, census: Cen
   const addRoots = lasting.moduleRegisters
     .filter((node) => graph.id(node) <= mark)
     .map((node) => ({ node, name, variable: '(top-level variable)' }));
-  const all = growthSince(
-    graph,
-    { after: mark, upTo: Number.POSITIVE_INFINITY, runs: 1 },
-    { ...lasting.withoutLocals, addRoots },
-  );
+  const all = growthSince(graph, { after: mark, upTo: endMark, runs: 1 }, { ...lasting.withoutLocals, addRoots });
   const births = all.filter(
     (growth) =>
       isUsersToMend(growth) && !listsChecker(graph, growth) && lasting.has(growth.holderId) && !keptItsSize(growth),

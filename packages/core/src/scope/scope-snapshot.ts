@@ -6,6 +6,7 @@ import { projectRoot } from '../options/current.ts';
 import { unlinkSync } from '../options/disk.ts';
 import type { Options } from '../options/options.ts';
 import { LastingObjects } from './lasting-objects.ts';
+import { isLastMark } from './object-ids.ts';
 import type { RunningFunction } from './running-functions.ts';
 
 /** The portable path of the file that a scope is in, or empty. */
@@ -31,7 +32,7 @@ export class ScopeSnapshot {
       const subject = { scope: 'block' as const, file: fileOf(this.running), names: [] };
       this.#keptAs ??= recordFor(subject, this.#options, true)?.snapshotPath();
     }
-    this.#graph ??= takeSnapshot({ keepAs: this.#keptAs });
+    this.#graph ??= takeSnapshot({ keepAs: this.#keptAs, idsWillBeForgotten: isLastMark() });
     return this.#graph;
   }
 

@@ -3,6 +3,7 @@ import { CheckerError, type Observation } from '@leaktight/model';
 import { describeGrowth } from '../growth/describe-growth.ts';
 import { toObservations } from '../ledger/sighting.ts';
 import { currentOptions } from '../options/current.ts';
+import { onCheckerTime } from './checker-time.ts';
 import { countByClass, isState } from './class-counts.ts';
 import { dumpOf, type StateDifference } from './difference-dump.ts';
 import { unobserved } from './heap-checkpoint.ts';
@@ -43,7 +44,7 @@ export function diff(first: HeapState, second: HeapState): StateDifference {
   if (!before || !after) throw new TypeError('diff() needs two states that checkpoint() returned');
   if (before.order > after.order) throw new RangeError('diff() needs the earlier state first');
   try {
-    return unobserved(() => compare(first, second, before, after));
+    return onCheckerTime(() => unobserved(() => compare(first, second, before, after)));
   } catch (error) {
     throw new CheckerError('comparing two checkpoints', error);
   }

@@ -6,6 +6,7 @@ import { releaseQuietly } from '../ledger/replays.ts';
 import { toObservations } from '../ledger/sighting.ts';
 import { currentOptions } from '../options/current.ts';
 import { currentAllowances, currentSubject, isReplaying } from '../running/current.ts';
+import { onCheckerTimeAsync } from '../scope/checker-time.ts';
 import { conclude } from '../verdict/conclude.ts';
 import { findingsOf } from '../verdict/judge.ts';
 import { type SweepOptions, sweepSettings } from './sweep-options.ts';
@@ -106,7 +107,7 @@ export async function sweepAllocFailures(
   sweeping = true;
   try {
     patchRealm(realm);
-    return await sweep(work, settings);
+    return await onCheckerTimeAsync(() => sweep(work, settings));
   } finally {
     sweeping = false;
   }

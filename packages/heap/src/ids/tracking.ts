@@ -12,16 +12,35 @@ import { cacheLineEnds } from '../snapshot/line-ends.ts';
 const AFFORDABLE_TICKS = 30;
 
 const realSetImmediate = setImmediate;
+const { hrtime } = process;
 
 let session: Session | undefined;
 let tracking = false;
 let ticksSinceStart = 0;
+let passMs = 0;
+let onCost: ((milliseconds: number) => void) | undefined;
+
+function timed(work: () => void): number {
+  const start = hrtime();
+  work();
+  const [seconds, nanoseconds] = hrtime(start);
+  return seconds * 1e3 + nanoseconds / 1e6;
+}
+
+/** The listener is told of the time that the timer takes from other code. */
+export function onTrackingCost(listener: (milliseconds: number) => void): void {
+  onCost = listener;
+}
 
 function onTick(): void {
-  if (!tracking || ++ticksSinceStart !== AFFORDABLE_TICKS) return;
+  if (!tracking) return;
+  onCost?.(passMs);
+  if (++ticksSinceStart !== AFFORDABLE_TICKS) return;
   // Not from inside the tick, whose timer this would delete.
   realSetImmediate(() => {
-    if (tracking && ticksSinceStart >= AFFORDABLE_TICKS) stopTracking();
+    if (!tracking || ticksSinceStart < AFFORDABLE_TICKS) return;
+    const stopMs = timed(() => stopTracking());
+    onCost?.(stopMs);
   }).unref();
 }
 
@@ -48,7 +67,7 @@ export function isTracking(): boolean {
 }
 
 export function startTracking(): void {
-  send('HeapProfiler.startTrackingHeapObjects', { trackAllocations: false });
+  passMs = timed(() => send('HeapProfiler.startTrackingHeapObjects', { trackAllocations: false }));
   tracking = true;
   ticksSinceStart = 0;
 }

@@ -9,6 +9,8 @@ export default {
   keepsForItself: 'It records results, modules and the calls of mocks for as long as a file runs.',
   relays: /[\\/]jest-mock[\\/]/,
   workerScripts: /[\\/]jest-worker[\\/]/,
+  // It compiles and caches a module when a test first requires it. With one worker it also reports and watches files.
+  ownWork: /[\\/](@jest[\\/](transform|core|reporters)|jest-haste-map|fb-watchman)[\\/]/,
   globals: [
     {
       name: 'Symbol($$jest-*)',

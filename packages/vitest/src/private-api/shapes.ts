@@ -26,6 +26,7 @@ export interface Task {
   result?: TaskResult;
   concurrent?: boolean;
   fails?: boolean;
+  timeout?: number;
   retry?: unknown;
   repeats?: number;
   annotations?: unknown[];
@@ -67,7 +68,16 @@ export interface Runner {
 export interface WorkerState {
   filepath?: string;
   current?: Task;
-  config: Runner['config'] & { runner?: string; snapshotOptions: unknown };
+  config: Runner['config'] & {
+    runner?: string;
+    snapshotOptions: unknown;
+    pool?: string;
+    poolOptions?: Record<string, { isolate?: boolean } | undefined>;
+  };
+  /** By module id. Vitest 3 has `moduleCache` in place of `evaluatedModules`. */
+  evaluatedModules?: { idToModuleMap: Map<string, unknown> };
+  moduleCache?: Map<string, unknown>;
+  moduleExecutionInfo?: Map<string, unknown>;
   rpc: object;
 }
 

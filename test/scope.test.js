@@ -20,9 +20,9 @@ const PRELUDE = `
     [level, count, kind, path?.links[0]?.name].filter(Boolean).join(' ')).sort();`;
 
 /** Runs a plain Node script with no adapter. `out` is what it gave to `print`. */
-async function script(body, { files, compiler = 'esbuild' } = {}) {
+async function script(body, { files, env, compiler = 'esbuild' } = {}) {
   const project = new Project({ 'main.cjs': compilers[compiler](`${PRELUDE}\n${body}`), ...files });
-  const result = await project.node(['main.cjs']);
+  const result = await project.node(['main.cjs'], { env });
   expect(result.code, result.output).toBe(0);
   return { ...result, project, out: JSON.parse(project.read('out.json')) };
 }
@@ -214,30 +214,28 @@ test('a body that allocates heavily ends exact sampling, and its leak is still f
 });
 
 test('a scope in which nothing is allocated takes no snapshot', async () => {
-  const { out } = await script(`
-    const { prototype } = require('node:inspector').Session;
-    const counter = { snapshots: 0 };
-    const countSnapshots = (post, counter) => function (method, params, done) {
-      if (method === 'HeapProfiler.stopTrackingHeapObjects') counter.snapshots++;
-      return post.call(this, method, params, done);
-    };
-    // Named as Node's own code, so that what the inspector allocates under it is not the script's.
-    prototype.post = require('node:vm').runInThisContext(String(countSnapshots), 'node:counter')(prototype.post, counter);
-    const list = [];
-    function scope(body) {
-      const before = counter.snapshots;
+  const { stderr } = await script(
+    `const list = [];
+    function scope(name, body) {
+      require('node:fs').writeSync(2, '#' + name);
       try { using checker = leakChecker(); body(); } catch {}
-      return counter.snapshots - before;
     }
     const clean = () => 1 + 1;
-    clean();
-    print({ clean: Math.min(scope(clean), scope(clean), scope(clean)), leaky: scope(() => list.push({})) });`);
-  expect(out).toEqual({ clean: 0, leaky: 1 });
+    for (const name of ['first', 'clean', 'clean']) scope(name, clean);
+    scope('leaky', () => list.push({}));
+    print('done');`,
+    { env: { LEAKTIGHT_TRACE: 'heap' } },
+  );
+  const scopes = stderr.split('#');
+  expect(scopes).toContain('clean');
+  expect(scopes.at(-1)).toContain('snapshot taken');
 });
 
-test("a library's work stack that grows on first use is only a warning", async () => {
+test("a library's work stack that grows on first use is only a warning, and its emptied slots are nothing", async () => {
   const files = {
-    'node_modules/stack/index.js': 'const slots = []; exports.use = () => { slots[slots.length] = null; };',
+    'node_modules/stack/index.js': `
+      const slots = [], served = [], idle = {};
+      exports.use = () => { slots[slots.length] = idle; served[served.push({}) - 1] = null; };`,
   };
   const { out } = await script(
     `const { use } = require('stack');

@@ -6,6 +6,15 @@ function collectionSize(object: object): number | undefined {
   return isCollection(object) ? sizeOf(object) : undefined;
 }
 
+/** A work queue empties the slots that it has served, and closes them up later. They hold nothing. */
+function gainedOnlyBlanks(collection: object, gained: number): boolean {
+  if (!Array.isArray(collection)) return false;
+  for (let index = collection.length - gained; index < collection.length; index++) {
+    if (collection[index] !== null && collection[index] !== undefined) return false;
+  }
+  return true;
+}
+
 export interface GrownCollection {
   collection: object;
   gained: number;
@@ -57,7 +66,7 @@ export class Census {
     return this.#collections.flatMap((reference) => {
       const collection = reference.deref();
       const gained = (collection && this.gainOf(collection)) ?? 0;
-      return collection && gained > 0 ? [{ collection, gained }] : [];
+      return collection && gained > 0 && !gainedOnlyBlanks(collection, gained) ? [{ collection, gained }] : [];
     });
   }
 }

@@ -1,6 +1,7 @@
 import { type HeapGraph, takeSnapshot } from '@leaktight/heap';
 import { portablePath } from '@leaktight/known';
 import type { Observation } from '@leaktight/model';
+import { traceOf } from '@leaktight/platform';
 import { recordFor } from '../findings/file-record.ts';
 import { projectRoot } from '../options/current.ts';
 import { unlinkSync } from '../options/disk.ts';
@@ -28,11 +29,13 @@ export class ScopeSnapshot {
   }
 
   get graph(): HeapGraph {
-    if (!this.#graph && this.#options.keepSnapshots) {
+    if (this.#graph) return this.#graph;
+    if (this.#options.keepSnapshots) {
       const subject = { scope: 'block' as const, file: fileOf(this.running), names: [] };
       this.#keptAs ??= recordFor(subject, this.#options, true)?.snapshotPath();
     }
-    this.#graph ??= takeSnapshot({ keepAs: this.#keptAs, idsWillBeForgotten: isLastMark() });
+    this.#graph = takeSnapshot({ keepAs: this.#keptAs, idsWillBeForgotten: isLastMark() });
+    traceOf('heap').print('snapshot taken for a scope');
     return this.#graph;
   }
 

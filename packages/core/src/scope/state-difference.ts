@@ -1,5 +1,6 @@
 import { compareSnapshots, type HeapGraph } from '@leaktight/heap';
 import { CheckerError, type Observation } from '@leaktight/model';
+import { maskLeak } from '@leaktight/platform';
 import { describeGrowth } from '../growth/describe-growth.ts';
 import { toObservations } from '../ledger/sighting.ts';
 import { currentOptions } from '../options/current.ts';
@@ -32,8 +33,10 @@ function compare(first: HeapState, second: HeapState, before: StateContents, aft
     bytes: second.bytes - first.bytes,
     born: countByClass(after.graph, lacks(before.graph)),
     freed: countByClass(before.graph, lacks(after.graph)),
-    growth: isSame ? [] : growthBetween(before, after),
-    resources: toObservations(opened.map((sighting) => ({ sighting, verdict: { evidence: 'left-open' } }))),
+    growth: isSame ? [] : growthBetween(before, after).map(maskLeak),
+    resources: toObservations(opened.map((sighting) => ({ sighting, verdict: { evidence: 'left-open' } }))).map(
+      maskLeak,
+    ),
   };
   const dump = dumpOf(changes);
   return Object.defineProperty({ ...changes, dump }, 'toString', { value: () => dump });

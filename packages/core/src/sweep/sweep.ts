@@ -1,5 +1,5 @@
 import { causeText, countOf, type Observation, plainText } from '@leaktight/model';
-import { writeNotice } from '@leaktight/platform';
+import { maskMessage, writeNotice } from '@leaktight/platform';
 import { LeakError } from '@leaktight/report';
 import { now, patchRealm, untracked } from '@leaktight/resources';
 import { releaseQuietly } from '../ledger/replays.ts';
@@ -44,7 +44,9 @@ function leakErrorOf(observations: Observation[]): Error | undefined {
 
 function verify(run: SweepRun, position: number, { timeoutMs }: RunSettings): void {
   const when = circumstance(run, position);
-  const left = run.left.map(({ sighting }) => `${sighting.resource.className} (${plainText(sighting.detail)})`);
+  const left = run.left.map(
+    ({ sighting }) => `${sighting.resource.className} (${plainText(maskMessage(sighting.detail))})`,
+  );
   const behind = left.length > 0 ? `\nIt left behind: ${[...new Set(left)].join(', ')}` : '';
   if (run.unhandled) {
     const { error } = run.unhandled;

@@ -14,4 +14,4 @@ export { excuseTimersLike, isExcusedSite, type PendingTimer, pendingTimers } fro
 export { forgetLoneTimers } from './timers/predecessors.ts';
 export { Timer, timerAtWork } from './timers/timer.ts';
 export { runningTimer, type Tracker } from './tracking.ts';
-export { isUntracked, untracked } from './untracked.ts';
+export { isCheckersWork, isUntracked, untracked, untrackedButGuarded } from './untracked.ts';

@@ -1,6 +1,6 @@
 import { collectThoroughly } from '@leaktight/heap';
 import { groupBy, type TestNode } from '@leaktight/model';
-import { forgetLoneTimers, now, pause, type Resource, Timer, untracked } from '@leaktight/resources';
+import { forgetLoneTimers, now, pause, type Resource, Timer, untrackedButGuarded } from '@leaktight/resources';
 import { isStillOpen, type Repetition, repetitionsIn, type Series, stillRepeating } from './repetition.ts';
 import { isTestOwner, type Owner, type Run } from './run.ts';
 import { isOneShot, settle } from './settling.ts';
@@ -107,7 +107,7 @@ function silenceTimers(runs: Run[]): void {
 
 export function releaseQuietly(resource: Resource): void {
   try {
-    untracked(() => resource.state() !== 'closed' && resource.release());
+    untrackedButGuarded(() => resource.state() !== 'closed' && resource.release());
   } catch {
     // It runs the user's own close methods and listeners, whose faults are no verdict on anything.
   }

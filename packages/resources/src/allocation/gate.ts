@@ -1,6 +1,6 @@
 import type { RawFrame } from '@leaktight/model';
 import type { Resource, ResourceKind } from '../resource.ts';
-import { isUntracked, untracked } from '../untracked.ts';
+import { isUntracked, untrackedButGuarded } from '../untracked.ts';
 
 export type AllocKind = ResourceKind | 'buffer';
 
@@ -36,7 +36,7 @@ export function setBreakpoint(next: typeof breakpoint): void {
 
 export function allows(event: RawAllocEvent): boolean {
   if (!gate && !breakpoint) return true;
-  return untracked(() => {
+  return untrackedButGuarded(() => {
     if (event.op !== 'free' && event.number === breakpoint?.number) breakpoint.reached(event);
     return gate?.(event) ?? true;
   });

@@ -3,7 +3,7 @@ import { pathLabel } from '../files/path-label.ts';
 import { type AnyFunction, type Call, patch } from '../patch.ts';
 import type { Request } from '../resource.ts';
 import { request } from '../tracking.ts';
-import { untracked } from '../untracked.ts';
+import { untrackedButGuarded } from '../untracked.ts';
 import { allows, hasGate } from './gate.ts';
 import { tooManyFiles } from './refusal.ts';
 
@@ -25,7 +25,7 @@ function synchronously(call: Call): unknown {
   if (asked?.refused) throw refusal(call);
   try {
     // Saves looking at the stack again when Node calls `openSync`.
-    return untracked(() => call.proceed());
+    return untrackedButGuarded(() => call.proceed());
   } finally {
     if (asked) done(asked, call);
   }

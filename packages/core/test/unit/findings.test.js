@@ -1,8 +1,9 @@
-import { appendFileSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { appendFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
-import { FileRecord } from '../../src/findings/file-record.ts';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { FileRecord, folderOfThisRun } from '../../src/findings/file-record.ts';
 import { readFindings } from '../../src/findings/read-findings.ts';
+import { setWatching } from '../../src/findings/shared-by-run.ts';
 import { configure, projectRoot } from '../../src/options/current.ts';
 import { conclude } from '../../src/verdict/conclude.ts';
 import { enterProject, heapLeak, subjectOf, timerLeak } from '../sample-leaks.js';
@@ -135,5 +136,34 @@ describe('writing', () => {
     const folder = enterProject();
     conclude({ subject: { scope: 'block', file: 'script.js', names: [] }, observations: [] });
     expect(readdirSync(folder)).not.toContain('.leaktight');
+  });
+});
+
+describe("the folder that a run's workers share", () => {
+  const foldersOf = (...files) =>
+    files.map((file) => {
+      let folder;
+      record({ file }, () => {
+        folder = folderOfThisRun();
+      });
+      return folder;
+    });
+
+  test("is no part of the findings, and an earlier run's is removed", () => {
+    enterProject({ ...earlierRun(`1-${STAMP}`, 'old.js'), [`.leaktight/runs/1-${STAMP}/shared-1-${STAMP}/cause`]: '' });
+    const [first, second] = foldersOf('a.js', 'b.js');
+    writeFileSync(join(first, `${STAMP}.jsonl`), 'not findings');
+    expect(second).toBe(first);
+    expect([filesRead(), results().problems]).toEqual([['a.js', 'b.js'], []]);
+    expect(readdirSync(join(output(), 'runs'))).not.toContain(`1-${STAMP}`);
+  });
+
+  test('is gone once a file runs again, and in watch mode', () => {
+    enterProject();
+    expect(foldersOf('a.js', 'a.js', 'b.js')).toEqual([expect.any(String), undefined, undefined]);
+    enterProject();
+    setWatching(true);
+    onTestFinished(() => setWatching(false));
+    expect(foldersOf('a.js')).toEqual([undefined]);
   });
 });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Project, vitestBin } from './support/project.js';
+import { Project } from './support/project.js';
 import { CLEAN, LEAKY, pluginConfig, QUICK, summariesIn } from './support/set-up.js';
 import { expectVerdictsByTitle } from './support/verdicts.js';
 
@@ -42,6 +42,13 @@ test("the plugin checks every project once, before the user's setup files, and s
   );
 });
 
+test.each([{ pool: 'vmThreads' }, { isolate: false }])('the plugin checks each file with %j', async (config) => {
+  const project = new Project({ 'vitest.config.mjs': pluginConfig(config), 'a.test.cjs': LEAKY, 'b.test.cjs': LEAKY });
+  const run = await project.vitest(['--maxWorkers=1']);
+  expectVerdictsByTitle(run, 2);
+  expect(run.output).toMatch(/leaktight: 2 of 2 tests checked, 2 leaks/);
+});
+
 test('a file that runs without the checker is named, and minChecked fails the run', async () => {
   const project = new Project({
     'vitest.config.mjs': `export default { test: { projects: ['with', ${JSON.stringify(inline('without'))}] } };`,
@@ -49,8 +56,9 @@ test('a file that runs without the checker is named, and minChecked fails the ru
     'with/a.test.cjs': CLEAN,
     'without.test.cjs': CLEAN,
   });
-  const run = await project.node([vitestBin, 'run', '--reporter=json']);
-  expect(JSON.parse(run.stdout).numPassedTests).toBe(2);
+  const run = await project.vitest();
+  expectVerdictsByTitle(run, 2);
+  expect(run.stdout).not.toContain('leaktight:');
   expect(summariesIn(run)[0]).toEqual([
     'leaktight: 1 of 2 tests checked',
     'not checked without.test.cjs ran without the checker, or its results were lost',

@@ -1,4 +1,4 @@
-import nodeFs from 'node:fs';
+import nodeFs, { type BigIntStats } from 'node:fs';
 import { host } from './host.ts';
 import { onRealDisk } from './real-disk.ts';
 
@@ -7,7 +7,6 @@ import { onRealDisk } from './real-disk.ts';
 const FILE_FUNCTIONS = [
   'closeSync',
   'existsSync',
-  'fstatSync',
   'lstatSync',
   'mkdirSync',
   'openSync',
@@ -31,6 +30,12 @@ export const fs = Object.fromEntries(
     return [name, (...args: unknown[]) => host.untracked(() => onRealDisk(() => Reflect.apply(saved, nodeFs, args)))];
   }),
 ) as Pick<typeof nodeFs, (typeof FILE_FUNCTIONS)[number]>;
+
+const { fstatSync } = nodeFs;
+
+/** Without `bigint`, a pipe's result stays in a buffer that makes Node's next `realpathSync` stop following links. */
+export const statOfDescriptor = (descriptor: number): BigIntStats =>
+  onRealDisk(() => fstatSync(descriptor, { bigint: true }));
 
 export const kill = process.kill.bind(process);
 export const RealDate = Date;

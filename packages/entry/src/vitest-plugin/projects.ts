@@ -1,5 +1,6 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type { TestProject } from 'vitest/node';
 import { ownFile } from '../load-main-process.ts';
 import { OPTIONS_KEY } from '../runner-options.ts';
@@ -26,6 +27,8 @@ export function checkProject(project: TestProject): void {
   const setupFile = withForwardSlashes(ownFile('vitest.mjs'));
   const isChecker = (path: string) => existsSync(path) && withForwardSlashes(realpathSync(path)) === setupFile;
   project.config.setupFiles = [setupFile, ...project.config.setupFiles.filter((path) => !isChecker(path))];
+  // Vitest 3 runs its setup files and its runner through Vite. Loaded by Node, the checker would patch another copy.
+  Reflect.get(project.config.server?.deps ?? {}, 'inlineFiles')?.push(setupFile, pathToFileURL(setupFile).href);
   // Vite serves a DOM test only the files that it allows, and the package may lie outside the project.
   project.vite.config.server.fs.allow.push(dirname(setupFile));
   project.provide(OPTIONS_KEY as never, options as never);

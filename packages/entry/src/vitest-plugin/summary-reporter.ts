@@ -33,7 +33,9 @@ export class SummaryReporter {
     this.#startedAt = now();
   }
 
-  onTestRunEnd(modules: readonly TestModule[], _errors: unknown, reason: string): void {
+  async onTestRunEnd(modules: readonly TestModule[], _errors: unknown, reason: string): Promise<void> {
+    // Vitest 3 prints its own totals in a hook that it calls straight after this one.
+    await Promise.resolve();
     const { vitest } = this;
     const withPlugin = [vitest.getRootProject(), ...vitest.projects].find((project) => optionsOf(project).length > 0);
     const { text, failed } = loadMainProcess().closeRun({

@@ -1,4 +1,4 @@
-import { fs } from '../originals.ts';
+import { statOfDescriptor } from '../originals.ts';
 
 // On a terminal, Vitest and Jest keep a summary below their output. They redraw it by erasing that many lines,
 // so whatever was written past them is erased in its place.
@@ -11,7 +11,7 @@ const isUnderRunner = process.env.VITEST_WORKER_ID !== undefined || process.env.
 function runnersWriter(descriptor: number, name: 'stdout' | 'stderr'): ((text: string) => unknown) | undefined {
   if (!isUnderRunner) return undefined;
   try {
-    if (!fs.fstatSync(descriptor).isCharacterDevice() || !process.getBuiltinModule('node:tty').isatty(descriptor))
+    if (!statOfDescriptor(descriptor).isCharacterDevice() || !process.getBuiltinModule('node:tty').isatty(descriptor))
       return undefined;
   } catch {
     return undefined;

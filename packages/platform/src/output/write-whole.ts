@@ -1,7 +1,7 @@
 import { dirname, join, resolve } from 'node:path';
 import { terminalText } from '@leaktight/model';
 import { host, type ReportTarget } from '../host.ts';
-import { errorCode, fs, sleepSync } from '../originals.ts';
+import { errorCode, fs, sleepSync, statOfDescriptor } from '../originals.ts';
 import { runnersWriters } from './live-display.ts';
 import { acquireLock, sharedFolder } from './lock.ts';
 
@@ -19,7 +19,7 @@ function writeAll(descriptor: number, bytes: Uint8Array): void {
   }
 }
 
-function lockStream(device: number, inode: number): (() => void) | undefined {
+function lockStream(device: bigint, inode: bigint): (() => void) | undefined {
   try {
     return acquireLock(join(sharedFolder(), `stream-${device}-${inode}`), LOCK_PATIENCE_MS);
   } catch {
@@ -31,7 +31,7 @@ function lockStream(device: number, inode: number): (() => void) | undefined {
 /** Files and terminals take a write in one piece. Pipes and sockets split long ones, so their writers take turns. */
 export function writeToDescriptor(descriptor: number, text: string): void {
   const bytes = Buffer.from(text);
-  const stream = fs.fstatSync(descriptor);
+  const stream = statOfDescriptor(descriptor);
   const release = stream.isFIFO() || stream.isSocket() ? lockStream(stream.dev, stream.ino) : undefined;
   try {
     writeAll(descriptor, bytes);

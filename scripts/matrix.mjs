@@ -13,6 +13,8 @@ const ROWS = [
   { node: '26', vitest: '4', jest: '30' },
 ];
 const SAMPLE_TESTS = ['test/examples.test.js'];
+/** The guard sits on Node's internals, so each version gets its quickest test by effects, and the list of node:fs. */
+const GUARD_SAMPLE = ['test/guard.test.js', '--testNamePattern=one process|classified'];
 const ALL_TESTS = [
   ...SAMPLE_TESTS,
   ...[
@@ -22,6 +24,9 @@ const ALL_TESTS = [
     'many-suspects',
     'http',
     'containment',
+    'guard',
+    'set-up-vitest',
+    'set-up-jest',
     'expect-no-leaks',
     'resources.',
     'vitest-',
@@ -59,15 +64,16 @@ const { values, positionals } = parseArgs({
 const rows = ROWS.filter((row) => (values.sample ? row.inSample : true) && (values.node ?? row.node) === row.node);
 if (rows.length === 0)
   throw new Error(`No row has Node ${values.node}. There are: ${ROWS.map(({ node }) => node).join(', ')}`);
-const tests = positionals.length > 0 ? positionals : values.sample ? SAMPLE_TESTS : ALL_TESTS;
+const runs = positionals.length > 0 ? [positionals] : values.sample ? [SAMPLE_TESTS, GUARD_SAMPLE] : [ALL_TESTS];
 
 const results = rows.map((row) => {
   console.log(`\n${nameOf(row)}`);
   const tools = installTools(row, values.sample);
   const env = { ...process.env, MATRIX_TOOLS: tools, MATRIX_NODE: join(tools, 'node_modules/node/bin/node') };
   const vitest = join(root, 'node_modules/vitest/vitest.mjs');
-  const { status } = spawnSync(process.execPath, [vitest, 'run', ...tests], { cwd: root, env, stdio: 'inherit' });
-  if (status !== 0) process.exitCode = 1;
-  return `${nameOf(row)}: ${status === 0 ? 'passed' : 'FAILED'}`;
+  const run = (args) => spawnSync(process.execPath, [vitest, 'run', ...args], { cwd: root, env, stdio: 'inherit' });
+  const passed = runs.map(run).every(({ status }) => status === 0);
+  if (!passed) process.exitCode = 1;
+  return `${nameOf(row)}: ${passed ? 'passed' : 'FAILED'}`;
 });
 console.log(`\n${results.join('\n')}`);

@@ -42,7 +42,7 @@ export { describeFault } from './replay/containment.ts';
 export { withDeadline } from './replay/deadline.ts';
 export type { Replayer, ReplayFailure } from './replay/replayer.ts';
 export { currentAllowances, currentSubject, isReplaying } from './running/current.ts';
-export { allowLeaks, skipReplay } from './running/exemption-api.ts';
+export { allowLeaks, allowReplay, skipReplay } from './running/exemption-api.ts';
 export type { FileDescription, LateFailure, TestOutcome } from './running/file-description.ts';
 export { enterRealm } from './running/realm.ts';
 export { excuseCheckerTime } from './scope/checker-time.ts';

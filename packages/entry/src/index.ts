@@ -27,7 +27,7 @@ const runtime = loadRuntime();
 /** Sets options over the config file's. Called from a setup file or a test file, it lasts for that test file. */
 export const configure = (options: Partial<Options>): void => runtime.configure(options, globalThis);
 
-export const { allowLeaks, skipReplay } = runtime;
+export const { allowLeaks, allowReplay, skipReplay } = runtime;
 
 /** Runs the callback many times, and rejects with a `LeakError` if each run leaves something behind. */
 export const expectNoLeaks = (callback: () => unknown, options?: Partial<Options>): Promise<void> =>

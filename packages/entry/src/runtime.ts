@@ -2,6 +2,7 @@ import { hideFlagsFromCodeCaches } from '@leaktight/heap';
 
 export {
   allowLeaks,
+  allowReplay,
   checkpoint,
   configure,
   diff,

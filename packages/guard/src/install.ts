@@ -9,7 +9,7 @@ import { guardStreams } from './network/streams.ts';
 import { forgetUnwatchedAddon, guardAddons, unwatchedAddon } from './programs/addons.ts';
 import { guardProcesses, guardProcessObject } from './programs/processes.ts';
 import { guardSqlite } from './programs/sqlite.ts';
-import { guardWorkers } from './programs/workers.ts';
+import { forgetThreads, guardWorkers, hasUnwatchedThread } from './programs/workers.ts';
 
 const PARTS = [
   guardFiles,
@@ -29,6 +29,7 @@ let outcome: { problem?: string } | undefined;
 function installParts(): { problem?: string } {
   try {
     for (const install of PARTS) install();
+    process.getBuiltinModule('node:module').syncBuiltinESMExports();
     return {};
   } catch (error) {
     return { problem: causeText(error) };
@@ -50,10 +51,13 @@ export function catchUp(): void {
 /** Something in use whose calls cannot be seen, so that any test may be making them. */
 export function passesBelowGuard(): string | undefined {
   const builtIn = UNGUARDED_MODULES.find(isLoaded);
-  return builtIn ? `node:${builtIn}` : unwatchedAddon();
+  if (builtIn) return `node:${builtIn}`;
+  return hasUnwatchedThread() ? 'a running worker thread that has a port or shared memory' : unwatchedAddon();
 }
 
 /** What a sandbox held goes with it. */
 export function endFile(realm: typeof globalThis): void {
-  if (realm !== globalThis) forgetUnwatchedAddon();
+  if (realm === globalThis) return;
+  forgetUnwatchedAddon();
+  forgetThreads();
 }

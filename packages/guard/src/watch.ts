@@ -1,5 +1,5 @@
 import type { RawFrame } from '@leaktight/model';
-import { isUntracked } from '@leaktight/resources';
+import { isCheckersWork } from '@leaktight/resources';
 import { Scratch } from './files/scratch.ts';
 import { callersFrames, type Reach, Refusal } from './reach.ts';
 
@@ -7,6 +7,8 @@ import { callersFrames, type Reach, Refusal } from './reach.ts';
 export interface Overseer {
   /** Whether the guard has nothing to say to that code. */
   excuses(): boolean;
+  /** Whether a further step by that code is not worth the cost of a stack. Asked only where nothing is refused. */
+  knowsEnough?(): boolean;
   reached(reach: Reach): void;
 }
 
@@ -23,25 +25,29 @@ export class Watch {
     readonly overseer: Overseer,
   ) {}
 
+  #outer: Watch | undefined;
+
   start(): void {
+    this.#outer = current;
     current = this;
   }
 
   stop(): void {
-    if (current === this) current = undefined;
+    if (current === this) current = this.#outer;
   }
 }
 
 /** The watch that the running code is under. The checker's own work is under none. */
 export function watching(): Watch | undefined {
-  return current && !isUntracked() && !current.overseer.excuses() ? current : undefined;
+  return current && !isCheckersWork() && !current.overseer.excuses() ? current : undefined;
 }
 
 /** Tells of a step outside that is about to be taken, and says whether it must not be. */
 export function isRefused(what: string, askedAt?: RawFrame[]): boolean {
   const watch = watching();
-  const frames = watch && callersFrames();
-  if (!watch || !frames) return false;
+  if (!watch || (!watch.refuses && watch.overseer.knowsEnough?.())) return false;
+  const frames = callersFrames();
+  if (!frames) return false;
   watch.overseer.reached({ what, frames: askedAt ?? frames });
   return watch.refuses;
 }

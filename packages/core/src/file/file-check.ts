@@ -17,6 +17,7 @@ import { setCurrentFile } from '../running/current.ts';
 import type { FileDescription, LateFailure, TestOutcome } from '../running/file-description.ts';
 import { RunningFile } from '../running/running-file.ts';
 import { checkHeap } from './check-heap.ts';
+import { FileGuard } from './file-guard.ts';
 import { FileOutcome } from './file-outcome.ts';
 import { TestMeasurement } from './test-measurement.ts';
 
@@ -34,6 +35,7 @@ export class FileCheck {
   readonly #file: RunningFile;
   readonly #outcome: FileOutcome;
   readonly #resources: FileResources;
+  readonly #guard: FileGuard;
   readonly #measurements = new Map<TestNode, TestMeasurement>();
   /** The tests that passed, in the order they ended. */
   readonly #passed = new Map<TestNode, Candidate>();
@@ -50,6 +52,7 @@ export class FileCheck {
     this.#file = new RunningFile(description, portablePath(description.file, projectRoot()));
     this.#outcome = new FileOutcome(description, this.#file);
     this.#resources = new FileResources(description.realm);
+    this.#guard = untracked(() => new FileGuard(description.realm, this.#file, this.#resources));
     active = this;
     setCurrentFile(this.#file);
   }
@@ -64,32 +67,34 @@ export class FileCheck {
   }
 
   suiteStarted(suite: SuiteNode): void {
-    this.#guard('starting a suite', () => {
+    this.#attempt('starting a suite', () => {
       const { heap, tuneEngine } = currentOptions();
       if (heap === 'replay' && tuneEngine && canTuneEngine) this.#stopLearningEagerly ??= learnEagerly();
       this.#outcome.openRecord();
       this.#file.suiteStarted(suite);
+      this.#guard.started(suite);
       this.#resources.ownerStarted(suite);
     });
   }
 
   suiteEnded(suite: SuiteNode): void {
     this.#file.position.leave(suite);
-    this.#guard('ending a suite', () => this.#resources.ownerEnded(suite));
+    this.#attempt('ending a suite', () => this.#resources.ownerEnded(suite));
   }
 
   testStarted(test: TestNode): void {
     this.#file.position.enter(test);
     this.#passed.delete(test);
-    this.#guard('starting a test', () => {
+    this.#attempt('starting a test', () => {
+      this.#guard.started(test);
       this.#measurements.set(test, new TestMeasurement(test, currentOptions(), this.#description.realm));
     });
-    this.#guard('starting a test', () => this.#resources.ownerStarted(test));
+    this.#attempt('starting a test', () => this.#resources.ownerStarted(test));
   }
 
   /** For a test that was skipped or filtered out, so that `accept --prune` knows the run was partial. */
   testNotRun(test: TestNode): void {
-    this.#guard('recording a test', () => this.#outcome.notRun(test));
+    this.#attempt('recording a test', () => this.#outcome.notRun(test));
   }
 
   runAs<Result>(test: TestNode, work: () => Result): Result {
@@ -98,7 +103,7 @@ export class FileCheck {
 
   /** What this test or suite opened includes something that the runner closes only when the worker ends. */
   setUpForWorker(owner: Node): void {
-    this.#guard('excusing a worker fixture', () => this.#resources.forget(owner));
+    this.#attempt('excusing a worker fixture', () => this.#resources.forget(owner));
   }
 
   async testEnded(test: TestNode, outcome: TestOutcome): Promise<Error | undefined> {
@@ -128,14 +133,16 @@ export class FileCheck {
 
   async replay(replayer: Replayer, openSuite?: SuiteNode): Promise<void> {
     if (!this.hasTestsToReplay) return;
-    const candidates = this.#candidates();
     try {
       if (!openSuite) await this.#teardownDone();
       this.#file.position.stopFollowing();
       this.#file.replaying = true;
       const options = currentOptions();
       const openSuites = new Set(openSuite ? lineageOf(openSuite) : []);
+      const candidates = untracked(() => this.#guard.vet(this.#candidates(), openSuites));
+      if (candidates.length === 0) return;
       const parts = {
+        guard: this.#guard.forReplays(candidates, openSuite !== undefined),
         realm: this.#description.realm,
         replayer,
         resources: this.#resources,
@@ -179,8 +186,9 @@ export class FileCheck {
     setCurrentFile(undefined);
     this.#file.position.stopFollowing();
     for (const measurement of this.#measurements.values()) measurement.discard();
-    this.#guard('ending the file', () => this.#resources.close());
-    this.#guard('writing its findings', () => this.#outcome.close());
+    this.#guard.close();
+    this.#attempt('ending the file', () => this.#resources.close());
+    this.#attempt('writing its findings', () => this.#outcome.close());
     resetConfigured();
     resetReporting(this.#description);
   }
@@ -189,7 +197,7 @@ export class FileCheck {
     this.#outcome.checkerFailed(doing, cause);
   }
 
-  #guard(doing: string, work: () => unknown): void {
+  #attempt(doing: string, work: () => unknown): void {
     try {
       untracked(work);
     } catch (error) {
@@ -230,6 +238,7 @@ export class FileCheck {
 
   #concludeAll(): LateFailure[] {
     const resources = this.#resources.observe();
+    this.#guard.account(this.#passed.values(), this.#heapLeaks, resources);
     const failures: LateFailure[] = [];
     for (const target of new Set<Node>([...this.#passed.keys(), ...resources.keys()])) {
       const heap = isTest(target) ? this.#heapLeaks.get(target) : undefined;

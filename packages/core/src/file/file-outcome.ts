@@ -7,6 +7,7 @@ import type { Candidate } from '../replay/candidate.ts';
 import type { FileDescription } from '../running/file-description.ts';
 import type { RunningFile } from '../running/running-file.ts';
 import { conclude } from '../verdict/conclude.ts';
+import { NO_GUARD } from './file-guard.ts';
 import { uncheckedSummary } from './unchecked-summary.ts';
 
 /** Turns what was seen in one file into errors, notices and stored findings. */
@@ -46,7 +47,8 @@ export class FileOutcome {
     const unchecked = passed.flatMap(({ test, unchecked: reason }) => {
       if (reason === undefined) this.checked(test, heap !== 'off');
       else untracked(() => this.openRecord().unchecked(this.file.subject(test), reason));
-      return reason === undefined ? [] : { title: titleOf(test), reason };
+      // That there is no guard has been said once for all files.
+      return reason === undefined || reason === NO_GUARD ? [] : { title: titleOf(test), reason };
     });
     if (unchecked.length === 0) return;
     const teardownMayBeWhy = replayAt === 'after-teardown' && passed.some(({ failedAgain }) => failedAgain);

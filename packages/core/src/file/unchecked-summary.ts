@@ -4,6 +4,8 @@ const TESTS_LISTED = 3;
 const REASONS_LISTED = 5;
 const BEFORE_TEARDOWN_ADVICE =
   'If an afterAll hook closes something made at import time, set "replayAt": "before-teardown".';
+const OUTSIDE_ADVICE =
+  'If what they touch is disposable, call allowReplay(reason) or list the file under "allowReplay".';
 
 export interface UncheckedTest {
   title: string;
@@ -26,6 +28,7 @@ export function uncheckedSummary(
   });
   if (titlesByReason.size > REASONS_LISTED) lines.push('  `leaktight report` lists the rest');
   if (teardownMayBeWhy) lines.push(`  ${BEFORE_TEARDOWN_ADVICE}`);
+  if (unchecked.some(({ reason }) => reason.includes(' outside the process ('))) lines.push(`  ${OUTSIDE_ADVICE}`);
   const headline = `heap not checked in ${unchecked.length} of ${countOf(passed, 'passed test')} in ${plainText(file)}`;
   return [`leaktight: ${headline}`, ...lines].join('\n');
 }

@@ -13,11 +13,26 @@ export function ranOutOfTime({ message }: ReplayFailure): boolean {
   return OUT_OF_TIME.test(message);
 }
 
+/** Ends the latest wait. Replays never overlap, so there is no other. */
+let expireLatest: (() => void) | undefined;
+
+export function expireDeadline(): void {
+  expireLatest?.();
+}
+
 /** Rejects when `work` takes too long. The work itself cannot be stopped, only left behind. */
 export function withDeadline(work: () => unknown, limitMs: number): Promise<unknown> {
   return new Promise((resolve, reject) => {
-    const expire = (): void => reject(new Error(`still running after ${Math.round(limitMs / 1000)} s`));
-    const timer = realTimers.setTimeout(expire, limitMs);
-    new Promise((settle) => settle(work())).then(resolve, reject).finally(() => realTimers.clearTimeout(timer));
+    const timer = realTimers.setTimeout(() => expire(`still running after ${Math.round(limitMs / 1000)} s`), limitMs);
+    const end = (): void => {
+      realTimers.clearTimeout(timer);
+      if (expireLatest === expire) expireLatest = undefined;
+    };
+    const expire = (why = 'it was stopped'): void => {
+      end();
+      reject(new Error(why));
+    };
+    expireLatest = expire;
+    new Promise((settle) => settle(work())).then(resolve, reject).finally(end);
   });
 }

@@ -7,6 +7,7 @@ import type { Containment } from './containment.ts';
 import { ranOutOfTime } from './deadline.ts';
 import { afterMicrotasks, idleTime, loopTurns } from './event-loop.ts';
 import { hasRoomFor, MEGABYTE } from './memory-guard.ts';
+import type { ReplayGuard } from './replay-guard.ts';
 import type { Replayer, ReplayFailure } from './replayer.ts';
 
 /** Follows the resources that replays make. */
@@ -24,6 +25,8 @@ export interface ReplaySession {
   replayer: Replayer;
   resources: ReplayResources;
   containment: Containment;
+  /** Absent where the user asked for the repeats, or lifted it. */
+  guard?: ReplayGuard | undefined;
   /** Suites whose real `afterAll` has not run yet. */
   openSuites: ReadonlySet<SuiteNode>;
   progress: Progress;
@@ -106,14 +109,31 @@ async function withinSuite(
   if (session.openSuites.has(suite)) return body();
   let opened = false;
   session.resources.replayStarted(suite);
-  const failure = await session.replayer.withinSuite(suite, () => {
+  session.guard?.turnOf(suite);
+  const failure = await session.replayer.withinSuite(suite, async () => {
     opened = true;
-    return body();
+    await hooksEnded(session);
+    try {
+      await body();
+    } finally {
+      session.guard?.turnOf(suite, 'afterAll');
+    }
   });
   session.resources.replayEnded(suite);
-  if (!failure) return;
+  const wasRefused = await hooksEnded(session);
+  // The guard knows whose check a refused teardown costs.
+  if (!failure || (opened && wasRefused)) return;
   // A teardown that failed may have left what it would have freed.
   for (const member of members) dropOut(member, `its ${opened ? 'afterAll' : 'beforeAll'} hook`, failure);
+}
+
+/** Whether the guard refused the hooks anything. */
+async function hooksEnded({ guard, containment }: ReplaySession): Promise<boolean> {
+  await guard?.stragglers();
+  if (!guard?.turnEnded()) return false;
+  await nextMacrotask();
+  containment.takeIncident();
+  return true;
 }
 
 /** Runs a candidate once more, unless it has dropped out. */
@@ -126,6 +146,7 @@ export async function replayOnce(session: ReplaySession, candidate: Candidate, w
   session.progress.update(candidate.test.name);
   const start = now();
   session.resources.replayStarted(candidate.test);
+  session.guard?.turnOf(candidate.test);
   const turnsBefore = loopTurns();
   const idleBefore = idleTime();
   const isBrief = (candidate.busyMs ?? Number.POSITIVE_INFINITY) <= BRIEF_WORK_MS * (1 + candidate.weight / MEGABYTE);
@@ -144,10 +165,13 @@ export async function replayOnce(session: ReplaySession, candidate: Candidate, w
   candidate.turns = loopTurns() - turnsBefore;
   // Node reports an unhandled rejection only once the microtasks are done.
   await (session.sparingTurns ? afterMicrotasks() : nextMacrotask());
+  const stragglers = session.guard?.stragglers();
+  if (stragglers) await stragglers;
   watch?.runEnded(candidate);
   session.resources.replayEnded(candidate.test);
   candidate.durationMs = Math.min(candidate.durationMs, now() - start);
-  const fault = session.containment.takeIncident() ?? failure;
+  const incident = session.containment.takeIncident();
+  const fault = session.guard?.turnEnded() ? failure : (incident ?? failure);
   if (fault) dropOut(candidate, 'it', fault);
   else candidate.runs = (candidate.runs ?? 0) + 1;
 }

@@ -8,6 +8,7 @@ export interface CurrentFile {
   allowances(): Allowance[];
   allow(allowance: Allowance): void;
   skipReplay(reason: string): void;
+  allowReplay(): void;
 }
 
 let current: CurrentFile | undefined;

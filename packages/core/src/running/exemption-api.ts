@@ -13,10 +13,23 @@ export function allowLeaks(reason: string, filter?: LeakFilter): void {
   allowInOpenScopes(allowance);
 }
 
+function checkReason(reason: unknown, caller: string): void {
+  if (typeof reason !== 'string' || reason.trim() === '') {
+    throw new TypeError(`${caller} needs a reason, as a string that is not empty`);
+  }
+}
+
 /** Keeps the current test or suite from being run again. Its resources are still checked, but not its heap. */
 export function skipReplay(reason: string): void {
-  if (typeof reason !== 'string' || reason.trim() === '') {
-    throw new TypeError('skipReplay needs a reason, as a string that is not empty');
-  }
+  checkReason(reason, 'skipReplay');
   currentFile()?.skipReplay(reason);
+}
+
+/**
+ * Lets the current test or suite be run again although it reaches outside the process. What it does to files, other
+ * processes and the network may then be repeated hundreds of times, also after its `afterAll` hooks.
+ */
+export function allowReplay(reason: string): void {
+  checkReason(reason, 'allowReplay');
+  currentFile()?.allowReplay();
 }

@@ -7,6 +7,7 @@ type Node = TestNode | SuiteNode;
 export class Exemptions {
   readonly #allowances = new Map<Node, Allowance[]>();
   readonly #noReplay = new Map<Node, string>();
+  readonly #unguarded = new Set<Node>();
 
   allow(node: Node, allowance: Allowance): void {
     this.#allowances.set(node, [...(this.#allowances.get(node) ?? []), allowance]);
@@ -14,6 +15,14 @@ export class Exemptions {
 
   skipReplay(node: Node, reason: string): void {
     this.#noReplay.set(node, reason);
+  }
+
+  allowReplay(node: Node): void {
+    this.#unguarded.add(node);
+  }
+
+  mayReachOutside(node: Node): boolean {
+    return this.#unguarded.size > 0 && lineageOf(node).some((each) => this.#unguarded.has(each));
   }
 
   allowancesOf(node: Node): Allowance[] {

@@ -42,6 +42,10 @@ export class RunningFile implements CurrentFile {
     this.#withCurrent((node) => this.exemptions.skipReplay(node, reason));
   }
 
+  allowReplay(): void {
+    this.#withCurrent((node) => this.exemptions.allowReplay(node));
+  }
+
   /** In a describe block nothing runs yet, so a hook finds out later which suite it was. */
   #withCurrent(apply: (node: Node) => void): void {
     if (this.replaying) return;

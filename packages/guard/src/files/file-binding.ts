@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { type Call, nextTick } from '@leaktight/resources';
 import { type Binding, bindingOf, intercept } from '../bindings.ts';
-import { Refusal } from '../reach.ts';
+import { callersFrames, Refusal } from '../reach.ts';
 import { dropRequest } from '../requests.ts';
 import { isRefused, type Watch, watching } from '../watch.ts';
 import { guardFileJobs } from './file-jobs.ts';
@@ -58,7 +58,7 @@ function guarded(name: string, rule: FileRule, call: Call, { scratch, refuses }:
   const [first, flags] = call.args;
   // Output is no effect of a test, and that of a replay is dropped.
   if ((first === 1 || first === 2) && WRITES.has(name))
-    return refuses ? answer(call, null, bytesOf(name, call.args)) : call.proceed();
+    return refuses && callersFrames() ? answer(call, null, bytesOf(name, call.args)) : call.proceed();
   const what = rule(call.args, scratch);
   if (what !== undefined) return isRefused(what) ? answer(call, new Refusal(what)) : call.proceed();
   if (name === 'mkdtemp') {

@@ -8,9 +8,10 @@ const cwd = process.cwd.bind(process);
 const MOST_LINKS = 40;
 const WINDOWS_LONG_PATH = /^\\\\\?\\(?=[A-Za-z]:)/;
 
-export function entryAt(place: string): fs.Stats | undefined {
+export function entryAt(place: string): fs.BigIntStats | undefined {
   try {
-    return lstatSync(place, { throwIfNoEntry: false });
+    // Node's `realpathSync` looks at the last plain result, and stops following links if that was a socket's.
+    return lstatSync(place, { bigint: true, throwIfNoEntry: false });
   } catch {
     // What cannot be looked at cannot be changed either.
     return undefined;

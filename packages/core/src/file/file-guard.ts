@@ -1,0 +1,117 @@
+import { catchUp, endFile, installGuard, passesBelowGuard, Watch } from '@leaktight/guard';
+import { isTest, type Observation, type SuiteNode, type TestNode } from '@leaktight/model';
+import { writeNoticeOnce } from '@leaktight/platform';
+import type { FileResources } from '../ledger/file-resources.ts';
+import { currentOptions } from '../options/current.ts';
+import { matchesFile } from '../options/globs.ts';
+import type { Candidate } from '../replay/candidate.ts';
+import { describeReach } from '../replay/describe-reach.ts';
+import { RealReaches } from '../replay/real-reaches.ts';
+import { type Refused, ReplayGuard } from '../replay/replay-guard.ts';
+import { replayable } from '../replay/replay-pass.ts';
+import type { RunningFile } from '../running/running-file.ts';
+
+type Node = TestNode | SuiteNode;
+
+export const NO_GUARD = 'replays cannot be kept inside the process';
+
+const WHO: Record<Refused['by'], string> = {
+  test: 'its replay',
+  beforeAll: 'a replay of its beforeAll hook',
+  afterAll: 'a replay of its afterAll hook',
+  'earlier timer': 'a timer left from the real run',
+};
+
+/** Decides which of a file's tests can be replayed without touching anything outside the process. */
+export class FileGuard {
+  readonly #reaches: RealReaches;
+  #watch: Watch | undefined;
+  #replays: ReplayGuard | undefined;
+  #problem: string | undefined;
+
+  constructor(
+    private readonly realm: typeof globalThis,
+    private readonly file: RunningFile,
+    private readonly resources: FileResources,
+  ) {
+    this.#reaches = new RealReaches(file.position, resources);
+    this.#watchRealRun();
+  }
+
+  started(node: Node): void {
+    // A setup file may have switched replays on.
+    this.#watchRealRun();
+    if (this.#watch) catchUp();
+    this.#reaches.started(node);
+  }
+
+  /** Returns the candidates that may be replayed, and gives the others a reason. */
+  vet(candidates: Candidate[], openSuites: ReadonlySet<Node>): Candidate[] {
+    if (!this.#isWanted()) return candidates;
+    for (const candidate of candidates) candidate.unchecked = this.#objectionTo(candidate.test, openSuites);
+    return replayable(candidates);
+  }
+
+  /** Nothing, when the user has lifted the guard for the file. */
+  forReplays(candidates: Candidate[], realRunGoesOn: boolean): ReplayGuard | undefined {
+    if (!this.#isWanted() || this.#problem !== undefined) return undefined;
+    catchUp();
+    const isAllowed = (node: Node): boolean => this.#isAllowed(node);
+    this.#replays = new ReplayGuard({ candidates, resources: this.resources, isAllowed, realRunGoesOn });
+    return this.#replays;
+  }
+
+  /** Says why each refused test is unchecked, and takes back the leaks that a refusal may have caused. */
+  account(passed: Iterable<Candidate>, heap: Map<TestNode, unknown[]>, resources: Map<Node, Observation[]>): void {
+    for (const candidate of passed) {
+      const { test } = candidate;
+      const refused = this.#replays?.refusalFor(test);
+      if (!refused) continue;
+      const seen = resources.get(test) ?? [];
+      const ofRealRun = seen.filter(({ evidence }) => evidence !== 'every-run');
+      const cameClean =
+        candidate.unchecked === undefined && !heap.get(test)?.length && ofRealRun.length === seen.length;
+      if (cameClean) continue;
+      candidate.unchecked = `${WHO[refused.by]} was kept from reaching outside the process (${describeReach(refused.reach)})`;
+      candidate.failedAgain = false;
+      heap.delete(test);
+      resources.set(test, ofRealRun);
+    }
+  }
+
+  close(): void {
+    this.#watch?.stop();
+    endFile(this.realm);
+  }
+
+  #objectionTo(test: TestNode, openSuites: ReadonlySet<Node>): string | undefined {
+    const step = this.#reaches.around(test).find(({ by }) => !this.#isAllowed(by) && !openSuites.has(by));
+    if (step) {
+      const who = isTest(step.by) ? 'it' : 'its beforeAll hook';
+      return `${who} reaches outside the process (${describeReach(step.reach)})`;
+    }
+    if (this.#isAllowed(test)) return undefined;
+    if (this.#problem !== undefined) {
+      writeNoticeOnce(`no test is run again, so no heap is checked: ${NO_GUARD} (${this.#problem})`);
+      return NO_GUARD;
+    }
+    const unseen = passesBelowGuard();
+    return unseen && `it may reach outside the process (through ${unseen})`;
+  }
+
+  #isWanted(): boolean {
+    const { heap, allowReplay } = currentOptions();
+    return heap === 'replay' && !matchesFile(allowReplay, this.file.path);
+  }
+
+  #isAllowed(node: Node): boolean {
+    return this.file.exemptions.mayReachOutside(node);
+  }
+
+  #watchRealRun(): void {
+    if (this.#watch || !this.#isWanted()) return;
+    this.#problem = installGuard(this.realm);
+    this.#watch = new Watch(false, this.#reaches);
+    if (this.#problem === undefined) this.#watch.start();
+  }
+}

@@ -1,0 +1,143 @@
+import {
+  closeConnectionsOf,
+  hasRequestsInFlight,
+  type Overseer,
+  type Reach,
+  requestsSettled,
+  Watch,
+} from '@leaktight/guard';
+import { isTest, lineageOf, type SuiteNode, type TestNode } from '@leaktight/model';
+import { onRealDisk, writeNotice } from '@leaktight/platform';
+import { realTimers, timerAtWork, untracked } from '@leaktight/resources';
+import type { FileResources } from '../ledger/file-resources.ts';
+import type { Candidate } from './candidate.ts';
+import { expireDeadline } from './deadline.ts';
+
+type Node = TestNode | SuiteNode;
+
+/** A refused replay that has not ended by then is waiting for an answer that will not come. */
+const STOP_AFTER_MS = 250;
+/** How long to wait for file operations and connections that nobody awaited: after a run, and at each end of a session. */
+const AFTER_RUN_MS = 200;
+const AT_ENDS_MS = 2000;
+/** Timers due this soon get to fire before the guard is lifted, since a library may count on one. */
+const SHORT_TIMER_MS = 100;
+
+export interface GuardedReplays {
+  candidates: Candidate[];
+  resources: FileResources;
+  isAllowed(node: Node): boolean;
+  /** The real `afterAll` hooks are still to come, and may need what the real run's timers do. */
+  realRunGoesOn: boolean;
+}
+
+/** What stands between a test's replays and a verdict. */
+export interface Refused {
+  by: 'test' | 'beforeAll' | 'afterAll' | 'earlier timer';
+  reach: Reach;
+}
+
+/** Refuses each step outside during one replay session, and works out whose check that costs. */
+export class ReplayGuard implements Overseer {
+  readonly #watch = new Watch(true, this);
+  readonly #stopped = new Map<TestNode, Refused>();
+  /** These tests go on, but what was refused might have freed what they keep. */
+  readonly #doubted = new Map<TestNode, Refused>();
+  readonly #refused = new Set<Node>();
+  /** Whose turn it is or, between runs, was last. */
+  #turn: Node | undefined;
+  #isClosing = false;
+  #hasRefused = false;
+  #waitsAfterRuns = true;
+  #stopTimer: NodeJS.Timeout | undefined;
+
+  constructor(private readonly replays: GuardedReplays) {}
+
+  async begin(): Promise<void> {
+    await requestsSettled(AT_ENDS_MS);
+    this.#watch.start();
+  }
+
+  turnOf(node: Node, hooks?: 'afterAll'): void {
+    this.#turn = node;
+    this.#isClosing = hooks !== undefined;
+  }
+
+  /** What a run began and did not await must not be taken for the next one's. */
+  stragglers(): Promise<void> | undefined {
+    if (!this.#waitsAfterRuns || !hasRequestsInFlight()) return undefined;
+    return requestsSettled(AFTER_RUN_MS).then((settled) => {
+      this.#waitsAfterRuns = settled;
+    });
+  }
+
+  /** Whether anything was refused since the last turn ended. Errors that nobody caught meanwhile come of that. */
+  turnEnded(): boolean {
+    const hasRefused = this.#hasRefused;
+    this.#hasRefused = false;
+    realTimers.clearTimeout(this.#stopTimer);
+    this.#stopTimer = undefined;
+    if (this.#turn && this.#refused.has(this.#turn)) this.replays.resources.abandonReplaysOf(this.#turn);
+    this.#watch.scratch.forgetRemoved();
+    return hasRefused;
+  }
+
+  excuses(): boolean {
+    const actor = this.#actor();
+    return actor === 'real run' ? this.replays.realRunGoesOn : actor !== undefined && this.replays.isAllowed(actor);
+  }
+
+  reached(reach: Reach): void {
+    const actor = this.#actor();
+    const { candidates, resources } = this.replays;
+    this.#hasRefused = true;
+    const node = actor === 'real run' ? undefined : actor;
+    const by = !node ? 'earlier timer' : isTest(node) ? 'test' : this.#isClosing ? 'afterAll' : 'beforeAll';
+    const stops = by === 'test' || by === 'beforeAll';
+    for (const candidate of candidates) {
+      const { test } = candidate;
+      if (node && !lineageOf(test).includes(node)) continue;
+      const record = stops ? this.#stopped : this.#doubted;
+      if (!record.has(test)) record.set(test, { by, reach });
+      if (stops) candidate.unchecked ??= 'it was stopped';
+    }
+    if (!node) return;
+    this.#refused.add(node);
+    if (node !== this.#turn) resources.abandonReplaysOf(node);
+    else this.#stopTimer ??= realTimers.setTimeout(this.#stopTurn, STOP_AFTER_MS);
+  }
+
+  refusalFor(test: TestNode): Refused | undefined {
+    return this.#stopped.get(test) ?? this.#doubted.get(test);
+  }
+
+  /** Lets what the replays began come to an end, while it can still be refused. */
+  async windDown(): Promise<void> {
+    await this.replays.resources.shortTimersSettled(SHORT_TIMER_MS);
+    await requestsSettled(AT_ENDS_MS);
+    this.replays.resources.silenceReplayTimers();
+  }
+
+  async lift(): Promise<void> {
+    try {
+      await this.windDown();
+    } finally {
+      this.turnEnded();
+      this.#watch.stop();
+      const left = untracked(() => onRealDisk(() => this.#watch.scratch.removeAll()));
+      if (left.length > 0) writeNotice(`leaktight: cannot remove what a replay made: ${left.join(', ')}`);
+    }
+  }
+
+  readonly #stopTurn = (): void => {
+    closeConnectionsOf(this.#watch);
+    expireDeadline();
+  };
+
+  #actor(): Node | 'real run' | undefined {
+    const timer = timerAtWork();
+    const run = timer && this.replays.resources.runThatMade(timer);
+    if (!run) return this.#turn;
+    return run.phase === 'replay' ? (run.owner ?? this.#turn) : 'real run';
+  }
+}

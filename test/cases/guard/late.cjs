@@ -1,0 +1,1 @@
+module.exports = 'compiled and cached by the runner during a replay';

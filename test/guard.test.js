@@ -1,0 +1,186 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { bundleOne } from '../scripts/bundle.mjs';
+import { jestConfig, nodePath, Project } from './support/project.js';
+import { expectVerdictsByTitle, RUNNERS } from './support/verdicts.js';
+
+const require = createRequire(import.meta.url);
+const casesFolder = fileURLToPath(new URL('cases/guard/', import.meta.url));
+const { stateOf } = require('./cases/guard/folder-state.cjs');
+const fileFunctions = require('./cases/guard/file-functions.cjs');
+const steps = require('./cases/guard/steps.cjs');
+
+const POOLS = [
+  ...['forks', 'threads', 'vmForks', 'vmThreads'].map((pool) => ['vitest', pool, [`--pool=${pool}`]]),
+  ['jest', 'one process', ['--runInBand']],
+  // Jest starts a worker for a single file only if it has to watch its memory.
+  ['jest', 'a worker', ['--workerIdleMemoryLimit=4GB']],
+  ['jest', 'a thread', ['--workerIdleMemoryLimit=4GB', '--workerThreads']],
+];
+
+function newFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'guard-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** A project with the cases' helpers and these of their tests, a folder to act on, and a temp folder of its own. */
+function setUp(tests, files = {}) {
+  const names = readdirSync(casesFolder).filter((name) => !name.includes('.test.') || tests.includes(name));
+  const copies = Object.fromEntries(names.map((name) => [name, readFileSync(join(casesFolder, name))]));
+  const env = { WORLD: newFolder(), TMPDIR: newFolder() };
+  return { project: new Project({ ...copies, ...files }), env, world: env.WORLD };
+}
+
+/** By title, the reason that each test is unchecked for. */
+function reasonsIn(project) {
+  const runs = project.path('.leaktight/runs');
+  const journals = readdirSync(runs, { recursive: true }).filter((name) => name.endsWith('.jsonl'));
+  const entries = journals.flatMap((name) => readFileSync(join(runs, name), 'utf8').trim().split('\n').map(JSON.parse));
+  const unchecked = entries.filter(({ type }) => type === 'unchecked');
+  return Object.fromEntries(unchecked.map(({ subject, reason }) => [subject.names.at(-1), reason]));
+}
+
+async function startStandIns() {
+  const child = spawn(nodePath, [join(casesFolder, 'stand-ins.cjs'), join(newFolder(), 'pipe')]);
+  onTestFinished(() => child.kill());
+  const [addresses] = await once(child.stdout.setEncoding('utf8'), 'data');
+  let heard = '';
+  child.stdout.on('data', (text) => {
+    heard += text;
+  });
+  const stop = async () => {
+    child.stdin.end();
+    await once(child, 'close');
+    return heard.split(/\s+/);
+  };
+  return { addresses, stop };
+}
+
+test.each(POOLS)(
+  '%s, %s: each kind of step has its effect in a real run, and none in a replay',
+  async (runner, _, args) => {
+    const { project, env, world } = setUp(['steps.test.cjs']);
+    const standIns = await startStandIns();
+    const NODE_OPTIONS = `--require ${JSON.stringify(project.path('early.cjs'))}`;
+    const run = await project.run(runner, args, { env: { ...env, NODE_OPTIONS, STAND_INS: standIns.addresses } });
+    const heard = await standIns.stop();
+    expect(run.code, run.output).toBe(0);
+    expect(run.output).not.toContain('leaktight failed');
+
+    const before = JSON.parse(readFileSync(join(world, 'before.json'), 'utf8'));
+    const reasons = reasonsIn(project);
+    expect(Object.keys(before).length).toBeGreaterThan(200);
+    for (const [title, state] of Object.entries(before)) {
+      const [, name, when] = /(.*)-(\w+)$/.exec(title);
+      const effects = heard.filter((word) => word === title).length + Number(stateOf(join(world, title)) !== state);
+      // A look-up leaves no mark here. `before-teardown.test.cjs` tests that it gets no answer.
+      expect.soft(effects, title).toBe(when === 'real' && !name.startsWith('lookup') ? 1 : 0);
+      expect
+        .soft(reasons[title] ?? 'checked', title)
+        .toMatch(when === 'real' ? /^it reaches outside/ : /^its replay was kept from/);
+      if (steps[name]) expect.soft(reasons[title] ?? 'checked', title).toMatch(steps[name].says);
+    }
+    expect(reasons['saved-sync-replay']).toMatch(/writing .*saved-sync-replay\/new, at steps\.cjs:\d+\)$/);
+    expect(reasons['tcp-real']).toMatch(/, at steps\.cjs:\d+\)$/);
+  },
+);
+
+/** Any addon will do. Under another name it is one that leaktight does not know. */
+function copyAddonTo(path) {
+  const folder = fileURLToPath(new URL('../node_modules/@rollup', import.meta.url));
+  const addons = readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.node'));
+  const addon = addons.find((name) => !name.includes('musl')) ?? addons[0];
+  copyFileSync(join(folder, addon), path);
+}
+
+const OTHER_FILES = {
+  'leaktight.config.json': '{ "allowReplay": ["listed.*"] }',
+  'listed.test.cjs': `test('checked: is listed in the config', () => require('fs').appendFileSync(process.env.WORLD + '/allowed-file', '.'));`,
+  'addon.test.cjs': `const addon = require('./hash.node');
+    test('reaches: calls an addon', () => { expect(addon.xxhashBase16(new Uint8Array(1))).toHaveLength(32); });
+    test('checked: only sits beside an addon', () => {});`,
+  'shared-memory.test.cjs': `const { Worker } = require('node:worker_threads');
+    const worker = new Worker('setInterval(() => {}, 1000)', { eval: true, workerData: { jobs: new SharedArrayBuffer(4) } });
+    worker.unref();
+    test('may reach: can hand a thread work unseen', () => {});`,
+};
+
+const REASONS = {
+  reaches: /^it(s beforeAll hook)? reaches outside/,
+  stopped: /was kept from/,
+  'may reach': /^it may reach/,
+};
+
+describe.each(RUNNERS)('%s', (runner) => {
+  test('a refusal costs only the tests that need what was refused', async () => {
+    const { project, env, world } = setUp(['inside.test.cjs', 'before-teardown.test.cjs'], OTHER_FILES);
+    // With a transform, Jest writes its cache in the middle of a replay.
+    project.write({ 'jest.config.cjs': jestConfig({ transform: { 'late\\.cjs$': 'babel-jest' } }) });
+    copyAddonTo(project.path('hash.node'));
+    const run = await project.run(runner, ['--maxWorkers=1'], { env });
+    expectVerdictsByTitle(run, 29);
+    expect(
+      run.json.testResults.filter(({ status }) => status === 'failed'),
+      run.output,
+    ).toHaveLength(1);
+    expect(run.output).toContain('call allowReplay(reason)');
+
+    const reasons = reasonsIn(project);
+    for (const { title } of run.tests.filter(({ title }) => !title.startsWith('leaks'))) {
+      expect.soft(reasons[title] ?? 'checked', title).toMatch(REASONS[title.split(':')[0]] ?? /^checked$/);
+    }
+    const writes = Object.fromEntries(readdirSync(world).map((name) => [name, readFileSync(join(world, name)).length]));
+    const repeated = ['allowed-file', 'allowed-hook', 'allowed-suite', 'allowed-test', 'callback'];
+    const single = 'after-replays before-teardown in-afterAll in-beforeAll in-open-suite in-test'.split(' ');
+    expect(writes).toEqual({
+      ...Object.fromEntries(repeated.map((name) => [name, expect.toSatisfy((count) => count > 1)])),
+      ...Object.fromEntries(single.map((name) => [`once-${name}`, 1])),
+    });
+    expect(readdirSync(env.TMPDIR).filter((name) => /^(real-|replay-|fixed|own)/.test(name))).toEqual([
+      expect.stringMatching(/^real-/),
+    ]);
+  });
+});
+
+test('where the guard cannot be installed, nothing is replayed and one message says why', async () => {
+  const counting = `let runs = 0; test('writes', () => { if (++runs > 1) require('fs').writeFileSync(process.env.WORLD + '/again', ''); });`;
+  const { project, env, world } = setUp([], {
+    'a.test.cjs': counting,
+    'b.test.cjs': counting,
+    'locked.cjs': "Object.freeze(process.binding('spawn_sync'));",
+  });
+  const NODE_OPTIONS = `--require ${JSON.stringify(project.path('locked.cjs'))}`;
+  const run = await project.jest(['--runInBand'], { env: { ...env, NODE_OPTIONS } });
+  expect(run.code, run.output).toBe(0);
+  expect(run.output.match(/no test is run again.*spawn cannot be intercepted/g)).toHaveLength(1);
+  expect(run.output).not.toContain('heap not checked in');
+  expect(readdirSync(world)).toEqual([]);
+});
+
+test('every function of node:fs, and of the binding beneath it, is classified', async () => {
+  const project = new Project({
+    'list.cjs': `const fs = require('node:fs');
+      const functionsOf = (holder) => Object.getOwnPropertyNames(holder).filter((name) => name !== 'fd' && typeof holder[name] === 'function');
+      fs.promises.open(__filename).then(async (handle) => {
+        const names = [fs, fs.promises, Object.getPrototypeOf(handle)].flatMap(functionsOf);
+        await handle.close();
+        console.log(JSON.stringify({ names, unknown: require('./binding.cjs').unknownFileFunctions() }));
+      });`,
+  });
+  const source = fileURLToPath(new URL('../packages/guard/src/files/file-binding.ts', import.meta.url));
+  await bundleOne(source, project.path('binding.cjs'));
+  const { names, unknown } = JSON.parse((await project.node(['list.cjs'])).stdout);
+  const classified = Object.values(fileFunctions).flatMap((group) =>
+    Array.isArray(group) ? group : Object.keys(group),
+  );
+  expect(names).toContain('writeFileSync');
+  expect(names.filter((name) => !classified.includes(name.replace(/Sync$/, '')))).toEqual([]);
+  expect(unknown).toEqual([]);
+});

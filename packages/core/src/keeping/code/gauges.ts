@@ -1,0 +1,119 @@
+import type { AnyNode } from 'acorn';
+import { holdsAny, lastName, nameOf, receiverOf, unwrapped, valuesOf, wordsOf } from './names.ts';
+import { contains, isFunction, type Syntax } from './syntax.ts';
+
+/** Two numbers in the code whose meeting may limit a holder. Their values are read while a test runs. */
+export interface Gauge {
+  /** Where in the script both can be evaluated. */
+  offset: number;
+  /** An expression without side effects. Nothing stands for the holder's size. */
+  left: string | undefined;
+  right: string;
+}
+
+const COMPARES = /^([<>]=?|[!=]==?)$/;
+const CLOCK_WORD = /^(now|date|time|timestamp|expires?|expiry|expiration|deadline|age|ttl|elapsed|ms)$/;
+const SIZE_NAME = /^(size|length|count|keys)$/;
+
+/** The expression, written so that evaluating it changes nothing. Nothing if that cannot be done. */
+export function harmlessText(syntax: Syntax, wrapped: AnyNode): string | undefined {
+  const node = unwrapped(wrapped);
+  const text = syntax.textOf(node);
+  if (node.type === 'UpdateExpression') return harmlessText(syntax, node.argument);
+  if (node.type === 'AssignmentExpression') return harmlessText(syntax, node.left);
+  if (node.type === 'LogicalExpression') return harmlessText(syntax, node.left);
+  if (node.type === 'CallExpression' && /^(push|unshift)$/.test(lastName(node.callee) ?? '')) {
+    const list = harmlessText(syntax, receiverOf(node.callee) ?? node.callee);
+    return list && `${list}.length`;
+  }
+  const onlyReads = syntax.all('CallExpression', node).every(({ callee }) => /^(size|length|count|keys|get|min|max|floor|ceil)$/.test(lastName(callee) ?? ''));
+  const writes = ['UpdateExpression', 'AssignmentExpression', 'AwaitExpression', 'YieldExpression', 'NewExpression'] as const;
+  return onlyReads && writes.every((type) => syntax.all(type, node).length === 0) ? text : undefined;
+}
+
+/** Time is tried by moving the clocks, so it is no limit here. */
+function readsClock(syntax: Syntax, operand: AnyNode): boolean {
+  if (SIZE_NAME.test(lastName(operand) ?? '')) return false;
+  return [operand, ...valuesOf(syntax, operand)].some((node) => wordsOf(syntax.textOf(node)).some((word) => CLOCK_WORD.test(word)));
+}
+
+function leavesEarly(syntax: Syntax, branch: AnyNode): boolean {
+  const exits = [...syntax.all('ReturnStatement', branch), ...syntax.all('BreakStatement', branch)];
+  return exits.some((exit) => syntax.functionAround(exit) === syntax.functionAround(branch));
+}
+
+/** The conditions that decide whether one of the `steps` is taken. */
+function conditionsOf(syntax: Syntax, steps: AnyNode[]): AnyNode[] {
+  const conditions = new Set<AnyNode>();
+  for (const step of steps) {
+    const ancestors = syntax.ancestorsOf(step);
+    const around = ancestors.find(isFunction);
+    for (const above of around ? ancestors.slice(0, ancestors.indexOf(around)) : []) {
+      const test = above.type === 'LogicalExpression' ? above.left : 'test' in above ? above.test : undefined;
+      if (test && !contains(test, step)) conditions.add(test);
+    }
+    for (const { test, consequent, end } of around ? syntax.all('IfStatement', around) : []) {
+      if (end <= step.start && leavesEarly(syntax, consequent)) conditions.add(test);
+    }
+  }
+  return [...conditions];
+}
+
+/** A condition can stand in a variable, or in a function such as `isFull()`. */
+function partsOf(syntax: Syntax, condition: AnyNode): AnyNode[] {
+  const variables = syntax.all('Identifier', condition).flatMap((use) => valuesOf(syntax, use));
+  const names = new Set([...syntax.all('CallExpression', condition).map(({ callee }) => callee), ...syntax.all('MemberExpression', condition)].map(lastName));
+  names.delete(undefined);
+  const isPredicate = (body: AnyNode): boolean => body.type !== 'BlockStatement' || body.body.at(-1)?.type === 'ReturnStatement' && body.body.length <= 2;
+  return [condition, ...variables, ...syntax.functions().filter((one) => names.has(nameOf(syntax, one)) && isPredicate(one.body))];
+}
+
+function comparisonsIn(syntax: Syntax, part: AnyNode): Gauge[] {
+  return syntax.all('BinaryExpression', part).flatMap((node) => {
+    if (!COMPARES.test(node.operator) || readsClock(syntax, node.left) || readsClock(syntax, node.right)) return [];
+    const [left, right] = [harmlessText(syntax, node.left), harmlessText(syntax, node.right)];
+    return left && right ? { offset: syntax.stopBefore(node), left, right } : [];
+  });
+}
+
+/** The numbers in `slice(-LIMIT)`, `splice(0, length - LIMIT)`, `Math.min(length, LIMIT)` and `index % LIMIT`. */
+function amountsIn(syntax: Syntax, step: AnyNode): Gauge[] {
+  const trims = syntax.all('CallExpression', step).filter(({ callee }) => /^(slice|splice|min)$/.test(lastName(callee) ?? ''));
+  const leaves = (node: AnyNode): AnyNode[] => {
+    if (node.type === 'UnaryExpression') return leaves(node.argument);
+    if (node.type === 'BinaryExpression') return [node.left, node.right].flatMap(leaves);
+    return node.type === 'CallExpression' ? node.arguments.flatMap(leaves) : [node];
+  };
+  const amounts = [...trims.flatMap((call) => call.arguments.flatMap(leaves)), ...wrapsOfIndex(syntax, step)];
+  return amounts.flatMap((amount) => {
+    const right = harmlessText(syntax, amount);
+    return right && !readsClock(syntax, amount) ? { offset: syntax.stopBefore(amount), left: undefined, right } : [];
+  });
+}
+
+/** In a ring buffer, the index of the store is somewhere taken modulo the limit. */
+function wrapsOfIndex(syntax: Syntax, step: AnyNode): AnyNode[] {
+  if (step.type !== 'AssignmentExpression' || step.left.type !== 'MemberExpression' || !step.left.computed) return [];
+  const { property } = step.left;
+  const index = harmlessText(syntax, property);
+  const updates = syntax.all('AssignmentExpression', syntax.functionAround(step)).filter(({ left }) => syntax.textOf(left) === index);
+  return [property, ...valuesOf(syntax, property), ...updates].flatMap((node) =>
+    syntax.all('BinaryExpression', node).flatMap(({ operator, right }) => (operator === '%' ? right : [])),
+  );
+}
+
+/** The gauges that decide whether a store, a removal or a call that leads to one takes place. */
+export function gaugesOf(syntax: Syntax, steps: AnyNode[]): Gauge[] {
+  const parts = conditionsOf(syntax, steps).flatMap((condition) => partsOf(syntax, condition));
+  const gauges = [...parts.flatMap((part) => comparisonsIn(syntax, part)), ...steps.flatMap((step) => amountsIn(syntax, step))];
+  return [...new Map(gauges.map((gauge) => [JSON.stringify(gauge), gauge])).values()];
+}
+
+/** Whether a function on the way draws a number from a fixed range, so that keys, or clean-ups, come round again. */
+export function drawsFromRange(syntax: Syntax, steps: AnyNode[]): boolean {
+  return syntax.all('BinaryExpression').some((node) => {
+    const isRandom = /^Math\.random\(\)$/.test(syntax.textOf(node.left)) && /^[*<]$/.test(node.operator);
+    const isWide = node.right.type === 'Literal' && Number(node.right.value) > 1000;
+    return (node.operator === '%' || isRandom) && !isWide && holdsAny(syntax.functionAround(node), steps);
+  });
+}

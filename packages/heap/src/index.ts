@@ -27,3 +27,4 @@ export { HeapGraph, NONE } from './snapshot/graph.ts';
 export { EdgeType, NodeType } from './snapshot/layout.ts';
 export { readSnapshotFile } from './snapshot/read-file.ts';
 export { takeSnapshot } from './snapshot/take-snapshot.ts';
+export { entriesIn, pad, takeOutNewest } from './census/resize.ts';

@@ -1,3 +1,3 @@
-export { anyKnown, known, LIBRARIES } from './libraries.ts';
+export { anyKnown, hasFakeTimers, known, LIBRARIES } from './libraries.ts';
 export { folderOf, portablePath, scriptPath } from './script-path.ts';
 export { originOf, packageOf, setProjectCode, whoseCode } from './whose-code.ts';

@@ -21,3 +21,7 @@ export function anyKnown(pick: (library: KnownLibrary) => RegExp | RegExp[] | un
   const patterns = known(pick);
   return (text) => patterns.some((pattern) => pattern.test(text));
 }
+
+export function hasFakeTimers(realm: typeof globalThis): boolean {
+  return LIBRARIES.some((library) => library.fakesTimers?.(realm));
+}

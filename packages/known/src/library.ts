@@ -15,6 +15,8 @@ export interface KnownLibrary {
   holdsTheRun?: true;
   /** It stands in for a browser. What it opens is its own, and what the page adds to it is not. */
   isDom?: true;
+  /** Whether it has put its own timers in place of a realm's. */
+  fakesTimers?(realm: typeof globalThis): boolean;
   /** What to call so that it lets go of what a test made. */
   remedy?: string;
   /** Its scripts that only pass a call on, as a spy does. */

@@ -36,27 +36,40 @@ function isCountingCoverage(): boolean {
   return compiledSize('if(1){}') - compiledSize('       ') >= 2 * branches;
 }
 
+type OnScript = (script: Debugger.ScriptParsedEventDataType) => void;
+
 /**
- * Runs `work` with the Debugger domain on; `onScript` first sees every live script. The domain goes off afterwards,
- * since it slows compiling. V8 drops its coverage counters when the last debugger leaves, so under coverage one stays.
+ * Turns the Debugger domain on; `onScript` sees every live script, and each new one. Close it soon, since it slows
+ * compiling. V8 drops its coverage counters when the last debugger leaves, so under coverage one stays.
  */
-export function withDebugger<T>(
-  work: (session: Session) => T,
-  onScript?: (script: Debugger.ScriptParsedEventDataType) => void,
-): T {
+export function openDebugger(onScript?: OnScript): { session: Session; close(): void } {
   if (!coverageKeeper && isCountingCoverage()) {
     coverageKeeper = connect();
     enable(coverageKeeper);
   }
-  const reader = idleSessions.pop() ?? connect();
-  if (onScript) reader.on('Debugger.scriptParsed', ({ params }) => onScript(params));
+  const session = idleSessions.pop() ?? connect();
+  const close = (): void => {
+    session.removeAllListeners();
+    post(session, 'Debugger.disable');
+    idleSessions.push(session);
+  };
+  if (onScript) session.on('Debugger.scriptParsed', ({ params }) => onScript(params));
   try {
-    enable(reader);
-    reader.removeAllListeners();
-    return work(reader);
+    enable(session);
+  } catch (error) {
+    close();
+    throw error;
+  }
+  return { session, close };
+}
+
+/** Runs `work` with the Debugger domain on. `onScript` first sees every live script. */
+export function withDebugger<T>(work: (session: Session) => T, onScript?: OnScript): T {
+  const { session, close } = openDebugger(onScript);
+  try {
+    session.removeAllListeners();
+    return work(session);
   } finally {
-    reader.removeAllListeners();
-    post(reader, 'Debugger.disable');
-    idleSessions.push(reader);
+    close();
   }
 }

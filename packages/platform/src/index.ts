@@ -1,5 +1,5 @@
 export { badArgument } from './bad-argument.ts';
-export { withDebugger } from './debugger-domain.ts';
+export { openDebugger, post, withDebugger } from './debugger-domain.ts';
 export { callerFiles, callerFrame } from './frames/caller.ts';
 export { owningPackage } from './frames/owning-package.ts';
 export { resolveFrames } from './frames/resolve-frames.ts';

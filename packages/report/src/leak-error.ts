@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { type Finding, type Frame, plainText, type Subject, shortText, userFrame } from '@leaktight/model';
+import { type Finding, type Frame, plainText, type Subject, shortText, frameToChange } from '@leaktight/model';
 import { host } from '@leaktight/platform';
 import { renderFindings } from './text/render-findings.ts';
 
@@ -14,17 +14,19 @@ function stackLine({ functionName, file, line, column }: Frame): string {
 
 /** Never empty: Jest prints all but the first line of a message as a stack when no frame follows it. */
 function stackLines(subject: Subject, findings: Finding[]): string[] {
-  for (const { stack } of findings) {
-    const site = userFrame(stack);
+  for (const finding of findings) {
+    const site = frameToChange(finding);
     if (!site) continue;
-    const frames = stack.slice(stack.indexOf(site)).filter(({ origin, line }) => origin === site.origin && line > 0);
+    const isSite = ({ file, line, column }: Frame): boolean => file === site.file && line === site.line && column === site.column;
+    const stack = [finding.keptAt, finding.stack].find((one) => one?.some(isSite)) ?? [site];
+    const frames = stack.slice(stack.findIndex(isSite)).filter(({ origin, line }) => origin === site.origin && line > 0);
     if (frames.length > 0) return frames.slice(0, STACK_DEPTH).map(stackLine);
   }
   if (subject.file === '') return ['    at leaktight (<anonymous>:1:1)'];
   return [stackLine({ functionName: '', file: subject.file, line: 1, column: 1, origin: 'project' })];
 }
 
-/** Fails the test that leaks. The message is the report, and the stack starts where the first leak was made. */
+/** Fails the test that leaks. The message is the report, and the stack starts at the line to change. */
 export class LeakError extends Error {
   declare readonly findings: Finding[];
 

@@ -1,24 +1,41 @@
+import { matchesFile } from '../options/globs.ts';
+import type { Observation, TestNode } from '@leaktight/model';
+import { untracked } from '@leaktight/resources';
+import { acceptedIds } from '../accepted/accepted-ids.ts';
+import { folderOfThisRun } from '../findings/file-record.ts';
 import { runFunnel } from '../funnel/funnel.ts';
 import type { HeapLeaks } from '../funnel/heap-leak.ts';
+import type { FileSettings, Outcome } from '../funnel/settings.ts';
 import { currentOptions } from '../options/current.ts';
 import type { Candidate } from '../replay/candidate.ts';
 import type { ReplaySession } from '../replay/replay-pass.ts';
 import type { RunningFile } from '../running/running-file.ts';
+import { findingsOf } from '../verdict/judge.ts';
 import type { FileOutcome } from './file-outcome.ts';
 
+function outcomeOf(file: RunningFile, test: TestNode, observation: Observation): Outcome {
+  // Until a snapshot has given its size, no budget can be said to cover it.
+  const measured = { ...observation, bytes: observation.bytes ?? Number.POSITIVE_INFINITY };
+  const [finding] = untracked(() => findingsOf({ subject: file.subject(test), observations: [measured], allowances: file.allowances(test) }));
+  return finding === undefined ? 'excused' : finding.level === 'warn' ? 'warns' : 'fails';
+}
+
 /** Puts the passed tests of one file through the funnel. */
-export function checkHeap(
-  session: ReplaySession,
-  candidates: Candidate[],
-  file: RunningFile,
-  outcome: FileOutcome,
-): Promise<HeapLeaks> {
+export function checkHeap(session: ReplaySession, candidates: Candidate[], file: RunningFile, outcome: FileOutcome): Promise<HeapLeaks> {
   const options = currentOptions();
-  const settings = {
-    ...options,
-    alwaysCensus: false,
-    testFile: file.path,
-    snapshotPath: () => (options.keepSnapshots ? outcome.openRecord().snapshotPath() : undefined),
+  const { ignore, budget, allowReplay, replayAt, keepSnapshots } = options;
+  const accepted = untracked(acceptedIds);
+  const rules = [...ignore, ...candidates.flatMap(({ test }) => file.allowances(test).map(({ filter }) => (typeof filter === 'object' ? filter : {})))];
+  const needsOwnSizes = budget.bytes !== undefined || rules.some((rule) => 'maxBytes' in rule);
+  const isGuarded = !matchesFile(allowReplay, file.path);
+  const fileSettings: FileSettings = {
+    path: file.path,
+    mayAlter: file.description.isolated === true && replayAt === 'after-teardown' && isGuarded,
+    sharedFolder: keepSnapshots ? undefined : untracked(folderOfThisRun),
+    acceptedCauses: [...accepted.idsByCause.keys()],
+    needsExactIds: accepted.hasHeapLeakWithoutCause || needsOwnSizes || rules.some((rule) => 'holder' in rule),
+    outcomeOf: (test, observation) => outcomeOf(file, test, observation),
   };
-  return runFunnel(session, candidates, settings);
+  const snapshotPath = (): string | undefined => (keepSnapshots ? outcome.openRecord().snapshotPath() : undefined);
+  return runFunnel(session, candidates, { ...options, alwaysCensus: false, needsOwnSizes, file: fileSettings, snapshotPath });
 }

@@ -1,41 +1,48 @@
-import { getHeapStatistics } from 'node:v8';
-import { formatBytes } from '@leaktight/model';
-import { now } from '@leaktight/resources';
 import type { Candidate } from '../replay/candidate.ts';
-import { MEGABYTE } from '../replay/memory-guard.ts';
-import type { ReplaySession } from '../replay/replay-pass.ts';
-import { findSuspects } from './confirm/find-suspects.ts';
-import { explainBySamples } from './explain/explain-by-samples.ts';
-import { explainMany } from './explain/explain-many.ts';
+import { type ReplaySession, replayable } from '../replay/replay-pass.ts';
+import { confirm } from './confirm/confirm.ts';
+import { explainAll } from './explain/explain-many.ts';
 import type { HeapLeaks } from './heap-leak.ts';
+import { Inquiry } from './inquiry.ts';
+import { Casebook } from './keepers/casebook.ts';
+import { failingIn, leaksIn, toDescribe } from './keepers/conclusions.ts';
+import { judgeKeepers } from './keepers/judge-keepers.ts';
+import { judgeKnownStores } from './keepers/judge-stores.ts';
+import { settledGrowth } from './keepers/settled.ts';
+import { screen } from './screen/screen.ts';
 import type { FunnelSettings } from './settings.ts';
-import { bytesPerRun, type Suspect } from './suspect.ts';
-import { traceReplay } from './trace.ts';
+import { candidatesOf } from './suspect.ts';
 
-/** Screens, confirms and explains. Candidates that could not be replayed are left with a reason in `unchecked`. */
-export async function runFunnel(
-  session: ReplaySession,
-  candidates: Candidate[],
-  settings: FunnelSettings,
-): Promise<HeapLeaks> {
-  const suspects = await findSuspects(session, candidates, settings.alwaysCensus);
-  if (suspects.length === 0) return new Map();
-  const start = now();
-  const leaks = await explainAll(session, suspects, settings);
-  traceReplay('explain: %d suspects in %d ms', suspects.length, Math.round(now() - start));
-  return leaks;
-}
-
-async function explainAll(session: ReplaySession, suspects: Suspect[], settings: FunnelSettings): Promise<HeapLeaks> {
-  // The runs before the snapshot add to the heap too.
-  const expected = suspects.reduce((bytes, suspect) => bytes + 4 * bytesPerRun(suspect), 0);
-  const heapBytes = getHeapStatistics().used_heap_size + expected;
-  if (heapBytes <= settings.maxSnapshotMb * MEGABYTE) return explainMany(session, suspects, settings);
-  const why = `a heap of ${formatBytes(heapBytes)} is too large to snapshot (see the maxSnapshotMb option)`;
-  const leaks: HeapLeaks = new Map();
-  for (const suspect of suspects) {
-    const budgetMs = settings.confirmMs / suspects.length;
-    leaks.set(suspect.candidate, await explainBySamples(session, suspect, { budgetMs, why }));
+/**
+ * Finds the tests that leak memory. Each step costs more than the last, and gets only what that left open:
+ *
+ * - screen: two runs show which holders grow, by which statement, and whether anything else is left.
+ * - keepers: the statement says whose the growth is. Unless its cause is known, `prove` tries its limit and expiry.
+ * - confirm: more sampled runs tell what else was left from V8's own learning.
+ * - explain: one snapshot describes each new cause, and finds the holders that no statement gave away.
+ *
+ * Candidates that could not be replayed are left with a reason in `unchecked`.
+ */
+export async function runFunnel(session: ReplaySession, candidates: Candidate[], settings: FunnelSettings): Promise<HeapLeaks> {
+  const inquiry = new Inquiry(session, settings);
+  const casebook = new Casebook(inquiry);
+  const settled = settledGrowth(inquiry, casebook);
+  // A test that leaves handles fails anyway, and its heap is judged once they are closed.
+  const isOpen = (candidate: Candidate): boolean => !session.resources.leavesHandles(candidate.test);
+  const inOrder = (a: Candidate, b: Candidate): number => candidates.indexOf(a) - candidates.indexOf(b);
+  try {
+    const groups = await screen(inquiry, replayable(candidates), settled);
+    const screened = groups.flatMap(({ suspects }) => suspects);
+    const keepers = groups.flatMap((group) => [...group.keepers]).filter(([candidate, own]) => own.length > 0 && isOpen(candidate));
+    await judgeKeepers(inquiry, casebook, new Map(keepers.sort(([a], [b]) => inOrder(a, b))));
+    const failingByCalls = failingIn(inquiry, casebook);
+    await judgeKnownStores(inquiry, casebook, candidatesOf(screened).filter((one) => isOpen(one) && !failingByCalls.has(one)).sort(inOrder));
+    inquiry.scripts.close();
+    const confirmed = await confirm(session, groups, { failing: failingIn(inquiry, casebook), settled });
+    const suspects = toDescribe(inquiry, casebook, { screened, confirmed }).sort((a, b) => inOrder(a.candidate, b.candidate));
+    const bySamples = await explainAll(inquiry, casebook, suspects);
+    return leaksIn(casebook, bySamples);
+  } finally {
+    inquiry.scripts.close();
   }
-  return leaks;
 }

@@ -6,8 +6,12 @@ export interface Suspect {
   candidate: Candidate;
   /** What it left, for each round so far. Empty if the sampler saw nothing recur. */
   rounds: Sample[][];
-  /** A number for each array, map or set that it was seen to grow, which needs no sample. */
+  /** A number for each array, map or set that it was seen to grow by no statement that can be judged. */
   grownCollections: number[];
+  /** Its collections are found by a census. */
+  census: boolean;
+  /** Its leak is proved, and the snapshot has only to describe it. */
+  isProved?: boolean;
   interval: number;
   /** Buffer memory that a round of the pass kept. The sampler cannot see it, nor say which suspect kept it. */
   externalBytes: number;

@@ -1,7 +1,9 @@
 import type { Growth } from '@leaktight/heap';
-import { known } from '@leaktight/known';
+import { LIBRARIES, whoseCode } from '@leaktight/known';
+import type { HolderPath } from '@leaktight/model';
 
-const KNOWN_HOLDERS = known(({ holders }) => holders);
+export const COPY_THE_SLICE =
+  'a slice of a string keeps its whole source text alive: copy it, as with Buffer.from(slice).toString(), or let it go';
 
 const BY_COLLECTION: Record<string, string> = {
   Array: 'remove the entry when you are done with it, or cap the array',
@@ -10,15 +12,26 @@ const BY_COLLECTION: Record<string, string> = {
   WeakMap: 'the key is still alive, so the WeakMap keeps the entry: delete it, or let go of the key',
 };
 
+/** A dependency's advice applies only where its code is involved, since its field names may be anyone's. */
+export function knownFixFor(path: HolderPath | undefined, frames: { file: string }[] = []): string | undefined {
+  const involved = new Set([path?.root ?? '', ...frames.map(({ file }) => file)].map((file) => whoseCode(file).library));
+  const holders = LIBRARIES.flatMap((library) => (library.role !== 'dependency' || involved.has(library) ? (library.holders ?? []) : []));
+  return holders.find(({ link }) => link.test(path?.links.at(-1)?.name ?? ''))?.fix;
+}
+
 /** One line that suits the holder. */
-export function fixFor({ holder, shape, className, path }: Growth): string {
+export function fixFor({ holder, shape, className, path, isSlice }: Growth): string {
+  if (isSlice) return COPY_THE_SLICE;
   if (holder === 'timer') return 'clear the timer in teardown';
   if (holder === 'listener') return 'remove the listener in teardown, or add it only once';
   if (holder === 'handle') return 'close it in teardown';
   if (shape === 'slot') return 'clear the reference in teardown, unless it is set only once';
   const last = path.links.at(-1);
-  const list = KNOWN_HOLDERS.find(({ link }) => link.test(last?.name ?? ''));
-  if (list) return list.fix;
+  const knownFix = knownFixFor(path);
+  if (knownFix) return knownFix;
+  const { library, package: owner } = whoseCode(path.root);
+  if (library?.remedy) return library.remedy;
+  if (owner) return `${owner} keeps it: look for its call that closes or releases, or reuse one in place of making more`;
   if (shape === 'chain') {
     return className === 'string'
       ? 'reset the string when you are done with it, or keep only its end'

@@ -1,5 +1,5 @@
 import type { Sample, SampleFrame } from '@leaktight/heap';
-import { originOf } from '@leaktight/known';
+import { originOf, scriptPath } from '@leaktight/known';
 
 interface Grown {
   className: string;
@@ -43,4 +43,15 @@ function likelihood(growth: Grown, size: number, frames: SampleFrame[]): number 
     [innermost !== undefined && originOf(innermost.url) !== 'runner', 4],
   ];
   return clues.reduce((score, [holds, weight]) => (holds ? score + weight : score), 0);
+}
+
+/** Like `siteOf`, but nothing unless a sample has the growth's very size. Any string may, so that takes more. */
+export function evidentSiteOf(growth: Grown, samples: readonly Sample[], keptIn: string | undefined): SampleFrame[] {
+  const files = [keptIn, growth.path.root].flatMap((url) => (url ? scriptPath(url) : []));
+  const isEvident = (sample: Sample): boolean => {
+    const frames = sample.frames().filter(({ url }) => originOf(url) !== 'node');
+    if (!growth.selfSizes.includes(sample.size) || !frames.some(({ url }) => originOf(url) !== 'runner')) return false;
+    return growth.className !== 'string' || frames.slice(0, 3).some(({ url }) => files.includes(scriptPath(url)));
+  };
+  return siteOf(growth, samples.filter(isEvident));
 }

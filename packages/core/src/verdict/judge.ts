@@ -1,4 +1,5 @@
 import type { Finding, Observation, Subject } from '@leaktight/model';
+import { maskLeak, maskMessage } from '@leaktight/platform';
 import { acceptedIds } from '../accepted/accepted-ids.ts';
 import type { Excuse } from '../findings/run-results.ts';
 import type { Verdict } from '../findings/verdict.ts';
@@ -43,7 +44,7 @@ export function judge({ subject, observations, allowances = [], options = curren
   };
   const addNote = (leak: Observation, note: string): void => {
     const finding = verdict.findings.get(leak);
-    if (finding !== undefined) finding.notes = [...(finding.notes ?? []), note];
+    if (finding !== undefined) finding.notes = [...(finding.notes ?? []), maskMessage(note)];
   };
 
   for (const leak of observations) {
@@ -51,7 +52,7 @@ export function judge({ subject, observations, allowances = [], options = curren
     if (level !== 'off') {
       const { merged: _merged, ...whole } = leak;
       const { preview: _preview, ...withoutPreview } = whole;
-      verdict.findings.set(leak, { ...(options.previews ? whole : withoutPreview), id: leakId(leak, subject), level });
+      verdict.findings.set(leak, { ...maskLeak(options.previews ? whole : withoutPreview), id: leakId(leak, subject), level });
     } else if (accepted.ids.size > 0) {
       // Pruning must not take a silenced leak for a fixed one.
       const id = leakId(leak, subject);
@@ -61,8 +62,9 @@ export function judge({ subject, observations, allowances = [], options = curren
   const reportable = [...verdict.findings.keys()];
   for (const [leak, finding] of verdict.findings) {
     const ids = [finding.id, ...(leak.merged ?? []).map((part) => leakId(part, subject))];
-    for (const id of ids.filter((one) => accepted.ids.has(one))) {
-      verdict.excuses.push({ id, by: 'accepted', reason: 'accepted' });
+    const byCause = (leak.causes ?? []).flatMap((cause) => accepted.idsByCause.get(cause) ?? []);
+    for (const id of new Set([...ids.filter((one) => accepted.ids.has(one)), ...byCause])) {
+      verdict.excuses.push({ id, by: 'accepted', reason: 'accepted', causes: leak.causes });
       verdict.findings.delete(leak);
     }
   }

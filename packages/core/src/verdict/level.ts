@@ -9,10 +9,12 @@ function setUpOnceLevel({ kind, uncertain }: Observation, levels: Levels): Level
 }
 
 export function levelOf(observation: Observation, levels: Levels): LevelSetting {
-  const { kind, evidence, uncertain } = observation;
+  const { kind, evidence, uncertain, keptBy } = observation;
+  const ofTestCode = keptBy === 'test-code' ? levels['test-code'] : undefined;
   const level =
     evidence === 'set-up-once'
       ? setUpOnceLevel(observation, levels)
-      : (levels[kind] ?? levels[evidence] ?? levels.all ?? (evidence === 'not-collected' ? 'assert' : 'error'));
-  return uncertain && level !== 'off' ? 'warn' : level;
+      : (ofTestCode ?? levels[kind] ?? levels[evidence] ?? levels.all ?? (evidence === 'not-collected' ? 'assert' : 'error'));
+  const isWarningAtMost = uncertain || keptBy === 'test-double' || keptBy === 'test-tool';
+  return isWarningAtMost && level !== 'off' ? 'warn' : level;
 }

@@ -35,7 +35,7 @@ const partsAndWhole = (parts: string[]): string[] => (parts.length === 0 ? [] : 
 
 /** Budgets are not part of this. A `when` predicate may throw. */
 export function matchesLeak(match: LeakMatch, leak: Observation, subject: Subject): boolean {
-  const frames = makers(leak.stack);
+  const frames = [...makers(leak.stack), ...makers(leak.keptAt ?? [])];
   const roots = leak.path === undefined ? [] : [installedPath(leak.path.root)];
   const files = [...frames.map((frame) => installedPath(frame.file)), ...roots];
   return (

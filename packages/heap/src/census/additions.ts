@@ -1,12 +1,25 @@
 import { type Collection, mapSize, setSize } from './collections.ts';
 
 /** `size` is the size after the call. An array may be a proxy, which must not be touched. */
-export type OnAdded = (collection: Collection, size: number, sizeBefore: number) => void;
+export type OnAdded = (collection: Collection, size: number, sizeBefore: number, atFront?: boolean) => void;
 
 type Method = (this: never, ...args: unknown[]) => unknown;
 
 const { apply, defineProperty, getOwnPropertyDescriptor } = Reflect;
 const { isArray } = Array;
+const { slice } = Array.prototype;
+
+/** Passing a call on puts its arguments on the stack a second time, so a long spread goes in parts. */
+const MOST_ARGUMENTS = 1000;
+
+function addInParts(add: Method, list: unknown, items: unknown[], atFront: boolean): number {
+  let size = 0;
+  for (let done = 0; done < items.length; done += MOST_ARGUMENTS) {
+    const start = atFront ? items.length - done - MOST_ARGUMENTS : done;
+    size = apply(add, list, apply(slice, items, [Math.max(0, start), start + MOST_ARGUMENTS]));
+  }
+  return size;
+}
 
 /**
  * Tells of each `push`, `unshift`, `set` and `add` in a realm, until the result is called. It costs far less than a
@@ -14,10 +27,10 @@ const { isArray } = Array;
  */
 export function interceptAdditions(realm: typeof globalThis, listener: OnAdded): (() => void) | undefined {
   let onAdded: OnAdded | undefined = listener;
-  const toArray = (original: Method): Method =>
-    function (this: unknown, ...items) {
-      const size = apply(original, this, items) as number;
-      if (isArray(this)) onAdded?.(this, size, size - items.length);
+  const toArray = (atFront: boolean) => (original: Method) =>
+    function (this: unknown, ...items: unknown[]) {
+      const size: number = items.length > MOST_ARGUMENTS ? addInParts(original, this, items, atFront) : apply(original, this, items);
+      if (isArray(this)) onAdded?.(this, size, size - items.length, atFront);
       return size;
     };
   // Named parameters, because a rest array is two more allocations for the sampler to record.
@@ -29,8 +42,8 @@ export function interceptAdditions(realm: typeof globalThis, listener: OnAdded):
       return result;
     };
   const targets: [object, string, (original: Method) => Method][] = [
-    [realm.Array.prototype, 'push', toArray],
-    [realm.Array.prototype, 'unshift', toArray],
+    [realm.Array.prototype, 'push', toArray(false)],
+    [realm.Array.prototype, 'unshift', toArray(true)],
     [realm.Map.prototype, 'set', toKeyed(mapSize)],
     [realm.Set.prototype, 'add', toKeyed(setSize)],
   ];

@@ -32,6 +32,8 @@ export interface Growth {
   shape: 'collection' | 'chain' | 'slot';
   /** The holder's size now. For a chain, its links since the first mark. */
   entries?: number;
+  /** Most of its size is a long text that a short slice keeps alive. */
+  isSlice?: boolean;
   /** Beside the holder is a limit that it has not reached yet. */
   looksBounded: boolean;
   /** All the new objects that the holder itself refers to, a dictionary's or Map's new keys too. */

@@ -77,3 +77,15 @@ export function bytesOf(model: HeapModel, held: Set<number>): number {
   }
   return bytes;
 }
+
+/** A text this short is not worth copying out of. */
+const LEAST_SOURCE_BYTES = 1024;
+
+/** V8 makes a slice as a pointer into its source, which then lives as long as the slice does. */
+export function isMostlySlicedText(model: HeapModel, held: Set<number>): boolean {
+  const { graph } = model;
+  const slices = [...held].filter((node) => graph.type(node) === NodeType['sliced string']);
+  const sources = new Set(slices.map((slice) => graph.internal(slice, 'parent')).filter((source) => held.has(source)));
+  const bytes = bytesOf(model, sources);
+  return bytes >= LEAST_SOURCE_BYTES * sources.size && 2 * bytes > bytesOf(model, held);
+}

@@ -11,7 +11,7 @@ import { looksBounded } from './bounds.ts';
 import { inDomTerms } from './dom.ts';
 import { type GrowingLink, growingLinkOf, largestGroup } from './growing-link.ts';
 import type { Growth, IdWindow } from './growth.ts';
-import { bytesOf, heldBy } from './held.ts';
+import { bytesOf, heldBy, isMostlySlicedText } from './held.ts';
 import { holderClassOf } from './holder-class.ts';
 import { previewOf } from './preview.ts';
 import { type Cluster, distinctTargets } from './tally.ts';
@@ -80,6 +80,7 @@ function describe(
     onStackOnly: rootedLineage(routes, link.holder).root.onStackOnly,
     shape: link.shape,
     entries: link.entries,
+    isSlice: isMostlySlicedText(model, held),
     looksBounded: link.entries !== undefined && looksBounded(routes.tree, link.holder, link.entries, link.path),
     headIds: [...new Set([...heads, ...keys])].map((node) => graph.id(node)),
     objectIds: own.map((node) => graph.id(node)),

@@ -29,8 +29,9 @@ function drawCodeFrame(frame: Frame, readSource: SourceReader): Markup | undefin
 }
 
 /** The code that made the leak and, when that is in a dependency, the project's code that called it. */
-export function drawCodeFrames(stack: Frame[], readSource: SourceReader): Markup[] {
+export function drawCodeFrames(stack: Frame[], readSource: SourceReader, changeAt?: Frame): Markup[] {
   const innermost = stack.find(({ origin }) => origin === 'project' || origin === 'dependency');
   const inProject = stack.find(({ origin }) => origin === 'project');
-  return [...new Set([innermost, inProject])].flatMap((frame) => (frame && drawCodeFrame(frame, readSource)) ?? []);
+  const places = new Map([changeAt, innermost, inProject].map((frame) => [frame && frameText(frame), frame]));
+  return [...places.values()].flatMap((frame) => (frame && drawCodeFrame(frame, readSource)) ?? []);
 }

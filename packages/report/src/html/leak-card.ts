@@ -1,9 +1,8 @@
-import { countOf, type Evidence, type Finding, formatBytes, formatCount, userFrame } from '@leaktight/model';
+import { countOf, type Evidence, type Frame, formatBytes, formatCount, frameToChange } from '@leaktight/model';
 import type { LeakEntry, Sighting } from '../run/run-summary.ts';
 import { extentOf, leakedThing, subjectName } from '../run/wording.ts';
 import { frameText } from '../text/render-finding.ts';
 import { drawCodeFrames, type SourceReader } from './code-frame.ts';
-import { drawGrowthChart } from './growth-chart.ts';
 import { html, type Markup } from './markup.ts';
 import { drawRetainerPath } from './retainer-path.ts';
 
@@ -48,9 +47,9 @@ function drawFacts({ id, finding }: LeakEntry): Markup {
 }
 
 /** The stack starts folded when there is code to show in its place. */
-function drawOrigin({ stack }: Finding, readSource: SourceReader): Markup | undefined {
+function drawOrigin(stack: Frame[], readSource: SourceReader, changeAt?: Frame): Markup | undefined {
   if (stack.length === 0) return undefined;
-  const code = drawCodeFrames(stack, readSource);
+  const code = drawCodeFrames(stack, readSource, changeAt);
   const frames = stack.map(
     (frame) => html`<li class="${frame.origin !== 'project' && 'faint'}"><code>${frameText(frame)}</code></li>`,
   );
@@ -69,11 +68,11 @@ function drawSightings({ seenIn, status: gravest }: LeakEntry): Markup {
 
 /** What the filter looks in. The page's own labels and the lines around the blamed one would match too much. */
 function searchTextOf({ id, finding, seenIn }: LeakEntry): string {
-  const { kind, className, name, detail, preview, path, stack } = finding;
+  const { kind, className, name, detail, preview, path, stack, keptAt = [] } = finding;
   return [
     [id, kind, className, name, detail, preview, path?.root],
     path?.links.map((link) => link.name),
-    stack.flatMap((frame) => (frame.origin === 'runner' ? [] : [frame.functionName, frame.file])),
+    [...keptAt, ...stack].flatMap((frame) => (frame.origin === 'runner' ? [] : [frame.functionName, frame.file])),
     seenIn.map(({ subject }) => subjectName(subject)),
   ]
     .flat()
@@ -83,16 +82,13 @@ function searchTextOf({ id, finding, seenIn }: LeakEntry): string {
 
 export function drawLeakCard(entry: LeakEntry, open: boolean, readSource: SourceReader): Markup {
   const { id, status, finding } = entry;
-  const pictures = [
-    section('Held by', finding.path && drawRetainerPath(finding.path, finding)),
-    section('Growth over the runs', drawGrowthChart(finding)),
-  ].filter(Boolean);
-  const place = userFrame(finding.stack)?.file ?? finding.path?.root;
+  const place = frameToChange(finding)?.file ?? finding.path?.root;
   return html`<details class="card leak ${status}" id="leak-${id}" data-kind="${finding.kind}" data-status="${status}" data-search="${searchTextOf(entry)}"${open && html` open`}>
 <summary><span class="badge">${status}</span><h3>${leakedThing(finding)} <small>${[place, finding.detail].filter(Boolean).join(' · ')}</small></h3><span>${extentOf(entry)}</span><code class="faint">${id}</code></summary>
 <div class="body">
-${pictures.length > 0 && html`<div class="columns">${pictures}</div>`}
-${section(finding.kind === 'heap' ? 'Allocated at' : 'Created at', drawOrigin(finding, readSource))}
+${section('Held by', finding.path && drawRetainerPath(finding.path, finding))}
+${section('Kept at', drawOrigin(finding.keptAt ?? [], readSource, finding.changeAt))}
+${section(finding.kind === 'heap' ? 'Allocated at' : 'Created at', drawOrigin(finding.stack, readSource, finding.keptAt ? undefined : finding.changeAt))}
 <div class="columns">${section('Details', drawFacts(entry))}${section('Seen in', drawSightings(entry))}</div>
 </div>
 </details>

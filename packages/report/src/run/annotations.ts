@@ -1,4 +1,4 @@
-import { plainText, shortText } from '@leaktight/model';
+import { frameToChange, plainText, shortText } from '@leaktight/model';
 import type { LeakEntry, RunSummary } from './run-summary.ts';
 import { leakText } from './terminal-report.ts';
 import { extentOf, headlineOf, leakedThing, ruleText, tallyOf } from './wording.ts';
@@ -22,7 +22,8 @@ function command(name: 'error' | 'warning' | 'notice', properties: Properties, m
 
 /** GitHub can only mark the repository's own files, so a leak made in a dependency goes on the test file. */
 function placeOf({ finding, seenIn }: LeakEntry, inRepository: RepositoryPath): Properties {
-  const frame = finding.stack.find(({ origin }) => origin === 'project');
+  const toChange = frameToChange(finding);
+  const frame = toChange?.origin === 'project' ? toChange : undefined;
   const file = frame?.file ?? seenIn[0]?.subject.file;
   return { file: file && inRepository(file), line: frame?.line, col: frame?.column };
 }

@@ -55,17 +55,24 @@ export function frameText({ functionName, file, line, column }: Frame): string {
   return functionName ? `${shortText(functionName, 100)}  ${place}` : place;
 }
 
+function callerRows(stack: Frame[], shown: Frame): Row[] {
+  const callers = stack.slice(stack.indexOf(shown) + 1).filter(({ origin }) => origin === 'project').map(frameText);
+  return [...new Set(callers)].filter((caller) => caller !== frameText(shown)).slice(0, SHOWN_CALLERS).map((caller): Row => ['called from', caller]);
+}
+
 /** The user's frame, the dependency that made the thing for it, then the user's next callers. */
-function siteRows({ stack, kind }: Finding): Row[] {
+function siteRows({ stack, kind, keptAt }: Finding): Row[] {
   const site = userFrame(stack) ?? stack.find(({ file }) => file !== '');
   if (!site) return [];
   const innermost = stack.find(({ origin }) => origin === 'project' || origin === 'dependency');
-  const callers = stack.filter((frame) => frame.origin === 'project').map(frameText);
-  return [
-    [kind === 'heap' ? 'allocated at' : kind === 'watch' ? 'watched at' : 'created at', frameText(site)],
-    ['inside', innermost && innermost !== site ? frameText(innermost) : undefined],
-    ...[...new Set(callers)].slice(1, 1 + SHOWN_CALLERS).map((caller): Row => ['called from', caller]),
-  ];
+  const label = kind === 'heap' ? 'allocated at' : kind === 'watch' ? 'watched at' : 'created at';
+  if (keptAt) return [[label, frameText(site)]];
+  return [[label, frameText(site)], ['inside', innermost && innermost !== site ? frameText(innermost) : undefined], ...callerRows(stack, site)];
+}
+
+function keptRows({ keptAt = [] }: Finding): Row[] {
+  const [statement] = keptAt;
+  return statement ? [['kept at', frameText(statement)], ...callerRows(keptAt, statement)] : [];
 }
 
 function snapshotText({ snapshotFile, objectIds = [] }: Finding): string | undefined {
@@ -79,6 +86,7 @@ function rows(finding: Finding): Row[] {
   return [
     ['contents', preview && shortText(preview, 200)],
     ...siteRows(finding),
+    ...keptRows(finding),
     ['held by', ...(path ? holderPathLines(path, finding.evidence === 'every-run') : [])],
     [
       'request',

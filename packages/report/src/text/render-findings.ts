@@ -1,4 +1,5 @@
 import { countOf, type Finding, formatBytes, formatCount, LEAK_KINDS, type Subject, shortText } from '@leaktight/model';
+import { maskTitle } from '@leaktight/platform';
 import { renderFinding } from './render-finding.ts';
 
 const SHOWN_FINDINGS = 10;
@@ -31,7 +32,7 @@ export function headline({ scope }: Subject, findings: readonly Finding[]): stri
 export function subjectText({ file, names }: Subject): string {
   return [file, ...names]
     .filter(Boolean)
-    .map((name) => shortText(name, 300))
+    .map((name) => shortText(maskTitle(name), 300))
     .join(' > ');
 }
 

@@ -4,11 +4,8 @@ import { projectRoot } from '../../options/current.ts';
 import type { ReplaySession } from '../../replay/replay-pass.ts';
 import type { HeapLeak } from '../heap-leak.ts';
 import { sampledRounds } from '../measure/sampled-rounds.ts';
-import { FULL_RUNS, MEMORY_LIMIT } from '../soak/soak.ts';
+import { EXPLAIN, SOAK } from '../limits.ts';
 import { memoryPerRun, type Suspect } from '../suspect.ts';
-
-/** About how much longer a run takes under the sampler. */
-const SAMPLED_SLOWDOWN = 10;
 
 /** The verdict without a snapshot: the sampler alone shows whether the first runs' objects outlive many more. */
 export async function explainBySamples(
@@ -18,9 +15,9 @@ export async function explainBySamples(
 ): Promise<HeapLeak[]> {
   const { candidate, interval } = suspect;
   const affordable = Math.min(
-    FULL_RUNS,
-    Math.floor(budgetMs / (candidate.durationMs * SAMPLED_SLOWDOWN)),
-    Math.floor(MEMORY_LIMIT / memoryPerRun(suspect)),
+    SOAK.runs,
+    Math.floor(budgetMs / (candidate.durationMs * EXPLAIN.sampledSlowdown)),
+    Math.floor(SOAK.memoryBytes / memoryPerRun(suspect)),
   );
   const plan = { rounds: affordable, interval, earlier: [suspect], thorough: true };
   const [confirmed] =

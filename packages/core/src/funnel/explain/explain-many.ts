@@ -1,59 +1,69 @@
-import { now } from '@leaktight/resources';
-import type { ReplaySession } from '../../replay/replay-pass.ts';
+import { getHeapStatistics } from 'node:v8';
+import { formatBytes } from '@leaktight/model';
+import type { Candidate } from '../../replay/candidate.ts';
+import { MEGABYTE } from '../../replay/memory-guard.ts';
 import type { HeapLeaks } from '../heap-leak.ts';
-import type { FunnelSettings } from '../settings.ts';
-import { affordable, costOfTrying } from '../soak/trial-cost.ts';
-import type { Suspect } from '../suspect.ts';
+import { type Inquiry, NO_TIME } from '../inquiry.ts';
+import type { Casebook } from '../keepers/casebook.ts';
+import { judgeKnownStores } from '../keepers/judge-stores.ts';
+import { EXPLAIN } from '../limits.ts';
+import { bytesPerRun, candidatesOf, type Suspect } from '../suspect.ts';
 import { traceReplay } from '../trace.ts';
 import { explain } from './explain.ts';
-import { blameByKnownHolders } from './known-holders.ts';
+import { explainBySamples } from './explain-by-samples.ts';
 import { likenessTo, oneOfEachKind } from './resemblance.ts';
+import { affordable, costOfTrying } from './trial-cost.ts';
 
-/** Up to this share of the time allowed, trying every suspect is cheaper than risking a second snapshot. */
-const CHEAP_SHARE = 0.2;
-const ALIKE = 0.5;
+const without = (suspects: Suspect[], others: Suspect[]): Suspect[] => suspects.filter((suspect) => !others.includes(suspect));
 
-/**
- * Explains a file's suspects within `confirmMs`. Many suspects mostly have one cause, so when trying them all would be
- * slow, one of each kind goes first and settles the others where it can.
- */
-export async function explainMany(
-  session: ReplaySession,
-  suspects: Suspect[],
-  settings: FunnelSettings,
-): Promise<HeapLeaks> {
-  const deadline = now() + settings.confirmMs;
+/** Puts its verdicts in the casebook. Returns only what was found where the heap is too large to snapshot. */
+export async function explainAll(inquiry: Inquiry, casebook: Casebook, suspects: Suspect[]): Promise<HeapLeaks> {
   const leaks: HeapLeaks = new Map();
-  const tryInTime = async (chosen: Suspect[], share: number): Promise<Suspect[]> => {
-    const confirmMs = share * Math.max(0, deadline - now());
-    const tried = affordable(chosen, confirmMs);
-    for (const [candidate, own] of await explain(session, tried, { ...settings, confirmMs })) leaks.set(candidate, own);
-    return tried;
-  };
-
-  let open = suspects;
-  const representatives =
-    costOfTrying(suspects) > CHEAP_SHARE * settings.confirmMs ? oneOfEachKind(suspects) : suspects;
-  if (representatives.length < suspects.length) {
-    const tried = await tryInTime(representatives, 1 / 2);
-    const likeCleared = likenessTo(tried.filter(({ candidate }) => leaks.get(candidate)?.length === 0));
-    const likeLeaking = likenessTo(tried.filter(({ candidate }) => leaks.get(candidate)?.length));
-    open = without(suspects, tried).filter((suspect) => likeCleared(suspect) < 1);
-    for (const [candidate, own] of await blameByKnownHolders(session, open, leaks)) leaks.set(candidate, own);
-    open = open.filter(({ candidate }) => !leaks.has(candidate));
-    if (now() + costOfTrying(open) > deadline) {
-      for (const { candidate } of open.filter((suspect) => likeLeaking(suspect) >= ALIKE)) {
-        candidate.unchecked ??= 'it seems to share a leak that another test of its file was checked for';
-      }
-    }
-    open = open.filter(({ candidate }) => candidate.unchecked === undefined);
-    traceReplay('%d suspects were tried first, and %d of the others stay in doubt', tried.length, open.length);
+  if (suspects.length === 0) return leaks;
+  // The runs before the snapshot add to the heap too.
+  const heapBytes = suspects.reduce((bytes, suspect) => bytes + 4 * bytesPerRun(suspect), getHeapStatistics().used_heap_size);
+  if (heapBytes <= inquiry.settings.maxSnapshotMb * MEGABYTE) {
+    await explainMany(inquiry, casebook, suspects);
+    return leaks;
   }
-  if (open.length > 0) open = without(open, await tryInTime(open, 1));
-  for (const { candidate } of open) candidate.unchecked ??= 'it may leak, but "confirmMs" left no time to confirm that';
+  const why = `a heap of ${formatBytes(heapBytes)} is too large to snapshot (see the maxSnapshotMb option)`;
+  for (const suspect of suspects.filter(({ isProved }) => !isProved)) {
+    const budgetMs = inquiry.settings.confirmMs / suspects.length;
+    leaks.set(suspect.candidate, await explainBySamples(inquiry.session, suspect, { budgetMs, why }));
+  }
   return leaks;
 }
 
-function without(suspects: Suspect[], others: Suspect[]): Suspect[] {
-  return suspects.filter((suspect) => !others.includes(suspect));
+/** Many suspects mostly have one cause, so when trying them all would be slow, one of each kind goes first. */
+async function explainMany(inquiry: Inquiry, casebook: Casebook, suspects: Suspect[]): Promise<void> {
+  const proved = suspects.filter(({ isProved }) => isProved);
+  const tryInTime = async (always: Suspect[], chosen: Suspect[], share: number): Promise<Suspect[]> => {
+    const tried = [...always, ...affordable(chosen, share * inquiry.remainingMs())];
+    await explain(inquiry, casebook, suspects.filter((suspect) => tried.includes(suspect)));
+    return tried;
+  };
+  const fails = (candidate: Candidate): boolean => casebook.kept.some((one) => one.candidate === candidate && casebook.outcomeOf(one) === 'fails');
+  const grows = (candidate: Candidate): boolean => casebook.kept.some((one) => one.candidate === candidate && one.measured && casebook.observationOf(one));
+
+  let open = without(suspects, proved);
+  const first = costOfTrying(open) > EXPLAIN.cheapShare * inquiry.settings.confirmMs ? oneOfEachKind(open) : open;
+  const tried = await tryInTime(proved, first, first.length < open.length ? 1 / 2 : 1);
+  const likeCleared = likenessTo(tried.filter(({ candidate }) => candidate.unchecked === undefined && !grows(candidate)));
+  const likeLeaking = likenessTo(tried.filter(({ candidate }) => grows(candidate)));
+  open = without(open, tried).filter((suspect) => likeCleared(suspect) < 1);
+  if (open.length === 0) return;
+
+  const before = casebook.kept.length;
+  await judgeKnownStores(inquiry, casebook, candidatesOf(open));
+  const settled = new Set(casebook.kept.slice(before).map(({ candidate }) => candidate));
+  open = open.filter((suspect) => !fails(suspect.candidate) && !(settled.has(suspect.candidate) && likeLeaking(suspect) === 1));
+  if (costOfTrying(open) > inquiry.remainingMs()) {
+    for (const { candidate } of open.filter((suspect) => likeLeaking(suspect) >= EXPLAIN.alikeShare)) {
+      candidate.unchecked ??= 'it seems to share a leak that another test of its file was checked for';
+    }
+  }
+  open = open.filter(({ candidate }) => candidate.unchecked === undefined);
+  traceReplay('%d suspects were tried first, and %d of the others stay in doubt', tried.length, open.length);
+  if (open.length > 0 && inquiry.remainingMs() > 0) open = without(open, await tryInTime([], open, 1));
+  for (const { candidate } of open) candidate.unchecked ??= NO_TIME;
 }

@@ -1,40 +1,28 @@
-import { inspect } from 'node:util';
-import {
-  type Collection,
-  type Growth,
-  type HeapGraph,
-  newestValues,
-  objectIdOf,
-  ownerOf,
-  pathTo,
-  sizeOf,
-} from '@leaktight/heap';
-import type { RawFrame } from '@leaktight/model';
-import type { Trial } from '../soak/growth-trial.ts';
+import { inspect, types } from 'node:util';
+import { type Collection, type Growth, type HeapGraph, newestValues, objectIdOf, ownerOf, pathTo, sizeOf } from '@leaktight/heap';
+import type { Keeper } from '../measure/keeper.ts';
 
 const ENTRY_BYTES = 8;
 const PREVIEWED_VALUES = 3;
 
+/** A collection that keeps growing with no new object to show for it: by numbers, or by things that exist anyway. */
 export interface SizeOnlyGrowth extends Growth {
-  /** The call that adds to it. Empty for an assignment to an index. */
-  addedAt: RawFrame[];
   isArray: boolean;
   /** Its latest entry. */
   newest: unknown;
 }
 
-/** The collections that kept growing with no new object to show for it: by numbers, or by things that exist anyway. */
-export function sizeOnlyGrowth(graph: HeapGraph, trial: Trial, explained: Growth[]): SizeOnlyGrowth[] {
-  const { sizes, suspect } = trial;
-  if (!sizes) return [];
-  return sizes.grownBy(suspect.candidate).flatMap(({ collection, perRun }) => {
-    const holderId = objectIdOf(collection);
-    const path = pathTo(graph, holderId);
-    const growingLink = path?.links.at(-1);
-    // One that began to grow only late was emptied or replaced on the way.
-    if (!path || !growingLink || sizeOf(collection) < trial.runs || ownerOf(graph, holderId) !== 'user') return [];
-    if (explained.some((growth) => growth.holderId === holderId || holds(growth, growingLink.name))) return [];
-    return {
+/** How a snapshot shows a keeper's collection: as one of the `growths`, or as growth in size alone. */
+export function growthOf(graph: HeapGraph, { holder, perRun }: Keeper, growths: Growth[]): Growth | SizeOnlyGrowth | undefined {
+  const collection = holder.deref() as Collection | undefined;
+  if (!collection || types.isProxy(collection)) return undefined;
+  const holderId = objectIdOf(collection);
+  const same = growths.find((growth) => growth.holderId === holderId);
+  const path = same ? undefined : pathTo(graph, holderId);
+  const growingLink = path?.links.at(-1);
+  if (!path || !growingLink || ownerOf(graph, holderId) !== 'user') return same;
+  return (
+    growths.find((growth) => holds(growth, growingLink.name)) ?? {
       ...describeEntries(collection),
       count: perRun,
       bytes: perRun * ENTRY_BYTES,
@@ -48,11 +36,10 @@ export function sizeOnlyGrowth(graph: HeapGraph, trial: Trial, explained: Growth
       objectIds: [holderId],
       headIds: [],
       selfSizes: [],
-      addedAt: sizes.siteOf(suspect.candidate, collection),
       isArray: Array.isArray(collection),
       newest: newestValues(collection, 1)[0],
-    };
-  });
+    }
+  );
 }
 
 function holds({ path, alsoHeldBy = [] }: Growth, linkName: string): boolean {

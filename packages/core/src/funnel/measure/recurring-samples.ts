@@ -1,10 +1,6 @@
 import type { Sample } from '@leaktight/heap';
 import { originOf } from '@leaktight/known';
-
-/** A mock or a matcher that a test keeps is many objects. Fewer, from the runner's code, are V8's caches. */
-const LEAST_FROM_RUNNER = 8;
-/** V8's inline caches and boxed numbers are this small or smaller, and come from every function. */
-const CACHE_ENTRY_BYTES = 16;
+import { SAMPLING } from '../limits.ts';
 
 /**
  * Of the survivors of each round of one test, `earlier` ones first, those from a site that left some in every round.
@@ -34,7 +30,7 @@ function successorsOf(known: Sample[], samples: Sample[]): Sample[] {
       .flatMap(({ site, caller, size }) => [`in ${caller} ${size}`, `under ${site} ${size}`]),
   );
   const hasMoved = ({ site, caller, size }: Sample): boolean =>
-    size > CACHE_ENTRY_BYTES &&
+    size > SAMPLING.cacheEntryBytes &&
     site !== '' &&
     (moved.has(`in ${site} ${size}`) || moved.has(`under ${caller} ${size}`));
   return samples.filter((sample) => sites.has(sample.site) || hasMoved(sample));
@@ -50,9 +46,9 @@ function withoutRunnersOwn(samples: Sample[]): Sample[] {
       .map(({ url }) => cachedOrigin(url))
       .filter((origin) => origin !== 'node');
     // Such as the time at which Node's next timer is due.
-    if (origins.length === 0 && sample.size <= CACHE_ENTRY_BYTES) continue;
+    if (origins.length === 0 && sample.size <= SAMPLING.cacheEntryBytes) continue;
     if (origins[0] !== 'runner') made.byTest.push(sample);
     else if (origins.includes('project')) made.forTest.push(sample);
   }
-  return made.forTest.length < LEAST_FROM_RUNNER ? made.byTest : [...made.byTest, ...made.forTest];
+  return made.forTest.length < SAMPLING.leastFromRunner ? made.byTest : [...made.byTest, ...made.forTest];
 }

@@ -7,12 +7,23 @@ import { type ReplaySession, replayable, replayOnce, replayPass } from '../../re
 import { settle } from '../../replay/settle.ts';
 import type { Suspect } from '../suspect.ts';
 import { recurringSamples } from './recurring-samples.ts';
-import { type CollectionWatch, serialOf } from './size-watch.ts';
+import type { CollectionWatch, IsSettled } from './collection-watch.ts';
+import { type Keeper, serialOf } from './keeper.ts';
+
+/** Growth that is accounted for. What a pass adds to it is taken out again before the look. */
+export interface Settled {
+  includes: IsSettled;
+  /** For holders that are filled by assignment. The result drops what they gained since. */
+  mark?(): () => void;
+}
 
 interface RoundsPlan {
   rounds: number;
   interval: number;
   watch?: CollectionWatch | undefined;
+  /** The watch also takes a census. */
+  census?: boolean | undefined;
+  settled?: Settled | undefined;
   /** See `settle`. */
   thorough?: boolean | undefined;
   /** A test stays a suspect only for what it was suspected of before. */
@@ -22,6 +33,8 @@ interface RoundsPlan {
 export interface RoundsResult {
   suspects: Suspect[];
   leftResources: Set<TestNode>;
+  /** The holders that grew by a statement of the project, a dependency or a test tool. */
+  keepers: Map<Candidate, Keeper[]>;
 }
 
 /** One pass under the sampler: `run`, then `look` once all teardown is done, and `stop` whatever happens. */
@@ -29,6 +42,7 @@ export class SampledPass {
   readonly #plan: RoundsPlan;
   readonly #phases = new Map<Candidate, number[]>();
   #externalBefore = 0;
+  #dropAssigned: (() => void) | undefined;
   #sampling: Sampling | undefined;
 
   constructor(plan: RoundsPlan) {
@@ -51,25 +65,33 @@ export class SampledPass {
       }
       sampling.mark();
     });
-    watch?.passEnded?.();
+    watch?.passEnded();
   }
 
   async look(session: ReplaySession): Promise<RoundsResult> {
-    const { rounds, interval, thorough, earlier, watch } = this.#plan;
+    const { rounds, interval, thorough, earlier, watch, settled } = this.#plan;
+    const candidates = [...this.#phases.keys()];
     const leftResources = await session.resources.passEnded();
-    if (!this.#sampling) return { suspects: [], leftResources };
+    if (!this.#sampling) return { suspects: [], leftResources, keepers: new Map() };
+    // Those have a verdict of their own, and would show again in the heap.
+    session.resources.releaseLeftoversOf(leftResources);
+    if (settled) for (const candidate of candidates) watch?.takeOut(candidate, settled.includes);
+    this.#dropAssigned?.();
     await settle(session, thorough);
     const byPhase = groupByPhase(this.#sampling.finish().filter((sample) => !isLibrarysAllocation(sample)));
     const externalBytes = Math.max(0, externalBytesInUse() - this.#externalBefore) / rounds;
-    const suspects = replayable([...this.#phases.keys()]).flatMap((candidate) => {
+    const keepers = new Map<Candidate, Keeper[]>();
+    const suspects = candidates.flatMap((candidate) => {
+      const grown = watch?.keepersOf(candidate) ?? [];
+      keepers.set(candidate, grown.filter(({ kind }) => kind !== 'unknown'));
       const survivors = (this.#phases.get(candidate) ?? []).map((phase) => byPhase.get(phase) ?? []);
       const known = earlier && (earlier.find((suspect) => suspect.candidate === candidate)?.rounds ?? []);
       const recurring = known?.length === 0 ? [] : recurringSamples(survivors, known);
-      const grownCollections = (watch?.grownBy(candidate) ?? []).map(({ collection }) => serialOf(collection));
-      if (recurring.length === 0 && grownCollections.length === 0) return [];
-      return { candidate, rounds: recurring, grownCollections, interval, externalBytes };
+      const grownCollections = grown.flatMap(({ kind, holder }) => (kind === 'unknown' ? serialOf(holder.deref() as object) : []));
+      if (candidate.unchecked !== undefined || (recurring.length === 0 && grownCollections.length === 0)) return [];
+      return { candidate, rounds: recurring, grownCollections, interval, externalBytes, census: Boolean(this.#plan.census) };
     });
-    return { suspects, leftResources };
+    return { suspects, leftResources, keepers };
   }
 
   stop(): void {
@@ -78,7 +100,8 @@ export class SampledPass {
 
   #start(): Sampling {
     this.#externalBefore = externalBytesInUse();
-    this.#plan.watch?.passStarts?.();
+    if (this.#plan.census) this.#plan.watch?.takeCensus();
+    this.#dropAssigned = this.#plan.settled?.mark?.();
     this.#sampling = startSampling(this.#plan.interval);
     return this.#sampling;
   }

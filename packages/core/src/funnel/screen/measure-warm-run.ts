@@ -3,7 +3,7 @@ import { formatBytes } from '@leaktight/model';
 import type { Candidate } from '../../replay/candidate.ts';
 import { type ReplaySession, replayOnce, replayPass } from '../../replay/replay-pass.ts';
 import { isLight } from '../measure/sampling-interval.ts';
-import type { CollectionWatch } from '../measure/size-watch.ts';
+import type { CollectionWatch } from '../measure/collection-watch.ts';
 import { traceReplay } from '../trace.ts';
 
 /** Runs each candidate once, unsampled, and notes what the heavier ones allocate now that their code is compiled. */

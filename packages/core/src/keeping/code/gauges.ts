@@ -13,6 +13,8 @@ export interface Gauge {
 
 const COMPARES = /^([<>]=?|[!=]==?)$/;
 const CLOCK_WORD = /^(now|date|time|timestamp|expires?|expiry|expiration|deadline|age|ttl|elapsed|ms)$/;
+/** A wider one is there to make ids that never repeat. */
+const WIDEST_RANGE = 1000;
 const SIZE_NAME = /^(size|length|count|keys)$/;
 
 /** The expression, written so that evaluating it changes nothing. Nothing if that cannot be done. */
@@ -78,7 +80,8 @@ function comparisonsIn(syntax: Syntax, part: AnyNode): Gauge[] {
 
 /** The numbers in `slice(-LIMIT)`, `splice(0, length - LIMIT)`, `Math.min(length, LIMIT)` and `index % LIMIT`. */
 function amountsIn(syntax: Syntax, step: AnyNode): Gauge[] {
-  const trims = syntax.all('CallExpression', step).filter(({ callee }) => /^(slice|splice|min)$/.test(lastName(callee) ?? ''));
+  const isTrim = step.type === 'AssignmentExpression' ? lastName(step.left) !== undefined : 'callee' in step && lastName(step.callee) === 'splice';
+  const trims = isTrim ? syntax.all('CallExpression', step).filter(({ callee }) => /^(slice|splice|min)$/.test(lastName(callee) ?? '')) : [];
   const leaves = (node: AnyNode): AnyNode[] => {
     if (node.type === 'UnaryExpression') return leaves(node.argument);
     if (node.type === 'BinaryExpression') return [node.left, node.right].flatMap(leaves);
@@ -109,11 +112,18 @@ export function gaugesOf(syntax: Syntax, steps: AnyNode[]): Gauge[] {
   return [...new Map(gauges.map((gauge) => [JSON.stringify(gauge), gauge])).values()];
 }
 
-/** Whether a function on the way draws a number from a fixed range, so that keys, or clean-ups, come round again. */
-export function drawsFromRange(syntax: Syntax, steps: AnyNode[]): boolean {
-  return syntax.all('BinaryExpression').some((node) => {
-    const isRandom = /^Math\.random\(\)$/.test(syntax.textOf(node.left)) && /^[*<]$/.test(node.operator);
-    const isWide = node.right.type === 'Literal' && Number(node.right.value) > 1000;
-    return (node.operator === '%' || isRandom) && !isWide && holdsAny(syntax.functionAround(node), steps);
+/**
+ * The widest range that a function on the way draws a number from, by `%` or at random, so that keys or clean-ups come
+ * round again. Infinity where the code does not spell it out, and 0 where there is none.
+ */
+export function rangeDrawnFrom(syntax: Syntax, steps: AnyNode[]): number {
+  const ranges = syntax.all('BinaryExpression').flatMap((node) => {
+    const isRandom = syntax.textOf(node.left) === 'Math.random()' && /^[*<]$/.test(node.operator);
+    if (!(node.operator === '%' || isRandom) || !holdsAny(syntax.functionAround(node), steps)) return [];
+    if (node.right.type !== 'Literal') return Number.POSITIVE_INFINITY;
+    const size = Number(node.right.value);
+    // Random draws take several times as many runs to meet every value.
+    return size > WIDEST_RANGE ? [] : (size < 1 ? 1 / size : size) * (isRandom ? 5 : 1);
   });
+  return Math.max(0, ...ranges);
 }

@@ -1,13 +1,9 @@
 import { getHeapStatistics } from 'node:v8';
 import { MEGABYTE } from '../../replay/memory-guard.ts';
+import { EXPLAIN } from '../limits.ts';
 import type { Suspect } from '../suspect.ts';
-import { FULL_RUNS } from './soak.ts';
 
-/** Rough costs for each megabyte of heap. They only decide how trials are grouped. */
-const MARK_MS = 8;
-const SNAPSHOT_MS = 60;
-/** A suite's trials need two more marks, and a search of the snapshot. */
-const SUITE_MS = 3 * MARK_MS;
+const { markMs, snapshotMs, windowRuns } = EXPLAIN;
 
 /** What the marks around each suspect's runs will cost, given the ones before it. */
 function markingCosts(suspects: Suspect[]): number[] {
@@ -16,13 +12,14 @@ function markingCosts(suspects: Suspect[]): number[] {
     const opensSuite = candidate.test.parent !== suspects[index - 1]?.candidate.test.parent;
     // For a test that turns the event loop, V8's numbering has to be paused, and that takes a snapshot.
     const pauses = (candidate.turns ?? 0) > 0 ? (opensSuite ? 3 : 1) : 0;
-    return heapMb * (MARK_MS + (opensSuite ? SUITE_MS : 0) + pauses * SNAPSHOT_MS);
+    // A suite's trials need two more marks, and a search of the snapshot.
+    return heapMb * (markMs * (opensSuite ? 4 : 1) + pauses * snapshotMs);
   });
 }
 
 export function costOfTrying(suspects: Suspect[]): number {
-  const soaking = suspects.map(({ candidate }) => FULL_RUNS * candidate.durationMs);
-  return [...markingCosts(suspects), ...soaking].reduce((sum, ms) => sum + ms, 0);
+  const running = suspects.map(({ candidate }) => 4 * windowRuns * candidate.durationMs);
+  return [...markingCosts(suspects), ...running].reduce((sum, ms) => sum + ms, 0);
 }
 
 /** As many of the first suspects as can be marked in the time, and at least one. */

@@ -1,0 +1,78 @@
+import { types } from 'node:util';
+import { entriesIn, type Growth, objectsById } from '@leaktight/heap';
+import { scriptPath, whoseCode } from '@leaktight/known';
+import { groupBy } from '@leaktight/model';
+import { findStores, type StoreQuery } from '../keepers/find-stores.ts';
+import { judgeStore, type StoreContext } from '../keepers/judge-stores.ts';
+import type { Kept } from '../keepers/kept.ts';
+import { KEEPERS } from '../limits.ts';
+import type { Keeper } from '../measure/keeper.ts';
+import { GrowthLog } from '../prove/growth-log.ts';
+import { type Proof, runCounted } from '../prove/holder-trial.ts';
+import { prove } from '../prove/prove.ts';
+import type { Suspect } from '../suspect.ts';
+import type { Measured, TrialResult } from './snapshot-growths.ts';
+
+/** Scripts that are searched for the keeping statement. */
+const MOST_SCRIPTS = 8;
+
+function scriptsNear({ path, definedAt }: Growth, { keepers }: Measured, { rounds }: Suspect): string[] {
+  const sampled = (rounds.findLast(({ length }) => length > 0) ?? []).flatMap((sample) => sample.frames().slice(0, 3));
+  const commonestFirst = [...groupBy(sampled, ({ url }) => url)].sort(([, a], [, b]) => b.length - a.length).map(([url]) => url);
+  const urls = [...keepers.map(({ frames }) => frames[0]?.url), path.root, definedAt?.url, ...commonestFirst].flatMap((url) => url ?? []);
+  return [...new Set(urls.map(scriptPath))].filter((url) => !['node', 'runner'].includes(whoseCode(url).whose)).slice(0, MOST_SCRIPTS);
+}
+
+/** The names at the end of a holder path. A chain's own link says less than the variable that it hangs on. */
+function namesOf({ path: { links } }: Growth): string[] {
+  const names = links.flatMap(({ name }) => name.replace(/\([^)]*\)|\[[^\]]*\]|\.get$/g, '').match(/#?[\p{L}_$][\w$]*/gu)?.at(-1) ?? []);
+  return [...new Set(names.slice(-2).reverse())];
+}
+
+/** For a holder that no statement was found for. It can be followed if it is still the one that the test adds to. */
+async function judgeByBehaviour(context: StoreContext, { growth }: Measured): Promise<Kept> {
+  const { casebook, ...trial } = context;
+  const [found] = growth.shape === 'collection' && growth.holder === 'user' ? objectsById([growth.holderId]) : [];
+  const holder = typeof found === 'object' && found !== null && !types.isProxy(found) ? found : {};
+  const log = new GrowthLog(() => entriesIn(holder));
+  const keeper: Keeper = {
+    kind: whoseCode(growth.path.root).whose === 'test-tool' ? 'test-tool' : 'code',
+    frames: [],
+    holder: new WeakRef(holder),
+    holderType: '',
+    entry: { className: growth.className, preview: '' },
+    runs: { grew: 0, total: 0 },
+    perRun: growth.count,
+    wasEmpty: false,
+    hasFakeTimers: false,
+  };
+  const examined = { candidate: trial.candidate, keeper, code: undefined, cause: undefined };
+  for (let run = 0; holder === found && run < KEEPERS.watchRuns; run++) await runCounted({ ...trial, logs: [log] });
+  let proof: Proof = { outcome: 'leak' };
+  if (log.grew >= 2) {
+    keeper.runs = { grew: log.grew, total: log.total };
+    proof = casebook.knownProof(examined) ?? (await prove({ ...trial, ...examined, holder: () => holder, log, logs: [log], isMeasured: true }));
+  }
+  if (proof.outcome === 'leak' && growth.looksBounded) proof = { outcome: 'doubt', why: 'it may stop at that limit' };
+  return casebook.add(examined, proof);
+}
+
+/** Finds the statement behind growth that only a snapshot showed, and proves it. Call while the test's suite is open. */
+export async function judgeGrowth(base: Omit<StoreContext, 'candidate' | 'soak'>, { suspect, isSoaked }: TrialResult, measured: Measured): Promise<Kept> {
+  const { candidate } = suspect;
+  const { growth } = measured;
+  const context: StoreContext = { ...base, candidate, soak: isSoaked ? 'done' : 'if-required' };
+  const [scripts, names] = [scriptsNear(growth, measured, suspect), namesOf(growth)];
+  const queries: StoreQuery[] = growth.holder === 'user' ? names.flatMap((name) => scripts.map((url) => ({ url, name }))) : [];
+  const stores = await findStores(base.inquiry, base.session, candidate, queries);
+  const fits = stores.filter(({ keeper }) => (growth.shape === 'chain' ? keeper.store?.replaces : keeper.runs.grew >= 2 || keeper.store?.replaces));
+  const [found] = fits.sort((a, b) => Number(b.keeper.runs.grew >= 2) - Number(a.keeper.runs.grew >= 2) || names.indexOf(a.name) - names.indexOf(b.name));
+  const kept = await (found ? judgeStore(context, found) : judgeByBehaviour(context, measured));
+  // A cache may also keep its entries in a list of links, which has no size to follow.
+  const isBesideHarmless = ({ candidate: test, proof, code }: Kept): boolean =>
+    test === candidate && proof.outcome === 'harmless' && code !== undefined && (kept.code ? [kept.code.url] : scripts).includes(code.url);
+  if (kept.proof.outcome === 'leak' && kept.keeper.runs.total === 0 && base.casebook.kept.some(isBesideHarmless)) {
+    kept.proof = { outcome: 'harmless', why: 'it is part of a bounded cache', ofHolder: false };
+  }
+  return kept;
+}

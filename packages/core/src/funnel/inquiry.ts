@@ -1,0 +1,41 @@
+import { now } from '@leaktight/resources';
+import { LiveScripts } from '../keeping/live-scripts.ts';
+import { ProvedCauses } from '../keeping/proved-causes.ts';
+import { bytesInUse } from '../replay/memory-guard.ts';
+import type { ReplaySession } from '../replay/replay-pass.ts';
+import { SOAK } from './limits.ts';
+import type { FunnelSettings } from './settings.ts';
+
+/** What the steps of one file's funnel share. */
+export class Inquiry {
+  readonly scripts = new LiveScripts();
+  readonly proved: ProvedCauses;
+  readonly memoryLimit = bytesInUse() + SOAK.memoryBytes;
+  /** How far the clocks were last moved on. Entries may bear that time, so the next move starts there. */
+  clocksAheadMs = 0;
+  #deadline: number | undefined;
+
+  constructor(
+    readonly session: ReplaySession,
+    readonly settings: FunnelSettings,
+  ) {
+    this.proved = new ProvedCauses(settings.needsOwnSizes ? undefined : settings.file?.sharedFolder);
+  }
+
+  get mayAlter(): boolean {
+    return this.settings.file?.mayAlter ?? false;
+  }
+
+  /** The causes that need no proof: those accepted, and those proved in this run. */
+  knownCauses(): string[] {
+    return [...(this.settings.file?.acceptedCauses ?? []), ...this.proved.all().keys()];
+  }
+
+  /** What is left of `confirmMs`, which runs from the first time that this is asked. */
+  remainingMs(): number {
+    this.#deadline ??= now() + this.settings.confirmMs;
+    return Math.max(0, this.#deadline - now());
+  }
+}
+
+export const NO_TIME = 'it may leak, but "confirmMs" left no time to confirm that';

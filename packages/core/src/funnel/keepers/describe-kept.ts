@@ -1,0 +1,88 @@
+import { portablePath, whoseCode } from '@leaktight/known';
+import { type Frame, type Observation, shortText } from '@leaktight/model';
+import { resolveFrames } from '@leaktight/platform';
+import { untracked } from '@leaktight/resources';
+import { COPY_THE_SLICE, knownFixFor } from '../../growth/fix-for.ts';
+import { fixLine } from '../../keeping/fix-line.ts';
+import type { KeepingFrame } from '../../keeping/keeping-stack.ts';
+import type { ProvedCause } from '../../keeping/proved-causes.ts';
+import { projectRoot } from '../../options/current.ts';
+import type { Kept } from './kept.ts';
+
+const SHOWN_FRAMES = 4;
+
+const WHOSE = {
+  'test-code': 'the test\'s own code keeps it; "test-code" in "levels" lowers all such leaks',
+  'test-double': 'it grows in a test double that the code under test fills, so production may not keep it',
+  'test-tool': 'a test tool keeps it, so production does not',
+};
+
+/** The statement, then the project's frames: those in between are a dependency's own business. */
+function keptAtOf(frames: KeepingFrame[]): Frame[] {
+  const isProjects = ({ url }: KeepingFrame): boolean => ['project', 'test'].includes(whoseCode(url).whose);
+  const shown = frames.filter((frame, index) => index === 0 || isProjects(frame)).slice(0, SHOWN_FRAMES);
+  return untracked(() => resolveFrames(shown, projectRoot()));
+}
+
+/** Where there is a call that releases, it is the caller who must make it. */
+function changeAtOf({ code, keeper }: Kept, keptAt: Frame[]): Frame | undefined {
+  const [statement, ...callers] = keptAt;
+  if (!code?.releasingCall || keeper.kind !== 'code' || statement?.origin !== 'project') return undefined;
+  return callers.find(({ file }) => file !== statement.file) ?? callers[0];
+}
+
+function notesOn({ keeper: { kind }, proof }: Kept): string[] {
+  return [
+    ...(kind in WHOSE ? [WHOSE[kind as keyof typeof WHOSE]] : []),
+    ...(proof.outcome === 'doubt' ? [proof.why] : []),
+    ...(proof.outcome === 'leak' && proof.exhausted ? [`the next run ${proof.exhausted}, as it does when a pool is used up`] : []),
+  ];
+}
+
+/** All that can be said with no snapshot. */
+function sketchOf({ keeper, code }: Kept): Observation {
+  const { entry, perRun, holderType, frames } = keeper;
+  const root = portablePath(code?.url ?? frames[0]?.url ?? '', projectRoot());
+  const path = code && { root, links: [{ name: code.name, type: holderType, growsBy: perRun }] };
+  const fix = 'remove each entry when you are done with it';
+  return { kind: 'heap', evidence: 'every-run', ...entry, count: perRun, stack: [], ...(path && { path }), fix };
+}
+
+/** Another test's measurements, with this one's count. */
+function takenFrom({ keeper: { perRun, entry } }: Kept, { testName }: ProvedCause, measured: Observation): Observation {
+  const { path, bytes, count, notes = [], preview: _preview, objectIds: _ids, snapshotFile: _file, ...same } = measured;
+  const links = path?.links.map((link) => (link.growsBy ? { ...link, growsBy: perRun } : link)) ?? [];
+  return {
+    ...same,
+    count: perRun,
+    bytes: bytes && Math.round((bytes / count) * perRun),
+    preview: entry.preview,
+    stack: [],
+    path: path && { ...path, links },
+    notes: [...notes, `the holder, type and size were measured on "${shortText(testName, 60)}"`],
+  };
+}
+
+/** Nothing, where a snapshot has cleared the cause. */
+export function describeKept(kept: Kept, proved: ProvedCause | undefined): Observation | undefined {
+  const { keeper, code, cause, proof, measured } = kept;
+  if (measured === null || (!measured && proved && !proved.observation)) return undefined;
+  const base = measured ?? (proved?.observation ? takenFrom(kept, proved, proved.observation) : sketchOf(kept));
+  const keptAt = keptAtOf(keeper.frames);
+  const { kind } = keeper;
+  const passedItsLimit = proof.outcome === 'leak' && proof.passedItsLimit;
+  const hasOwnFix = base.fix === COPY_THE_SLICE || (keeper.store?.replaces && kind === 'code' && !code?.releasingCall);
+  const ownFix = code && !hasOwnFix ? fixLine({ kind, code, passedItsLimit }) : base.fix;
+  const notes = [...notesOn(kept), ...(base.notes ?? [])];
+  return {
+    ...base,
+    ...(keeper.runs.total > 0 && { runs: keeper.runs }),
+    ...(keptAt.length > 0 && { keptAt, changeAt: changeAtOf(kept, keptAt) }),
+    ...(kind in WHOSE && { keptBy: kind as keyof typeof WHOSE }),
+    ...(cause && { causes: [cause] }),
+    ...(proof.outcome === 'doubt' && { uncertain: true }),
+    preview: base.preview && base.preview !== '""' ? base.preview : keeper.entry.preview || undefined,
+    fix: knownFixFor(base.path, [...keptAt, ...base.stack]) ?? ownFix,
+    notes: notes.length > 0 ? notes : undefined,
+  };
+}

@@ -1,0 +1,31 @@
+import type { HolderCode } from '../../keeping/holder-code.ts';
+import type { Candidate } from '../../replay/candidate.ts';
+import { KEEPERS, SOAK } from '../limits.ts';
+import type { Expiry } from './expiry.ts';
+
+type Code = Pick<HolderCode, 'sweeps' | 'range' | 'removes' | 'releasingCall'>;
+
+/** Why a holder whose entries stayed may expire them all the same. `expiry` is missing where time could not be moved. */
+export function doubtAboutExpiry(code: Code | undefined, expiry: Expiry | undefined, hasFakeTimers: boolean): string | undefined {
+  if (!code) return undefined;
+  const { byTimer, onAdding, onReading } = code.sweeps;
+  if (onReading && !onAdding) return 'its code drops old entries when it is read, which this test does not do';
+  const isUntried = !expiry || hasFakeTimers ? byTimer || onAdding : onAdding && !expiry.readClock;
+  return isUntried ? 'its code drops old entries, which could not be tried here' : undefined;
+}
+
+/** How many runs it takes to tell a leak from keys or clean-ups that come round again. No verdict is given on fewer. */
+export function runsRequired(code: Code | undefined, holderType: string): number {
+  if (!code) return SOAK.runs;
+  const comesRound = code.range > 0 && (holderType !== 'Array' || code.removes);
+  return comesRound ? Math.min(SOAK.runs, code.range + KEEPERS.stillRuns) : 0;
+}
+
+/**
+ * Whether a test that could not run again had used up a pool: the holder grew in every run until the test sat waiting,
+ * or until it failed while the holder's code has a call that gives entries back.
+ */
+export function isExhausted({ hung, failedAgain }: Pick<Candidate, 'hung' | 'failedAgain'>, runs: { grew: number; total: number }, code: Code | undefined): boolean {
+  if (runs.grew === 0 || runs.grew < runs.total || Object.values(code?.sweeps ?? {}).includes(true)) return false;
+  return Boolean(hung || (failedAgain && runs.grew >= KEEPERS.watchRuns && code?.releasingCall));
+}

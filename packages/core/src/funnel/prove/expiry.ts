@@ -1,0 +1,71 @@
+import { originOf, scriptPath } from '@leaktight/known';
+import { nextMacrotask } from '@leaktight/heap';
+import { excuseTimersLike, type PendingTimer, pendingTimers } from '@leaktight/resources';
+import { removalsFrom } from '../../keeping/code/holder-uses.ts';
+import type { ShiftedClocks } from '../../keeping/shifted-clocks.ts';
+import { KEEPERS } from '../limits.ts';
+import { type HolderTrial, runProbe } from './holder-trial.ts';
+
+export interface Expiry {
+  expires: boolean;
+  /** What the holder's code was shown of the later time. */
+  firedTimer: boolean;
+  readClock: boolean;
+}
+
+/** Only timers that could remove from the holder: the others have verdicts of their own. */
+function timersNear({ code, keeper, inquiry }: HolderTrial): PendingTimer[] {
+  if (!code) return [];
+  const onStack = new Set(keeper.frames.map(({ url }) => scriptPath(url)));
+  const answers = new Map<string, boolean>();
+  const mayRemove = (url: string): boolean => {
+    if (code.removes && onStack.has(scriptPath(url))) return true;
+    const script = inquiry.scripts.at(url);
+    const syntax = script?.source.includes(code.name) ? script.syntax : undefined;
+    return syntax !== undefined && removalsFrom({ syntax, name: code.name, scope: syntax.root }).length > 0;
+  };
+  return pendingTimers().filter(({ frames, repeats }) => {
+    const url = frames[0]?.url ?? '';
+    if (!answers.has(url)) answers.set(url, mayRemove(url));
+    // A project often sweeps a store from another module, by one of its methods.
+    return answers.get(url) || (repeats && code.removes && frames.length > 0 && code.releasingCall !== undefined && isProjects(url));
+  });
+}
+
+const isProjects = (url: string): boolean => originOf(url) === 'project';
+
+function fire(timer: PendingTimer): void {
+  try {
+    timer.fireNow();
+  } catch {
+    // It was called before its time, so a fault is not the code's.
+  }
+}
+
+/** Moves the clocks on in steps, lets the holder's timers fire, runs the test, and sees whether the replays' entries go. */
+export async function tryExpiry(trial: HolderTrial, clocks: ShiftedClocks): Promise<Expiry> {
+  const { log, inquiry, code, keeper } = trial;
+  const [sizeBefore, added] = [log.size(), log.grew * log.perRun];
+  const hasExpired = (): boolean => sizeBefore + log.perRun - log.size() >= KEEPERS.expiredShare * Math.min(added, sizeBefore);
+  const fired: PendingTimer[] = [];
+  const steps = code?.removes ? KEEPERS.clockStepsMs : KEEPERS.clockStepsMs.slice(-1);
+  let expires = false;
+  for (const step of steps) {
+    const lastPassingMs = clocks.aheadMs;
+    inquiry.clocksAheadMs += step;
+    clocks.aheadMs = inquiry.clocksAheadMs;
+    const timers = timersNear(trial).filter(({ delay }) => delay <= clocks.aheadMs);
+    for (const timer of timers) fire(timer);
+    fired.push(...timers);
+    await nextMacrotask();
+    const wasSwept = hasExpired();
+    const size = log.size();
+    const passed = await runProbe(trial);
+    // A holder that no longer grows was put aside for a new one.
+    expires = wasSwept || hasExpired() || (passed && log.size() <= size && (await runProbe(trial)) && log.size() <= size);
+    if (!passed) clocks.aheadMs = lastPassingMs;
+    if (expires || !passed) break;
+  }
+  if (expires) for (const timer of fired) excuseTimersLike(timer);
+  return { expires, firedTimer: fired.length > 0, readClock: keeper.frames.some(({ url }) => clocks.readers.has(scriptPath(url))) };
+}

@@ -1,0 +1,42 @@
+import { whoseCode } from '@leaktight/known';
+import type { ReleasingCall } from './code/releasing-call.ts';
+import type { HolderCode } from './holder-code.ts';
+import type { KeeperKind } from './keeper-kind.ts';
+
+type Facts = Pick<HolderCode, 'name' | 'url' | 'removes' | 'releasingCall' | 'sweeps'>;
+
+export interface FixFacts {
+  kind: KeeperKind;
+  code: Facts;
+  /** It was filled to the limit that its code names, and went on growing. */
+  passedItsLimit?: boolean | undefined;
+}
+
+function callText(call: ReleasingCall): string {
+  if ('returnedBy' in call) return `call the function that \`${call.returnedBy}\` returned`;
+  return `call ${call.names.map((name) => `\`${name}()\``).join(' or ')}`;
+}
+
+function withoutReleasingCall({ name, url, removes }: Facts): string {
+  const { package: owner } = whoseCode(url);
+  if (owner) {
+    const what = removes ? `${owner} has no call that releases this` : `nothing in ${owner} removes these entries`;
+    return `${what}, so each new value stays for good: reuse one, or drop the object that holds them`;
+  }
+  return removes
+    ? `what removes from \`${name}\` does not keep up: it must also drop the entries that are never used again`
+    : `nothing removes from \`${name}\`: remove each entry when you are done with it, or cap it`;
+}
+
+/** Names the call that releases, where the holder's code has one, and never a dependency's private field. */
+export function fixLine({ kind, code, passedItsLimit }: FixFacts): string {
+  const { name, url, releasingCall, sweeps } = code;
+  const { library, package: owner } = whoseCode(url);
+  if (library?.remedy) return library.remedy;
+  if (kind === 'test-double') return `empty \`${name}\` in afterEach, or make a new double for each test`;
+  if (kind === 'test-code' && !releasingCall) return `empty \`${name}\` in teardown, or make it inside the test`;
+  const holder = owner ? `this cache of ${owner}` : `\`${name}\``;
+  if (passedItsLimit) return `${holder} grew past its limit: mend the code that should evict`;
+  if (sweeps.byTimer || sweeps.onAdding) return `old entries stayed in ${holder} when time moved on: mend its expiry${releasingCall ? `, or ${callText(releasingCall)}` : ''}`;
+  return releasingCall ? `${callText(releasingCall)} when you are done with it` : withoutReleasingCall(code);
+}

@@ -1,0 +1,53 @@
+import { join } from 'node:path';
+import { hashOf, type Observation } from '@leaktight/model';
+import { maskLeak } from '@leaktight/platform';
+import { readBytes, readdirSync, writeText } from '../options/disk.ts';
+
+/** What a snapshot showed of one cause. */
+export interface ProvedCause {
+  cause: string;
+  /** The test on which it was measured. */
+  testName: string;
+  /** Nothing, where the snapshot showed that the growth is no test's leak. */
+  observation: Observation | undefined;
+}
+
+const PREFIX = 'cause-';
+
+/** The causes that this file has proved, and those of the other files and workers of the run. */
+export class ProvedCauses {
+  readonly #folder: string | undefined;
+  readonly #causes = new Map<string, ProvedCause>();
+  readonly #read = new Set<string>();
+
+  constructor(folder: string | undefined) {
+    this.#folder = folder;
+  }
+
+  all(): ReadonlyMap<string, ProvedCause> {
+    this.#sharing((folder) => {
+      for (const name of readdirSync(folder).filter((one) => one.startsWith(PREFIX) && !this.#read.has(one))) {
+        this.#sharing(() => {
+          const proved: ProvedCause = JSON.parse(readBytes(join(folder, name)).toString());
+          this.#read.add(name);
+          if (!this.#causes.has(proved.cause)) this.#causes.set(proved.cause, proved);
+        });
+      }
+    });
+    return this.#causes;
+  }
+
+  add(proved: ProvedCause): void {
+    this.#causes.set(proved.cause, proved);
+    const stored = { ...proved, observation: proved.observation && maskLeak(proved.observation) };
+    this.#sharing((folder) => writeText(join(folder, PREFIX + hashOf([proved.cause])), JSON.stringify(stored), 'wx'));
+  }
+
+  #sharing(work: (folder: string) => void): void {
+    try {
+      if (this.#folder !== undefined) work(this.#folder);
+    } catch {
+      // Another worker was first, or is still writing. A cause that is not shared is only proved again.
+    }
+  }
+}

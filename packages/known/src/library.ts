@@ -17,6 +17,8 @@ export interface KnownLibrary {
   isDom?: true;
   /** Whether it has put its own timers in place of a realm's. */
   fakesTimers?(realm: typeof globalThis): boolean;
+  /** Its dictionaries that keep what tests made. An assignment passes no wrapper, so naming them saves a snapshot. */
+  assignsTo?: string[];
   /** What to call so that it lets go of what a test made. */
   remedy?: string;
   /** Its scripts that only pass a call on, as a spy does. */

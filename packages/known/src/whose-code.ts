@@ -11,11 +11,13 @@ export interface Authorship {
   /** The installed package that the script is part of. */
   package?: string | undefined;
   library?: KnownLibrary | undefined;
+  isChecker?: true;
 }
 
 /** Node's own code, and code that has no file to show. */
 const NO_SOURCE_FILE = /^(?:$|node:|wasm:|evalmachine\.|<anonymous>$)/;
-const TEST_CODE = /[.-](test|spec)\.\w+$|(^|\/)(__(tests?|mocks|fixtures)__|tests?|specs?|test-?(utils|helpers))\//i;
+const TEST_FILE = /[.-](test|spec|mock|fake|stub)s?\.\w+$|(^|\/)(setupTests|(vitest|jest)[.-]setup|test-?(utils|helpers|setup))\.\w+$/i;
+const TEST_FOLDER = /(^|\/)(__(tests?|mocks|fixtures)__|tests?|specs?|mocks|fakes|stubs|test-?(utils|helpers|support))\//i;
 const REMEMBERED_SCRIPTS = 5000;
 
 /** Where the bundle is, which is outside node_modules when the package is linked. */
@@ -40,7 +42,7 @@ function packageIn(path: string): string | undefined {
 function findAuthorship(url: string): Authorship {
   const absolute = forwardSlashes(scriptPath(url));
   if (url.startsWith('leaktight:') || (ownFolder && absolute.startsWith(ownFolder))) {
-    return { whose: 'runner', package: packageIn(absolute) };
+    return { whose: 'runner', package: packageIn(absolute), isChecker: true };
   }
   const isInRoot = rootFolder !== undefined && absolute.startsWith(rootFolder);
   const path = isInRoot ? absolute.slice(rootFolder?.length) : absolute;
@@ -52,7 +54,7 @@ function findAuthorship(url: string): Authorship {
   if (/(?:^|\/)node_modules\//.test(path)) return { whose: 'dependency', package: name };
   // The folders above the root are the machine's, and say nothing of the code.
   const named = isInRoot || !/^([A-Za-z]:)?\//.test(path) ? path : path.split('/').slice(-2).join('/');
-  return { whose: absolute === runningTestFile || TEST_CODE.test(named) ? 'test' : 'project' };
+  return { whose: absolute === runningTestFile || TEST_FILE.test(named) || TEST_FOLDER.test(named) ? 'test' : 'project' };
 }
 
 /** The one answer to "whose code is this?", for a path, a file URL or a `node:` name. */

@@ -9,9 +9,10 @@ import { failingIn, leaksIn, toDescribe } from './keepers/conclusions.ts';
 import { judgeKeepers } from './keepers/judge-keepers.ts';
 import { judgeKnownStores } from './keepers/judge-stores.ts';
 import { settledGrowth } from './keepers/settled.ts';
+import type { Keeper } from './measure/keeper.ts';
 import { screen } from './screen/screen.ts';
 import type { FunnelSettings } from './settings.ts';
-import { candidatesOf } from './suspect.ts';
+
 
 /**
  * Finds the tests that leak memory. Each step costs more than the last, and gets only what that left open:
@@ -30,15 +31,22 @@ export async function runFunnel(session: ReplaySession, candidates: Candidate[],
   // A test that leaves handles fails anyway, and its heap is judged once they are closed.
   const isOpen = (candidate: Candidate): boolean => !session.resources.leavesHandles(candidate.test);
   const inOrder = (a: Candidate, b: Candidate): number => candidates.indexOf(a) - candidates.indexOf(b);
+  const judge = (keepers: [Candidate, Keeper[]][]): Promise<void> =>
+    judgeKeepers(inquiry, casebook, keepers.filter(([candidate]) => isOpen(candidate)).sort(([a], [b]) => inOrder(a, b)));
   try {
     const groups = await screen(inquiry, replayable(candidates), settled);
-    const screened = groups.flatMap(({ suspects }) => suspects);
-    const keepers = groups.flatMap((group) => [...group.keepers]).filter(([candidate, own]) => own.length > 0 && isOpen(candidate));
-    await judgeKeepers(inquiry, casebook, new Map(keepers.sort(([a], [b]) => inOrder(a, b))));
+    const screened = groups.flatMap(({ suspects }) => suspects).sort((a, b) => inOrder(a.candidate, b.candidate));
+    inquiry.noteLeftovers(screened);
+    await judge(groups.flatMap(({ keepers }) => [...keepers]));
     const failingByCalls = failingIn(inquiry, casebook);
-    await judgeKnownStores(inquiry, casebook, candidatesOf(screened).filter((one) => isOpen(one) && !failingByCalls.has(one)).sort(inOrder));
+    await judgeKnownStores(inquiry, casebook, screened.filter(({ candidate }) => isOpen(candidate) && !failingByCalls.has(candidate)));
     inquiry.scripts.close();
-    const confirmed = await confirm(session, groups, { failing: failingIn(inquiry, casebook), settled });
+    const foundLate: [Candidate, Keeper[]][] = [];
+    const onKeepers = (keepers: Map<Candidate, Keeper[]>): void => {
+      for (const [candidate, own] of keepers) if (own.some(({ runs }) => runs.grew >= 2)) foundLate.push([candidate, own.filter(({ runs }) => runs.grew >= 2)]);
+    };
+    const confirmed = await confirm(session, groups, { failing: failingIn(inquiry, casebook), settled, onKeepers });
+    await judge(foundLate);
     const suspects = toDescribe(inquiry, casebook, { screened, confirmed }).sort((a, b) => inOrder(a.candidate, b.candidate));
     const bySamples = await explainAll(inquiry, casebook, suspects);
     return leaksIn(casebook, bySamples);

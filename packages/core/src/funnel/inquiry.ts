@@ -1,3 +1,5 @@
+import type { Candidate } from '../replay/candidate.ts';
+import { memoryPerRun, type Suspect } from './suspect.ts';
 import { now } from '@leaktight/resources';
 import { LiveScripts } from '../keeping/live-scripts.ts';
 import { ProvedCauses } from '../keeping/proved-causes.ts';
@@ -13,6 +15,7 @@ export class Inquiry {
   readonly memoryLimit = bytesInUse() + SOAK.memoryBytes;
   /** How far the clocks were last moved on. Entries may bear that time, so the next move starts there. */
   clocksAheadMs = 0;
+  readonly #bytesPerRun = new Map<Candidate, number>();
   #deadline: number | undefined;
 
   constructor(
@@ -24,6 +27,15 @@ export class Inquiry {
 
   get mayAlter(): boolean {
     return this.settings.file?.mayAlter ?? false;
+  }
+
+  noteLeftovers(suspects: Suspect[]): void {
+    for (const suspect of suspects) this.#bytesPerRun.set(suspect.candidate, memoryPerRun(suspect));
+  }
+
+  /** Whether a soak that nothing calls for is quick, and leaves the heap small enough for a quick snapshot. */
+  canAffordSoak(candidate: Candidate, runs: number): boolean {
+    return runs * candidate.durationMs <= SOAK.optionalMs && runs * (this.#bytesPerRun.get(candidate) ?? 0) <= SOAK.optionalBytes;
   }
 
   /** The causes that need no proof: those accepted, and those proved in this run. */

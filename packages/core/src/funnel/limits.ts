@@ -21,7 +21,7 @@ export const SAMPLING = {
 export const SCREEN = {
   /** Two sampled runs are deceived less often than one, which counts when each further run takes this long. */
   slowRunMs: 500,
-  /** Each collection that a run adds to costs an entry in a WeakSet. Beyond this many, a census is cheaper. */
+  /** Each collection that a run adds to costs an entry in a WeakMap. Beyond this many, a census is cheaper. */
   mostCollections: 300_000,
   /** Stacks taken in a test's first replay, which are all there is when its second one hangs. */
   earlyStacks: 24,
@@ -59,8 +59,9 @@ export const CONFIRM = {
 export const SOAK = {
   /** Runs. A cap of up to 500 shows within them, even one that the holder's code does not reveal. */
   runs: 510,
-  /** A soak that nothing in the code calls for is made only where it takes less than this. */
+  /** A soak that nothing in the code calls for is made only where it takes and leaves less than this. */
   optionalMs: 1200,
+  optionalBytes: 8 * MEGABYTE,
   /** What a file's soaks may add to the heap. */
   memoryBytes: 128 * MEGABYTE,
 };

@@ -18,7 +18,7 @@ export interface Suspect {
 }
 
 export function bytesPerRun({ rounds }: Suspect): number {
-  return (rounds.at(-1) ?? []).reduce((bytes, sample) => bytes + sample.size, 0);
+  return (rounds.findLast(({ length }) => length > 0) ?? []).reduce((bytes, sample) => bytes + sample.size, 0);
 }
 
 /** The most that one more run may add to the process. */

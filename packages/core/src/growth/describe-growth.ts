@@ -4,6 +4,8 @@ import type { Evidence, Frame, HolderPath, Observation } from '@leaktight/model'
 import { projectRoot } from '../options/current.ts';
 import { fixFor } from './fix-for.ts';
 
+export const NEAR_A_LIMIT = 'the holder has a field named like a limit, which it had not reached';
+
 export function portableHolderPath({ root, links }: RawHolderPath): HolderPath {
   return { root: portablePath(root, projectRoot()), links };
 }
@@ -15,7 +17,7 @@ function alsoHeldBy(path: RawHolderPath): string {
 
 export function describeGrowth(growth: Growth, evidence: Evidence, stack: Frame[]): Observation {
   const notes = (growth.alsoHeldBy ?? []).map(alsoHeldBy);
-  if (growth.looksBounded) notes.push('the holder has a field named like a limit, which it had not reached');
+  if (growth.looksBounded) notes.push(NEAR_A_LIMIT);
   if (growth.className === 'number' && growth.entries === undefined) {
     notes.push('numbers are counted from the room reserved for them, so the count is rough');
   }

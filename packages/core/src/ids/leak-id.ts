@@ -36,6 +36,8 @@ function placeOf(leak: Observation, subject: Subject): string[] {
     return [installedPath(leak.path.root), stableText(holderName(leak.path))];
   }
   if (leak.kind === 'global' && leak.name !== undefined) return [];
+  // Each test file may have its own copy of the statement, and which of them is named depends on their order.
+  if (leak.kind === 'sandbox' && (leak.keptBy === 'test-code' || leak.stack.length === 0)) return [];
   const frame = userFrame(leak.stack);
   // With nothing else to tell it by, accepting it in one test must not accept it in all.
   if (frame === undefined) return [installedPath(subject.file), ...subject.names];

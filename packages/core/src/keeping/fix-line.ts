@@ -10,6 +10,8 @@ export interface FixFacts {
   code: Facts;
   /** It was filled to the limit that its code names, and went on growing. */
   passedItsLimit?: boolean | undefined;
+  /** It took all that a pool had. */
+  exhausted?: string | undefined;
 }
 
 function callText(call: ReleasingCall): string {
@@ -29,10 +31,11 @@ function withoutReleasingCall({ name, url, removes }: Facts): string {
 }
 
 /** Names the call that releases, where the holder's code has one, and never a dependency's private field. */
-export function fixLine({ kind, code, passedItsLimit }: FixFacts): string {
+export function fixLine({ kind, code, passedItsLimit, exhausted }: FixFacts): string {
   const { name, url, releasingCall, sweeps } = code;
   const { library, package: owner } = whoseCode(url);
   if (library?.remedy) return library.remedy;
+  if (exhausted && !releasingCall) return 'give back what you take from the pool, in a finally block';
   if (kind === 'test-double') return `empty \`${name}\` in afterEach, or make a new double for each test`;
   if (kind === 'test-code' && !releasingCall) return `empty \`${name}\` in teardown, or make it inside the test`;
   const holder = owner ? `this cache of ${owner}` : `\`${name}\``;

@@ -18,7 +18,8 @@ function framesBelow(entry: AnyFunction, skipped: number, depth: number): Keepin
       const url = site.getFileName();
       if (!url) return [];
       const [line, column] = [site.getLineNumber() ?? 0, site.getColumnNumber() ?? 0];
-      return { functionName: site.getFunctionName() ?? '', url, line, column, offset: site.getPosition() };
+      const name = site.getFunctionName() ?? '';
+      return { functionName: name && site.isConstructor() ? `new ${name}` : name, url, line, column, offset: site.getPosition() };
     });
 }
 

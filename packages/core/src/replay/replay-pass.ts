@@ -18,7 +18,7 @@ export interface ReplayResources {
   passEnded(): Promise<Set<TestNode>>;
   shortTimersSettled(limitMs: number): Promise<void>;
   releaseReplayLeftovers(): void;
-  releaseLeftoversOf(tests: ReadonlySet<TestNode>): void;
+  releaseLeftoversOf?(tests: ReadonlySet<TestNode>): void;
 }
 
 export interface ReplaySession {

@@ -15,7 +15,7 @@ export class RunningFile implements CurrentFile {
   replaying = false;
 
   constructor(
-    private readonly description: FileDescription,
+    readonly description: FileDescription,
     /** Portable. */
     readonly path: string,
   ) {}

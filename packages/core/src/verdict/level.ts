@@ -10,6 +10,7 @@ function setUpOnceLevel({ kind, uncertain }: Observation, levels: Levels): Level
 
 export function levelOf(observation: Observation, levels: Levels): LevelSetting {
   const { kind, evidence, uncertain, keptBy } = observation;
+  if (kind === 'sandbox') return levels.sandbox ?? (levels.all === 'off' ? 'off' : 'warn');
   const ofTestCode = keptBy === 'test-code' ? levels['test-code'] : undefined;
   const level =
     evidence === 'set-up-once'

@@ -6,6 +6,7 @@ export default {
   role: 'test-tool',
   packages: /^sinon$/,
   holdsTheRun: true,
+  relays: /[\\/]node_modules[\\/]sinon[\\/]/,
   remedy:
     'call sinon.restore(), or restore() of your sandbox, in afterEach; resetHistory() for a fake that tests share',
   heap: { mockMark: 'isSinonProxy' },

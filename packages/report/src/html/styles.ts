@@ -81,12 +81,6 @@ dd { margin: 0; }
 .rate { color: var(--tone); font-size: .85rem; font-weight: 600; white-space: nowrap; }
 .rate::before { content: '← '; }
 
-.chart { display: block; width: 100%; max-width: 26rem; }
-.chart text { fill: var(--faint); font-size: 11px; }
-.chart .grid { stroke: var(--edge); }
-.chart polygon { fill: var(--tone); opacity: .12; }
-.chart polyline { fill: none; stroke: var(--tone); stroke-width: 2; }
-.chart circle { fill: var(--tone); }
 
 .code { margin: 0 0 .5rem; overflow: hidden; border: 1px solid var(--edge); border-radius: 7px; background: var(--inset); }
 .code figcaption, .stack code { white-space: pre-wrap; }

@@ -19,6 +19,8 @@ const SHOWN_IDS = 5;
 
 type Row = [label: string, ...lines: (string | undefined)[]];
 
+const SITE_LABELS: Partial<Record<Finding['kind'], string>> = { heap: 'allocated at', watch: 'watched at', sandbox: 'kept at' };
+
 const WHAT_WAS_SEEN: Record<Exclude<Evidence, 'every-run'>, string> = {
   'left-open': 'still open after teardown',
   'fired-late': 'outlived its test',
@@ -65,7 +67,7 @@ function siteRows({ stack, kind, keptAt }: Finding): Row[] {
   const site = userFrame(stack) ?? stack.find(({ file }) => file !== '');
   if (!site) return [];
   const innermost = stack.find(({ origin }) => origin === 'project' || origin === 'dependency');
-  const label = kind === 'heap' ? 'allocated at' : kind === 'watch' ? 'watched at' : 'created at';
+  const label = SITE_LABELS[kind] ?? 'created at';
   if (keptAt) return [[label, frameText(site)]];
   return [[label, frameText(site)], ['inside', innermost && innermost !== site ? frameText(innermost) : undefined], ...callerRows(stack, site)];
 }

@@ -15,6 +15,8 @@ interface Known {
   /** Tests that fail already. A second leak of theirs shows once the first is mended. */
   failing: ReadonlySet<Candidate>;
   settled: Settled;
+  /** Is told of the holders that each step saw growing. */
+  onKeepers(keepers: RoundsResult['keepers']): void;
 }
 
 /** Of the screen's suspects, those that go on leaving memory behind in every round. */
@@ -31,7 +33,7 @@ export function isUnmistakable(suspect: Suspect): boolean {
   return (suspect.rounds.length > 1 ? memoryPerRun(suspect) : suspect.externalBytes) > CONFIRM.unmistakableBytes;
 }
 
-async function narrowDown(session: ReplaySession, group: Screened, { failing, settled }: Known): Promise<Suspect[]> {
+async function narrowDown(session: ReplaySession, group: Screened, { failing, settled, onKeepers }: Known): Promise<Suspect[]> {
   const unmistakable: Suspect[] = [];
   let result: RoundsResult = group;
   for (const step of [...STEPS, undefined]) {
@@ -44,6 +46,7 @@ async function narrowDown(session: ReplaySession, group: Screened, { failing, se
     const members = replayable(group.members).filter((one) => !certain.has(one) && (suspected.has(one) || result.leftResources.has(one.test)));
     if (members.length === 0) break;
     result = await takeStep(session, step, { ...group, members }, earlier, settled);
+    onKeepers(result.keepers);
   }
   return unmistakable;
 }

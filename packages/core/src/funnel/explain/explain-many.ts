@@ -7,7 +7,7 @@ import { type Inquiry, NO_TIME } from '../inquiry.ts';
 import type { Casebook } from '../keepers/casebook.ts';
 import { judgeKnownStores } from '../keepers/judge-stores.ts';
 import { EXPLAIN } from '../limits.ts';
-import { bytesPerRun, candidatesOf, type Suspect } from '../suspect.ts';
+import { bytesPerRun, type Suspect } from '../suspect.ts';
 import { traceReplay } from '../trace.ts';
 import { explain } from './explain.ts';
 import { explainBySamples } from './explain-by-samples.ts';
@@ -54,7 +54,7 @@ async function explainMany(inquiry: Inquiry, casebook: Casebook, suspects: Suspe
   if (open.length === 0) return;
 
   const before = casebook.kept.length;
-  await judgeKnownStores(inquiry, casebook, candidatesOf(open));
+  await judgeKnownStores(inquiry, casebook, open);
   const settled = new Set(casebook.kept.slice(before).map(({ candidate }) => candidate));
   open = open.filter((suspect) => !fails(suspect.candidate) && !(settled.has(suspect.candidate) && likeLeaking(suspect) === 1));
   if (costOfTrying(open) > inquiry.remainingMs()) {

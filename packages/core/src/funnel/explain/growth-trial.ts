@@ -63,7 +63,7 @@ export async function runTrials(inquiry: Inquiry, suspects: Suspect[]): Promise<
     for (const trial of started) {
       const { candidate, isProved } = trial.suspect;
       const ms = SOAK.runs * candidate.durationMs;
-      if (isProved || ms > Math.min(soakMs, SOAK.optionalMs)) continue;
+      if (isProved || ms > soakMs || !inquiry.canAffordSoak(candidate, SOAK.runs)) continue;
       soakMs -= ms;
       trial.isSoaked = await soak(session, candidate, inquiry.memoryLimit);
     }

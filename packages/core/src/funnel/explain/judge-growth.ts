@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { entriesIn, type Growth, objectsById } from '@leaktight/heap';
+import { entriesIn, type Growth, isCollection, newestValues, objectsById } from '@leaktight/heap';
 import { scriptPath, whoseCode } from '@leaktight/known';
 import { groupBy } from '@leaktight/model';
 import { findStores, type StoreQuery } from '../keepers/find-stores.ts';
@@ -16,6 +16,11 @@ import type { Measured, TrialResult } from './snapshot-growths.ts';
 /** Scripts that are searched for the keeping statement. */
 const MOST_SCRIPTS = 8;
 
+/** A cache that is full still has its early entries and gains late ones, as a leak does. But its size stays. */
+const FULL: Proof = { outcome: 'harmless', why: 'it is full, and replaces its entries', ofHolder: true };
+
+const valuesOf = (holder: object): unknown[] => (isCollection(holder) ? newestValues(holder, entriesIn(holder)) : Reflect.ownKeys(holder));
+
 function scriptsNear({ path, definedAt }: Growth, { keepers }: Measured, { rounds }: Suspect): string[] {
   const sampled = (rounds.findLast(({ length }) => length > 0) ?? []).flatMap((sample) => sample.frames().slice(0, 3));
   const commonestFirst = [...groupBy(sampled, ({ url }) => url)].sort(([, a], [, b]) => b.length - a.length).map(([url]) => url);
@@ -30,7 +35,7 @@ function namesOf({ path: { links } }: Growth): string[] {
 }
 
 /** For a holder that no statement was found for. It can be followed if it is still the one that the test adds to. */
-async function judgeByBehaviour(context: StoreContext, { growth }: Measured): Promise<Kept> {
+async function judgeByBehaviour(context: StoreContext, { growth }: Measured, isWrittenTo: boolean): Promise<Kept> {
   const { casebook, ...trial } = context;
   const [found] = growth.shape === 'collection' && growth.holder === 'user' ? objectsById([growth.holderId]) : [];
   const holder = typeof found === 'object' && found !== null && !types.isProxy(found) ? found : {};
@@ -47,8 +52,10 @@ async function judgeByBehaviour(context: StoreContext, { growth }: Measured): Pr
     hasFakeTimers: false,
   };
   const examined = { candidate: trial.candidate, keeper, code: undefined, cause: undefined };
+  const valuesBefore = valuesOf(holder);
   for (let run = 0; holder === found && run < KEEPERS.watchRuns; run++) await runCounted({ ...trial, logs: [log] });
-  let proof: Proof = { outcome: 'leak' };
+  const wasWrittenTo = valuesOf(holder).some((value, index) => !Object.is(value, valuesBefore[index]));
+  let proof: Proof = isWrittenTo || wasWrittenTo ? FULL : { outcome: 'leak' };
   if (log.grew >= 2) {
     keeper.runs = { grew: log.grew, total: log.total };
     proof = casebook.knownProof(examined) ?? (await prove({ ...trial, ...examined, holder: () => holder, log, logs: [log], isMeasured: true }));
@@ -67,7 +74,8 @@ export async function judgeGrowth(base: Omit<StoreContext, 'candidate' | 'soak'>
   const stores = await findStores(base.inquiry, base.session, candidate, queries);
   const fits = stores.filter(({ keeper }) => (growth.shape === 'chain' ? keeper.store?.replaces : keeper.runs.grew >= 2 || keeper.store?.replaces));
   const [found] = fits.sort((a, b) => Number(b.keeper.runs.grew >= 2) - Number(a.keeper.runs.grew >= 2) || names.indexOf(a.name) - names.indexOf(b.name));
-  const kept = await (found ? judgeStore(context, found) : judgeByBehaviour(context, measured));
+  const isWrittenTo = growth.shape === 'collection' && stores.some(({ name, keeper }) => name === names[0] && !keeper.store?.replaces && keeper.runs.grew === 0 && entriesIn(keeper.holder.deref() ?? {}) >= (growth.entries ?? 0));
+  const kept = await (found ? judgeStore(context, found) : judgeByBehaviour(context, measured, isWrittenTo));
   // A cache may also keep its entries in a list of links, which has no size to follow.
   const isBesideHarmless = ({ candidate: test, proof, code }: Kept): boolean =>
     test === candidate && proof.outcome === 'harmless' && code !== undefined && (kept.code ? [kept.code.url] : scripts).includes(code.url);

@@ -1,6 +1,7 @@
 import type { Observation } from '@leaktight/model';
 import { causeKey } from '../../keeping/cause-key.ts';
 import { mayLimitItself, readHolderCode } from '../../keeping/holder-code.ts';
+import { statementOf } from '../../keeping/keeping-stack.ts';
 import type { Candidate } from '../../replay/candidate.ts';
 import type { Inquiry } from '../inquiry.ts';
 import { type Keeper, serialOf } from '../measure/keeper.ts';
@@ -28,6 +29,10 @@ export class Casebook {
     // That a test assigns to a variable does not show that a chain grew.
     const cause = code && !store?.replaces ? causeKey(frames, code, entry.className, store !== undefined) : undefined;
     return { candidate, keeper, code, cause };
+  }
+
+  has(candidate: Candidate, { frames }: Keeper): boolean {
+    return this.kept.some((one) => one.candidate === candidate && statementOf(one.keeper.frames) === statementOf(frames));
   }
 
   isProved(cause: string | undefined): boolean {

@@ -2,6 +2,7 @@ import { portablePath, whoseCode } from '@leaktight/known';
 import { type Frame, type Observation, shortText } from '@leaktight/model';
 import { resolveFrames } from '@leaktight/platform';
 import { untracked } from '@leaktight/resources';
+import { NEAR_A_LIMIT } from '../../growth/describe-growth.ts';
 import { COPY_THE_SLICE, knownFixFor } from '../../growth/fix-for.ts';
 import { fixLine } from '../../keeping/fix-line.ts';
 import type { KeepingFrame } from '../../keeping/keeping-stack.ts';
@@ -56,7 +57,7 @@ function takenFrom({ keeper: { perRun, entry } }: Kept, { testName }: ProvedCaus
     ...same,
     count: perRun,
     bytes: bytes && Math.round((bytes / count) * perRun),
-    preview: entry.preview,
+    preview: entry.preview || undefined,
     stack: [],
     path: path && { ...path, links },
     notes: [...notes, `the holder, type and size were measured on "${shortText(testName, 60)}"`],
@@ -70,10 +71,10 @@ export function describeKept(kept: Kept, proved: ProvedCause | undefined): Obser
   const base = measured ?? (proved?.observation ? takenFrom(kept, proved, proved.observation) : sketchOf(kept));
   const keptAt = keptAtOf(keeper.frames);
   const { kind } = keeper;
-  const passedItsLimit = proof.outcome === 'leak' && proof.passedItsLimit;
+  
   const hasOwnFix = base.fix === COPY_THE_SLICE || (keeper.store?.replaces && kind === 'code' && !code?.releasingCall);
-  const ownFix = code && !hasOwnFix ? fixLine({ kind, code, passedItsLimit }) : base.fix;
-  const notes = [...notesOn(kept), ...(base.notes ?? [])];
+  const ownFix = code && !hasOwnFix ? fixLine({ kind, code, ...(proof.outcome === 'leak' && proof) }) : base.fix;
+  const notes = [...notesOn(kept), ...(base.notes ?? []).filter((note) => !code || note !== NEAR_A_LIMIT)];
   return {
     ...base,
     ...(keeper.runs.total > 0 && { runs: keeper.runs }),

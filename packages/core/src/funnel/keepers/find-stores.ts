@@ -61,7 +61,7 @@ function storesFor({ scripts }: Inquiry, queries: StoreQuery[]): (FoundStore['po
 function keeperFrom(store: Store, { frames, hasFakeTimers, sizes, holder }: Sighting, total: number): Keeper | undefined {
   const after = store.replaces ? sizes : [...sizes, sizeOfValue(holder)];
   const gains = after.slice(1).map((size, run) => size - (after[run] as number)).filter((gain) => gain > 0);
-  if (sizes.length < total - 1 || (!store.replaces && gains.length < total - 1)) return undefined;
+  if (sizes.length < Math.max(2, total - 1)) return undefined;
   const object = typeof holder === 'object' && holder !== null && !store.replaces ? holder : {};
   return {
     kind: keeperKindOf(frames),
@@ -70,7 +70,7 @@ function keeperFrom(store: Store, { frames, hasFakeTimers, sizes, holder }: Sigh
     holder: new WeakRef(object),
     holderType: typeOf(store.replaces ? Object(holder) : object),
     entry: store.replaces ? { className: '', preview: '' } : newestEntryOf(object),
-    runs: { grew: gains.length, total: gains.length > 0 ? total - Number(store.replaces) : 0 },
+    runs: { grew: gains.length, total: total - Number(store.replaces) },
     perRun: gains.at(-1) ?? 1,
     wasEmpty: false,
     hasFakeTimers,

@@ -16,8 +16,8 @@ export type IsSettled = (kind: KeeperKind, frames: KeepingFrame[], collection: C
 
 class History {
   runs = 0;
-  /** Those that its first run added to. Most were made in that run, and are gone by the second. */
-  readonly touched = new WeakSet<Collection>();
+  /** The latest run that added to each while it was empty. Most are made in that run, and gone by the next. */
+  readonly touched = new WeakMap<Collection, number>();
   touchedCount = 0;
   readonly byCollection = new WeakMap<Collection, Streak>();
   streaks: Streak[] = [];
@@ -29,6 +29,7 @@ class History {
  */
 export class CollectionWatch implements RunObserver {
   readonly #session: ReplaySession;
+  readonly #discoveryRuns: number;
   readonly #histories = new Map<Candidate, History>();
   readonly #stopIntercepting: (() => void) | undefined;
   readonly #filledAtFirst = new WeakMap<Collection, boolean>();
@@ -37,8 +38,10 @@ export class CollectionWatch implements RunObserver {
   #censusSizes: number[] = [];
   #running: History | undefined;
 
-  constructor(session: ReplaySession) {
+  /** A collection is followed if one of a test's first `discoveryRuns` adds to it. */
+  constructor(session: ReplaySession, discoveryRuns = 2) {
     this.#session = session;
+    this.#discoveryRuns = discoveryRuns;
     this.#stopIntercepting = interceptAdditions(session.realm, this.#added);
   }
 
@@ -119,15 +122,13 @@ export class CollectionWatch implements RunObserver {
     });
   }
 
-  #begin(history: History, collection: Collection, sizeBefore: number): Streak {
+  /** `wasEmpty`: an earlier run found it empty, and left it not so. */
+  #begin(history: History, collection: Collection, sizeBefore: number, wasEmpty = false): Streak {
     const streak = new Streak(collection, sizeBefore);
     history.byCollection.set(collection, streak);
     history.streaks.push(streak);
-    if (history.runs > 0 && this.#census.length === 0) {
-      // It was empty when the first run came to it, and is not now.
-      streak.countEarlierRun();
-      this.#filledAtFirst.set(collection, false);
-    } else if (!this.#filledAtFirst.has(collection)) this.#filledAtFirst.set(collection, sizeBefore > 0);
+    streak.countEarlierRuns(Number(wasEmpty), history.runs);
+    if (wasEmpty || !this.#filledAtFirst.has(collection)) this.#filledAtFirst.set(collection, !wasEmpty && sizeBefore > 0);
     return streak;
   }
 
@@ -135,18 +136,22 @@ export class CollectionWatch implements RunObserver {
     const history = this.#running;
     if (!history) return;
     let streak = history.byCollection.get(collection);
+    let wasEmpty = false;
     if (!streak) {
       const isKnown = history.touched.has(collection);
-      if (history.runs === 0 && !isKnown && ++history.touchedCount < SCREEN.mostCollections) history.touched.add(collection);
-      if (history.runs === 0 ? isKnown : history.runs > 1 || !isKnown) return;
-      if (sizeBefore === 0) return void (history.runs === 1 && history.touched.delete(collection));
+      const discovers = history.runs < this.#discoveryRuns;
+      if (discovers && !isKnown && ++history.touchedCount < SCREEN.mostCollections) history.touched.set(collection, history.runs);
+      // Only the first addition of a run says what the collection held before it.
+      if (isKnown ? history.touched.get(collection) === history.runs : !discovers) return;
+      if (sizeBefore === 0) return void (isKnown && history.touched.set(collection, history.runs));
+      wasEmpty = isKnown;
     }
     // The checker may share the test's realm, and then its own calls come back here.
     this.#running = undefined;
-    streak ??= this.#begin(history, collection, countedSize(collection, sizeBefore));
+    streak ??= this.#begin(history, collection, countedSize(collection, sizeBefore), wasEmpty);
     streak.isAddedTo = true;
     noteReportedSize(collection, size);
-    if (!streak.frames && size > sizeBefore && (history.runs > 0 || history.streaks.length <= SCREEN.earlyStacks)) {
+    if (!streak.frames && size > sizeBefore && (streak.grew > 0 || history.streaks.length <= SCREEN.earlyStacks)) {
       Object.assign(streak, { frames: captureKeepingStack(this.#added), atFront, hasFakeTimers: hasFakeTimers(this.#session.realm) });
     }
     this.#running = history;

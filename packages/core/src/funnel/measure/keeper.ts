@@ -35,7 +35,7 @@ function ownText(owner: object | undefined, key: string): string | undefined {
 export function newestEntryOf(holder: object): Entry {
   const value = isCollection(holder) ? newestValues(holder, 1).at(-1) : Object.getOwnPropertyDescriptor(holder, Reflect.ownKeys(holder).at(-1) ?? '')?.value;
   const preview = inspect(value, PREVIEW).replace(/\s+/g, ' ').slice(0, 200);
-  if (typeof value === 'function') return { className: 'Function', name: ownText(value, 'name'), preview };
+  if (typeof value === 'function') return { className: 'Function', name: ownText(value, 'name'), preview: '' };
   if (typeof value !== 'object' || value === null) return { className: typeof value, preview };
   const maker = Object.getOwnPropertyDescriptor(Object.getPrototypeOf(value) ?? {}, 'constructor')?.value;
   return { className: ownText(maker, 'name') ?? 'Object', preview };

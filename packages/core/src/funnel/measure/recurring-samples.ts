@@ -1,24 +1,39 @@
 import type { Sample } from '@leaktight/heap';
-import { originOf } from '@leaktight/known';
+import { originOf, whoseCode } from '@leaktight/known';
 import { SAMPLING } from '../limits.ts';
+
+/** Of this many rounds in a row, one may leave nothing. */
+const ROUNDS_PER_SKIP = 4;
 
 /**
  * Of the survivors of each round of one test, `earlier` ones first, those from a site that left some in every round.
  * What V8 compiles and caches survives too, but soon stops coming from any one site. Sizes are not compared,
- * because V8 changes the size of an allocation as it learns the code.
+ * because V8 changes the size of an allocation as it learns the code. A round that was skipped stays, as an empty one.
  */
 export function recurringSamples(rounds: Sample[][], earlier: Sample[][] = []): Sample[][] {
   const recurring = [...earlier];
-  let previous = earlier.at(-1);
   for (const round of rounds) {
-    previous = withoutRunnersOwn(previous ? successorsOf(previous, round) : round);
-    if (previous.length === 0) return [];
-    recurring.push(previous);
+    const previous = recurring.findLast(isFilled);
+    const left = withoutRunnersOwn(previous ? successorsOf(previous, round) : round);
+    if (left.length === 0 && !(previous && recurring.slice(1 - ROUNDS_PER_SKIP).every(isFilled))) return [];
+    recurring.push(left);
   }
-  for (let round = recurring.length - 2; round >= 0; round--) {
-    recurring[round] = successorsOf(recurring[round + 1] as Sample[], recurring[round] as Sample[]);
+  let next: Sample[] | undefined;
+  for (let round = recurring.length - 1; round >= 0; round--) {
+    const samples = recurring[round] as Sample[];
+    if (next) recurring[round] = successorsOf(next, samples);
+    if (isFilled(samples)) next = recurring[round];
   }
-  return recurring;
+  return recurring.every(isFilled) || repeatsExactly(recurring.filter(isFilled)) ? recurring : [];
+}
+
+const isFilled = (round: Sample[]): boolean => round.length > 0;
+
+/** V8's learning also comes and goes, but not as objects of one size from one of the project's functions. */
+function repeatsExactly([first = [], ...others]: Sample[][]): boolean {
+  const isIn = (round: Sample[], { site, size }: Sample): boolean => round.some((one) => one.site === site && one.size === size);
+  const isProjects = (sample: Sample): boolean => sample.size > SAMPLING.cacheEntryBytes && originOf(sample.frames()[0]?.url ?? '') === 'project';
+  return others.length > 0 && first.some((sample) => isProjects(sample) && others.every((round) => isIn(round, sample)));
 }
 
 function successorsOf(known: Sample[], samples: Sample[]): Sample[] {
@@ -38,17 +53,13 @@ function successorsOf(known: Sample[], samples: Sample[]): Sample[] {
 
 function withoutRunnersOwn(samples: Sample[]): Sample[] {
   const made = { byTest: [] as Sample[], forTest: [] as Sample[] };
-  const known = new Map<string, string>();
-  const cachedOrigin = (url: string): string => known.get(url) ?? (known.set(url, originOf(url)).get(url) as string);
   for (const sample of samples) {
-    const origins = sample
-      .frames()
-      .map(({ url }) => cachedOrigin(url))
-      .filter((origin) => origin !== 'node');
+    const authors = sample.frames().map(({ url }) => whoseCode(url)).filter(({ whose }) => whose !== 'node');
+    if (authors[0]?.isChecker) continue;
     // Such as the time at which Node's next timer is due.
-    if (origins.length === 0 && sample.size <= SAMPLING.cacheEntryBytes) continue;
-    if (origins[0] !== 'runner') made.byTest.push(sample);
-    else if (origins.includes('project')) made.forTest.push(sample);
+    if (authors.length === 0 && sample.size <= SAMPLING.cacheEntryBytes) continue;
+    if (authors[0]?.whose !== 'runner') made.byTest.push(sample);
+    else if (authors.some(({ whose }) => whose === 'project' || whose === 'test')) made.forTest.push(sample);
   }
   return made.forTest.length < SAMPLING.leastFromRunner ? made.byTest : [...made.byTest, ...made.forTest];
 }

@@ -74,7 +74,7 @@ export class SampledPass {
     const leftResources = await session.resources.passEnded();
     if (!this.#sampling) return { suspects: [], leftResources, keepers: new Map() };
     // Those have a verdict of their own, and would show again in the heap.
-    session.resources.releaseLeftoversOf(leftResources);
+    session.resources.releaseLeftoversOf?.(leftResources);
     if (settled) for (const candidate of candidates) watch?.takeOut(candidate, settled.includes);
     this.#dropAssigned?.();
     await settle(session, thorough);

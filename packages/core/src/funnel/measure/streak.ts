@@ -45,10 +45,10 @@ export class Streak {
     this.#sizeBefore = sizeBefore;
   }
 
-  /** For a collection that was noticed only in the second run, though the first had added to it. */
-  countEarlierRun(): void {
-    this.grew++;
-    this.total++;
+  /** For a collection that was not noticed in the first run. */
+  countEarlierRuns(grew: number, total: number): void {
+    this.grew += grew;
+    this.total += total;
   }
 
   /** False once another test has taken the entries out again. */

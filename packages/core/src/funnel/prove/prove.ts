@@ -44,12 +44,13 @@ async function tryEachWay(trial: HolderTrial, clocks: ShiftedClocks | undefined)
   const doubt = doubtAboutExpiry(code, expiry, keeper.hasFakeTimers);
   if (doubt) return { outcome: 'doubt', why: doubt };
   if (!trial.isMeasured) return { outcome: 'leak' };
+  if (!code?.range) clocks?.lift();
 
   const required = trial.soak === 'done' ? 0 : runsRequired(code, keeper.holderType) - log.total;
   if (required > 0 && (required * candidate.durationMs > trial.inquiry.remainingMs() || !(await runOn(trial, required)))) {
     return { outcome: 'unchecked', why: NO_TIME };
   }
   const optional = SOAK.runs - log.total;
-  if (trial.soak === 'if-quick' && optional * candidate.durationMs <= SOAK.optionalMs) await runOn(trial, optional);
+  if (trial.soak === 'if-quick' && trial.inquiry.canAffordSoak(candidate, optional)) await runOn(trial, optional);
   return log.hasStopped ? harmless('it stopped growing', false) : { outcome: 'leak', passedItsLimit };
 }

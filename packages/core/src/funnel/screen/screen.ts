@@ -20,7 +20,8 @@ export async function screen(inquiry: Inquiry, candidates: Candidate[], settled:
   const tunesEngine = session.tunesEngine ?? false;
   const { alwaysCensus } = inquiry.settings;
   const warmed = toWarm(candidates, tunesEngine);
-  let watch = new CollectionWatch(session);
+  // What only the second run adds to was mostly made in it. If it lasts, the sampler sees that.
+  let watch = new CollectionWatch(session, 1);
   const passes = new Map<Group, SampledPass>();
   let groups: Group[] = [];
   const sortIntoGroups = (): void => {

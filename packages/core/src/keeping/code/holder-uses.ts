@@ -41,6 +41,7 @@ const withoutComments = (text: string): string => text.replace(/\/\*.*?\*\/\s*/g
 function removesByAssigning(holder: NamedHolder, node: Extract<AnyNode, { type: 'AssignmentExpression' }>): boolean {
   const { syntax } = holder;
   const value = withoutComments(syntax.textOf(node.right));
+  if (node.left.type === 'ArrayPattern') return node.left.elements.some((one) => one && lastName(one) === holder.name);
   if (lastName(node.left) === 'length') return reaches(holder, receiverOf(node.left));
   if (node.operator !== '=' || !reaches(holder, node.left)) return false;
   if (KEEPS_PART.test(value)) return true;

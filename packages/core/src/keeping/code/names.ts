@@ -81,7 +81,7 @@ export function nameOf(syntax: Syntax, node: FunctionNode): string | undefined {
   let given: string | undefined;
   if (parent?.type === 'VariableDeclarator') given = lastName(parent.id);
   else if (parent?.type === 'AssignmentExpression') given = lastName(parent.left);
-  else if (parent && 'key' in parent) given = keyName(parent.key, parent.computed);
+  else if (parent && 'key' in parent && 'computed' in parent) given = keyName(parent.key, parent.computed);
   // Babel turns a method into a descriptor's `value`.
   return given === undefined || given === 'value' || given === 'exports' ? node.id?.name : given;
 }

@@ -1,0 +1,3 @@
+module.exports = (list, count) => {
+  while (list.length > count) list.shift();
+};

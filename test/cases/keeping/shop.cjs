@@ -1,0 +1,38 @@
+const subscribers = new Set();
+exports.subscribe = function subscribe(subscriber) {
+  subscribers.add(subscriber);
+  return () => subscribers.delete(subscriber);
+};
+
+const carts = [];
+exports.Cart = class Cart {
+  constructor() {
+    carts.push(this);
+  }
+  destroy() {
+    carts.splice(carts.indexOf(this), 1);
+  }
+};
+
+const receipts = {};
+let lastReceipt = 0;
+exports.print = () => {
+  receipts[`r${++lastReceipt}`] = { lines: [] };
+};
+
+const visits = [];
+let calls = 0;
+exports.visit = () => {
+  if (++calls % 4 !== 0) visits.push({ calls });
+};
+
+exports.pay = async (amount, repository) => {
+  await repository.save({ amount });
+};
+
+const retries = [];
+let isLegacy = false;
+exports.send = (legacy) => {
+  if (isLegacy && legacy === undefined) retries.push({});
+  isLegacy ||= legacy === true;
+};

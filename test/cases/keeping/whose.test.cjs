@@ -1,0 +1,40 @@
+const shop = require('./shop.cjs');
+
+test('leaks a subscriber', () => {
+  shop.subscribe(() => {});
+});
+test('leaks a cart', () => {
+  new shop.Cart();
+});
+test('leaks a receipt', () => shop.print());
+test('leaks in three runs of four', () => shop.visit());
+
+const kept = [];
+test('leaks into its own list', () => {
+  kept.push({});
+});
+
+const rows = [];
+const repository = {
+  async save(row) {
+    await null;
+    rows.push(row);
+  },
+};
+test('fills a double', () => shop.pay(7, repository));
+
+let chain;
+test('leaks a chain beside a double', async () => {
+  await shop.pay(7, repository);
+  chain = { chain };
+});
+
+const toClose = new Set();
+const closeAll = () => toClose.forEach((close) => close());
+afterAll(closeAll);
+test('lists its own clean-up', () => {
+  toClose.add(() => {});
+});
+
+test('adds only when it is replayed', () => shop.send());
+test('sets the flag for good', () => shop.send(true));

@@ -1,6 +1,7 @@
 export { interceptAdditions } from './census/additions.ts';
 export { type Collection, isCollection, listCollections, newestValues, sizeOf } from './census/collections.ts';
 export { type CensusRealm, queryObjects } from './census/query-objects.ts';
+export { entriesIn, pad, takeOutNewest } from './census/resize.ts';
 export { collectGarbage, collectThoroughly, nextMacrotask } from './collect.ts';
 export { compareSnapshots } from './growth/compare-snapshots.ts';
 export { explainGrowth } from './growth/explain-growth.ts';
@@ -27,4 +28,3 @@ export { HeapGraph, NONE } from './snapshot/graph.ts';
 export { EdgeType, NodeType } from './snapshot/layout.ts';
 export { readSnapshotFile } from './snapshot/read-file.ts';
 export { takeSnapshot } from './snapshot/take-snapshot.ts';
-export { entriesIn, pad, takeOutNewest } from './census/resize.ts';

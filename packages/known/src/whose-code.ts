@@ -16,8 +16,10 @@ export interface Authorship {
 
 /** Node's own code, and code that has no file to show. */
 const NO_SOURCE_FILE = /^(?:$|node:|wasm:|evalmachine\.|<anonymous>$)/;
-const TEST_FILE = /[.-](test|spec|mock|fake|stub)s?\.\w+$|(^|\/)(setupTests|(vitest|jest)[.-]setup|test-?(utils|helpers|setup))\.\w+$/i;
-const TEST_FOLDER = /(^|\/)(__(tests?|mocks|fixtures)__|tests?|specs?|mocks|fakes|stubs|test-?(utils|helpers|support))\//i;
+const TEST_FILE =
+  /[.-](test|spec|mock|fake|stub)s?\.\w+$|(^|\/)(setupTests|(vitest|jest)[.-]setup|test-?(utils|helpers|setup))\.\w+$/i;
+const TEST_FOLDER =
+  /(^|\/)(__(tests?|mocks|fixtures)__|tests?|specs?|mocks|fakes|stubs|test-?(utils|helpers|support))\//i;
 const REMEMBERED_SCRIPTS = 5000;
 
 /** Where the bundle is, which is outside node_modules when the package is linked. */
@@ -54,7 +56,9 @@ function findAuthorship(url: string): Authorship {
   if (/(?:^|\/)node_modules\//.test(path)) return { whose: 'dependency', package: name };
   // The folders above the root are the machine's, and say nothing of the code.
   const named = isInRoot || !/^([A-Za-z]:)?\//.test(path) ? path : path.split('/').slice(-2).join('/');
-  return { whose: absolute === runningTestFile || TEST_FILE.test(named) || TEST_FOLDER.test(named) ? 'test' : 'project' };
+  return {
+    whose: absolute === runningTestFile || TEST_FILE.test(named) || TEST_FOLDER.test(named) ? 'test' : 'project',
+  };
 }
 
 /** The one answer to "whose code is this?", for a path, a file URL or a `node:` name. */

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { type Finding, type Frame, plainText, type Subject, shortText, frameToChange } from '@leaktight/model';
+import { type Finding, type Frame, frameToChange, plainText, type Subject, shortText } from '@leaktight/model';
 import { host } from '@leaktight/platform';
 import { renderFindings } from './text/render-findings.ts';
 
@@ -17,9 +17,12 @@ function stackLines(subject: Subject, findings: Finding[]): string[] {
   for (const finding of findings) {
     const site = frameToChange(finding);
     if (!site) continue;
-    const isSite = ({ file, line, column }: Frame): boolean => file === site.file && line === site.line && column === site.column;
+    const isSite = ({ file, line, column }: Frame): boolean =>
+      file === site.file && line === site.line && column === site.column;
     const stack = [finding.keptAt, finding.stack].find((one) => one?.some(isSite)) ?? [site];
-    const frames = stack.slice(stack.findIndex(isSite)).filter(({ origin, line }) => origin === site.origin && line > 0);
+    const frames = stack
+      .slice(stack.findIndex(isSite))
+      .filter(({ origin, line }) => origin === site.origin && line > 0);
     if (frames.length > 0) return frames.slice(0, STACK_DEPTH).map(stackLine);
   }
   if (subject.file === '') return ['    at leaktight (<anonymous>:1:1)'];

@@ -1,4 +1,3 @@
-import { matchesFile } from '../options/globs.ts';
 import type { Observation, TestNode } from '@leaktight/model';
 import { untracked } from '@leaktight/resources';
 import { acceptedIds } from '../accepted/accepted-ids.ts';
@@ -7,6 +6,7 @@ import { runFunnel } from '../funnel/funnel.ts';
 import type { HeapLeaks } from '../funnel/heap-leak.ts';
 import type { FileSettings, Outcome } from '../funnel/settings.ts';
 import { currentOptions } from '../options/current.ts';
+import { matchesFile } from '../options/globs.ts';
 import type { Candidate } from '../replay/candidate.ts';
 import type { ReplaySession } from '../replay/replay-pass.ts';
 import type { RunningFile } from '../running/running-file.ts';
@@ -16,16 +16,28 @@ import type { FileOutcome } from './file-outcome.ts';
 function outcomeOf(file: RunningFile, test: TestNode, observation: Observation): Outcome {
   // Until a snapshot has given its size, no budget can be said to cover it.
   const measured = { ...observation, bytes: observation.bytes ?? Number.POSITIVE_INFINITY };
-  const [finding] = untracked(() => findingsOf({ subject: file.subject(test), observations: [measured], allowances: file.allowances(test) }));
+  const [finding] = untracked(() =>
+    findingsOf({ subject: file.subject(test), observations: [measured], allowances: file.allowances(test) }),
+  );
   return finding === undefined ? 'excused' : finding.level === 'warn' ? 'warns' : 'fails';
 }
 
 /** Puts the passed tests of one file through the funnel. */
-export function checkHeap(session: ReplaySession, candidates: Candidate[], file: RunningFile, outcome: FileOutcome): Promise<HeapLeaks> {
+export function checkHeap(
+  session: ReplaySession,
+  candidates: Candidate[],
+  file: RunningFile,
+  outcome: FileOutcome,
+): Promise<HeapLeaks> {
   const options = currentOptions();
   const { ignore, budget, allowReplay, replayAt, keepSnapshots } = options;
   const accepted = untracked(acceptedIds);
-  const rules = [...ignore, ...candidates.flatMap(({ test }) => file.allowances(test).map(({ filter }) => (typeof filter === 'object' ? filter : {})))];
+  const rules = [
+    ...ignore,
+    ...candidates.flatMap(({ test }) =>
+      file.allowances(test).map(({ filter }) => (typeof filter === 'object' ? filter : {})),
+    ),
+  ];
   const needsOwnSizes = budget.bytes !== undefined || rules.some((rule) => 'maxBytes' in rule);
   const isGuarded = !matchesFile(allowReplay, file.path);
   const fileSettings: FileSettings = {
@@ -37,5 +49,11 @@ export function checkHeap(session: ReplaySession, candidates: Candidate[], file:
     outcomeOf: (test, observation) => outcomeOf(file, test, observation),
   };
   const snapshotPath = (): string | undefined => (keepSnapshots ? outcome.openRecord().snapshotPath() : undefined);
-  return runFunnel(session, candidates, { ...options, alwaysCensus: false, needsOwnSizes, file: fileSettings, snapshotPath });
+  return runFunnel(session, candidates, {
+    ...options,
+    alwaysCensus: false,
+    needsOwnSizes,
+    file: fileSettings,
+    snapshotPath,
+  });
 }

@@ -13,7 +13,6 @@ import type { Keeper } from './measure/keeper.ts';
 import { screen } from './screen/screen.ts';
 import type { FunnelSettings } from './settings.ts';
 
-
 /**
  * Finds the tests that leak memory. Each step costs more than the last, and gets only what that left open:
  *
@@ -24,7 +23,11 @@ import type { FunnelSettings } from './settings.ts';
  *
  * Candidates that could not be replayed are left with a reason in `unchecked`.
  */
-export async function runFunnel(session: ReplaySession, candidates: Candidate[], settings: FunnelSettings): Promise<HeapLeaks> {
+export async function runFunnel(
+  session: ReplaySession,
+  candidates: Candidate[],
+  settings: FunnelSettings,
+): Promise<HeapLeaks> {
   const inquiry = new Inquiry(session, settings);
   const casebook = new Casebook(inquiry);
   const settled = settledGrowth(inquiry, casebook);
@@ -32,22 +35,34 @@ export async function runFunnel(session: ReplaySession, candidates: Candidate[],
   const isOpen = (candidate: Candidate): boolean => !session.resources.leavesHandles(candidate.test);
   const inOrder = (a: Candidate, b: Candidate): number => candidates.indexOf(a) - candidates.indexOf(b);
   const judge = (keepers: [Candidate, Keeper[]][]): Promise<void> =>
-    judgeKeepers(inquiry, casebook, keepers.filter(([candidate]) => isOpen(candidate)).sort(([a], [b]) => inOrder(a, b)));
+    judgeKeepers(
+      inquiry,
+      casebook,
+      keepers.filter(([candidate]) => isOpen(candidate)).sort(([a], [b]) => inOrder(a, b)),
+    );
   try {
     const groups = await screen(inquiry, replayable(candidates), settled);
     const screened = groups.flatMap(({ suspects }) => suspects).sort((a, b) => inOrder(a.candidate, b.candidate));
     inquiry.noteLeftovers(screened);
     await judge(groups.flatMap(({ keepers }) => [...keepers]));
     const failingByCalls = failingIn(inquiry, casebook);
-    await judgeKnownStores(inquiry, casebook, screened.filter(({ candidate }) => isOpen(candidate) && !failingByCalls.has(candidate)));
+    await judgeKnownStores(
+      inquiry,
+      casebook,
+      screened.filter(({ candidate }) => isOpen(candidate) && !failingByCalls.has(candidate)),
+    );
     inquiry.scripts.close();
     const foundLate: [Candidate, Keeper[]][] = [];
     const onKeepers = (keepers: Map<Candidate, Keeper[]>): void => {
-      for (const [candidate, own] of keepers) if (own.some(({ runs }) => runs.grew >= 2)) foundLate.push([candidate, own.filter(({ runs }) => runs.grew >= 2)]);
+      for (const [candidate, own] of keepers)
+        if (own.some(({ runs }) => runs.grew >= 2))
+          foundLate.push([candidate, own.filter(({ runs }) => runs.grew >= 2)]);
     };
     const confirmed = await confirm(session, groups, { failing: failingIn(inquiry, casebook), settled, onKeepers });
     await judge(foundLate);
-    const suspects = toDescribe(inquiry, casebook, { screened, confirmed }).sort((a, b) => inOrder(a.candidate, b.candidate));
+    const suspects = toDescribe(inquiry, casebook, { screened, confirmed }).sort((a, b) =>
+      inOrder(a.candidate, b.candidate),
+    );
     const bySamples = await explainAll(inquiry, casebook, suspects);
     return leaksIn(casebook, bySamples);
   } finally {

@@ -1,12 +1,12 @@
-import type { Candidate } from '../replay/candidate.ts';
-import { memoryPerRun, type Suspect } from './suspect.ts';
 import { now } from '@leaktight/resources';
 import { LiveScripts } from '../keeping/live-scripts.ts';
 import { ProvedCauses } from '../keeping/proved-causes.ts';
+import type { Candidate } from '../replay/candidate.ts';
 import { bytesInUse } from '../replay/memory-guard.ts';
 import type { ReplaySession } from '../replay/replay-pass.ts';
 import { SOAK } from './limits.ts';
 import type { FunnelSettings } from './settings.ts';
+import { memoryPerRun, type Suspect } from './suspect.ts';
 
 /** What the steps of one file's funnel share. */
 export class Inquiry {
@@ -35,7 +35,10 @@ export class Inquiry {
 
   /** Whether a soak that nothing calls for is quick, and leaves the heap small enough for a quick snapshot. */
   canAffordSoak(candidate: Candidate, runs: number): boolean {
-    return runs * candidate.durationMs <= SOAK.optionalMs && runs * (this.#bytesPerRun.get(candidate) ?? 0) <= SOAK.optionalBytes;
+    return (
+      runs * candidate.durationMs <= SOAK.optionalMs &&
+      runs * (this.#bytesPerRun.get(candidate) ?? 0) <= SOAK.optionalBytes
+    );
   }
 
   /** The causes that need no proof: those accepted, and those proved in this run. */

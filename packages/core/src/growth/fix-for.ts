@@ -14,8 +14,12 @@ const BY_COLLECTION: Record<string, string> = {
 
 /** A dependency's advice applies only where its code is involved, since its field names may be anyone's. */
 export function knownFixFor(path: HolderPath | undefined, frames: { file: string }[] = []): string | undefined {
-  const involved = new Set([path?.root ?? '', ...frames.map(({ file }) => file)].map((file) => whoseCode(file).library));
-  const holders = LIBRARIES.flatMap((library) => (library.role !== 'dependency' || involved.has(library) ? (library.holders ?? []) : []));
+  const involved = new Set(
+    [path?.root ?? '', ...frames.map(({ file }) => file)].map((file) => whoseCode(file).library),
+  );
+  const holders = LIBRARIES.flatMap((library) =>
+    library.role !== 'dependency' || involved.has(library) ? (library.holders ?? []) : [],
+  );
   return holders.find(({ link }) => link.test(path?.links.at(-1)?.name ?? ''))?.fix;
 }
 
@@ -31,7 +35,8 @@ export function fixFor({ holder, shape, className, path, isSlice }: Growth): str
   if (knownFix) return knownFix;
   const { library, package: owner } = whoseCode(path.root);
   if (library?.remedy) return library.remedy;
-  if (owner) return `${owner} keeps it: look for its call that closes or releases, or reuse one in place of making more`;
+  if (owner)
+    return `${owner} keeps it: look for its call that closes or releases, or reuse one in place of making more`;
   if (shape === 'chain') {
     return className === 'string'
       ? 'reset the string when you are done with it, or keep only its end'

@@ -17,7 +17,8 @@ export const causeFileOf = (url: string): string => installedPath(portablePath(u
 
 export function causeKey(frames: KeepingFrame[], code: HolderCode, entryClass: string, isAssignment: boolean): string {
   // Two parts of a project that misuse one dependency need a fix each.
-  const user = whoseCode(code.url).whose === 'project' ? undefined : frames.find(({ url }) => whoseCode(url).whose === 'project');
+  const user =
+    whoseCode(code.url).whose === 'project' ? undefined : frames.find(({ url }) => whoseCode(url).whose === 'project');
   const hash = hashOf([...code.identity, entryClass, user && causeFileOf(user.url)]).slice(0, 8);
   return [causeFileOf(code.url), (isAssignment ? ASSIGNED : '') + code.name.replace('#', ''), hash].join('#');
 }
@@ -25,5 +26,9 @@ export function causeKey(frames: KeepingFrame[], code: HolderCode, entryClass: s
 export function partsOfCause(key: string): { file: string; name: string; isAssignment: boolean } {
   const parts = key.split('#');
   const holder = parts.at(-2) ?? '';
-  return { file: parts.slice(0, -2).join('#'), name: holder.replace(ASSIGNED, ''), isAssignment: holder.startsWith(ASSIGNED) };
+  return {
+    file: parts.slice(0, -2).join('#'),
+    name: holder.replace(ASSIGNED, ''),
+    isAssignment: holder.startsWith(ASSIGNED),
+  };
 }

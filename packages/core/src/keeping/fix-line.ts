@@ -40,6 +40,7 @@ export function fixLine({ kind, code, passedItsLimit, exhausted }: FixFacts): st
   if (kind === 'test-code' && !releasingCall) return `empty \`${name}\` in teardown, or make it inside the test`;
   const holder = owner ? `this cache of ${owner}` : `\`${name}\``;
   if (passedItsLimit) return `${holder} grew past its limit: mend the code that should evict`;
-  if (sweeps.byTimer || sweeps.onAdding) return `old entries stayed in ${holder} when time moved on: mend its expiry${releasingCall ? `, or ${callText(releasingCall)}` : ''}`;
+  if (sweeps.byTimer || sweeps.onAdding)
+    return `old entries stayed in ${holder} when time moved on: mend its expiry${releasingCall ? `, or ${callText(releasingCall)}` : ''}`;
   return releasingCall ? `${callText(releasingCall)} when you are done with it` : withoutReleasingCall(code);
 }

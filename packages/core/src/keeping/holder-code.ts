@@ -2,7 +2,7 @@ import { packageOf, scriptPath, whoseCode } from '@leaktight/known';
 import type { AnyNode } from 'acorn';
 import { type Gauge, gaugesOf, rangeDrawnFrom } from './code/gauges.ts';
 import { handOvers, type NamedHolder, removalsFrom, type Store } from './code/holder-uses.ts';
-import { holderIn, lastName, receiverOf, scopeOf, usesOf, namedFunctionAround, nameOf, waysTo } from './code/names.ts';
+import { holderIn, lastName, namedFunctionAround, nameOf, receiverOf, scopeOf, usesOf, waysTo } from './code/names.ts';
 import { type Layer, type ReleasingCall, releasingCallFor } from './code/releasing-call.ts';
 import { isConsumedByTeardown, type Sweeps, sweepsOf } from './code/sweeps.ts';
 import type { Syntax } from './code/syntax.ts';
@@ -53,7 +53,10 @@ function layersOf({ frames, store }: Keeping, syntaxOf: SyntaxOf): ScriptLayer[]
 }
 
 /** Where the holder is a parameter, as in `append(list, item)`, its name is in a caller. */
-function findHolder({ frames, store }: Keeping, syntaxOf: SyntaxOf): (NamedHolder & { url: string; step: AnyNode }) | undefined {
+function findHolder(
+  { frames, store }: Keeping,
+  syntaxOf: SyntaxOf,
+): (NamedHolder & { url: string; step: AnyNode }) | undefined {
   let found: ReturnType<typeof findHolder>;
   let parameter: number | undefined;
   for (const { url, offset } of frames) {
@@ -64,7 +67,8 @@ function findHolder({ frames, store }: Keeping, syntaxOf: SyntaxOf): (NamedHolde
     const holder = given && holderIn(syntax, given);
     if (!holder) break;
     found = { syntax, url, step, name: lastName(holder) ?? '', scope: scopeOf(syntax, holder) };
-    const isParameter = (one: AnyNode): boolean => one.type === 'Identifier' && syntax.textOf(one) === syntax.textOf(holder);
+    const isParameter = (one: AnyNode): boolean =>
+      one.type === 'Identifier' && syntax.textOf(one) === syntax.textOf(holder);
     parameter = syntax.functionAround(step)?.params.findIndex(isParameter) ?? -1;
     if (parameter < 0) break;
   }
@@ -84,7 +88,8 @@ function identityOf(holder: NamedHolder & { step: AnyNode }, layers: ScriptLayer
   const isField = /\bthis\b/.test(syntax.textOf('callee' in step ? step.callee : step));
   const [inner, outer] = layers;
   const entry = outer && whoseCode(outer.url).whose !== 'test-tool' ? outer.calls[0] : inner?.calls[1];
-  const entryText = entry && 'callee' in entry && (entry === outer?.calls[0] ? outer.syntax : inner?.syntax)?.textOf(entry.callee);
+  const entryText =
+    entry && 'callee' in entry && (entry === outer?.calls[0] ? outer.syntax : inner?.syntax)?.textOf(entry.callee);
   const hasInstances = isField || syntax.functionAround(scope) !== undefined;
   return [syntax.textOf(step), (hasInstances && entryText) || ''].map(essenceOf);
 }
@@ -96,14 +101,31 @@ export function readHolderCode(keeping: Keeping, syntaxOf: SyntaxOf): HolderCode
   const layers = layersOf(keeping, syntaxOf);
   const removals = removalsFrom(holder);
   const removing = waysTo(holder.syntax, removals);
-  const removers = new Set(removing.flatMap((step) => namedFunctionAround(holder.syntax, step) ?? []).map((one) => nameOf(holder.syntax, one) as string));
+  const removers = new Set(
+    removing
+      .flatMap((step) => namedFunctionAround(holder.syntax, step) ?? [])
+      .map((one) => nameOf(holder.syntax, one) as string),
+  );
   const removingIn = ({ syntax }: Layer): AnyNode[] =>
-    syntax === holder.syntax ? removing : waysTo(syntax, [...usesOf(syntax, removers), ...removalsFrom({ syntax, name: holder.name, scope: syntax.root })]);
+    syntax === holder.syntax
+      ? removing
+      : waysTo(syntax, [
+          ...usesOf(syntax, removers),
+          ...removalsFrom({ syntax, name: holder.name, scope: syntax.root }),
+        ]);
   // A chain is cut by assignments to other fields, which cannot be told from the rest.
   const around = keeping.store?.replaces ? holder.syntax.functionAround(holder.step) : undefined;
-  const mayCut = around ? [...holder.syntax.all('AssignmentExpression', around), ...holder.syntax.all('CallExpression', around)] : [];
-  const stepsIn = (layer: Layer): AnyNode[] => [...layer.calls, ...removingIn(layer), ...(layer.syntax === holder.syntax ? mayCut : [])];
-  const ofPackage = layers.filter(({ url }) => packageOf(url) !== undefined && packageOf(url) === packageOf(holder.url));
+  const mayCut = around
+    ? [...holder.syntax.all('AssignmentExpression', around), ...holder.syntax.all('CallExpression', around)]
+    : [];
+  const stepsIn = (layer: Layer): AnyNode[] => [
+    ...layer.calls,
+    ...removingIn(layer),
+    ...(layer.syntax === holder.syntax ? mayCut : []),
+  ];
+  const ofPackage = layers.filter(
+    ({ url }) => packageOf(url) !== undefined && packageOf(url) === packageOf(holder.url),
+  );
   const own = layers.find(({ syntax }) => syntax === holder.syntax) ?? { syntax: holder.syntax, calls: [holder.step] };
   const testFile = layers.findLast(({ url }) => whoseCode(url).whose === 'test')?.syntax;
   return {
@@ -112,9 +134,13 @@ export function readHolderCode(keeping: Keeping, syntaxOf: SyntaxOf): HolderCode
     identity: identityOf(holder, layers),
     removes: removals.length > 0,
     releasingCall: releasingCallFor([own, ...ofPackage.filter((layer) => layer !== own)], removals),
-    gauges: layers.flatMap((layer) => gaugesOf(layer.syntax, stepsIn(layer)).map((gauge) => ({ ...gauge, url: layer.url }))),
+    gauges: layers.flatMap((layer) =>
+      gaugesOf(layer.syntax, stepsIn(layer)).map((gauge) => ({ ...gauge, url: layer.url })),
+    ),
     sweeps: removals.length > 0 ? sweepsOf(holder, removing, holder.step) : NO_SWEEPS,
-    isHandedOver: handOvers({ ...holder, scope: holder.syntax.functionAround(holder.step) ?? holder.step }).some((call) => call !== holder.step),
+    isHandedOver: handOvers({ ...holder, scope: holder.syntax.functionAround(holder.step) ?? holder.step }).some(
+      (call) => call !== holder.step,
+    ),
     range: Math.max(0, ...layers.map(({ syntax, calls }) => rangeDrawnFrom(syntax, calls))),
     isConsumedByTeardown: whoseCode(holder.url).whose === 'test' && isConsumedByTeardown(holder, testFile),
   };
@@ -122,5 +148,8 @@ export function readHolderCode(keeping: Keeping, syntaxOf: SyntaxOf): HolderCode
 
 /** Whether two holders of this one statement could differ, the one bounded or expiring and the other not. */
 export function mayLimitItself(code: HolderCode | undefined): boolean {
-  return code !== undefined && (code.gauges.length > 0 || code.range > 0 || code.isHandedOver || Object.values(code.sweeps).includes(true));
+  return (
+    code !== undefined &&
+    (code.gauges.length > 0 || code.range > 0 || code.isHandedOver || Object.values(code.sweeps).includes(true))
+  );
 }

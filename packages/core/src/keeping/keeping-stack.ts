@@ -19,7 +19,13 @@ function framesBelow(entry: AnyFunction, skipped: number, depth: number): Keepin
       if (!url) return [];
       const [line, column] = [site.getLineNumber() ?? 0, site.getColumnNumber() ?? 0];
       const name = site.getFunctionName() ?? '';
-      return { functionName: name && site.isConstructor() ? `new ${name}` : name, url, line, column, offset: site.getPosition() };
+      return {
+        functionName: name && site.isConstructor() ? `new ${name}` : name,
+        url,
+        line,
+        column,
+        offset: site.getPosition(),
+      };
     });
 }
 

@@ -1,5 +1,5 @@
 import { groupBy } from '@leaktight/model';
-import { type KeepingFrame, captureKeepingStack } from './keeping-stack.ts';
+import { captureKeepingStack, type KeepingFrame } from './keeping-stack.ts';
 import type { LiveScript, LiveScripts } from './live-scripts.ts';
 
 /** Expressions to evaluate each time that a place in a script is reached. They must have no side effects. */
@@ -43,11 +43,14 @@ function setAtOnePlace(scripts: LiveScripts, points: [Logpoint, ...Logpoint[]]):
     });
     return lastId;
   });
-  const calls = points.map(({ expressions }, index) => `try { ${RECEIVER}(${ids[index]}, ${expressions.map((one) => `(${one})`)}); } catch {}`);
+  const calls = points.map(
+    ({ expressions }, index) => `try { ${RECEIVER}(${ids[index]}, ${expressions.map((one) => `(${one})`)}); } catch {}`,
+  );
   const params = { ...locationOf(script, points[0].offset), condition: `${calls.join('\n')}; false` };
   const { breakpointId } = scripts.post<{ breakpointId: string }>('Debugger.setBreakpointByUrl', params);
   const remove = (): void => {
-    if (ids.filter((id) => receivers.delete(id)).length > 0) scripts.post('Debugger.removeBreakpoint', { breakpointId });
+    if (ids.filter((id) => receivers.delete(id)).length > 0)
+      scripts.post('Debugger.removeBreakpoint', { breakpointId });
   };
   return remove;
 }
@@ -63,7 +66,8 @@ export async function withLogpoints<Result>(
   Reflect.defineProperty(realm, RECEIVER, { value: receive, configurable: true });
   const removers: (() => void)[] = [];
   try {
-    for (const together of groupBy(points, ({ url, offset }) => `${url}:${offset}`).values()) removers.push(setAtOnePlace(scripts, together));
+    for (const together of groupBy(points, ({ url, offset }) => `${url}:${offset}`).values())
+      removers.push(setAtOnePlace(scripts, together));
     return await work();
   } finally {
     for (const remove of removers) remove();

@@ -12,7 +12,8 @@ export class ShiftedClocks {
   constructor(realm: typeof globalThis) {
     const { Date: RealDate, process: realmsProcess = process } = realm;
     this.#shift(RealDate, 'now', (time: number, ms) => time + ms);
-    for (const clock of new Set([realm.performance, performance])) this.#shift(clock, 'now', (time: number, ms) => time + ms);
+    for (const clock of new Set([realm.performance, performance]))
+      this.#shift(clock, 'now', (time: number, ms) => time + ms);
     this.#shift(realmsProcess, 'uptime', (time: number, ms) => time + ms / 1000);
     this.#shift(realmsProcess.hrtime, 'bigint', (time: bigint, ms) => time + BigInt(ms) * 1_000_000n);
     const construct = (target: DateConstructor, args: unknown[], newTarget: AnyFunction): object => {

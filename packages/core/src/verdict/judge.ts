@@ -52,7 +52,11 @@ export function judge({ subject, observations, allowances = [], options = curren
     if (level !== 'off') {
       const { merged: _merged, ...whole } = leak;
       const { preview: _preview, ...withoutPreview } = whole;
-      verdict.findings.set(leak, { ...maskLeak(options.previews ? whole : withoutPreview), id: leakId(leak, subject), level });
+      verdict.findings.set(leak, {
+        ...maskLeak(options.previews ? whole : withoutPreview),
+        id: leakId(leak, subject),
+        level,
+      });
     } else if (accepted.ids.size > 0) {
       // Pruning must not take a silenced leak for a fixed one.
       const id = leakId(leak, subject);

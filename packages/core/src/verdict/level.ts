@@ -15,7 +15,11 @@ export function levelOf(observation: Observation, levels: Levels): LevelSetting 
   const level =
     evidence === 'set-up-once'
       ? setUpOnceLevel(observation, levels)
-      : (ofTestCode ?? levels[kind] ?? levels[evidence] ?? levels.all ?? (evidence === 'not-collected' ? 'assert' : 'error'));
+      : (ofTestCode ??
+        levels[kind] ??
+        levels[evidence] ??
+        levels.all ??
+        (evidence === 'not-collected' ? 'assert' : 'error'));
   const isWarningAtMost = uncertain || keptBy === 'test-double' || keptBy === 'test-tool';
   return isWarningAtMost && level !== 'off' ? 'warn' : level;
 }

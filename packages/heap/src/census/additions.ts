@@ -29,7 +29,8 @@ export function interceptAdditions(realm: typeof globalThis, listener: OnAdded):
   let onAdded: OnAdded | undefined = listener;
   const toArray = (atFront: boolean) => (original: Method) =>
     function (this: unknown, ...items: unknown[]) {
-      const size: number = items.length > MOST_ARGUMENTS ? addInParts(original, this, items, atFront) : apply(original, this, items);
+      const size: number =
+        items.length > MOST_ARGUMENTS ? addInParts(original, this, items, atFront) : apply(original, this, items);
       if (isArray(this)) onAdded?.(this, size, size - items.length, atFront);
       return size;
     };

@@ -7,7 +7,8 @@ import { type Collection, isCollection, newestValues, sizeOf } from './collectio
 export function entriesIn(holder: object): number {
   if (!Array.isArray(holder)) return isCollection(holder) ? sizeOf(holder) : Reflect.ownKeys(holder).length;
   let filled = 0;
-  for (let index = 0; index < holder.length; index++) if (holder[index] !== undefined && holder[index] !== null) filled++;
+  for (let index = 0; index < holder.length; index++)
+    if (holder[index] !== undefined && holder[index] !== null) filled++;
   return filled;
 }
 

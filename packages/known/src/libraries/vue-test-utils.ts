@@ -1,8 +1,11 @@
 import type { KnownLibrary } from '../library.ts';
 
 export default {
-name: 'Vue Test Utils', tested: '2.4', role: 'test-tool', packages: /^@vue\/test-utils$/,
-// The events that each mounted component emitted, until its wrapper is unmounted.
-assignsTo: ['events'],
-remedy: 'unmount() the wrapper, or call enableAutoUnmount(afterEach) of @vue/test-utils in a setup file',
+  name: 'Vue Test Utils',
+  tested: '2.4',
+  role: 'test-tool',
+  packages: /^@vue\/test-utils$/,
+  // The events that each mounted component emitted, until its wrapper is unmounted.
+  assignsTo: ['events'],
+  remedy: 'unmount() the wrapper, or call enableAutoUnmount(afterEach) of @vue/test-utils in a setup file',
 } satisfies KnownLibrary;

@@ -19,7 +19,11 @@ const SHOWN_IDS = 5;
 
 type Row = [label: string, ...lines: (string | undefined)[]];
 
-const SITE_LABELS: Partial<Record<Finding['kind'], string>> = { heap: 'allocated at', watch: 'watched at', sandbox: 'kept at' };
+const SITE_LABELS: Partial<Record<Finding['kind'], string>> = {
+  heap: 'allocated at',
+  watch: 'watched at',
+  sandbox: 'kept at',
+};
 
 const WHAT_WAS_SEEN: Record<Exclude<Evidence, 'every-run'>, string> = {
   'left-open': 'still open after teardown',
@@ -58,8 +62,14 @@ export function frameText({ functionName, file, line, column }: Frame): string {
 }
 
 function callerRows(stack: Frame[], shown: Frame): Row[] {
-  const callers = stack.slice(stack.indexOf(shown) + 1).filter(({ origin }) => origin === 'project').map(frameText);
-  return [...new Set(callers)].filter((caller) => caller !== frameText(shown)).slice(0, SHOWN_CALLERS).map((caller): Row => ['called from', caller]);
+  const callers = stack
+    .slice(stack.indexOf(shown) + 1)
+    .filter(({ origin }) => origin === 'project')
+    .map(frameText);
+  return [...new Set(callers)]
+    .filter((caller) => caller !== frameText(shown))
+    .slice(0, SHOWN_CALLERS)
+    .map((caller): Row => ['called from', caller]);
 }
 
 /** The user's frame, the dependency that made the thing for it, then the user's next callers. */
@@ -69,7 +79,11 @@ function siteRows({ stack, kind, keptAt }: Finding): Row[] {
   const innermost = stack.find(({ origin }) => origin === 'project' || origin === 'dependency');
   const label = SITE_LABELS[kind] ?? 'created at';
   if (keptAt) return [[label, frameText(site)]];
-  return [[label, frameText(site)], ['inside', innermost && innermost !== site ? frameText(innermost) : undefined], ...callerRows(stack, site)];
+  return [
+    [label, frameText(site)],
+    ['inside', innermost && innermost !== site ? frameText(innermost) : undefined],
+    ...callerRows(stack, site),
+  ];
 }
 
 function keptRows({ keptAt = [] }: Finding): Row[] {

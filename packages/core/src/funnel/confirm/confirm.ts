@@ -33,17 +33,25 @@ export function isUnmistakable(suspect: Suspect): boolean {
   return (suspect.rounds.length > 1 ? memoryPerRun(suspect) : suspect.externalBytes) > CONFIRM.unmistakableBytes;
 }
 
-async function narrowDown(session: ReplaySession, group: Screened, { failing, settled, onKeepers }: Known): Promise<Suspect[]> {
+async function narrowDown(
+  session: ReplaySession,
+  group: Screened,
+  { failing, settled, onKeepers }: Known,
+): Promise<Suspect[]> {
   const unmistakable: Suspect[] = [];
   let result: RoundsResult = group;
   for (const step of [...STEPS, undefined]) {
     // A test that leaves handles fails anyway, and its heap is judged once they are closed.
-    const kept = result.suspects.filter(({ candidate }) => !failing.has(candidate) && !session.resources.leavesHandles(candidate.test));
+    const kept = result.suspects.filter(
+      ({ candidate }) => !failing.has(candidate) && !session.resources.leavesHandles(candidate.test),
+    );
     unmistakable.push(...kept.filter(isUnmistakable));
     const earlier = kept.filter((suspect) => !isUnmistakable(suspect) && suspect.candidate.unchecked === undefined);
     if (!step) return [...unmistakable, ...(await stillSuspectWhenWarm(session, earlier, group.interval))];
     const [certain, suspected] = [new Set(candidatesOf(unmistakable)), new Set(candidatesOf(earlier))];
-    const members = replayable(group.members).filter((one) => !certain.has(one) && (suspected.has(one) || result.leftResources.has(one.test)));
+    const members = replayable(group.members).filter(
+      (one) => !certain.has(one) && (suspected.has(one) || result.leftResources.has(one.test)),
+    );
     if (members.length === 0) break;
     result = await takeStep(session, step, { ...group, members }, earlier, settled);
     onKeepers(result.keepers);
@@ -51,12 +59,26 @@ async function narrowDown(session: ReplaySession, group: Screened, { failing, se
   return unmistakable;
 }
 
-async function takeStep(session: ReplaySession, step: Step, group: Group, earlier: Suspect[], settled: Settled): Promise<RoundsResult> {
+async function takeStep(
+  session: ReplaySession,
+  step: Step,
+  group: Group,
+  earlier: Suspect[],
+  settled: Settled,
+): Promise<RoundsResult> {
   const start = now();
   const { members, interval } = group;
   const census = group.census && earlier.some(({ grownCollections }) => grownCollections.length > 0);
   const watch = new CollectionWatch(session);
-  const plan = { rounds: roundsFor(step, members, interval), interval, earlier, watch, census, settled, thorough: step.thorough };
+  const plan = {
+    rounds: roundsFor(step, members, interval),
+    interval,
+    earlier,
+    watch,
+    census,
+    settled,
+    thorough: step.thorough,
+  };
   try {
     const result = await sampledRounds(session, members, plan);
     traceRounds(step.name, group, result, now() - start);

@@ -1,5 +1,5 @@
-import { CONFIRM } from '../limits.ts';
 import { type ReplaySession, replayOnce, replayPass } from '../../replay/replay-pass.ts';
+import { CONFIRM } from '../limits.ts';
 import { sampledRounds } from '../measure/sampled-rounds.ts';
 import { candidatesOf, memoryPerRun, type Suspect } from '../suspect.ts';
 import { traceReplay } from '../trace.ts';

@@ -3,8 +3,8 @@ import { untracked } from '@leaktight/resources';
 import { projectRoot } from '../../options/current.ts';
 import type { ReplaySession } from '../../replay/replay-pass.ts';
 import type { HeapLeak } from '../heap-leak.ts';
-import { sampledRounds } from '../measure/sampled-rounds.ts';
 import { EXPLAIN, SOAK } from '../limits.ts';
+import { sampledRounds } from '../measure/sampled-rounds.ts';
 import { memoryPerRun, type Suspect } from '../suspect.ts';
 
 /** The verdict without a snapshot: the sampler alone shows whether the first runs' objects outlive many more. */

@@ -14,14 +14,18 @@ import { explainBySamples } from './explain-by-samples.ts';
 import { likenessTo, oneOfEachKind } from './resemblance.ts';
 import { affordable, costOfTrying } from './trial-cost.ts';
 
-const without = (suspects: Suspect[], others: Suspect[]): Suspect[] => suspects.filter((suspect) => !others.includes(suspect));
+const without = (suspects: Suspect[], others: Suspect[]): Suspect[] =>
+  suspects.filter((suspect) => !others.includes(suspect));
 
 /** Puts its verdicts in the casebook. Returns only what was found where the heap is too large to snapshot. */
 export async function explainAll(inquiry: Inquiry, casebook: Casebook, suspects: Suspect[]): Promise<HeapLeaks> {
   const leaks: HeapLeaks = new Map();
   if (suspects.length === 0) return leaks;
   // The runs before the snapshot add to the heap too.
-  const heapBytes = suspects.reduce((bytes, suspect) => bytes + 4 * bytesPerRun(suspect), getHeapStatistics().used_heap_size);
+  const heapBytes = suspects.reduce(
+    (bytes, suspect) => bytes + 4 * bytesPerRun(suspect),
+    getHeapStatistics().used_heap_size,
+  );
   if (heapBytes <= inquiry.settings.maxSnapshotMb * MEGABYTE) {
     await explainMany(inquiry, casebook, suspects);
     return leaks;
@@ -39,16 +43,24 @@ async function explainMany(inquiry: Inquiry, casebook: Casebook, suspects: Suspe
   const proved = suspects.filter(({ isProved }) => isProved);
   const tryInTime = async (always: Suspect[], chosen: Suspect[], share: number): Promise<Suspect[]> => {
     const tried = [...always, ...affordable(chosen, share * inquiry.remainingMs())];
-    await explain(inquiry, casebook, suspects.filter((suspect) => tried.includes(suspect)));
+    await explain(
+      inquiry,
+      casebook,
+      suspects.filter((suspect) => tried.includes(suspect)),
+    );
     return tried;
   };
-  const fails = (candidate: Candidate): boolean => casebook.kept.some((one) => one.candidate === candidate && casebook.outcomeOf(one) === 'fails');
-  const grows = (candidate: Candidate): boolean => casebook.kept.some((one) => one.candidate === candidate && one.measured && casebook.observationOf(one));
+  const fails = (candidate: Candidate): boolean =>
+    casebook.kept.some((one) => one.candidate === candidate && casebook.outcomeOf(one) === 'fails');
+  const grows = (candidate: Candidate): boolean =>
+    casebook.kept.some((one) => one.candidate === candidate && one.measured && casebook.observationOf(one));
 
   let open = without(suspects, proved);
   const first = costOfTrying(open) > EXPLAIN.cheapShare * inquiry.settings.confirmMs ? oneOfEachKind(open) : open;
   const tried = await tryInTime(proved, first, first.length < open.length ? 1 / 2 : 1);
-  const likeCleared = likenessTo(tried.filter(({ candidate }) => candidate.unchecked === undefined && !grows(candidate)));
+  const likeCleared = likenessTo(
+    tried.filter(({ candidate }) => candidate.unchecked === undefined && !grows(candidate)),
+  );
   const likeLeaking = likenessTo(tried.filter(({ candidate }) => grows(candidate)));
   open = without(open, tried).filter((suspect) => likeCleared(suspect) < 1);
   if (open.length === 0) return;
@@ -56,7 +68,9 @@ async function explainMany(inquiry: Inquiry, casebook: Casebook, suspects: Suspe
   const before = casebook.kept.length;
   await judgeKnownStores(inquiry, casebook, open);
   const settled = new Set(casebook.kept.slice(before).map(({ candidate }) => candidate));
-  open = open.filter((suspect) => !fails(suspect.candidate) && !(settled.has(suspect.candidate) && likeLeaking(suspect) === 1));
+  open = open.filter(
+    (suspect) => !fails(suspect.candidate) && !(settled.has(suspect.candidate) && likeLeaking(suspect) === 1),
+  );
   if (costOfTrying(open) > inquiry.remainingMs()) {
     for (const { candidate } of open.filter((suspect) => likeLeaking(suspect) >= EXPLAIN.alikeShare)) {
       candidate.unchecked ??= 'it seems to share a leak that another test of its file was checked for';

@@ -10,7 +10,9 @@ import { type Measured, snapshotGrowths, type TrialResult } from './snapshot-gro
 /** Measures the suspects with one snapshot, and judges each growing holder that has no verdict yet. */
 export async function explain(inquiry: Inquiry, casebook: Casebook, suspects: Suspect[]): Promise<void> {
   const results = await snapshotGrowths(inquiry, suspects);
-  const open = results.map((result) => ({ ...result, measured: describeKnown(inquiry, casebook, result) })).filter(({ measured }) => measured.length > 0);
+  const open = results
+    .map((result) => ({ ...result, measured: describeKnown(inquiry, casebook, result) }))
+    .filter(({ measured }) => measured.length > 0);
   if (open.length === 0) return;
   const session = { ...inquiry.session, lenient: true };
   await replayPass(session, candidatesOf(open.map(({ suspect }) => suspect)), async (neighbours) => {
@@ -27,7 +29,8 @@ function noteMeasured({ proved }: Inquiry, kept: Kept, measured: Measured | unde
   kept.measured = measured?.observation ?? null;
   kept.holderClass = measured?.growth.holder;
   const { cause, candidate, proof } = kept;
-  if (cause !== undefined && proof.outcome === 'leak') proved.add({ cause, testName: candidate.test.name, observation: measured?.observation });
+  if (cause !== undefined && proof.outcome === 'leak')
+    proved.add({ cause, testName: candidate.test.name, observation: measured?.observation });
 }
 
 /** Gives the test's judged keepers their measurements. Returns the growth that is none of theirs. */
@@ -38,7 +41,10 @@ function describeKnown(inquiry: Inquiry, casebook: Casebook, { suspect, measured
     const isTheSame = ({ keepers, growth }: Measured): boolean =>
       keeper.store
         ? growth.path.links.at(-1)?.name.endsWith(code?.name ?? '') === true
-        : keepers.some(({ frames, entry }) => statementOf(frames) === statementOf(keeper.frames) && entry.className === keeper.entry.className);
+        : keepers.some(
+            ({ frames, entry }) =>
+              statementOf(frames) === statementOf(keeper.frames) && entry.className === keeper.entry.className,
+          );
     const alike = measured.filter(isTheSame);
     const own = alike.find((one) => unclaimed.has(one)) ?? alike[0];
     if (own) unclaimed.delete(own);

@@ -18,7 +18,8 @@ export interface Trial {
 }
 
 function windowRuns(suspect: Suspect): number {
-  const isCostly = suspect.candidate.durationMs > EXPLAIN.slowRunMs || memoryPerRun(suspect) > CONFIRM.unmistakableBytes;
+  const isCostly =
+    suspect.candidate.durationMs > EXPLAIN.slowRunMs || memoryPerRun(suspect) > CONFIRM.unmistakableBytes;
   return isCostly ? EXPLAIN.shortWindowRuns : EXPLAIN.windowRuns;
 }
 
@@ -28,7 +29,13 @@ function endTicksIfCostly(members: Candidate[], runs: number): void {
   if (isSlow || runs * turns.reduce((sum, each) => sum + each, 0) > EXPLAIN.affordableTurns) pauseMarking();
 }
 
-async function runWindow(session: ReplaySession, members: Candidate[], runs: number, after: number, watch?: CollectionWatch): Promise<IdWindow> {
+async function runWindow(
+  session: ReplaySession,
+  members: Candidate[],
+  runs: number,
+  after: number,
+  watch?: CollectionWatch,
+): Promise<IdWindow> {
   endTicksIfCostly(members, runs);
   for (const candidate of members) for (let run = 0; run < runs; run++) await replayOnce(session, candidate, watch);
   return { after, upTo: markObjectIds(), runs };
@@ -52,7 +59,8 @@ export async function runTrials(inquiry: Inquiry, suspects: Suspect[]): Promise<
   await replayPass(session, candidatesOf(suspects), async (neighbours) => {
     const here = suspects.filter(({ candidate }) => neighbours.includes(candidate));
     // Whatever the reopened suite sets up on first use must not fall in a window.
-    for (const suspect of here) if (windowRuns(suspect) > EXPLAIN.shortWindowRuns) await replayOnce(session, suspect.candidate);
+    for (const suspect of here)
+      if (windowRuns(suspect) > EXPLAIN.shortWindowRuns) await replayOnce(session, suspect.candidate);
     const started: Omit<Trial, 'late' | 'watch'>[] = [];
     let mark = markObjectIds();
     for (const suspect of here) {

@@ -19,18 +19,31 @@ const MOST_SCRIPTS = 8;
 /** A cache that is full still has its early entries and gains late ones, as a leak does. But its size stays. */
 const FULL: Proof = { outcome: 'harmless', why: 'it is full, and replaces its entries', ofHolder: true };
 
-const valuesOf = (holder: object): unknown[] => (isCollection(holder) ? newestValues(holder, entriesIn(holder)) : Reflect.ownKeys(holder));
+const valuesOf = (holder: object): unknown[] =>
+  isCollection(holder) ? newestValues(holder, entriesIn(holder)) : Reflect.ownKeys(holder);
 
 function scriptsNear({ path, definedAt }: Growth, { keepers }: Measured, { rounds }: Suspect): string[] {
   const sampled = (rounds.findLast(({ length }) => length > 0) ?? []).flatMap((sample) => sample.frames().slice(0, 3));
-  const commonestFirst = [...groupBy(sampled, ({ url }) => url)].sort(([, a], [, b]) => b.length - a.length).map(([url]) => url);
-  const urls = [...keepers.map(({ frames }) => frames[0]?.url), path.root, definedAt?.url, ...commonestFirst].flatMap((url) => url ?? []);
-  return [...new Set(urls.map(scriptPath))].filter((url) => !['node', 'runner'].includes(whoseCode(url).whose)).slice(0, MOST_SCRIPTS);
+  const commonestFirst = [...groupBy(sampled, ({ url }) => url)]
+    .sort(([, a], [, b]) => b.length - a.length)
+    .map(([url]) => url);
+  const urls = [...keepers.map(({ frames }) => frames[0]?.url), path.root, definedAt?.url, ...commonestFirst].flatMap(
+    (url) => url ?? [],
+  );
+  return [...new Set(urls.map(scriptPath))]
+    .filter((url) => !['node', 'runner'].includes(whoseCode(url).whose))
+    .slice(0, MOST_SCRIPTS);
 }
 
 /** The names at the end of a holder path. A chain's own link says less than the variable that it hangs on. */
 function namesOf({ path: { links } }: Growth): string[] {
-  const names = links.flatMap(({ name }) => name.replace(/\([^)]*\)|\[[^\]]*\]|\.get$/g, '').match(/#?[\p{L}_$][\w$]*/gu)?.at(-1) ?? []);
+  const names = links.flatMap(
+    ({ name }) =>
+      name
+        .replace(/\([^)]*\)|\[[^\]]*\]|\.get$/g, '')
+        .match(/#?[\p{L}_$][\w$]*/gu)
+        ?.at(-1) ?? [],
+  );
   return [...new Set(names.slice(-2).reverse())];
 }
 
@@ -58,27 +71,51 @@ async function judgeByBehaviour(context: StoreContext, { growth }: Measured, isW
   let proof: Proof = isWrittenTo || wasWrittenTo ? FULL : { outcome: 'leak' };
   if (log.grew >= 2) {
     keeper.runs = { grew: log.grew, total: log.total };
-    proof = casebook.knownProof(examined) ?? (await prove({ ...trial, ...examined, holder: () => holder, log, logs: [log], isMeasured: true }));
+    proof =
+      casebook.knownProof(examined) ??
+      (await prove({ ...trial, ...examined, holder: () => holder, log, logs: [log], isMeasured: true }));
   }
   if (proof.outcome === 'leak' && growth.looksBounded) proof = { outcome: 'doubt', why: 'it may stop at that limit' };
   return casebook.add(examined, proof);
 }
 
 /** Finds the statement behind growth that only a snapshot showed, and proves it. Call while the test's suite is open. */
-export async function judgeGrowth(base: Omit<StoreContext, 'candidate' | 'soak'>, { suspect, isSoaked }: TrialResult, measured: Measured): Promise<Kept> {
+export async function judgeGrowth(
+  base: Omit<StoreContext, 'candidate' | 'soak'>,
+  { suspect, isSoaked }: TrialResult,
+  measured: Measured,
+): Promise<Kept> {
   const { candidate } = suspect;
   const { growth } = measured;
   const context: StoreContext = { ...base, candidate, soak: isSoaked ? 'done' : 'if-required' };
   const [scripts, names] = [scriptsNear(growth, measured, suspect), namesOf(growth)];
-  const queries: StoreQuery[] = growth.holder === 'user' ? names.flatMap((name) => scripts.map((url) => ({ url, name }))) : [];
+  const queries: StoreQuery[] =
+    growth.holder === 'user' ? names.flatMap((name) => scripts.map((url) => ({ url, name }))) : [];
   const stores = await findStores(base.inquiry, base.session, candidate, queries);
-  const fits = stores.filter(({ keeper }) => (growth.shape === 'chain' ? keeper.store?.replaces : keeper.runs.grew >= 2 || keeper.store?.replaces));
-  const [found] = fits.sort((a, b) => Number(b.keeper.runs.grew >= 2) - Number(a.keeper.runs.grew >= 2) || names.indexOf(a.name) - names.indexOf(b.name));
-  const isWrittenTo = growth.shape === 'collection' && stores.some(({ name, keeper }) => name === names[0] && !keeper.store?.replaces && keeper.runs.grew === 0 && entriesIn(keeper.holder.deref() ?? {}) >= (growth.entries ?? 0));
+  const fits = stores.filter(({ keeper }) =>
+    growth.shape === 'chain' ? keeper.store?.replaces : keeper.runs.grew >= 2 || keeper.store?.replaces,
+  );
+  const [found] = fits.sort(
+    (a, b) =>
+      Number(b.keeper.runs.grew >= 2) - Number(a.keeper.runs.grew >= 2) ||
+      names.indexOf(a.name) - names.indexOf(b.name),
+  );
+  const isWrittenTo =
+    growth.shape === 'collection' &&
+    stores.some(
+      ({ name, keeper }) =>
+        name === names[0] &&
+        !keeper.store?.replaces &&
+        keeper.runs.grew === 0 &&
+        entriesIn(keeper.holder.deref() ?? {}) >= (growth.entries ?? 0),
+    );
   const kept = await (found ? judgeStore(context, found) : judgeByBehaviour(context, measured, isWrittenTo));
   // A cache may also keep its entries in a list of links, which has no size to follow.
   const isBesideHarmless = ({ candidate: test, proof, code }: Kept): boolean =>
-    test === candidate && proof.outcome === 'harmless' && code !== undefined && (kept.code ? [kept.code.url] : scripts).includes(code.url);
+    test === candidate &&
+    proof.outcome === 'harmless' &&
+    code !== undefined &&
+    (kept.code ? [kept.code.url] : scripts).includes(code.url);
   if (kept.proof.outcome === 'leak' && kept.keeper.runs.total === 0 && base.casebook.kept.some(isBesideHarmless)) {
     kept.proof = { outcome: 'harmless', why: 'it is part of a bounded cache', ofHolder: false };
   }

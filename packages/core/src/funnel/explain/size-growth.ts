@@ -1,5 +1,14 @@
 import { inspect, types } from 'node:util';
-import { type Collection, type Growth, type HeapGraph, newestValues, objectIdOf, ownerOf, pathTo, sizeOf } from '@leaktight/heap';
+import {
+  type Collection,
+  type Growth,
+  type HeapGraph,
+  newestValues,
+  objectIdOf,
+  ownerOf,
+  pathTo,
+  sizeOf,
+} from '@leaktight/heap';
 import type { Keeper } from '../measure/keeper.ts';
 
 const ENTRY_BYTES = 8;
@@ -13,7 +22,11 @@ export interface SizeOnlyGrowth extends Growth {
 }
 
 /** How a snapshot shows a keeper's collection: as one of the `growths`, or as growth in size alone. */
-export function growthOf(graph: HeapGraph, { holder, perRun }: Keeper, growths: Growth[]): Growth | SizeOnlyGrowth | undefined {
+export function growthOf(
+  graph: HeapGraph,
+  { holder, perRun }: Keeper,
+  growths: Growth[],
+): Growth | SizeOnlyGrowth | undefined {
   const collection = holder.deref() as Collection | undefined;
   if (!collection || types.isProxy(collection)) return undefined;
   const holderId = objectIdOf(collection);

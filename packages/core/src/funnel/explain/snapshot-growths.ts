@@ -45,8 +45,16 @@ export async function snapshotGrowths(inquiry: Inquiry, suspects: Suspect[]): Pr
     const files = { testFile: settings.file?.path, snapshotFile: keepAs && portablePath(keepAs, projectRoot()) };
     return [...new Set(trials.map((trial) => trial.late))].flatMap((late) => {
       const together = trials.filter((trial) => trial.late === late);
-      const growths = explainGrowth(graph, together.map(({ early }) => early), late);
-      return together.map((trial, index) => ({ suspect: trial.suspect, isSoaked: trial.isSoaked, measured: measure(graph, trial, growths[index] ?? [], files) }));
+      const growths = explainGrowth(
+        graph,
+        together.map(({ early }) => early),
+        late,
+      );
+      return together.map((trial, index) => ({
+        suspect: trial.suspect,
+        isSoaked: trial.isSoaked,
+        measured: measure(graph, trial, growths[index] ?? [], files),
+      }));
     });
   } finally {
     // An enclosing `using` scope may still need the ids.
@@ -68,18 +76,37 @@ function measure(graph: HeapGraph, { suspect, watch }: Trial, growths: Growth[],
   }
   return [...keepersByGrowth].flatMap(([growth, keepers]) => {
     const { className, holder, path } = growth;
-    traceHeap('"%s" adds %s to %s, a holder of kind %s', suspect.candidate.test.name, className, path.links.at(-1)?.name, holder);
-    return LEAKING_HOLDERS.has(holder) ? { growth, keepers, observation: observe(suspect, growth, keepers[0], files) } : [];
+    traceHeap(
+      '"%s" adds %s to %s, a holder of kind %s',
+      suspect.candidate.test.name,
+      className,
+      path.links.at(-1)?.name,
+      holder,
+    );
+    return LEAKING_HOLDERS.has(holder)
+      ? { growth, keepers, observation: observe(suspect, growth, keepers[0], files) }
+      : [];
   });
 }
 
 const isSizeOnly = (growth: Growth): growth is SizeOnlyGrowth => 'newest' in growth;
 
-function observe({ rounds, interval }: Suspect, growth: Growth, keeper: Keeper | undefined, { testFile, snapshotFile }: Files): Observation {
+function observe(
+  { rounds, interval }: Suspect,
+  growth: Growth,
+  keeper: Keeper | undefined,
+  { testFile, snapshotFile }: Files,
+): Observation {
   const frames = isSizeOnly(growth) ? [] : evidentSiteOf(growth, rounds.flat(), keeper?.frames[0]?.url);
   const observation: Observation = {
-    ...describeGrowth(growth, 'every-run', untracked(() => resolveFrames(frames, projectRoot()))),
-    ...(rounds.length > 1 && { runs: { grew: rounds.filter(({ length }) => length > 0).length, total: rounds.length } }),
+    ...describeGrowth(
+      growth,
+      'every-run',
+      untracked(() => resolveFrames(frames, projectRoot())),
+    ),
+    ...(rounds.length > 1 && {
+      runs: { grew: rounds.filter(({ length }) => length > 0).length, total: rounds.length },
+    }),
     sampleInterval: interval,
     ...(snapshotFile && { snapshotFile }),
   };

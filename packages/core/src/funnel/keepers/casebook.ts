@@ -32,12 +32,17 @@ export class Casebook {
   }
 
   has(candidate: Candidate, { frames }: Keeper): boolean {
-    return this.kept.some((one) => one.candidate === candidate && statementOf(one.keeper.frames) === statementOf(frames));
+    return this.kept.some(
+      (one) => one.candidate === candidate && statementOf(one.keeper.frames) === statementOf(frames),
+    );
   }
 
   isProved(cause: string | undefined): boolean {
     if (cause === undefined) return false;
-    return this.#inquiry.proved.all().has(cause) || this.kept.some((one) => one.cause === cause && one.proof.outcome === 'leak');
+    return (
+      this.#inquiry.proved.all().has(cause) ||
+      this.kept.some((one) => one.cause === cause && one.proof.outcome === 'leak')
+    );
   }
 
   /** The verdict, if it takes no further run. */
@@ -55,9 +60,16 @@ export class Casebook {
     const { candidate, keeper, code } = examined;
     const kept = { ...examined, proof };
     this.kept.push(kept);
-    traceHeap('"%s" adds to %s (%s): %s', candidate.test.name, code?.name, keeper.kind, 'why' in proof ? proof.why : 'a leak');
+    traceHeap(
+      '"%s" adds to %s (%s): %s',
+      candidate.test.name,
+      code?.name,
+      keeper.kind,
+      'why' in proof ? proof.why : 'a leak',
+    );
     if (proof.outcome === 'unchecked') candidate.unchecked ??= proof.why;
-    const holdsForOthers = proof.outcome === 'harmless' ? proof.ofHolder : proof.outcome !== 'unchecked' && !('exhausted' in proof);
+    const holdsForOthers =
+      proof.outcome === 'harmless' ? proof.ofHolder : proof.outcome !== 'unchecked' && !('exhausted' in proof);
     const holder = keeper.holder.deref();
     if (holder && holdsForOthers && this.outcomeOf(kept) !== 'excused') this.#byHolder.set(serialOf(holder), proof);
     return kept;

@@ -13,14 +13,19 @@ const isDescribed = ({ proved }: Inquiry, { cause }: Kept): boolean => cause !==
 export function failingIn(inquiry: Inquiry, casebook: Casebook): Set<Candidate> {
   const isCertain = (kept: Kept): boolean => {
     // Growth by numbers alone may turn out to be only a warning, and a snapshot may show an accepted id.
-    const mayChange = inquiry.settings.file?.needsExactIds || /^(number|boolean|undefined)$/.test(kept.keeper.entry.className);
+    const mayChange =
+      inquiry.settings.file?.needsExactIds || /^(number|boolean|undefined)$/.test(kept.keeper.entry.className);
     return casebook.outcomeOf(kept) === 'fails' && (!mayChange || isDescribed(inquiry, kept));
   };
   return new Set(casebook.kept.filter(isCertain).map(({ candidate }) => candidate));
 }
 
 /** The confirmed suspects, and for each new cause the one test that is cheapest to measure. */
-export function toDescribe(inquiry: Inquiry, casebook: Casebook, { screened, confirmed }: Record<'screened' | 'confirmed', Suspect[]>): Suspect[] {
+export function toDescribe(
+  inquiry: Inquiry,
+  casebook: Casebook,
+  { screened, confirmed }: Record<'screened' | 'confirmed', Suspect[]>,
+): Suspect[] {
   const { needsOwnSizes, file } = inquiry.settings;
   const needsSnapshot = (kept: Kept): boolean => {
     const outcome = kept.candidate.unchecked === undefined ? casebook.outcomeOf(kept) : undefined;
@@ -28,8 +33,12 @@ export function toDescribe(inquiry: Inquiry, casebook: Casebook, { screened, con
     return file?.needsExactIds || (kept.proof.outcome === 'leak' && !isOnlyWarned(kept.keeper));
   };
   const suspects = new Map(confirmed.map((suspect) => [suspect.candidate, suspect]));
-  const costOf = ({ candidate }: Kept): number => (suspects.has(candidate) ? 0 : candidate.weight * (1 + (candidate.turns ?? 0)));
-  for (const same of groupBy(casebook.kept.filter(needsSnapshot), (kept) => (!needsOwnSizes && kept.cause) || kept).values()) {
+  const costOf = ({ candidate }: Kept): number =>
+    suspects.has(candidate) ? 0 : candidate.weight * (1 + (candidate.turns ?? 0));
+  for (const same of groupBy(
+    casebook.kept.filter(needsSnapshot),
+    (kept) => (!needsOwnSizes && kept.cause) || kept,
+  ).values()) {
     const { candidate } = same.toSorted((a, b) => costOf(a) - costOf(b))[0] as Kept;
     const unsampled = { candidate, rounds: [], grownCollections: [], census: false, interval: 1, externalBytes: 0 };
     const known = suspects.get(candidate) ?? screened.find((suspect) => suspect.candidate === candidate) ?? unsampled;
@@ -47,10 +56,14 @@ export function leaksIn(casebook: Casebook, others: HeapLeaks): HeapLeaks {
       return observation ? { observation, holder: kept.holderClass ?? 'user' } : [];
     });
     if (own.length === 0) continue;
-    if (candidate.failedAgain && all.some((kept) => kept.proof.outcome === 'leak' && (kept.proof.exhausted || candidate.hung))) {
+    if (
+      candidate.failedAgain &&
+      all.some((kept) => kept.proof.outcome === 'leak' && (kept.proof.exhausted || candidate.hung))
+    ) {
       Object.assign(candidate, { unchecked: undefined, failedAgain: false });
     }
-    if (candidate.unchecked === undefined || !candidate.failedAgain) leaks.set(candidate, [...onePerCause(own), ...(others.get(candidate) ?? [])]);
+    if (candidate.unchecked === undefined || !candidate.failedAgain)
+      leaks.set(candidate, [...onePerCause(own), ...(others.get(candidate) ?? [])]);
   }
   return leaks;
 }

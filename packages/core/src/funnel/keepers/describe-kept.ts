@@ -36,7 +36,9 @@ function notesOn({ keeper: { kind }, proof }: Kept): string[] {
   return [
     ...(kind in WHOSE ? [WHOSE[kind as keyof typeof WHOSE]] : []),
     ...(proof.outcome === 'doubt' ? [proof.why] : []),
-    ...(proof.outcome === 'leak' && proof.exhausted ? [`the next run ${proof.exhausted}, as it does when a pool is used up`] : []),
+    ...(proof.outcome === 'leak' && proof.exhausted
+      ? [`the next run ${proof.exhausted}, as it does when a pool is used up`]
+      : []),
   ];
 }
 
@@ -71,7 +73,7 @@ export function describeKept(kept: Kept, proved: ProvedCause | undefined): Obser
   const base = measured ?? (proved?.observation ? takenFrom(kept, proved, proved.observation) : sketchOf(kept));
   const keptAt = keptAtOf(keeper.frames);
   const { kind } = keeper;
-  
+
   const hasOwnFix = base.fix === COPY_THE_SLICE || (keeper.store?.replaces && kind === 'code' && !code?.releasingCall);
   const ownFix = code && !hasOwnFix ? fixLine({ kind, code, ...(proof.outcome === 'leak' && proof) }) : base.fix;
   const notes = [...notesOn(kept), ...(base.notes ?? []).filter((note) => !code || note !== NEAR_A_LIMIT)];

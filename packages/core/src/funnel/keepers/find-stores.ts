@@ -45,7 +45,10 @@ export function sizeOfValue(value: unknown): number {
   return typeof value === 'object' && value !== null && !types.isProxy(value) ? entriesIn(value) : 0;
 }
 
-function storesFor({ scripts }: Inquiry, queries: StoreQuery[]): (FoundStore['point'] & { name: string; store: Store })[] {
+function storesFor(
+  { scripts }: Inquiry,
+  queries: StoreQuery[],
+): (FoundStore['point'] & { name: string; store: Store })[] {
   const distinct = new Map(queries.map((query) => [`${scripts.at(query.url)?.place.url} ${query.name}`, query]));
   const stores = [...distinct.values()].flatMap(({ url, name }) => {
     const script = scripts.at(url);
@@ -58,9 +61,16 @@ function storesFor({ scripts }: Inquiry, queries: StoreQuery[]): (FoundStore['po
   return stores.slice(0, MOST_STORES);
 }
 
-function keeperFrom(store: Store, { frames, hasFakeTimers, sizes, holder }: Sighting, total: number): Keeper | undefined {
+function keeperFrom(
+  store: Store,
+  { frames, hasFakeTimers, sizes, holder }: Sighting,
+  total: number,
+): Keeper | undefined {
   const after = store.replaces ? sizes : [...sizes, sizeOfValue(holder)];
-  const gains = after.slice(1).map((size, run) => size - (after[run] as number)).filter((gain) => gain > 0);
+  const gains = after
+    .slice(1)
+    .map((size, run) => size - (after[run] as number))
+    .filter((gain) => gain > 0);
   if (sizes.length < Math.max(2, total - 1)) return undefined;
   const object = typeof holder === 'object' && holder !== null && !store.replaces ? holder : {};
   return {
@@ -78,14 +88,25 @@ function keeperFrom(store: Store, { frames, hasFakeTimers, sizes, holder }: Sigh
 }
 
 /** Finds keeping statements that no wrapper sees, such as `cache[key] = value`, by a logpoint on each likely one. */
-export async function findStores(inquiry: Inquiry, session: ReplaySession, candidate: Candidate, queries: StoreQuery[]): Promise<FoundStore[]> {
+export async function findStores(
+  inquiry: Inquiry,
+  session: ReplaySession,
+  candidate: Candidate,
+  queries: StoreQuery[],
+): Promise<FoundStore[]> {
   const stores = storesFor(inquiry, queries).map((found) => ({ ...found, sightings: new Map<unknown, Sighting>() }));
   let run = 0;
   const points = stores.map(({ url, offset, expressions, store, sightings }): Logpoint => {
     const reached: Logpoint['reached'] = ([holder], stack) => {
       const key = store.replaces ? store : holder;
       if (!sightings.has(key) && run < 2 && sightings.size < MOST_HOLDERS) {
-        sightings.set(key, { frames: stack(), hasFakeTimers: hasFakeTimers(session.realm), sizes: [], lastRun: -1, holder });
+        sightings.set(key, {
+          frames: stack(),
+          hasFakeTimers: hasFakeTimers(session.realm),
+          sizes: [],
+          lastRun: -1,
+          holder,
+        });
       }
       const sighting = sightings.get(key);
       if (!sighting || sighting.lastRun === run) return;
@@ -95,7 +116,8 @@ export async function findStores(inquiry: Inquiry, session: ReplaySession, candi
   });
   const isReached = (): boolean => stores.some(({ sightings }) => sightings.size > 0);
   await withLogpoints({ scripts: inquiry.scripts, realm: session.realm }, points, async () => {
-    for (; run < KEEPERS.watchRuns && points.length > 0 && (run < 2 || isReached()); run++) await replayOnce(session, candidate);
+    for (; run < KEEPERS.watchRuns && points.length > 0 && (run < 2 || isReached()); run++)
+      await replayOnce(session, candidate);
   });
   return stores.flatMap(({ name, store, sightings, url, offset, expressions }) =>
     [...sightings.values()].flatMap((sighting) => {

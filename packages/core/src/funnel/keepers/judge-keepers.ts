@@ -15,12 +15,20 @@ import { type Examined, isOnlyWarned } from './kept.ts';
 const ONLY_IN_REPLAYS: Proof = { outcome: 'harmless', why: 'its real run added nothing there', ofHolder: false };
 
 /** Gives a verdict on each keeper that sampled rounds found. One whose cause is known takes no further run. */
-export async function judgeKeepers(inquiry: Inquiry, casebook: Casebook, found: [Candidate, Keeper[]][]): Promise<void> {
-  const open = new Map(found.map(([candidate, keepers]) => [candidate, keepers.filter((one) => !casebook.has(candidate, one))]));
+export async function judgeKeepers(
+  inquiry: Inquiry,
+  casebook: Casebook,
+  found: [Candidate, Keeper[]][],
+): Promise<void> {
+  const open = new Map(
+    found.map(([candidate, keepers]) => [candidate, keepers.filter((one) => !casebook.has(candidate, one))]),
+  );
   const stillOpen = (candidate: Candidate): Keeper[] => {
     // Reading code is not worth it for what grew only once.
     const isWorthReading = ({ runs }: Keeper): boolean => runs.grew >= 2 || candidate.hung === true;
-    const rest = (open.get(candidate) ?? []).filter((one) => !(isWorthReading(one) && settleAtOnce(casebook, casebook.examine(candidate, one))));
+    const rest = (open.get(candidate) ?? []).filter(
+      (one) => !(isWorthReading(one) && settleAtOnce(casebook, casebook.examine(candidate, one))),
+    );
     open.set(candidate, rest);
     return rest;
   };
@@ -29,7 +37,8 @@ export async function judgeKeepers(inquiry: Inquiry, casebook: Casebook, found: 
   const session = { ...inquiry.session, lenient: true };
   await replayPass(session, candidates, async (neighbours) => {
     for (const candidate of neighbours) {
-      if (stillOpen(candidate).length > 0) await watchAndProve(inquiry, session, casebook, candidate, stillOpen(candidate));
+      if (stillOpen(candidate).length > 0)
+        await watchAndProve(inquiry, session, casebook, candidate, stillOpen(candidate));
     }
   });
   await session.resources.passEnded();
@@ -38,8 +47,14 @@ export async function judgeKeepers(inquiry: Inquiry, casebook: Casebook, found: 
 function settleAtOnce(casebook: Casebook, examined: Examined): boolean {
   const { candidate, keeper, code } = examined;
   let proof: Proof | undefined;
-  if (candidate.unchecked !== undefined) proof = proofOfDropout({ candidate, code, log: runsBeforeDropout(keeper, candidate) });
-  else if (!keeper.wasEmpty || isOnlyWarned(keeper) || casebook.outcomeOf({ ...examined, proof: { outcome: 'leak' } }) === 'excused') proof = casebook.knownProof(examined);
+  if (candidate.unchecked !== undefined)
+    proof = proofOfDropout({ candidate, code, log: runsBeforeDropout(keeper, candidate) });
+  else if (
+    !keeper.wasEmpty ||
+    isOnlyWarned(keeper) ||
+    casebook.outcomeOf({ ...examined, proof: { outcome: 'leak' } }) === 'excused'
+  )
+    proof = casebook.knownProof(examined);
   if (proof) casebook.add(examined, proof);
   return proof !== undefined;
 }
@@ -56,7 +71,11 @@ async function watchAgain(session: ReplaySession, candidate: Candidate, statemen
   const watch = new CollectionWatch(session);
   let keepers: Keeper[] = [];
   try {
-    for (let run = 0; run < KEEPERS.watchRuns && (run < 2 || keepers.length > 0) && candidate.unchecked === undefined; run++) {
+    for (
+      let run = 0;
+      run < KEEPERS.watchRuns && (run < 2 || keepers.length > 0) && candidate.unchecked === undefined;
+      run++
+    ) {
       await replayOnce(session, candidate, watch);
       keepers = watch.keepersOf(candidate).filter(({ frames }) => statements.has(statementOf(frames)));
     }
@@ -66,10 +85,17 @@ async function watchAgain(session: ReplaySession, candidate: Candidate, statemen
   return keepers.filter(({ runs }) => runs.grew >= 2 || candidate.hung);
 }
 
-async function watchAndProve(inquiry: Inquiry, session: ReplaySession, casebook: Casebook, candidate: Candidate, screened: Keeper[]): Promise<void> {
+async function watchAndProve(
+  inquiry: Inquiry,
+  session: ReplaySession,
+  casebook: Casebook,
+  candidate: Candidate,
+  screened: Keeper[],
+): Promise<void> {
   const keepers = await watchAgain(session, candidate, new Set(screened.map(({ frames }) => statementOf(frames))));
   // A pool can run dry with the first of these runs, and then the screen's evidence is all there is.
-  if (keepers.length === 0 && candidate.hung) for (const keeper of screened) settleAtOnce(casebook, casebook.examine(candidate, keeper));
+  if (keepers.length === 0 && candidate.hung)
+    for (const keeper of screened) settleAtOnce(casebook, casebook.examine(candidate, keeper));
   const holders = keepers.map(({ holder }) => holder.deref() as Collection);
   const logs = keepers.map((keeper, index) => new GrowthLog(() => sizeOf(holders[index] as Collection), keeper));
   const droppedOut = candidate.unchecked !== undefined;

@@ -1,12 +1,12 @@
+import { whoseCode } from '@leaktight/known';
 import { causeFileOf, partsOfCause } from '../../keeping/cause-key.ts';
 import { withLogpoints } from '../../keeping/logpoints.ts';
-import { whoseCode } from '@leaktight/known';
-import { candidatesOf, type Suspect } from '../suspect.ts';
 import { type ReplaySession, replayPass } from '../../replay/replay-pass.ts';
 import type { Inquiry } from '../inquiry.ts';
 import { GrowthLog } from '../prove/growth-log.ts';
 import { type HolderTrial, runCounted } from '../prove/holder-trial.ts';
 import { prove } from '../prove/prove.ts';
+import { candidatesOf, type Suspect } from '../suspect.ts';
 import type { Casebook } from './casebook.ts';
 import { type FoundStore, findStores, type StoreQuery, sizeOfValue } from './find-stores.ts';
 import type { Kept } from './kept.ts';
@@ -43,7 +43,9 @@ function queriesForCauses({ scripts }: Inquiry, causes: string[]): StoreQuery[] 
 }
 
 function queriesForLibraries(suspects: Suspect[]): StoreQuery[] {
-  const urls = new Set(suspects.flatMap(({ rounds }) => rounds.flat().flatMap((sample) => sample.frames()[0]?.url ?? [])));
+  const urls = new Set(
+    suspects.flatMap(({ rounds }) => rounds.flat().flatMap((sample) => sample.frames()[0]?.url ?? [])),
+  );
   return [...urls].flatMap((url) => (whoseCode(url).library?.assignsTo ?? []).map((name) => ({ url, name })));
 }
 
@@ -63,7 +65,8 @@ export async function judgeKnownStores(inquiry: Inquiry, casebook: Casebook, sus
         if (found.keeper.runs.grew < 2 || found.keeper.store?.replaces) continue;
         const { cause = '' } = casebook.examine(candidate, found.keeper);
         const isNew = !casebook.kept.some((one) => one.candidate === candidate && one.cause === cause);
-        if (isNew && (causes.has(cause) || found.keeper.kind === 'test-tool')) await judgeStore({ inquiry, session, casebook, candidate, soak: 'if-required' }, found);
+        if (isNew && (causes.has(cause) || found.keeper.kind === 'test-tool'))
+          await judgeStore({ inquiry, session, casebook, candidate, soak: 'if-required' }, found);
       }
     }
   });

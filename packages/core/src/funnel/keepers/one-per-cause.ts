@@ -5,13 +5,20 @@ import type { HeapLeak } from '../heap-leak.ts';
 
 /** A dependency that is misused once fills several holders of its own. In the project each holder needs its own fix. */
 function causeOf({ keptAt = [], stack, path, keptBy, uncertain }: Observation): string {
-  const owner = keptAt[0]?.package ?? (keptAt.length > 0 ? undefined : (packageOf(`/${installedPath(path?.root ?? '')}`) ?? stack[0]?.package));
-  const holder = JSON.stringify([path?.root, path?.links.map(({ name }) => name), keptAt.length > 0 && path === undefined && keptAt[0]]);
+  const owner =
+    keptAt[0]?.package ??
+    (keptAt.length > 0 ? undefined : (packageOf(`/${installedPath(path?.root ?? '')}`) ?? stack[0]?.package));
+  const holder = JSON.stringify([
+    path?.root,
+    path?.links.map(({ name }) => name),
+    keptAt.length > 0 && path === undefined && keptAt[0],
+  ]);
   // The packages of one scope are one library.
   return [owner?.replace(/\/.*/, '') ?? holder, keptBy, uncertain].join();
 }
 
-const weightOf = ({ observation: { keptAt, bytes = 0, fix } }: HeapLeak): number => bytes + (keptAt ? 1e12 : 0) + (fix.startsWith('call ') ? 1e13 : 0);
+const weightOf = ({ observation: { keptAt, bytes = 0, fix } }: HeapLeak): number =>
+  bytes + (keptAt ? 1e12 : 0) + (fix.startsWith('call ') ? 1e13 : 0);
 
 /** Merges the leaks of one test that one change would mend. The most telling one speaks for the rest. */
 export function onePerCause(leaks: HeapLeak[]): HeapLeak[] {

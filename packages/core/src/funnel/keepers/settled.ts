@@ -1,6 +1,6 @@
+import { types } from 'node:util';
 import { isCollection } from '@leaktight/heap';
 import { whoseCode } from '@leaktight/known';
-import { types } from 'node:util';
 import { causeFileOf, partsOfCause } from '../../keeping/cause-key.ts';
 import { statementOf } from '../../keeping/keeping-stack.ts';
 import type { Inquiry } from '../inquiry.ts';
@@ -31,7 +31,9 @@ export function settledGrowth(inquiry: Inquiry, casebook: Casebook): Settled {
     return inquiry.knownCauses().some((cause) => partsOfCause(cause).file === causeFileOf(url));
   };
   const mark = (): (() => void) => {
-    const holders = casebook.kept.flatMap(({ keeper }) => (keeper.store && !keeper.store.replaces && keeper.holder.deref()) || []);
+    const holders = casebook.kept.flatMap(
+      ({ keeper }) => (keeper.store && !keeper.store.replaces && keeper.holder.deref()) || [],
+    );
     const droppers = [...new Set(holders)].filter((holder) => inquiry.mayAlter && !isCollection(holder)).map(markKeys);
     return () => {
       for (const drop of droppers) drop();

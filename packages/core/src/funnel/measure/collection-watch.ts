@@ -47,7 +47,10 @@ export class CollectionWatch implements RunObserver {
 
   /** Whether all that the test added in its first run was seen. */
   follows(candidate: Candidate): boolean {
-    return this.#stopIntercepting !== undefined && (this.#histories.get(candidate)?.touchedCount ?? 0) < SCREEN.mostCollections;
+    return (
+      this.#stopIntercepting !== undefined &&
+      (this.#histories.get(candidate)?.touchedCount ?? 0) < SCREEN.mostCollections
+    );
   }
 
   /** Call with the first suite open. */
@@ -73,7 +76,8 @@ export class CollectionWatch implements RunObserver {
     this.#running = undefined;
     for (const [index, collection] of history.runs++ === 0 ? this.#census.entries() : []) {
       const sizeBefore = this.#censusSizes[index] as number;
-      if (countedSize(collection) > sizeBefore && !history.byCollection.has(collection)) this.#begin(history, collection, sizeBefore);
+      if (countedSize(collection) > sizeBefore && !history.byCollection.has(collection))
+        this.#begin(history, collection, sizeBefore);
     }
     this.#keepThose(history, (streak, size) => streak.runEnded(size));
   }
@@ -81,7 +85,8 @@ export class CollectionWatch implements RunObserver {
   takeOut(candidate: Candidate, isSettled: IsSettled): void {
     for (const [streak, collection] of this.#growing(candidate)) {
       const { frames = [] } = streak;
-      if (streak.grew < 2 || types.isProxy(collection) || !isSettled(keeperKindOf(frames), frames, collection)) continue;
+      if (streak.grew < 2 || types.isProxy(collection) || !isSettled(keeperKindOf(frames), frames, collection))
+        continue;
       this.#entries.set(streak, newestEntryOf(collection));
       takeOutNewest(collection, streak.standing, streak.atFront);
       noteTakenOut(collection, streak.standing);
@@ -93,13 +98,24 @@ export class CollectionWatch implements RunObserver {
   keepersOf(candidate: Candidate): Keeper[] {
     return this.#growing(candidate).flatMap(([streak, collection]) => {
       const { frames = [], holder, grew, total, hasFakeTimers } = streak;
-      const kind = types.isProxy(collection) && keeperKindOf(frames) !== 'own-records' ? 'unknown' : keeperKindOf(frames);
+      const kind =
+        types.isProxy(collection) && keeperKindOf(frames) !== 'own-records' ? 'unknown' : keeperKindOf(frames);
       if (kind === 'own-records' || (kind === 'unknown' && grew < 2)) return [];
       const isReadable = !types.isProxy(collection);
       if (isReadable && isLibrarysList(collection)) return [];
       const entry = this.#entries.get(streak) ?? newestEntryOf(isReadable ? collection : []);
       const [holderType, wasEmpty] = [isReadable ? typeOf(collection) : 'Array', !this.#filledAtFirst.get(collection)];
-      return { kind, frames, holder, holderType, entry, runs: { grew, total }, perRun: streak.perRun, wasEmpty, hasFakeTimers };
+      return {
+        kind,
+        frames,
+        holder,
+        holderType,
+        entry,
+        runs: { grew, total },
+        perRun: streak.perRun,
+        wasEmpty,
+        hasFakeTimers,
+      };
     });
   }
 
@@ -128,7 +144,8 @@ export class CollectionWatch implements RunObserver {
     history.byCollection.set(collection, streak);
     history.streaks.push(streak);
     streak.countEarlierRuns(Number(wasEmpty), history.runs);
-    if (wasEmpty || !this.#filledAtFirst.has(collection)) this.#filledAtFirst.set(collection, !wasEmpty && sizeBefore > 0);
+    if (wasEmpty || !this.#filledAtFirst.has(collection))
+      this.#filledAtFirst.set(collection, !wasEmpty && sizeBefore > 0);
     return streak;
   }
 
@@ -140,7 +157,8 @@ export class CollectionWatch implements RunObserver {
     if (!streak) {
       const isKnown = history.touched.has(collection);
       const discovers = history.runs < this.#discoveryRuns;
-      if (discovers && !isKnown && ++history.touchedCount < SCREEN.mostCollections) history.touched.set(collection, history.runs);
+      if (discovers && !isKnown && ++history.touchedCount < SCREEN.mostCollections)
+        history.touched.set(collection, history.runs);
       // Only the first addition of a run says what the collection held before it.
       if (isKnown ? history.touched.get(collection) === history.runs : !discovers) return;
       if (sizeBefore === 0) return void (isKnown && history.touched.set(collection, history.runs));
@@ -152,7 +170,11 @@ export class CollectionWatch implements RunObserver {
     streak.isAddedTo = true;
     noteReportedSize(collection, size);
     if (!streak.frames && size > sizeBefore && (streak.grew > 0 || history.streaks.length <= SCREEN.earlyStacks)) {
-      Object.assign(streak, { frames: captureKeepingStack(this.#added), atFront, hasFakeTimers: hasFakeTimers(this.#session.realm) });
+      Object.assign(streak, {
+        frames: captureKeepingStack(this.#added),
+        atFront,
+        hasFakeTimers: hasFakeTimers(this.#session.realm),
+      });
     }
     this.#running = history;
   };

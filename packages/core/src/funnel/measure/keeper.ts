@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { isCollection, newestValues } from '@leaktight/heap';
-import type { KeeperKind } from '../../keeping/keeper-kind.ts';
 import type { Keeping } from '../../keeping/holder-code.ts';
+import type { KeeperKind } from '../../keeping/keeper-kind.ts';
 
 /** A holder that grew with a test's runs, and the statement that added to it. */
 export interface Keeper extends Keeping {
@@ -24,7 +24,13 @@ export interface Entry {
   preview: string;
 }
 
-const PREVIEW = { depth: 0, customInspect: false, maxStringLength: 40, maxArrayLength: 4, breakLength: Number.POSITIVE_INFINITY };
+const PREVIEW = {
+  depth: 0,
+  customInspect: false,
+  maxStringLength: 40,
+  maxArrayLength: 4,
+  breakLength: Number.POSITIVE_INFINITY,
+};
 
 /** Runs none of the value's getters. */
 function ownText(owner: object | undefined, key: string): string | undefined {
@@ -33,7 +39,9 @@ function ownText(owner: object | undefined, key: string): string | undefined {
 }
 
 export function newestEntryOf(holder: object): Entry {
-  const value = isCollection(holder) ? newestValues(holder, 1).at(-1) : Object.getOwnPropertyDescriptor(holder, Reflect.ownKeys(holder).at(-1) ?? '')?.value;
+  const value = isCollection(holder)
+    ? newestValues(holder, 1).at(-1)
+    : Object.getOwnPropertyDescriptor(holder, Reflect.ownKeys(holder).at(-1) ?? '')?.value;
   const preview = inspect(value, PREVIEW).replace(/\s+/g, ' ').slice(0, 200);
   if (typeof value === 'function') return { className: 'Function', name: ownText(value, 'name'), preview: '' };
   if (typeof value !== 'object' || value === null) return { className: typeof value, preview };

@@ -31,9 +31,13 @@ const isFilled = (round: Sample[]): boolean => round.length > 0;
 
 /** V8's learning also comes and goes, but not as objects of one size from one of the project's functions. */
 function repeatsExactly([first = [], ...others]: Sample[][]): boolean {
-  const isIn = (round: Sample[], { site, size }: Sample): boolean => round.some((one) => one.site === site && one.size === size);
-  const isProjects = (sample: Sample): boolean => sample.size > SAMPLING.cacheEntryBytes && originOf(sample.frames()[0]?.url ?? '') === 'project';
-  return others.length > 0 && first.some((sample) => isProjects(sample) && others.every((round) => isIn(round, sample)));
+  const isIn = (round: Sample[], { site, size }: Sample): boolean =>
+    round.some((one) => one.site === site && one.size === size);
+  const isProjects = (sample: Sample): boolean =>
+    sample.size > SAMPLING.cacheEntryBytes && originOf(sample.frames()[0]?.url ?? '') === 'project';
+  return (
+    others.length > 0 && first.some((sample) => isProjects(sample) && others.every((round) => isIn(round, sample)))
+  );
 }
 
 function successorsOf(known: Sample[], samples: Sample[]): Sample[] {
@@ -54,7 +58,10 @@ function successorsOf(known: Sample[], samples: Sample[]): Sample[] {
 function withoutRunnersOwn(samples: Sample[]): Sample[] {
   const made = { byTest: [] as Sample[], forTest: [] as Sample[] };
   for (const sample of samples) {
-    const authors = sample.frames().map(({ url }) => whoseCode(url)).filter(({ whose }) => whose !== 'node');
+    const authors = sample
+      .frames()
+      .map(({ url }) => whoseCode(url))
+      .filter(({ whose }) => whose !== 'node');
     if (authors[0]?.isChecker) continue;
     // Such as the time at which Node's next timer is due.
     if (authors.length === 0 && sample.size <= SAMPLING.cacheEntryBytes) continue;

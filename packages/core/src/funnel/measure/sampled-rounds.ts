@@ -6,9 +6,9 @@ import { externalBytesInUse } from '../../replay/memory-guard.ts';
 import { type ReplaySession, replayable, replayOnce, replayPass } from '../../replay/replay-pass.ts';
 import { settle } from '../../replay/settle.ts';
 import type { Suspect } from '../suspect.ts';
-import { recurringSamples } from './recurring-samples.ts';
 import type { CollectionWatch, IsSettled } from './collection-watch.ts';
 import { type Keeper, serialOf } from './keeper.ts';
+import { recurringSamples } from './recurring-samples.ts';
 
 /** Growth that is accounted for. What a pass adds to it is taken out again before the look. */
 export interface Settled {
@@ -83,13 +83,25 @@ export class SampledPass {
     const keepers = new Map<Candidate, Keeper[]>();
     const suspects = candidates.flatMap((candidate) => {
       const grown = watch?.keepersOf(candidate) ?? [];
-      keepers.set(candidate, grown.filter(({ kind }) => kind !== 'unknown'));
+      keepers.set(
+        candidate,
+        grown.filter(({ kind }) => kind !== 'unknown'),
+      );
       const survivors = (this.#phases.get(candidate) ?? []).map((phase) => byPhase.get(phase) ?? []);
       const known = earlier && (earlier.find((suspect) => suspect.candidate === candidate)?.rounds ?? []);
       const recurring = known?.length === 0 ? [] : recurringSamples(survivors, known);
-      const grownCollections = grown.flatMap(({ kind, holder }) => (kind === 'unknown' ? serialOf(holder.deref() as object) : []));
+      const grownCollections = grown.flatMap(({ kind, holder }) =>
+        kind === 'unknown' ? serialOf(holder.deref() as object) : [],
+      );
       if (candidate.unchecked !== undefined || (recurring.length === 0 && grownCollections.length === 0)) return [];
-      return { candidate, rounds: recurring, grownCollections, interval, externalBytes, census: Boolean(this.#plan.census) };
+      return {
+        candidate,
+        rounds: recurring,
+        grownCollections,
+        interval,
+        externalBytes,
+        census: Boolean(this.#plan.census),
+      };
     });
     return { suspects, leftResources, keepers };
   }

@@ -6,7 +6,11 @@ import type { Expiry } from './expiry.ts';
 type Code = Pick<HolderCode, 'sweeps' | 'range' | 'removes' | 'releasingCall'>;
 
 /** Why a holder whose entries stayed may expire them all the same. `expiry` is missing where time could not be moved. */
-export function doubtAboutExpiry(code: Code | undefined, expiry: Expiry | undefined, hasFakeTimers: boolean): string | undefined {
+export function doubtAboutExpiry(
+  code: Code | undefined,
+  expiry: Expiry | undefined,
+  hasFakeTimers: boolean,
+): string | undefined {
   if (!code) return undefined;
   const { byTimer, onAdding, onReading } = code.sweeps;
   if (onReading && !onAdding) return 'its code drops old entries when it is read, which this test does not do';
@@ -25,7 +29,11 @@ export function runsRequired(code: Code | undefined, holderType: string): number
  * Whether a test that could not run again had used up a pool: the holder grew in every run until the test sat waiting,
  * or until it failed while the holder's code has a call that gives entries back.
  */
-export function isExhausted({ hung, failedAgain }: Pick<Candidate, 'hung' | 'failedAgain'>, runs: { grew: number; total: number }, code: Code | undefined): boolean {
+export function isExhausted(
+  { hung, failedAgain }: Pick<Candidate, 'hung' | 'failedAgain'>,
+  runs: { grew: number; total: number },
+  code: Code | undefined,
+): boolean {
   if (runs.grew === 0 || runs.grew < runs.total || Object.values(code?.sweeps ?? {}).includes(true)) return false;
   return Boolean(hung || (failedAgain && runs.grew >= KEEPERS.watchRuns && code?.releasingCall));
 }

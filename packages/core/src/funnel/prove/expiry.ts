@@ -1,5 +1,5 @@
-import { originOf, scriptPath } from '@leaktight/known';
 import { nextMacrotask } from '@leaktight/heap';
+import { originOf, scriptPath } from '@leaktight/known';
 import { excuseTimersLike, type PendingTimer, pendingTimers } from '@leaktight/resources';
 import { removalsFrom } from '../../keeping/code/holder-uses.ts';
 import type { ShiftedClocks } from '../../keeping/shifted-clocks.ts';
@@ -28,7 +28,10 @@ function timersNear({ code, keeper, inquiry }: HolderTrial): PendingTimer[] {
     const url = frames[0]?.url ?? '';
     if (!answers.has(url)) answers.set(url, mayRemove(url));
     // A project often sweeps a store from another module, by one of its methods.
-    return answers.get(url) || (repeats && code.removes && frames.length > 0 && code.releasingCall !== undefined && isProjects(url));
+    return (
+      answers.get(url) ||
+      (repeats && code.removes && frames.length > 0 && code.releasingCall !== undefined && isProjects(url))
+    );
   });
 }
 
@@ -46,7 +49,8 @@ function fire(timer: PendingTimer): void {
 export async function tryExpiry(trial: HolderTrial, clocks: ShiftedClocks): Promise<Expiry> {
   const { log, inquiry, code, keeper } = trial;
   const [sizeBefore, added] = [log.size(), log.grew * log.perRun];
-  const hasExpired = (): boolean => sizeBefore + log.perRun - log.size() >= KEEPERS.expiredShare * Math.min(added, sizeBefore);
+  const hasExpired = (): boolean =>
+    sizeBefore + log.perRun - log.size() >= KEEPERS.expiredShare * Math.min(added, sizeBefore);
   const fired: PendingTimer[] = [];
   const steps = code?.removes ? KEEPERS.clockStepsMs : KEEPERS.clockStepsMs.slice(-1);
   let expires = false;
@@ -62,10 +66,15 @@ export async function tryExpiry(trial: HolderTrial, clocks: ShiftedClocks): Prom
     const size = log.size();
     const passed = await runProbe(trial);
     // A holder that no longer grows was put aside for a new one.
-    expires = wasSwept || hasExpired() || (passed && log.size() <= size && (await runProbe(trial)) && log.size() <= size);
+    expires =
+      wasSwept || hasExpired() || (passed && log.size() <= size && (await runProbe(trial)) && log.size() <= size);
     if (!passed) clocks.aheadMs = lastPassingMs;
     if (expires || !passed) break;
   }
   if (expires) for (const timer of fired) excuseTimersLike(timer);
-  return { expires, firedTimer: fired.length > 0, readClock: keeper.frames.some(({ url }) => clocks.readers.has(scriptPath(url))) };
+  return {
+    expires,
+    firedTimer: fired.length > 0,
+    readClock: keeper.frames.some(({ url }) => clocks.readers.has(scriptPath(url))),
+  };
 }

@@ -31,7 +31,11 @@ export type Proof =
   | { outcome: 'doubt' | 'unchecked'; why: string };
 
 /** False when the test did not pass, which leaves it unchecked. */
-export async function runCounted({ session, candidate, logs }: Pick<HolderTrial, 'session' | 'candidate' | 'logs'>): Promise<boolean> {
+export async function runCounted({
+  session,
+  candidate,
+  logs,
+}: Pick<HolderTrial, 'session' | 'candidate' | 'logs'>): Promise<boolean> {
   for (const log of logs) log.runStarts();
   await replayOnce(session, candidate);
   if (candidate.unchecked !== undefined) return false;

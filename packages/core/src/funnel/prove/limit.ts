@@ -20,7 +20,12 @@ export interface Limit {
 /** `trusted`: it is too far off to reach, and the code that it guards is taken at its word. */
 export type LimitOutcome = 'holds' | 'trusted' | 'passed';
 
-async function readGauges(trial: HolderTrial, gauges: Gauge[], runs: number, run: typeof runProbe): Promise<Map<Gauge, Reading[]>> {
+async function readGauges(
+  trial: HolderTrial,
+  gauges: Gauge[],
+  runs: number,
+  run: typeof runProbe,
+): Promise<Map<Gauge, Reading[]>> {
   const latest = new Map<Gauge, unknown[]>();
   const readings = new Map(gauges.map((gauge): [Gauge, Reading[]] => [gauge, []]));
   const points = gauges.map((gauge) => ({
@@ -43,7 +48,8 @@ async function readGauges(trial: HolderTrial, gauges: Gauge[], runs: number, run
   return readings;
 }
 
-const gapOf = (readings: Reading[] = []): number => Math.abs((readings.at(-1)?.[0] ?? Number.NaN) - (readings.at(-1)?.[1] ?? 0));
+const gapOf = (readings: Reading[] = []): number =>
+  Math.abs((readings.at(-1)?.[0] ?? Number.NaN) - (readings.at(-1)?.[1] ?? 0));
 
 /** The limits that the holder is nearing, nearest first. */
 export async function findLimits(trial: HolderTrial): Promise<Limit[]> {
@@ -67,7 +73,11 @@ async function stopsWhenProbed(trial: HolderTrial, runs: number): Promise<boolea
   return log.hasStopped;
 }
 
-async function whilePadded<Result>(trial: HolderTrial, count: number, work: () => Promise<Result>): Promise<Result | undefined> {
+async function whilePadded<Result>(
+  trial: HolderTrial,
+  count: number,
+  work: () => Promise<Result>,
+): Promise<Result | undefined> {
   const holder = trial.inquiry.mayAlter && count <= KEEPERS.largestLimit ? trial.holder() : undefined;
   const unpad = holder && pad(holder, count);
   try {
@@ -95,7 +105,9 @@ export async function reachLimit(trial: HolderTrial, { gauge, gap, atRun }: Limi
     if (!(gapNow <= (gap / runs) * 2 * margin)) return undefined;
     return (await stopsWhenProbed(trial, 2 * margin)) ? 'holds' : 'passed';
   });
-  return padded ?? (runs <= 2 * SOAK.runs && runs * candidate.durationMs <= 2 * SOAK.optionalMs ? byRunning() : 'trusted');
+  return (
+    padded ?? (runs <= 2 * SOAK.runs && runs * candidate.durationMs <= 2 * SOAK.optionalMs ? byRunning() : 'trusted')
+  );
 }
 
 /** For a holder that another function may trim, by a limit that cannot be read. */

@@ -9,7 +9,11 @@ import { findLimits, reachLimit, stopsAtSomeSize } from './limit.ts';
 const harmless = (why: string, ofHolder = true): Proof => ({ outcome: 'harmless', why, ofHolder });
 
 /** For a test that did not pass when it ran again. */
-export function proofOfDropout({ candidate, log, code }: Pick<HolderTrial, 'candidate' | 'code'> & { log: { grew: number; total: number } }): Proof {
+export function proofOfDropout({
+  candidate,
+  log,
+  code,
+}: Pick<HolderTrial, 'candidate' | 'code'> & { log: { grew: number; total: number } }): Proof {
   if (!isExhausted(candidate, log, code)) return { outcome: 'unchecked', why: candidate.unchecked ?? '' };
   return { outcome: 'leak', exhausted: candidate.hung ? 'waited without end' : 'failed' };
 }
@@ -47,7 +51,10 @@ async function tryEachWay(trial: HolderTrial, clocks: ShiftedClocks | undefined)
   if (!code?.range) clocks?.lift();
 
   const required = trial.soak === 'done' ? 0 : runsRequired(code, keeper.holderType) - log.total;
-  if (required > 0 && (required * candidate.durationMs > trial.inquiry.remainingMs() || !(await runOn(trial, required)))) {
+  if (
+    required > 0 &&
+    (required * candidate.durationMs > trial.inquiry.remainingMs() || !(await runOn(trial, required)))
+  ) {
     return { outcome: 'unchecked', why: NO_TIME };
   }
   const optional = SOAK.runs - log.total;

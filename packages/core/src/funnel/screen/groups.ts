@@ -36,7 +36,9 @@ export function groupsOf(candidates: Candidate[], { tunesEngine, warmed, isFollo
     const interval = intervals.get(candidate) as number;
     const census = !isFollowed(candidate);
     const rounds = !census && warmed.has(candidate) && (tunesEngine || interval > 1) ? 1 : 2;
-    const group = groups.find((other) => other.interval === interval && other.census === census && other.rounds === rounds);
+    const group = groups.find(
+      (other) => other.interval === interval && other.census === census && other.rounds === rounds,
+    );
     if (group) group.members.push(candidate);
     else groups.push({ members: [candidate], interval, census, rounds });
   }

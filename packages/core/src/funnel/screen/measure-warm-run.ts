@@ -2,8 +2,8 @@ import { AllocationMeter } from '@leaktight/heap';
 import { formatBytes } from '@leaktight/model';
 import type { Candidate } from '../../replay/candidate.ts';
 import { type ReplaySession, replayOnce, replayPass } from '../../replay/replay-pass.ts';
-import { isLight } from '../measure/sampling-interval.ts';
 import type { CollectionWatch } from '../measure/collection-watch.ts';
+import { isLight } from '../measure/sampling-interval.ts';
 import { traceReplay } from '../trace.ts';
 
 /** Runs each candidate once, unsampled, and notes what the heavier ones allocate now that their code is compiled. */

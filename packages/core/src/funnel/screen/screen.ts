@@ -27,7 +27,8 @@ export async function screen(inquiry: Inquiry, candidates: Candidate[], settled:
   const sortIntoGroups = (): void => {
     const isFollowed = (candidate: Candidate): boolean => !alwaysCensus && watch.follows(candidate);
     groups = groupsOf(replayable(candidates), { tunesEngine, warmed: new Set(warmed), isFollowed });
-    for (const group of groups.filter(({ census }) => !census)) passes.set(group, new SampledPass({ ...group, watch, settled }));
+    for (const group of groups.filter(({ census }) => !census))
+      passes.set(group, new SampledPass({ ...group, watch, settled }));
   };
   let start = now();
   try {
@@ -47,7 +48,16 @@ export async function screen(inquiry: Inquiry, candidates: Candidate[], settled:
     const screened: Screened[] = [];
     const dropouts = candidates.filter((candidate) => !groups.some(({ members }) => members.includes(candidate)));
     const keepers = new Map(dropouts.map((candidate) => [candidate, watch.keepersOf(candidate)]));
-    if (dropouts.length > 0) screened.push({ members: [], interval: 1, census: false, rounds: 0, suspects: [], leftResources: new Set(), keepers });
+    if (dropouts.length > 0)
+      screened.push({
+        members: [],
+        interval: 1,
+        census: false,
+        rounds: 0,
+        suspects: [],
+        leftResources: new Set(),
+        keepers,
+      });
     for (const group of groups) {
       if (group.census) {
         watch.release();

@@ -28,15 +28,25 @@ export function harmlessText(syntax: Syntax, wrapped: AnyNode): string | undefin
     const list = harmlessText(syntax, receiverOf(node.callee) ?? node.callee);
     return list && `${list}.length`;
   }
-  const onlyReads = syntax.all('CallExpression', node).every(({ callee }) => /^(size|length|count|keys|get|min|max|floor|ceil)$/.test(lastName(callee) ?? ''));
-  const writes = ['UpdateExpression', 'AssignmentExpression', 'AwaitExpression', 'YieldExpression', 'NewExpression'] as const;
+  const onlyReads = syntax
+    .all('CallExpression', node)
+    .every(({ callee }) => /^(size|length|count|keys|get|min|max|floor|ceil)$/.test(lastName(callee) ?? ''));
+  const writes = [
+    'UpdateExpression',
+    'AssignmentExpression',
+    'AwaitExpression',
+    'YieldExpression',
+    'NewExpression',
+  ] as const;
   return onlyReads && writes.every((type) => syntax.all(type, node).length === 0) ? text : undefined;
 }
 
 /** Time is tried by moving the clocks, so it is no limit here. */
 function readsClock(syntax: Syntax, operand: AnyNode): boolean {
   if (SIZE_NAME.test(lastName(operand) ?? '')) return false;
-  return [operand, ...valuesOf(syntax, operand)].some((node) => wordsOf(syntax.textOf(node)).some((word) => CLOCK_WORD.test(word)));
+  return [operand, ...valuesOf(syntax, operand)].some((node) =>
+    wordsOf(syntax.textOf(node)).some((word) => CLOCK_WORD.test(word)),
+  );
 }
 
 function leavesEarly(syntax: Syntax, branch: AnyNode): boolean {
@@ -64,10 +74,20 @@ function conditionsOf(syntax: Syntax, steps: AnyNode[]): AnyNode[] {
 /** A condition can stand in a variable, or in a function such as `isFull()`. */
 function partsOf(syntax: Syntax, condition: AnyNode): AnyNode[] {
   const variables = syntax.all('Identifier', condition).flatMap((use) => valuesOf(syntax, use));
-  const names = new Set([...syntax.all('CallExpression', condition).map(({ callee }) => callee), ...syntax.all('MemberExpression', condition)].map(lastName));
+  const names = new Set(
+    [
+      ...syntax.all('CallExpression', condition).map(({ callee }) => callee),
+      ...syntax.all('MemberExpression', condition),
+    ].map(lastName),
+  );
   names.delete(undefined);
-  const isPredicate = (body: AnyNode): boolean => body.type !== 'BlockStatement' || body.body.at(-1)?.type === 'ReturnStatement' && body.body.length <= 2;
-  return [condition, ...variables, ...syntax.functions().filter((one) => names.has(nameOf(syntax, one)) && isPredicate(one.body))];
+  const isPredicate = (body: AnyNode): boolean =>
+    body.type !== 'BlockStatement' || (body.body.at(-1)?.type === 'ReturnStatement' && body.body.length <= 2);
+  return [
+    condition,
+    ...variables,
+    ...syntax.functions().filter((one) => names.has(nameOf(syntax, one)) && isPredicate(one.body)),
+  ];
 }
 
 function comparisonsIn(syntax: Syntax, part: AnyNode): Gauge[] {
@@ -80,8 +100,13 @@ function comparisonsIn(syntax: Syntax, part: AnyNode): Gauge[] {
 
 /** The numbers in `slice(-LIMIT)`, `splice(0, length - LIMIT)`, `Math.min(length, LIMIT)` and `index % LIMIT`. */
 function amountsIn(syntax: Syntax, step: AnyNode): Gauge[] {
-  const isTrim = step.type === 'AssignmentExpression' ? lastName(step.left) !== undefined : 'callee' in step && lastName(step.callee) === 'splice';
-  const trims = isTrim ? syntax.all('CallExpression', step).filter(({ callee }) => /^(slice|splice|min)$/.test(lastName(callee) ?? '')) : [];
+  const isTrim =
+    step.type === 'AssignmentExpression'
+      ? lastName(step.left) !== undefined
+      : 'callee' in step && lastName(step.callee) === 'splice';
+  const trims = isTrim
+    ? syntax.all('CallExpression', step).filter(({ callee }) => /^(slice|splice|min)$/.test(lastName(callee) ?? ''))
+    : [];
   const leaves = (node: AnyNode): AnyNode[] => {
     if (node.type === 'UnaryExpression') return leaves(node.argument);
     if (node.type === 'BinaryExpression') return [node.left, node.right].flatMap(leaves);
@@ -99,7 +124,9 @@ function wrapsOfIndex(syntax: Syntax, step: AnyNode): AnyNode[] {
   if (step.type !== 'AssignmentExpression' || step.left.type !== 'MemberExpression' || !step.left.computed) return [];
   const { property } = step.left;
   const index = harmlessText(syntax, property);
-  const updates = syntax.all('AssignmentExpression', syntax.functionAround(step)).filter(({ left }) => syntax.textOf(left) === index);
+  const updates = syntax
+    .all('AssignmentExpression', syntax.functionAround(step))
+    .filter(({ left }) => syntax.textOf(left) === index);
   return [property, ...valuesOf(syntax, property), ...updates].flatMap((node) =>
     syntax.all('BinaryExpression', node).flatMap(({ operator, right }) => (operator === '%' ? right : [])),
   );
@@ -108,7 +135,10 @@ function wrapsOfIndex(syntax: Syntax, step: AnyNode): AnyNode[] {
 /** The gauges that decide whether a store, a removal or a call that leads to one takes place. */
 export function gaugesOf(syntax: Syntax, steps: AnyNode[]): Gauge[] {
   const parts = conditionsOf(syntax, steps).flatMap((condition) => partsOf(syntax, condition));
-  const gauges = [...parts.flatMap((part) => comparisonsIn(syntax, part)), ...steps.flatMap((step) => amountsIn(syntax, step))];
+  const gauges = [
+    ...parts.flatMap((part) => comparisonsIn(syntax, part)),
+    ...steps.flatMap((step) => amountsIn(syntax, step)),
+  ];
   return [...new Map(gauges.map((gauge) => [JSON.stringify(gauge), gauge])).values()];
 }
 

@@ -47,7 +47,9 @@ function removesByAssigning(holder: NamedHolder, node: Extract<AnyNode, { type: 
   if (KEEPS_PART.test(value)) return true;
   if (lastName(node.left) === undefined) return /^(null|undefined|void 0)$/.test(value);
   const around = namedFunctionAround(syntax, node);
-  const isStatement = /^(ExpressionStatement|SequenceExpression|ArrowFunctionExpression)$/.test(syntax.parentOf(node)?.type ?? '');
+  const isStatement = /^(ExpressionStatement|SequenceExpression|ArrowFunctionExpression)$/.test(
+    syntax.parentOf(node)?.type ?? '',
+  );
   const isSetUp = around ? SETS_UP.test(nameOf(syntax, around) as string) : !syntax.functionAround(node);
   return EMPTY.test(value) && lastName(node.left) === holder.name && isStatement && !isSetUp;
 }
@@ -57,7 +59,9 @@ export function removalsFrom(holder: NamedHolder): AnyNode[] {
   const { syntax, scope } = holder;
   return [
     ...callsOn(holder, REMOVES),
-    ...syntax.all('UnaryExpression', scope).filter(({ operator, argument }) => operator === 'delete' && reaches(holder, argument)),
+    ...syntax
+      .all('UnaryExpression', scope)
+      .filter(({ operator, argument }) => operator === 'delete' && reaches(holder, argument)),
     ...syntax.all('AssignmentExpression', scope).filter((node) => removesByAssigning(holder, node)),
     ...handOvers(holder).filter((call) => 'callee' in call && REMOVING_HELPER.test(lastName(call.callee) ?? '')),
   ];
@@ -79,7 +83,13 @@ export function lookUpsIn(holder: NamedHolder): AnyNode[] {
 export function visitsOf(holder: NamedHolder): AnyNode[] {
   const { syntax, scope, name } = holder;
   const mentions = (node: AnyNode | null | undefined): boolean =>
-    Boolean(node && syntax.textOf(node).match(/#?[\w$]+/g)?.includes(name));
+    Boolean(
+      node &&
+        syntax
+          .textOf(node)
+          .match(/#?[\w$]+/g)
+          ?.includes(name),
+    );
   return [
     ...callsOn(holder, /^(forEach|map|flatMap|reduce|reduceRight|reverse|toReversed|values|entries)$/),
     ...syntax.all('ForOfStatement', scope).filter(({ right }) => mentions(right)),

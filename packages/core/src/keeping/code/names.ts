@@ -87,16 +87,25 @@ export function nameOf(syntax: Syntax, node: FunctionNode): string | undefined {
 }
 
 export function namedFunctionAround(syntax: Syntax, node: AnyNode): FunctionNode | undefined {
-  return syntax.ancestorsOf(node).filter(isFunction).find((around) => nameOf(syntax, around) !== undefined);
+  return syntax
+    .ancestorsOf(node)
+    .filter(isFunction)
+    .find((around) => nameOf(syntax, around) !== undefined);
 }
 
 /** The calls of functions with these names, and the calls that they are handed to, as `setInterval(sweep)` is. */
 export function usesOf(syntax: Syntax, names: ReadonlySet<string>): AnyNode[] {
   const isNamed = (node: AnyNode): boolean => names.has(lastName(node) ?? '');
-  const isOwnMethod = (callee: AnyNode): boolean => !/^(delete|clear|pop|shift|get|set|has)$/.test(lastName(callee) ?? '') || receiverOf(callee)?.type === 'ThisExpression';
+  const isOwnMethod = (callee: AnyNode): boolean =>
+    !/^(delete|clear|pop|shift|get|set|has)$/.test(lastName(callee) ?? '') ||
+    receiverOf(callee)?.type === 'ThisExpression';
   return syntax.all('CallExpression').filter(({ callee, arguments: given }) => {
     const bound = /^(bind|call|apply)$/.test(lastName(callee) ?? '') && receiverOf(callee);
-    return (isNamed(callee) && isOwnMethod(callee)) || (bound && isNamed(bound)) || given.some((one) => one.type !== 'Literal' && isNamed(one));
+    return (
+      (isNamed(callee) && isOwnMethod(callee)) ||
+      (bound && isNamed(bound)) ||
+      given.some((one) => one.type !== 'Literal' && isNamed(one))
+    );
   });
 }
 

@@ -31,8 +31,11 @@ function returnerOf(syntax: Syntax, node: FunctionNode): FunctionNode | undefine
   if (!outer) return undefined;
   const name = nameOf(syntax, node);
   const results = [outer.body, ...syntax.all('ReturnStatement', outer).flatMap(({ argument }) => argument ?? [])];
-  const lastOf = (result: AnyNode): AnyNode => (result.type === 'SequenceExpression' ? (result.expressions.at(-1) as AnyNode) : result);
-  return results.map(lastOf).some((result) => result === node || (result.type === 'Identifier' && result.name === name)) ? outer : undefined;
+  const lastOf = (result: AnyNode): AnyNode =>
+    result.type === 'SequenceExpression' ? (result.expressions.at(-1) as AnyNode) : result;
+  return results.map(lastOf).some((result) => result === node || (result.type === 'Identifier' && result.name === name))
+    ? outer
+    : undefined;
 }
 
 /** A plain function can be called from outside only if the script hands it out. */
@@ -40,9 +43,18 @@ function isPublic(syntax: Syntax, node: FunctionNode, name: string): boolean {
   if (/^[#_]|^constructor$/.test(name)) return false;
   const parent = syntax.parentOf(node);
   if (node.type !== 'FunctionDeclaration' && parent?.type !== 'VariableDeclarator') return true;
-  if (syntax.ancestorsOf(node).slice(0, 3).some(({ type }) => type.startsWith('Export'))) return true;
-  const isHandedOut = (use: AnyNode): boolean => /^(Property|AssignmentExpression|ReturnStatement|ArrowFunctionExpression)$/.test(syntax.parentOf(use)?.type ?? '');
-  const exported = syntax.all('ExportNamedDeclaration').flatMap(({ specifiers }) => specifiers.map(({ local }) => lastName(local)));
+  if (
+    syntax
+      .ancestorsOf(node)
+      .slice(0, 3)
+      .some(({ type }) => type.startsWith('Export'))
+  )
+    return true;
+  const isHandedOut = (use: AnyNode): boolean =>
+    /^(Property|AssignmentExpression|ReturnStatement|ArrowFunctionExpression)$/.test(syntax.parentOf(use)?.type ?? '');
+  const exported = syntax
+    .all('ExportNamedDeclaration')
+    .flatMap(({ specifiers }) => specifiers.map(({ local }) => lastName(local)));
   return exported.includes(name) || syntax.all('Identifier').some((use) => use.name === name && isHandedOut(use));
 }
 
@@ -62,10 +74,17 @@ function publicWaysTo({ syntax, calls }: Layer, removals: AnyNode[]): string[] {
 }
 
 /** `layers` are the holder's script, then the other scripts of its package through which the user's call came. */
-export function releasingCallFor([inner, ...outer]: [Layer, ...Layer[]], removals: AnyNode[]): ReleasingCall | undefined {
+export function releasingCallFor(
+  [inner, ...outer]: [Layer, ...Layer[]],
+  removals: AnyNode[],
+): ReleasingCall | undefined {
   const { syntax, calls } = inner;
-  const names = removals.flatMap((removal) => namedFunctionAround(syntax, removal) ?? []).map((one) => nameOf(syntax, one) as string);
-  for (const around of [...removals, ...usesOf(syntax, new Set(names))].flatMap((step) => syntax.ancestorsOf(step).filter(isFunction))) {
+  const names = removals
+    .flatMap((removal) => namedFunctionAround(syntax, removal) ?? [])
+    .map((one) => nameOf(syntax, one) as string);
+  for (const around of [...removals, ...usesOf(syntax, new Set(names))].flatMap((step) =>
+    syntax.ancestorsOf(step).filter(isFunction),
+  )) {
     const returner = returnerOf(syntax, around);
     const returnedBy = returner && !holdsAny(around, calls) && holdsAny(returner, calls) && nameOf(syntax, returner);
     if (returnedBy) return { returnedBy };
@@ -76,7 +95,9 @@ export function releasingCallFor([inner, ...outer]: [Layer, ...Layer[]], removal
     if (further.length > 0) ways = further;
   }
   // A function such as `get` may remove an entry in passing, and is no advice.
-  const ranked = ways.filter((name) => !/^(get|has|set|add|peek|fetch|find|read|emit)/.test(name)).sort((a, b) => rankOf(a) - rankOf(b));
+  const ranked = ways
+    .filter((name) => !/^(get|has|set|add|peek|fetch|find|read|emit)/.test(name))
+    .sort((a, b) => rankOf(a) - rankOf(b));
   const [best] = ranked;
   return best ? { names: ranked.filter((name) => rankOf(name) === rankOf(best)).slice(0, MOST_NAMES) } : undefined;
 }

@@ -21,7 +21,8 @@ function callsNamed(syntax: Syntax, name: RegExp): AnyNode[] {
 }
 
 function visitsMany(syntax: Syntax, removal: AnyNode): boolean {
-  const isLoop = (above: AnyNode): boolean => LOOP.test(above.type) || (above.type === 'CallExpression' && lastName(above.callee) === 'forEach');
+  const isLoop = (above: AnyNode): boolean =>
+    LOOP.test(above.type) || (above.type === 'CallExpression' && lastName(above.callee) === 'forEach');
   return syntax.ancestorsOf(removal).some(isLoop) || /\.(filter|splice|slice|clear)\(/.test(syntax.textOf(removal));
 }
 
@@ -49,5 +50,10 @@ export function isConsumedByTeardown(holder: NamedHolder, testFile: Syntax | und
   if (!testFile || testFile === syntax) return false;
   const visitors = syntax.functions().filter((one) => holdsAny(one, visits));
   const names = new Set(visitors.map((one) => nameOf(syntax, one)));
-  return hooksIn(testFile).some((hook) => testFile.textOf(hook).match(/[\w$]+/g)?.some((word) => names.has(word)));
+  return hooksIn(testFile).some((hook) =>
+    testFile
+      .textOf(hook)
+      .match(/[\w$]+/g)
+      ?.some((word) => names.has(word)),
+  );
 }

@@ -1,5 +1,5 @@
-import type { AnyNode, Options } from 'acorn';
 import { requireOwn } from '@leaktight/platform';
+import type { AnyNode, Options } from 'acorn';
 
 export type NodeOf<Type extends AnyNode['type']> = Extract<AnyNode, { type: Type }>;
 export type FunctionNode = NodeOf<'FunctionDeclaration' | 'FunctionExpression' | 'ArrowFunctionExpression'>;
@@ -15,7 +15,8 @@ const LENIENT: Options = {
 
 export const isFunction = (node: AnyNode): node is FunctionNode => /Function(Declaration|Expression)$/.test(node.type);
 
-export const contains = (outer: AnyNode, inner: AnyNode): boolean => outer.start <= inner.start && inner.end <= outer.end;
+export const contains = (outer: AnyNode, inner: AnyNode): boolean =>
+  outer.start <= inner.start && inner.end <= outer.end;
 
 /** A parsed script, which can be read from any node upwards. */
 export class Syntax {
@@ -42,7 +43,11 @@ export class Syntax {
   }
 
   functions(): FunctionNode[] {
-    return [...this.all('FunctionDeclaration'), ...this.all('FunctionExpression'), ...this.all('ArrowFunctionExpression')];
+    return [
+      ...this.all('FunctionDeclaration'),
+      ...this.all('FunctionExpression'),
+      ...this.all('ArrowFunctionExpression'),
+    ];
   }
 
   parentOf(node: AnyNode): AnyNode | undefined {

@@ -1,4 +1,5 @@
 import { type Growth, growthSince, type HeapGraph, objectIdOf, objectsById, ownerOf, pathTo } from '@leaktight/heap';
+import { anyKnown } from '@leaktight/known';
 import type { Census, GrownCollection } from './census.ts';
 import type { ScopeSnapshot } from './scope-snapshot.ts';
 
@@ -24,6 +25,14 @@ function isUsersToMend({ holder, path, shape }: Growth): boolean {
   return holder === 'user' || (holder === 'node' && shape !== 'slot' && NODE_LIST.test(name));
 }
 
+const isSelfLimiting = anyKnown(({ heap }) => heap?.selfLimitingLinks);
+
+/** Such as the pools of `fetch`, which hang on a global. The table spells a symbol as a snapshot does. */
+function isLibrarysOwn({ root, links }: Growth['path']): boolean {
+  const symbols = links.flatMap(({ name }) => [...name.matchAll(/\[Symbol\((.*?)\)\]/g)]);
+  return root === 'globalThis' && symbols.some(([, description]) => isSelfLimiting(`<symbol ${description}>`));
+}
+
 /** A compiler's helper for `using` adds the checker to a list just after the scope has begun. */
 function listsChecker(graph: HeapGraph, { objectIds: [head = 0] }: Growth): boolean {
   const node = graph.nodeWithId(head);
@@ -44,7 +53,7 @@ function grownWithoutBirths(
     ? pathTo(graph, holderId, withoutLocals)
     : undefined;
   const last = path?.links.at(-1);
-  if (!path || !last || MODULE_CHILDREN.test(last.name)) return [];
+  if (!path || !last || MODULE_CHILDREN.test(last.name) || isLibrarysOwn(path)) return [];
   last.growsBy = gained;
   const isNumbers = Array.isArray(collection) && typeof collection[collection.length - 1] === 'number';
   return [

@@ -23,6 +23,7 @@ export { canTuneEngine, learnEagerly, stopLearning } from './sampling/engine-fla
 export { hideFlagsFromCodeCaches } from './sampling/hide-flags.ts';
 export type { SampleFrame } from './sampling/profile.ts';
 export { type Sample, type Sampling, startSampling } from './sampling/sampling.ts';
+export { bytesKeptBy, findSandboxKeepers, type SandboxKeeper } from './sandboxes/kept-sandboxes.ts';
 export { SnapshotFormatError, UnrelatedSnapshotsError } from './snapshot/errors.ts';
 export { HeapGraph, NONE } from './snapshot/graph.ts';
 export { EdgeType, NodeType } from './snapshot/layout.ts';

@@ -7,6 +7,8 @@ import { HeldResults } from './held-results.ts';
 import type { Internals } from './internals.ts';
 import type { JestFile, JestGlobals } from './jest-file.ts';
 import { JestReplayer } from './replayer.ts';
+import { checkSandboxes, fileFinished } from './sandboxes/check-sandboxes.ts';
+import type { Sandbox } from './sandboxes/finished-files.ts';
 import type { SourceCache } from './source-cache.ts';
 import { hooksOf, innermostBlockWithAllTests, type JestSuite, type JestTest, Tree, testsIn } from './tree.ts';
 import type { V8Coverage } from './v8-coverage.ts';
@@ -14,6 +16,7 @@ import type { V8Coverage } from './v8-coverage.ts';
 /** Turns jest-circus's events for one file into the steps of its check. */
 export class CircusRun {
   readonly #realm: typeof globalThis;
+  readonly #sandbox: Sandbox;
   readonly #state: Circus.State;
   readonly #internals: Internals;
   readonly #v8Coverage: V8Coverage | undefined;
@@ -37,6 +40,7 @@ export class CircusRun {
     const root = file.projectConfig.rootDir;
     const { shard } = file.globalConfig;
     this.#realm = file.environment.global;
+    this.#sandbox = { path: file.path, anchor: this.#realm.Object };
     this.#state = state;
     this.#internals = internals;
     this.#v8Coverage = v8Coverage;
@@ -165,13 +169,26 @@ export class CircusRun {
   async #runFinished(): Promise<void> {
     const failures = await this.#unseen(async () => {
       if (!this.#check.replaysBeforeTeardown) await this.#replay();
-      return this.#check.finish();
+      const sandboxErrors = await this.#checkSandboxes();
+      const root = this.#tree.suite(this.#state.rootDescribeBlock);
+      return [...(await this.#check.finish()), ...sandboxErrors.map((error) => ({ target: root, error }))];
     });
     for (const { target, error } of failures) {
       // Jest has no result for a describe block: like a failure in `afterAll`, its leak fails the file.
       ('entry' in target ? (target as JestTest).entry.errors : this.#state.unhandledErrors).push(error);
     }
     this.#results?.release();
+    const { unhandledErrors, rootDescribeBlock } = this.#state;
+    if (unhandledErrors.length === 0 && testsIn(rootDescribeBlock).every(({ errors }) => errors.length === 0)) {
+      fileFinished(this.#sandbox);
+    }
+  }
+
+  #checkSandboxes(): Promise<Error[]> {
+    return checkSandboxes(this.#sandbox).catch((error) => {
+      this.#check.checkerFailed('looking for finished files that stay in memory', error);
+      return [];
+    });
   }
 
   /** Whatever runs meanwhile, be it a replay or a timer that outlived its test, leaves no output, count or error. */

@@ -29,6 +29,99 @@ export function leakingTests(leaking, total) {
   ]);
 }
 
+const SHOP = `
+import { EventEmitter } from 'node:events';
+const audit = [];
+const sessions = new Map();
+const prices = new EventEmitter().setMaxListeners(0);
+export const placeOrder = (id) => audit.push({ id, lines: Array.from({ length: 20 }, (_, line) => ({ line })) });
+export const logIn = (id) => sessions.set(Symbol(), { id, roles: ['buyer'] }).size;
+export const watchPrice = (id) => prices.on('change', () => id).listenerCount('change');`;
+
+const SHOP_CALLS = ['placeOrder', 'logIn', 'watchPrice'];
+
+const shopTest = (index) => `
+test('leaking ${index}', () => {
+  expect(shop.${SHOP_CALLS[index % SHOP_CALLS.length]}(${index})).toBeGreaterThan(0);
+});`;
+
+/** Eight files of eighteen tests. A third of them leak, from three statements of one module. */
+export function leakyShop({ accepts }) {
+  const file = [IMPORTS, "import * as shop from './shop.js';", ...times(6, shopTest), ...times(12, cleanTest)];
+  return new Workload(accepts ? 'accepted' : 'leaky', {
+    title: `144 tests of which 48 leak from three causes${accepts ? ', all accepted' : ''}, Vitest`,
+    accepts,
+    failures: accepts ? 0 : 48,
+    files: () => ({
+      'shop.js': SHOP,
+      ...Object.fromEntries(times(8, (index) => [`shop-${index}.test.js`, file.join('\n')])),
+    }),
+  });
+}
+
+const tenTests = (body) =>
+  times(10, (id) => `test('order ${id}', async () => { const id = ${id}; ${body} });`).join('\n');
+
+export const http = new Workload('http', {
+  title: 'Clean tests with supertest, msw and nock, Vitest',
+  failures: 0,
+  files: () => ({
+    'supertest.test.js': `${IMPORTS}
+      import express from 'express';
+      import request from 'supertest';
+      const app = express().use(express.json()).post('/orders', ({ body }, response) => response.status(201).json(body));
+      ${tenTests("expect((await request(app).post('/orders').send({ id }).expect(201)).body).toEqual({ id });")}`,
+    'msw.test.js': `${IMPORTS}
+      import { HttpResponse, http } from 'msw';
+      import { setupServer } from 'msw/node';
+      import { afterEach, beforeAll } from 'vitest';
+      const server = setupServer();
+      beforeAll(() => server.listen({ onUnhandledRequest: 'error' }));
+      afterEach(() => server.resetHandlers());
+      afterAll(() => server.close());
+      ${tenTests(`
+        server.use(http.get('http://127.0.0.1/orders/' + id, () => HttpResponse.json({ id })));
+        expect(await (await fetch('http://127.0.0.1/orders/' + id)).json()).toEqual({ id });`)}`,
+    'nock.test.js': `${IMPORTS}
+      import nock from 'nock';
+      import { afterEach } from 'vitest';
+      nock.disableNetConnect();
+      afterEach(() => nock.cleanAll());
+      ${tenTests(`
+        nock('http://127.0.0.1').get('/orders/' + id).reply(200, { id });
+        expect(await (await fetch('http://127.0.0.1/orders/' + id)).json()).toEqual({ id });`)}`,
+  }),
+});
+
+/** Prints the median time of each kind of block, and of a bare heap snapshot, in one Vitest worker. */
+export const scopes = new Workload('scopes', {
+  config: { testTimeout: 120_000 },
+  files: () => ({
+    'scopes.test.ts': `${IMPORTS}
+      import { writeSync } from 'node:fs';
+      import { getHeapSnapshot } from 'node:v8';
+      import { leakChecker, skipReplay } from 'leaktight';
+      const blocks = {
+        empty() { using checker = leakChecker(); },
+        locals() {
+          using checker = leakChecker();
+          const rows = Array.from({ length: 20 }, (_, id) => ({ id }));
+          expect(() => rows.length).not.toThrow();
+        },
+        snapshot() { for (const stream = getHeapSnapshot(); stream.read(); ); },
+      };
+      test.each(Object.keys(blocks))('%s', (name) => {
+        skipReplay('it is being timed');
+        const times = [0, 1, 2].map(() => {
+          const start = performance.now();
+          blocks[name]();
+          return performance.now() - start;
+        });
+        writeSync(2, name + ' took ' + times.sort((a, b) => a - b)[1] + ' ms\\n');
+      });`,
+  }),
+});
+
 export function cleanTests(count) {
   return oneFile(`${count}-tests`, times(count, cleanTest));
 }

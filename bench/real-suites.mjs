@@ -2,18 +2,40 @@ import { join } from 'node:path';
 import { benchDir, scratch } from './install.mjs';
 import { Workload } from './workload.mjs';
 
-// Each suite is the tests that a package ships in its `src`.
+// Each suite is the tests that a package ships in its `src`. The checker was tuned on the first three.
 
 export const zod = new Workload('zod', {
-  title: 'zod 4.1.12, Vitest',
+  title: 'zod 4.1.12, every eighth file of v4/classic, Vitest',
   from: 'zod',
-  config: { include: ['src/**/*.test.ts'] },
+  tests: { pattern: /^src\/v4\/classic\/.*\.test\.ts$/, every: 8 },
   // The tests import `zod/v4` and its like; this condition maps those names to the sources.
   vite: { ssr: { resolve: { conditions: ['@zod/source'] } } },
-  subset: 'src/v4/classic/tests/bigint.test.ts',
+  subset: 'src/v4/classic/tests/anyunknown.test.ts',
 });
 
-export const jest = new Workload('jest', {
+const JEST_WITH_BABEL = {
+  transform: { '\\.tsx?$': join(benchDir, 'fixtures/babel-transformer.cjs') },
+  cacheDirectory: join(scratch, 'jest-cache'),
+};
+
+const TESTING_LIBRARY = {
+  config: { environment: 'jsdom', setupFiles: ['./setup.js'] },
+  vite: { oxc: { jsx: { runtime: 'automatic' } } },
+  files: () => ({
+    'setup.js': `
+      import '@testing-library/jest-dom/vitest';
+      import { cleanup } from '@testing-library/react';
+      import { afterEach } from 'vitest';
+      afterEach(cleanup);`,
+    // react-time-picker does not ship this helper.
+    'src/test-utils.js': `
+      const { error } = console;
+      export const muteConsole = () => { console.error = () => {}; };
+      export const restoreConsole = () => { console.error = error; };`,
+  }),
+};
+
+export const redux = new Workload('redux', {
   title: 'Redux Toolkit 1.9.7, Jest',
   runner: 'jest',
   from: '@reduxjs/toolkit',
@@ -21,8 +43,7 @@ export const jest = new Workload('jest', {
     testMatch: ['<rootDir>/src/tests/*.test.ts', '<rootDir>/src/entities/tests/*.{test,spec}.ts'],
     // The first needs a `window`, and leaves a 30 s timer that a plain run would sit out. The others really leak.
     testPathIgnorePatterns: ['createAsyncThunk', 'createReducer', 'createSlice'],
-    transform: { '\\.tsx?$': join(benchDir, 'fixtures/babel-transformer.cjs') },
-    cacheDirectory: join(scratch, 'jest-cache'),
+    ...JEST_WITH_BABEL,
     moduleNameMapper: {
       '^@reduxjs/toolkit$': '<rootDir>/src/index.ts',
       '^@internal/(.*)$': '<rootDir>/src/$1',
@@ -38,17 +59,35 @@ export const jest = new Workload('jest', {
   subset: 'src/entities/tests/entity_state.test.ts',
 });
 
-export const jsdom = new Workload('jsdom', {
+export const calendar = new Workload('calendar', {
   title: 'react-calendar 5.1.0, Vitest with jsdom',
   from: 'react-calendar',
-  config: { include: ['src/**/*.spec.{ts,tsx}'], environment: 'jsdom', setupFiles: ['./setup.js'] },
-  vite: { oxc: { jsx: { runtime: 'automatic' } } },
-  files: () => ({
-    'setup.js': `
-      import '@testing-library/jest-dom/vitest';
-      import { cleanup } from '@testing-library/react';
-      import { afterEach } from 'vitest';
-      afterEach(cleanup);`,
-  }),
+  ...TESTING_LIBRARY,
+  tests: { pattern: /\.spec\.tsx?$/, every: 1 },
   subset: 'src/Flex.spec.tsx',
+});
+
+// Keep these two as a check on the tuning: measure them, and do not profile them.
+
+export const timePicker = new Workload('time-picker', {
+  title: 'react-time-picker 7.0.0, every third file, Vitest with jsdom, Testing Library and user-event',
+  from: 'react-time-picker',
+  ...TESTING_LIBRARY,
+  tests: { pattern: /\.spec\.tsx?$/, every: 3 },
+  edit: (source) => source.replace('../../../test-utils.js', '/src/test-utils.js'),
+});
+
+export const query = new Workload('query', {
+  title: 'TanStack query-core 4.36.1, every third file, Jest with jsdom',
+  runner: 'jest',
+  from: '@tanstack/query-core',
+  tests: { pattern: /\.test\.tsx$/, every: 3 },
+  config: {
+    ...JEST_WITH_BABEL,
+    testEnvironment: 'jsdom',
+    moduleNameMapper: { '^@tanstack/query-core$': '<rootDir>/src/index.ts' },
+    snapshotFormat: { escapeString: true, printBasicPrototype: true },
+  },
+  // Jest 30 dropped these aliases.
+  edit: (source) => source.replaceAll('.toBeCalled', '.toHaveBeenCalled').replaceAll('.toThrowError(', '.toThrow('),
 });

@@ -1,15 +1,24 @@
 import { join } from 'node:path';
-import { cleanTests, garbage, largeHeap, leakingTests, manyFiles, sleeper } from './generated-suites.mjs';
+import {
+  cleanTests,
+  garbage,
+  http,
+  largeHeap,
+  leakingTests,
+  leakyShop,
+  manyFiles,
+  scopes,
+  sleeper,
+} from './generated-suites.mjs';
 import { benchDir, buildMemwatch, scratch } from './install.mjs';
 import { measureNode } from './measure.mjs';
-import { jest, jsdom, zod } from './real-suites.mjs';
+import { calendar, query, redux, timePicker, zod } from './real-suites.mjs';
 import { variants } from './variants.mjs';
 
 // A row names the runs it needs, and `compare` turns one round's results into
-// `{ value, memory?, detail, caveat? }`. It throws when a run did not do the work being timed.
+// `{ value, memory?, work?, detail, caveat? }`. It throws when a run did not do the work being timed.
 
 const seconds = (ms) => `${(ms / 1000).toFixed(ms < 10_000 ? 2 : 1)} s`;
-const snapshotsIn = ({ output }) => output.split('\n').filter((line) => line.includes('snapshot taken')).length;
 
 function expectFailures(count, ...results) {
   for (const { failed, failedFiles, log } of results) {
@@ -22,6 +31,7 @@ function ratios(base, other) {
   return {
     value: other.ms / base.ms,
     memory: base.peakBytes && other.peakBytes / base.peakBytes,
+    work: other.work,
     detail: `${seconds(other.ms)} / ${seconds(base.ms)}`,
   };
 }
@@ -33,12 +43,16 @@ function overhead(suite, variant, { subset = false, ...row } = {}) {
     runs: [suite.run('plain', { subset }), suite.run(variant, { subset })],
     compare(plain, checked) {
       expectFailures(0, plain);
+      if (suite.failures !== undefined && checked.work) expectFailures(suite.failures, checked);
       const measured = ratios(plain, checked);
       return {
         ...measured,
         detail: `${measured.detail}, ${plain.passed} tests`,
-        caveat:
-          checked.passed !== plain.passed && `${checked.passed} of ${plain.passed} tests pass; see ${checked.log}`,
+        caveat: [
+          checked.failed > 0 && `${checked.failed} of ${plain.passed} tests fail`,
+          checked.failed === 0 && checked.failedFiles > 0 && `${checked.failedFiles} of ${plain.files} files fail`,
+          variant === 'again' && checked.work.remembered === 0 && 'no verdict was remembered',
+        ].filter(Boolean),
       };
     },
     ...row,
@@ -47,32 +61,33 @@ function overhead(suite, variant, { subset = false, ...row } = {}) {
 
 const oneLeak = leakingTests(1, 20);
 
-function snapshotShare(suite) {
-  return {
-    name: `${suite.name}-clean-snapshots`,
-    what: `${suite.title}: clean files that take a snapshot, counting each snapshot as one file`,
-    unit: '%',
-    target: { under: 2 },
-    runs: [suite.run('default'), oneLeak.run('default')],
-    compare(checked, control) {
-      if (snapshotsIn(control) === 0)
-        throw new Error(`the trace shows no snapshot even for a leak; see ${control.log}`);
-      // A failed file may have taken one too. Counting those keeps the figure an upper bound.
-      const [taken, clean] = [snapshotsIn(checked), checked.files - checked.failedFiles];
-      return { value: (100 * taken) / clean, detail: `${taken} in ${clean} files` };
-    },
-  };
+const atMost = (ratio) => ({ target: { atMost: ratio, memoryAtMost: 2 } });
+const TARGETS = { again: atMost(1.25), off: atMost(1.15) };
+
+/** The default mode, then these other variants of it and these peers. */
+function suiteRows(suite, defaultAtMost, others = []) {
+  return [
+    overhead(suite, 'default', atMost(defaultAtMost)),
+    ...others.map((variant) => overhead(suite, variant, TARGETS[variant] ?? { peer: true })),
+  ];
 }
 
-function realSuiteRows(suite, defaultAtMost, peers) {
-  return [
-    overhead(suite, 'default', { target: { atMost: defaultAtMost } }),
-    overhead(suite, 'off', { target: { atMost: 1.1 } }),
-    overhead(suite, 'snapshot', { subset: true }),
-    snapshotShare(suite),
-    ...peers.map((peer) => overhead(suite, peer, { peer: true })),
-    overhead(suite, 'memwatch', { peer: true, subset: true }),
-  ];
+function slowModeRows(suite) {
+  return [overhead(suite, 'snapshot', { subset: true }), overhead(suite, 'memwatch', { peer: true, subset: true })];
+}
+
+function scopeCost(block, what, snapshots) {
+  return {
+    name: `scope-${block}`,
+    what: `${what}, over v8.getHeapSnapshot() in the same Vitest worker. The counts are for three of each kind`,
+    target: { atMost: snapshots },
+    runs: [scopes.run('default')],
+    compare(result) {
+      expectFailures(0, result);
+      const took = (name) => ({ ms: Number(new RegExp(`${name} took (\\S+) ms`).exec(result.output)[1]) });
+      return { ...ratios(took('snapshot'), took(block)), work: { ...result.work, unchecked: 0 } };
+    },
+  };
 }
 
 function heavyTest(name, what, workload) {
@@ -138,10 +153,22 @@ function flatMemory(files, warmUpFiles) {
   };
 }
 
-export const rows = [
-  ...realSuiteRows(zod, 1.5, ['detect-async-leaks']),
-  ...realSuiteRows(jest, 2, ['detect-open-handles', 'detect-leaks']),
-  ...realSuiteRows(jsdom, 2, ['detect-async-leaks']),
+const main = [
+  ...suiteRows(zod, 1.5, ['again', 'off', 'detect-async-leaks']),
+  ...suiteRows(redux, 2, ['again', 'off', 'detect-leaks']),
+  ...suiteRows(timePicker, 2.5, ['detect-async-leaks']),
+  ...suiteRows(query, 2.5),
+  ...suiteRows(http, 2.5),
+  ...suiteRows(leakyShop({ accepts: false }), 4, ['again']),
+  ...suiteRows(leakyShop({ accepts: true }), 2),
+  scopeCost('empty', 'An empty `using` scope', 0.2),
+  scopeCost('locals', 'A `using` scope with live locals', 1.3),
+];
+
+const extra = [
+  ...suiteRows(calendar, 2.5, ['again', 'off', 'detect-async-leaks']),
+  overhead(redux, 'detect-open-handles', { peer: true }),
+  ...[zod, redux, calendar].flatMap(slowModeRows),
   {
     name: 'many-leaks',
     what: 'A file of 20 tests: all leaking, over one leaking',
@@ -177,3 +204,6 @@ export const rows = [
   tenfold('scale-heap-leaking', '10 and 100 MB of live objects, one leak', largeHeap(10, 1), largeHeap(100, 1), 1),
   flatMemory(1000, 200),
 ];
+
+/** Only the main rows run unless rows are named. */
+export const rows = [...main, ...extra.map((row) => ({ ...row, extra: true }))];

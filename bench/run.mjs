@@ -5,11 +5,11 @@ import picomatch from 'picomatch';
 import { installPacked } from '../test/support/install.js';
 import { installPeers, scratch } from './install.mjs';
 import { rows } from './rows.mjs';
-import { judge, renderTable } from './table.mjs';
+import { judge, renderRow, renderTable } from './table.mjs';
 
 const USAGE = `Usage: npm run bench -- [ROW...] [options]
 
-  ROW           a row's name, or a glob such as 'zod-*' (default: all)
+  ROW           a row's name, or a glob such as 'zod-*' (default: the main rows; '*' is all)
   --rounds N    how often each run is measured (default: 3)
   --no-peers    leave out the rows that measure only another tool
   --json FILE   also write the results, with every round's figure
@@ -40,7 +40,7 @@ function selectRows(patterns, withPeers) {
   const offered = rows.filter((row) => withPeers || !row.peer);
   const unknown = patterns.find((pattern) => !offered.some(({ name }) => picomatch.isMatch(name, pattern)));
   if (unknown) refuse(`No row matches '${unknown}'. --list shows their names.`);
-  return offered.filter(({ name }) => patterns.length === 0 || picomatch.isMatch(name, patterns));
+  return offered.filter(({ name, extra }) => (patterns.length === 0 ? !extra : picomatch.isMatch(name, patterns)));
 }
 
 /** One run that goes wrong spoils only the rows that need it. */
@@ -52,9 +52,18 @@ async function attempt(work) {
   }
 }
 
-async function measure(selected, rounds) {
-  installPeers();
-  await installPacked(scratch);
+/** Rows that share a run are measured together. */
+function groupsOf(selected) {
+  const groups = [];
+  for (const row of selected) {
+    const group = groups.find((rows) => rows.some(({ runs }) => runs.some((run) => row.runs.includes(run))));
+    if (group) group.push(row);
+    else groups.push([row]);
+  }
+  return groups;
+}
+
+async function measureGroup(selected, rounds) {
   const runs = [...new Set(selected.flatMap((row) => row.runs))];
   const unprepared = new Map();
   for (const run of runs) {
@@ -83,6 +92,20 @@ async function measure(selected, rounds) {
   return figures;
 }
 
+async function measure(selected, rounds) {
+  installPeers();
+  await installPacked(scratch);
+  const results = [];
+  for (const group of groupsOf(selected)) {
+    for (const [row, figures] of await measureGroup(group, rounds)) {
+      if (figures.length === 0) continue;
+      results.push(judge(row, figures));
+      console.log(renderRow(results.at(-1)));
+    }
+  }
+  return results;
+}
+
 const { values, positionals } = readArguments();
 if (!/^[1-9]\d*$/.test(values.rounds)) refuse(`--rounds takes a whole number from 1, not '${values.rounds}'.`);
 const selected = selectRows(positionals, !values['no-peers']);
@@ -90,13 +113,14 @@ const selected = selectRows(positionals, !values['no-peers']);
 if (values.help) {
   console.log(USAGE);
 } else if (values.list) {
-  for (const { name, what } of selected) console.log(`${name.padEnd(26)}${what}`);
+  const listed = positionals.length > 0 ? selected : selectRows(['*'], !values['no-peers']);
+  for (const { name, what, extra } of listed) console.log(`${name.padEnd(32)}${extra ? '(extra) ' : ''}${what}`);
 } else if (values.prepare) {
   await measure(selected, 0);
   console.log(`Each workload is in ${scratch}, with a config file for each way to run it.`);
 } else {
   const rounds = Number(values.rounds);
-  const results = Array.from(await measure(selected, rounds), ([row, figures]) => judge(row, figures));
+  const results = await measure(selected, rounds);
   const machine = `Node ${process.version}, ${process.platform} ${process.arch}, ${availableParallelism()} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB`;
   console.log(`\n${machine}; rounds: ${rounds}\n\n${renderTable(results)}`);
   if (values.json) writeFileSync(values.json, `${JSON.stringify({ machine, rounds, results }, null, 2)}\n`);

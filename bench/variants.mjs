@@ -3,21 +3,26 @@ import { benchDir } from './install.mjs';
 
 const memwatchSetup = join(benchDir, 'fixtures/memwatch-setup.cjs');
 
-function leaktight(heap) {
+function leaktight(title, env = {}) {
   return {
-    title: heap === 'replay' ? 'leaktight, default mode' : `leaktight, heap: '${heap}'`,
-    env: { LEAKTIGHT_HEAP: heap, LEAKTIGHT_TRACE: 'heap' },
+    title,
+    env: { LEAKTIGHT_TRACE: 'cost', ...env },
+    isChecked: true,
     vitest: (config) => ({ ...config, setupFiles: ['leaktight/vitest', ...(config.setupFiles ?? [])] }),
-    jest: (config) => ({ ...config, testEnvironment: 'leaktight/jest' }),
+    jest: (config) => ({
+      ...config,
+      testEnvironment: config.testEnvironment === 'jsdom' ? 'leaktight/jest/jsdom' : 'leaktight/jest',
+    }),
   };
 }
 
 /** The ways to run a workload. Each rewrites the config of the runners it works with. */
 export const variants = {
   plain: { title: 'plain', vitest: (config) => config, jest: (config) => config },
-  default: leaktight('replay'),
-  off: leaktight('off'),
-  snapshot: leaktight('snapshot'),
+  default: leaktight('default mode'),
+  again: { ...leaktight('run again unchanged', { LEAKTIGHT_REMEMBER: 'true' }), needsEarlierRun: true },
+  off: leaktight("heap: 'off'", { LEAKTIGHT_HEAP: 'off' }),
+  snapshot: leaktight("heap: 'snapshot'", { LEAKTIGHT_HEAP: 'snapshot' }),
   'detect-async-leaks': {
     title: 'detectAsyncLeaks',
     vitest: (config) => ({ ...config, detectAsyncLeaks: true }),

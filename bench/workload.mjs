@@ -4,6 +4,7 @@ import { jestBin, vitestBin } from '../test/support/project.js';
 import { benchDir, buildMemwatch, scratch } from './install.mjs';
 import { measureNode } from './measure.mjs';
 import { variants } from './variants.mjs';
+import { workDone } from './work-done.mjs';
 
 /** One worker for all, as some peers force that, and so that ratios compare between machines. */
 const RUNNERS = {
@@ -32,6 +33,7 @@ function readResults(path) {
 /**
  * A test project in the scratch folder. `from` names an installed package whose `src` is the suite,
  * `edit` rewrites its files, `files` returns generated ones, and `subset` is the part that the slowest variants run.
+ * `tests: { pattern, every }` takes every nth of the matching files, by name. `accepts` accepts all its leaks first.
  */
 export class Workload {
   #runs = new Map();
@@ -58,6 +60,23 @@ export class Workload {
     }
   }
 
+  #chosenTests() {
+    if (!this.tests) return {};
+    const files = readdirSync(this.dir, { recursive: true })
+      .map((path) => path.replaceAll('\\', '/'))
+      .filter((path) => this.tests.pattern.test(path))
+      .sort()
+      .filter((_, index) => index % this.tests.every === 0);
+    return this.runner === 'jest' ? { testMatch: files.map((path) => `<rootDir>/${path}`) } : { include: files };
+  }
+
+  async #acceptLeaks() {
+    await this.#execute('default', []);
+    const bin = join(scratch, 'node_modules/leaktight/dist/bin.cjs');
+    const { code, output } = await measureNode([bin, 'accept'], { cwd: this.dir });
+    if (code !== 0) throw new Error(`leaktight accept failed: ${output}`);
+  }
+
   async #layOut() {
     if (this.#laidOut) return;
     this.#laidOut = true;
@@ -69,15 +88,21 @@ export class Workload {
     for (const [name, content] of Object.entries(this.files())) this.#write(name, content);
     for (const [name, variant] of Object.entries(variants)) {
       if (!variant[this.runner]) continue;
-      const config = RUNNERS[this.runner].config(variant[this.runner](this.config), this.vite);
+      const config = RUNNERS[this.runner].config(
+        variant[this.runner]({ ...this.config, ...this.#chosenTests() }),
+        this.vite,
+      );
       this.#write(`${name}.config.mjs`, `export default ${JSON.stringify(config, null, 2)};\n`);
     }
     // Only Jest keeps transformed files between runs, and the first run must not be the one to pay for them.
     if (this.runner === 'jest') await this.#execute('plain', []);
+    if (this.accepts) await this.#acceptLeaks();
   }
 
   async #execute(variantName, filter) {
-    const { args = [], env } = variants[variantName];
+    const { args = [], env, isChecked } = variants[variantName];
+    const outputDir = join(this.dir, '.leaktight');
+    rmSync(outputDir, { recursive: true, force: true });
     const results = join(this.dir, 'results.json');
     rmSync(results, { force: true });
     const measured = await measureNode(
@@ -88,7 +113,7 @@ export class Workload {
     writeFileSync(log, measured.output);
     const counts = existsSync(results) ? readResults(results) : undefined;
     if (!counts || counts.passed + counts.failed === 0) throw new Error(`no test ran; see ${log}`);
-    return { ...measured, ...counts, log };
+    return { ...measured, ...counts, log, work: isChecked ? workDone(measured.output, outputDir) : undefined };
   }
 
   /** Rows that ask for the same run get the same object, so a round measures it once. */
@@ -100,6 +125,7 @@ export class Workload {
         prepare: async () => {
           if (variants[variantName].needsMemwatch) buildMemwatch();
           await this.#layOut();
+          if (variants[variantName].needsEarlierRun) await this.#execute(variantName, []);
         },
         execute: () => this.#execute(variantName, subset ? [this.subset] : []),
       });

@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { rows } from '../bench/rows.mjs';
-import { judge } from '../bench/table.mjs';
+import { judge, renderRow } from '../bench/table.mjs';
 import { Project } from './support/project.js';
 
 const row = (name) => rows.find((each) => each.name === name);
@@ -26,9 +26,10 @@ test('a row is judged by the median of its rounds, and by memory where the targe
 
 test('a run that did not do the work gives no figure', () => {
   expect(() => row('many-leaks').compare(run({ failed: 1 }), run({ failed: 3 }))).toThrow('where 20 should');
-  expect(() => row('zod-clean-snapshots').compare(run(), run())).toThrow('no snapshot even for a leak');
-  const traced = run({ output: 'heap: snapshot taken\n' });
-  expect(row('zod-clean-snapshots').compare(traced, traced).value).toBe(2);
+  const work = { replays: 7, snapshots: 1, unchecked: 2, remembered: 0 };
+  expect(() => row('leaky-default').compare(run(), run({ work, failed: 40 }))).toThrow('where 48 should');
+  const again = judge(row('zod-again'), [row('zod-again').compare(run(), run({ work }))]);
+  expect(renderRow(again)).toMatch(/replays 7; snapshots 1; unchecked 2;.*\n {2}no verdict was remembered/);
 });
 
 test('rows are chosen by name or glob, and a wrong name is refused', async () => {

@@ -42,6 +42,16 @@ test('withLeaktight checks projects, presets, custom environments and docblocks,
   expect(run.stderr).not.toContain('Validation Warning');
 });
 
+test('projects named on the command line keep their own options', async () => {
+  const project = new Project({
+    'a/jest.config.cjs': wrappedConfig(),
+    'a/a.test.cjs': LEAKY,
+    'b/jest.config.cjs': wrappedConfig(undefined, { ...QUICK, levels: { timer: 'off' } }),
+    'b/b.test.cjs': LEAKY.replace('leaks', 'is let off'),
+  });
+  expectVerdictsByTitle(await project.jest(['--runInBand', '--projects', 'a', 'b']), 2);
+});
+
 test('each shard sums up its own tests, says why some were not checked, and obeys minChecked', async () => {
   const project = new Project({
     'jest.config.cjs': wrappedConfig(undefined, { ...QUICK, heap: 'replay', noReplay: ['b.*'], minChecked: 100 }),

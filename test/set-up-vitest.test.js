@@ -67,7 +67,10 @@ test('a file that runs without the checker is named, and minChecked fails the ru
     'next npx leaktight report',
   ]);
   expect(run.code).toBe(1);
-  expect((await project.cli(['report'])).stdout).toMatch(/ran without the checker.*\n.*without\.test\.cjs/);
+  expect(await project.cli(['report'])).toMatchObject({
+    code: 3,
+    stdout: expect.stringContaining('without.test.cjs: the file ran without the checker'),
+  });
 });
 
 test('each pass of watch mode has its own summary, and replaces only its own results', async () => {

@@ -34,9 +34,11 @@ const optionsIn = (settings: Settings | undefined) => (settings?.options ?? []).
 function checkedConfig(config: Config.ProjectConfig, root: Settings): Config.ProjectConfig {
   const runtime = ownFile('jest-runtime.cjs');
   const own = settingsIn(config);
+  // With `--projects` there is no root config, and one project's options are not another's.
+  const inherited = own && !shared.root?.listsProjects ? [] : root.options;
   const settings: Settings = {
     ...(config.runtime === runtime ? own : { runtime: config.runtime }),
-    options: [...new Set([...root.options, ...(own?.options ?? [])])],
+    options: [...new Set([...inherited, ...(own?.options ?? [])])],
   };
   return Object.freeze({ ...config, runtime, globals: { ...config.globals, [OPTIONS_KEY]: JSON.stringify(settings) } });
 }

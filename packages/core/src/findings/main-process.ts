@@ -22,13 +22,15 @@ export function enterProject(runnerRoot: string, runnerOptions: Partial<Options>
 
 export const WITHOUT_CHECKER = 'the file ran without the checker, or its results were lost';
 
-/** So that `leaktight report` knows of it too. The file is one of the current project's. */
+/** So that `leaktight report` calls the results incomplete. The file is one of the current project's. */
 export function recordWithoutChecker(runner: 'vitest' | 'jest', path: string): void {
   const file = portablePath(path, projectRoot());
   const options = currentOptions();
-  const journal = new Journal(outputFolder(options), { runner, file }, [runner, undefined, file]);
+  // A name of its own, as another project may have checked the same file.
+  const project = '(no checker)';
+  const journal = new Journal(outputFolder(options), { runner, project, file }, [runner, project, file]);
   journal.add({ type: 'mode', heap: options.heap, strict: options.strict });
-  journal.add({ type: 'unchecked', subject: { scope: 'file', file, names: [] }, reason: WITHOUT_CHECKER });
+  journal.add({ type: 'checker-failed', message: WITHOUT_CHECKER });
   journal.add({ type: 'end' });
   journal.flush();
 }

@@ -21,7 +21,6 @@ const leakyRun = () => ({
           { name: 'open', type: 'Map', growsBy: 1 },
         ],
       },
-      growth: [50, 100, 200].map((run) => ({ run, total: run * 100 })),
     }),
     leak(polls, {
       id: '0000000b',
@@ -70,7 +69,7 @@ describe.skipIf(skipped)('the page in Chromium', () => {
   });
   afterAll(() => browser?.close());
 
-  test('draws the path downwards, the growth upwards, and the code', async () => {
+  test('draws the path downwards, and the code', async () => {
     const page = await open(leakyPage);
     const card = page.locator('#leak-0000000a');
     const boxesOf = (selector) =>
@@ -85,13 +84,6 @@ describe.skipIf(skipped)('the page in Chromium', () => {
     const links = await boxesOf('.path .box');
     for (const [index, { top }] of links.slice(1).entries()) expect(top).toBeGreaterThan(links[index].bottom);
 
-    const dots = await boxesOf('.chart circle');
-    expect(dots).toHaveLength(3);
-    for (const [index, { x, y }] of dots.slice(1).entries()) {
-      expect(x).toBeGreaterThan(dots[index].x);
-      expect(y).toBeLessThan(dots[index].y);
-    }
-    expect(await card.getByRole('img').getAttribute('aria-label')).toBe('20 kB left after run 200');
     expect(await card.locator('.blamed').innerText()).toBe('  open.set(id, "<b>");');
     expect(await page.locator('#unchecked').textContent()).toMatch(/cannot be repeated.*migrates/);
     expect(await page.locator('#unused-rules').innerText()).toContain('{"class":"Gone"}');

@@ -6,6 +6,8 @@ const cases = (name) => ({
   [`${name}.test.cjs`]: readFileSync(new URL(`resources/${name}.cjs`, import.meta.url), 'utf8'),
 });
 
+const FIRST = 'module.exports = (a, b) => Promise.race([a(), b()]);';
+
 const STRICT = { LEAKTIGHT_STRICT: 'true', LEAKTIGHT_HEAP: 'off' };
 const FEW_RUNS = { LEAKTIGHT_CONFIRM_MS: '1' };
 
@@ -37,11 +39,13 @@ describe.each(['vitest', 'jest'])('resources under %s', (runner) => {
   });
 
   test('what does not hold the process open leaks only if each run adds more', async () => {
-    expectVerdicts(await run(new Project(cases('repeats')), runner));
+    expectVerdicts(
+      await run(new Project({ ...cases('repeats'), ...cases('outside-heap'), ...cases('newer-node') }), runner),
+    );
   });
 
   test('a leak is blamed on the test or suite that made it', async () => {
-    const result = await run(new Project(cases('blame')), runner);
+    const result = await run(new Project({ ...cases('blame'), 'first.cjs': FIRST }), runner);
     expectVerdicts(result);
     expect(result.output).toContain("setInterval, 24 s, unref'd");
     expect(result.output).toContain('global sharedDescriptor');
@@ -55,6 +59,7 @@ describe.each(['vitest', 'jest'])('resources under %s', (runner) => {
     const project = new Project({
       ...cases('dom'),
       ...cases('animation'),
+      ...(runner === 'jest' && cases('page')),
       'vitest.config.mjs': vitestConfig({ environment: 'jsdom' }),
       'jest.config.cjs': jestConfig({ testEnvironment: 'leaktight/jest/jsdom' }),
     });
@@ -67,9 +72,9 @@ describe.each(['vitest', 'jest'])('resources under %s', (runner) => {
   });
 });
 
-test("a happy-dom window's listeners and timers are tracked", async () => {
-  const project = new Project({ ...cases('dom'), 'vitest.config.mjs': vitestConfig({ environment: 'happy-dom' }) });
-  expectVerdicts(await run(project, 'vitest', STRICT));
+test('what a test leaves in a happy-dom page is tracked', async () => {
+  const config = vitestConfig({ environment: 'happy-dom' });
+  expectVerdicts(await run(new Project({ ...cases('dom'), ...cases('page'), 'vitest.config.mjs': config }), 'vitest'));
 });
 
 test('named imports are tracked, and breakOnAlloc prints the source-mapped stack of a reported request', async () => {

@@ -49,6 +49,47 @@ describe('timers that outlive a test', () => {
   });
 });
 
+describe('work that a test does not await', () => {
+  let arrive;
+  const arrived = new Promise((done) => {
+    arrive = done;
+  });
+  test('leaks: setInterval, 25 s', () => {
+    require('node:fs/promises')
+      .readFile(__filename)
+      .then(() => sleep(5))
+      .then(() => arrive(void setInterval(nothing, 25_000)));
+  });
+  test('clean: waits meanwhile', () => arrived);
+
+  let ready;
+  test('clean: starts what the next test awaits', () => {
+    ready = require('node:fs/promises').readFile(__filename);
+  });
+  test('leaks: setInterval, 26 s', async () => {
+    await ready;
+    setInterval(nothing, 26_000);
+  });
+});
+
+describe('a timeout that fires before its teardown clears it', () => {
+  let timer;
+  let fired;
+  afterAll(() => clearTimeout(timer));
+  test('clean: sets it', () => {
+    fired = new Promise((done) => {
+      timer = setTimeout(done, 300);
+    });
+  });
+  test('clean: is slow', () => fired.then(() => sleep(1)));
+});
+
+test("clean: a double's timeout, which the code under test gave up on", async () => {
+  const neverAnswers = () => new Promise((done) => setTimeout(done, 27_000));
+  expect(await require('./first.cjs')(neverAnswers, async () => 'cached')).toBe('cached');
+});
+test('suite: setTimeout, 27 s', nothing);
+
 setInterval(nothing, 20_000);
 test('suite: setInterval, 20 s', nothing);
 

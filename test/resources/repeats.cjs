@@ -38,10 +38,23 @@ describe('listeners', () => {
   leaks('Listener ready', () => void once(bus, 'ready'));
   leaks('SIGUSR2 (on process)', () => process.setMaxListeners(0).on('SIGUSR2', nothing));
   leaks('abort (on AbortSignal)', () => shutdown.signal.addEventListener('abort', () => {}));
-  leaks('unpipe (on PassThrough)', () => new Readable({ read: nothing }).pipe(sink));
+  leaks('unpipe (on PassThrough) | unpipe() the Readable from this PassThrough', () =>
+    new Readable({ read: nothing }).pipe(sink),
+  );
   leaks('Listener lazy', () => {
     lazyBus ??= new EventEmitter().setMaxListeners(0);
     lazyBus.on('lazy', nothing);
+  });
+  let isLegacy = false;
+  clean('adds one only when replayed', () => isLegacy && shutdown.signal.addEventListener('abort', () => {}));
+  clean('changes the test before it', () => {
+    isLegacy = true;
+  });
+  clean('a pool of ten', () => bus.listenerCount('pool') < 10 && bus.on('pool', () => {}));
+  clean('removed by a timer', () => {
+    const listener = () => {};
+    bus.on('late', listener);
+    setTimeout(() => bus.off('late', listener), 4000).unref();
   });
   clean('removed', () => bus.on('a', nothing).off('a', nothing).on('a', nothing).removeAllListeners('a'));
   clean('fired', () => bus.once('b', nothing).emit('b'));

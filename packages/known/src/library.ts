@@ -1,3 +1,5 @@
+import type { ResourceFacts } from './resource-facts.ts';
+
 /** What the checker knows of one library. Each file in `libraries/` exports one as its default. */
 export interface KnownLibrary {
   name: string;
@@ -35,6 +37,7 @@ export interface KnownLibrary {
   holders?: KnownHolder[];
   heap?: HeapMarks;
   replays?: ReplayRecords;
+  resources?: ResourceFacts;
 }
 
 /** A global that it makes on first use. `*` stands for any text. */

@@ -1,11 +1,11 @@
-import type { LeakKind, Observation } from '@leaktight/model';
+import type { Observation } from '@leaktight/model';
 
 /** What resource tracking needs to know of a library. */
 export interface ResourceFacts {
   /** Its scripts that wrap a page's methods, and pass the caller's arguments on. */
   wrapsPage?: RegExp;
-  /** What its own code starts, which no caller can stop. For a test tool that is everything, and need not be said. */
-  startsForItself?: { kinds: LeakKind[]; reason: string };
+  /** Its scripts that a runner is built on, and that a test may also use, to start a server or a worker. */
+  usedByTests?: RegExp;
   page?: PageInternals;
 }
 
@@ -15,6 +15,8 @@ export interface LeftInPage {
   className: string;
   /** The class of the node that it was added to, or observes. */
   holderClass: string;
+  /** How many ancestors that node has. */
+  holderDepth: number;
 }
 
 /** The part of a heap finding that its id is made from. */
@@ -24,10 +26,14 @@ export type HeapAccount = Pick<Observation, 'className' | 'name' | 'path'>;
 export interface PageInternals {
   /** The window of a document, if the document is this library's. */
   windowOf(document: object): object | undefined;
-  /** Nothing, if the target is not this library's. */
-  listenersOf(target: object, event: string | symbol): unknown[] | undefined;
+  listenersOf(target: object, event: string | symbol): unknown[];
   /** How a heap snapshot shows it. Accepted files hold the ids of such findings. */
   inHeap(left: LeftInPage): HeapAccount | undefined;
+}
+
+/** A path whose last link grows. */
+export function growingPath(root: string, ...names: string[]): NonNullable<HeapAccount['path']> {
+  return { root, links: names.map((name, at) => ({ name, type: '', ...(at === names.length - 1 && { growsBy: 1 }) })) };
 }
 
 /** Reads a field, own or inherited, that Node or a library keeps under a symbol it does not export. */

@@ -1,19 +1,27 @@
 import { interceptWholeFiles } from './allocation/whole-files.ts';
+import { forgetIds } from './attachment.ts';
 import { trackDescriptors } from './files/descriptors.ts';
 import { trackFileObjects } from './files/file-objects.ts';
 import { trackPromiseWatchers } from './files/promise-watchers.ts';
 import { trackWatchers } from './files/watchers.ts';
 import { trackDatagrams } from './handles/datagrams.ts';
+import { trackLocks } from './handles/locks.ts';
+import { trackNewerNode } from './handles/newer-node.ts';
 import { trackPorts } from './handles/ports.ts';
 import { trackProcesses } from './handles/processes.ts';
 import { trackServers } from './handles/servers.ts';
 import { trackSockets } from './handles/sockets.ts';
 import { trackWorkers } from './handles/workers.ts';
-import { trackDomListeners } from './listeners/dom.ts';
 import { trackEmitters } from './listeners/emitters.ts';
 import { dateAbortSignals, trackEventTargets } from './listeners/event-targets.ts';
 import { forgetListeners } from './listeners/listener.ts';
 import { forgetFileRoles } from './maker.ts';
+import { forgetObjectUrls, trackObjectUrls } from './memory/object-urls.ts';
+import { trackWasm } from './memory/wasm.ts';
+import { trackInsertions } from './page/insertions.ts';
+import { trackPageListeners } from './page/listeners.ts';
+import { trackObservers } from './page/observers.ts';
+import { adoptPage } from './page/page.ts';
 import { forgetBursts } from './timers/bursts.ts';
 import { shareNodeTimers, trackNodeTimers } from './timers/node-timers.ts';
 import { forgetEndedTimers, forgetExcusedSites } from './timers/pending.ts';
@@ -42,6 +50,9 @@ function patchNode(): void {
   trackProcesses();
   trackWorkers();
   trackPorts();
+  trackLocks();
+  trackNewerNode();
+  trackObjectUrls();
   trackEmitters();
   trackEventTargets();
   process.getBuiltinModule('node:module').syncBuiltinESMExports();
@@ -53,14 +64,19 @@ export function patchRealm(realm: typeof globalThis): void {
   shareNodeTimers(realm);
   const document: unknown = Reflect.get(realm, 'document');
   const isPage = typeof document === 'object' && document !== null && 'nodeType' in document;
+  if (isPage) trackObservers(realm);
   // Once only, so that what a test puts there later stays as the test made it.
   const environment = isPage ? document : realm;
   if (environments.has(environment)) return;
   environments.add(environment);
   dateAbortSignals(realm);
+  trackWasm(realm);
   if (!isPage) return;
   trackWindowTimers(realm);
-  trackDomListeners(realm, document);
+  const page = adoptPage(document);
+  if (!page) return;
+  trackPageListeners(realm, document, page);
+  trackInsertions(page.window);
 }
 
 export function startTracker(tracker: Tracker): void {
@@ -72,6 +88,8 @@ export function stopTracker(tracker: Tracker): void {
   if (index >= 0) trackers.splice(index, 1);
   if (trackers.length > 0) return;
   forgetListeners();
+  forgetIds();
+  forgetObjectUrls();
   forgetPredecessors();
   forgetEndedTimers();
   forgetExcusedSites();

@@ -8,7 +8,7 @@ export interface CallerRule {
   /** Node's modules that act for their caller here. From any other, the thing is Node's own. */
   throughNode?: RegExp;
   /** Other files whose frames are passed over, though the runner or the DOM library owns them. */
-  through?: RegExp;
+  through?: (url: string) => boolean;
   /** Set where another patch can be on the way. Otherwise a call from the checker is the checker's own. */
   throughChecker?: boolean;
 }
@@ -21,10 +21,13 @@ export interface Maker {
   pooled: boolean;
 }
 
-type Role = Frame['origin'] | 'checker' | 'relay' | 'dom';
+type Role = Frame['origin'] | 'checker' | 'relay' | 'dom' | 'shared';
 
 const isRelay = anyKnown(({ relays }) => relays);
 const isPool = anyKnown(({ pools }) => pools);
+const isShared = anyKnown(({ resources }) => resources?.usedByTests);
+
+export const THROUGH_PAGE_WRAPPERS: CallerRule = { through: anyKnown(({ resources }) => resources?.wrapsPage) };
 
 const USUAL_DEPTH = 14;
 const FULL_DEPTH = 100;
@@ -44,6 +47,7 @@ function roleOf(url: string): Role {
   ownFile ??= callSites(1, callSites)[0]?.getFileName() ?? undefined;
   if (url === ownFile) role = 'checker';
   else if (isRelay(url)) role = 'relay';
+  else if (isShared(url)) role = 'shared';
   else role = whoseCode(url).library?.isDom ? 'dom' : originOf(url);
   if (roles.size >= REMEMBERED_FILES) roles.clear();
   roles.set(url, role);
@@ -68,14 +72,20 @@ function readStack(entry: AnyFunction, rule: CallerRule, depth: number): Maker |
   const sites = callSites(depth, entry);
   const maker: Maker = { frames: [], calledByRunner: false, pooled: false };
   let reachedProject = false;
+  let needsProject = false;
   for (let index = 0; index < sites.length; index++) {
     const site = sites[index] as NodeJS.CallSite;
     const url = site.getFileName();
     if (!url) continue;
-    const role = roleOf(url);
+    let role = roleOf(url);
+    if (role === 'shared') {
+      // A package that the runner uses too is a dependency where the project has called it.
+      needsProject = true;
+      role = 'dependency';
+    }
     maker.pooled ||= !reachedProject && rule.throughNode !== undefined && isPool(url);
     if (maker.frames.length === 0) {
-      if (role === 'relay' || (role === 'checker' && rule.throughChecker) || rule.through?.test(url)) continue;
+      if (role === 'relay' || (role === 'checker' && rule.throughChecker) || rule.through?.(url)) continue;
       if (role === 'node' ? !rule.throughNode?.test(url) : role !== 'project' && role !== 'dependency')
         return undefined;
     }
@@ -94,7 +104,7 @@ function readStack(entry: AnyFunction, rule: CallerRule, depth: number): Maker |
   if (!reachedProject && sites.length === USUAL_DEPTH && depth === USUAL_DEPTH) {
     return readStack(entry, rule, FULL_DEPTH);
   }
-  return maker.frames.length > 0 ? maker : undefined;
+  return maker.frames.length > 0 && (reachedProject || !needsProject) ? maker : undefined;
 }
 
 /** Who called `entry`. Nobody, when it was Node, the runner or the checker acting for itself. */

@@ -24,6 +24,11 @@ export function isWrapper(value: object): boolean {
   return wrappers.has(value);
 }
 
+/** Whether it is a mock function or a spy. */
+export function isMock(value: unknown): boolean {
+  return typeof value === 'function' && ('mock' in value || 'callCount' in value);
+}
+
 /** The wrapper has the original's name, length and other properties, `util.promisify.custom` among them. */
 export function wrap<Receiver>(original: AnyFunction, intercept: Interceptor<Receiver>): AnyFunction {
   function wrapper(this: Receiver, ...args: unknown[]): unknown {
@@ -46,7 +51,7 @@ export function replace(holder: object, key: PropertyKey, value: unknown): void 
 }
 
 /** Patches a method. Aliases that were the same function, such as `on` and `addListener`, stay the same. */
-export function patch<Receiver>(holder: object, keys: string | string[], intercept: Interceptor<Receiver>): void {
+export function patch<Receiver>(holder: object, keys: string | PropertyKey[], intercept: Interceptor<Receiver>): void {
   const made = new Map<unknown, AnyFunction>();
   for (const key of [keys].flat()) {
     const original = Reflect.get(holder, key);

@@ -1,7 +1,10 @@
+import type { HeapAccount } from '@leaktight/known';
 import type { RawFrame } from '@leaktight/model';
 
-export type ResourceKind =
-  'timer' | 'socket' | 'server' | 'fd' | 'watcher' | 'process' | 'worker' | 'port' | 'listener';
+/** The kinds that an allocation hook sees and can refuse. */
+export type HookedKind = 'timer' | 'socket' | 'server' | 'fd' | 'watcher' | 'process' | 'worker' | 'port' | 'listener';
+
+export type ResourceKind = HookedKind | 'node' | 'observer' | 'object-url' | 'lock' | 'database';
 
 /** `closing` has been asked to end and should do so by itself. */
 export type ResourceState = 'open' | 'closing' | 'closed';
@@ -24,6 +27,14 @@ export abstract class Resource {
   abstract readonly className: string;
   readonly frames: RawFrame[];
   readonly requestNumber: number;
+  /** One that stays is normal, so it is a leak only if each run adds more. */
+  readonly needsRepeating: boolean = false;
+  /** A garbage collection can end it. */
+  readonly mayBeCollected: boolean = false;
+  /** What it keeps outside the heap. */
+  readonly bytes: number | undefined = undefined;
+  /** How a heap snapshot would show the same leak. */
+  readonly heapAccount: HeapAccount | undefined = undefined;
 
   constructor(request: Request) {
     this.frames = request.frames;

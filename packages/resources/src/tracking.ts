@@ -1,3 +1,4 @@
+import type { RawFrame } from '@leaktight/model';
 import { type AllocKind, allows, rememberForRelease } from './allocation/gate.ts';
 import { type CallerRule, findMaker, isProjectFrame, type Maker } from './maker.ts';
 import type { AnyFunction } from './patch.ts';
@@ -7,6 +8,8 @@ import { isUntracked } from './untracked.ts';
 export interface Tracker {
   /** `cause` is the timer whose callback made it. */
   created(resource: Resource, cause: Resource | undefined): void;
+  /** Something was attached to a source that is no older than the running test, and so has no record. */
+  attachedToOwn?(slot: string): void;
   /** Numbers a request within the test that makes it. The oldest tracker is asked. */
   nextRequestNumber(cause: Resource | undefined): number;
 }
@@ -29,13 +32,16 @@ export function isTracking(): boolean {
   return trackers.length + forced > 0 && !isUntracked();
 }
 
+/** A library that works from a timer has only its own frames. The timer knows who started it. */
+function framesOf({ frames }: Maker, cause: Resource | undefined): RawFrame[] {
+  return cause && !frames.some(isProjectFrame) && cause.frames.some(isProjectFrame)
+    ? [...frames, ...cause.frames.filter(isProjectFrame).slice(0, INHERITED_FRAMES)]
+    : frames;
+}
+
 /** Numbers the request and puts it to the allocation hook. */
 export function requestBy(maker: Maker, kind: AllocKind, cause = running.timer, size = 0, op?: 'realloc'): Request {
-  // A library that works from a timer has only its own frames. The timer knows who started it.
-  const frames =
-    cause && !maker.frames.some(isProjectFrame) && cause.frames.some(isProjectFrame)
-      ? [...maker.frames, ...cause.frames.filter(isProjectFrame).slice(0, INHERITED_FRAMES)]
-      : maker.frames;
+  const frames = framesOf(maker, cause);
   const number = trackers[0]?.nextRequestNumber(cause) ?? ++requestsOutsideTests;
   return { frames, number, cause, refused: !allows({ op: op ?? 'alloc', kind, size, number, frames }) };
 }
@@ -46,7 +52,17 @@ export function request(kind: AllocKind, entry: AnyFunction, rule: CallerRule = 
   return maker && requestBy(maker, kind);
 }
 
-/** Called after it. `thing` is what the user will later close. */
+/** The same for what an allocation hook does not see. It has no number. */
+export function unhookedRequest(entry: AnyFunction, rule: CallerRule = {}): Request | undefined {
+  const maker = isTracking() ? findMaker(entry, rule) : undefined;
+  return maker && { frames: framesOf(maker, running.timer), number: 0, cause: running.timer, refused: false };
+}
+
+export function attachedToOwn(slot: string): void {
+  for (const tracker of trackers) tracker.attachedToOwn?.(slot);
+}
+
+/** Called after an allocation. `thing` is what the user will later close. */
 export function track(resource: Resource, request: Request, thing?: object): void {
   if (thing) rememberForRelease(thing, resource);
   for (const tracker of trackers) tracker.created(resource, request.cause);

@@ -1,25 +1,33 @@
+import { collectThoroughly } from '@leaktight/heap';
 import { groupBy, type Observation, type TestNode } from '@leaktight/model';
-import { isExcusedSite, patchRealm, type Resource, startTracker, stopTracker } from '@leaktight/resources';
+import { patchRealm, type Resource, startTracker, stopTracker } from '@leaktight/resources';
 import { breakOnAlloc } from '../allocation/break-on-alloc.ts';
 import { HookCheckpoint } from '../allocation/hook-checkpoint.ts';
 import { currentOptions } from '../options/current.ts';
 import { runConcurrently, stopFollowingConcurrentRuns } from './concurrency.ts';
-import { judgeQuietInSuite, judgeQuietInTest } from './final-verdict.ts';
 import { Ledger } from './ledger.ts';
+import { type Leftovers, leftoversOf, mayBeDropped, worthWaitingFor } from './leftovers.ts';
 import { NewGlobals } from './new-globals.ts';
+import { toObservations } from './observations.ts';
+import { QuietJudge } from './quiet-judge.ts';
+import { type QuietLeftover, withRepetitions } from './quiet-leftovers.ts';
 import { Replays } from './replays.ts';
 import { isTestOwner, type Owner, Run } from './run.ts';
 import { settle } from './settling.ts';
-import { type Judged, toObservations } from './sighting.ts';
 import { judgeOnceSettled } from './strict-verdict.ts';
-import { type Leftovers, leftoversOf, worthWaitingFor } from './teardown-verdict.ts';
 import { traceResources } from './trace.ts';
+import { WasmWatch } from './wasm-watch.ts';
+
+/** Code does not notice when these go. It may well when a node or a socket does. */
+const canGoBetweenRuns = ({ kind }: Resource): boolean =>
+  kind === 'timer' || kind === 'listener' || kind === 'object-url';
 
 /** Follows what one test file's tests and suites open, in their real runs and their replays, and judges it. */
 export class FileResources {
   readonly #realm: typeof globalThis;
   readonly #replays = new Replays();
   readonly #ledger = new Ledger((run) => run.phase === 'replay' && this.#replays.keep(run));
+  readonly #wasm = new WasmWatch();
   readonly #realRuns = new Map<Owner, Run[]>();
   readonly #hookAtStart = new HookCheckpoint();
   readonly #hookCheckpoints = new Map<Run, HookCheckpoint>();
@@ -82,7 +90,8 @@ export class FileResources {
     const { graceMs } = currentOptions();
     const runs = [this.#ledger.importRun, ...[...this.#realRuns.values()].flat()];
     this.#collectStrays();
-    await settle(() => runs.flatMap(worthWaitingFor), graceMs);
+    await settle(() => runs.flatMap(worthWaitingFor), graceMs, true);
+    if (runs.some(mayBeDropped)) await collectThoroughly();
     stopFollowingConcurrentRuns();
     this.#replays.reconsider();
     this.#atTeardown = {
@@ -92,12 +101,29 @@ export class FileResources {
     this.releaseReplayLeftovers();
   }
 
-  /** Whether each further run of the test would leave something that the system has few of. */
+  /** Whether each further run of the test would leave something that cannot be taken away between runs. */
   leavesHandles(test: TestNode): boolean {
     const left = (this.#realRuns.get(test) ?? []).flatMap((run) => this.#atTeardown?.leftovers.get(run)?.errors ?? []);
-    const repeated = [...(this.#replays.repetitionsOf(test)?.values() ?? [])].flatMap(({ sightings }) => sightings);
-    const sightings = [...left.map(({ sighting }) => sighting), ...repeated];
-    return sightings.some(({ resource: { kind } }) => kind !== 'timer' && kind !== 'listener');
+    const repeated = this.#quietOf(test).filter(({ repetition }) => repetition);
+    return [...left, ...repeated].some(({ sighting }) => !canGoBetweenRuns(sighting.resource));
+  }
+
+  /** Whether something that the test left has come back in each replay, but in too few to rule out a small pool. */
+  needsProof(test: TestNode): boolean {
+    return this.#quietOf(test).some(({ repetition }) => repetition && !this.#replays.isProved(repetition));
+  }
+
+  wasmGrowthPerRun(test: TestNode): number {
+    return this.#wasm.growthPerRun(test);
+  }
+
+  /** After a pass, takes away what came back in each replay of these tests, so that the heap does not show it too. */
+  releaseLeftoversOf(tests: ReadonlySet<TestNode>): void {
+    if (!this.#atTeardown) return;
+    for (const test of tests) {
+      const blamed = new Set(this.#quietOf(test).map(({ repetition }) => repetition?.sightings[0].resource.site));
+      this.#replays.releaseRepeated(test, (resource) => canGoBetweenRuns(resource) || !blamed.has(resource.site));
+    }
   }
 
   replayStarted(owner: Owner): void {
@@ -107,6 +133,7 @@ export class FileResources {
     this.#ledger.start(run);
     this.#hookCheckpoints.set(run, new HookCheckpoint());
     this.#replays.started(owner, run);
+    if (isTestOwner(owner)) this.#wasm.runStarts(owner);
   }
 
   replayEnded(owner: Owner): void {
@@ -114,6 +141,7 @@ export class FileResources {
     if (!run) return;
     this.#end(run);
     if (run.entries.length > 0) this.#replays.keep(run);
+    if (isTestOwner(owner)) this.#wasm.runEnded(owner);
   }
 
   runThatMade(timer: Resource): Pick<Run, 'phase' | 'owner'> | undefined {
@@ -146,11 +174,13 @@ export class FileResources {
 
   observe(): Map<Owner, Observation[]> {
     const leftovers = groupBy(this.#atTeardown?.leftovers ?? [], ([run]) => run.owner ?? this.#file);
+    const quietJudge = new QuietJudge([...(this.#atTeardown?.leftovers.values() ?? [])], this.#replays);
     const globals = this.#atTeardown?.globals;
     const observations = new Map<Owner, Observation[]>();
     for (const [owner, runs] of this.#realRuns) {
       if (runs.every((run) => run.excused)) continue;
-      const judged = this.#judge(owner, leftovers.get(owner)?.map(([, left]) => left) ?? []);
+      const errors = leftovers.get(owner)?.flatMap(([, left]) => left.errors) ?? [];
+      const judged = [...errors, ...quietJudge.judge(owner, this.#quietOf(owner))];
       const all = [...toObservations(judged), ...(this.#hooksLeft.get(owner) ?? []), ...(globals?.get(owner) ?? [])];
       if (all.length > 0) observations.set(owner, all);
     }
@@ -160,22 +190,18 @@ export class FileResources {
   close(): void {
     this.#replays.release([]);
     stopTracker(this.#ledger);
+    this.#ledger.close();
     stopFollowingConcurrentRuns();
     breakOnAlloc(undefined);
     this.#hookAtStart.restore();
   }
 
-  #judge(owner: Owner, leftovers: Leftovers[]): Judged[] {
-    const { heap, levels } = currentOptions();
-    const quiet = leftovers.flatMap((left) => left.quiet).filter(({ resource }) => !isExcusedSite(resource.site));
-    const repetitions = this.#replays.repetitionsOf(owner);
-    const judged = isTestOwner(owner)
-      ? judgeQuietInTest(quiet, repetitions, heap === 'snapshot')
-      : judgeQuietInSuite(quiet, repetitions);
-    // Source-mapping a stack takes a tenth of a second, too long for what nobody will see.
-    const isShown = ({ verdict }: Judged) =>
-      verdict.evidence !== 'set-up-once' || verdict.uncertain || levels['set-up-once'] === 'warn';
-    return [...leftovers.flatMap((left) => left.errors), ...judged.filter(isShown)];
+  #quietOf(owner: Owner): QuietLeftover[] {
+    const runs = (this.#realRuns.get(owner) ?? []).filter((run) => !run.excused);
+    // Before the real teardown, whatever is open may yet be left.
+    const leftBy = (run: Run) => (this.#atTeardown ? this.#atTeardown.leftovers.get(run) : leftoversOf(run, 0));
+    const quiet = runs.flatMap((run) => leftBy(run)?.quiet ?? []);
+    return withRepetitions(runs, quiet, this.#replays.repetitionsOf(owner));
   }
 
   #realRun(owner: Owner): Run {

@@ -1,5 +1,6 @@
 import { nextEpoch, type Resource, type Tracker } from '@leaktight/resources';
 import { concurrentRun } from './concurrency.ts';
+import { LateWork } from './late-work.ts';
 import { type Entry, isTestOwner, type Owner, Run } from './run.ts';
 
 function encloses(outer: Owner | undefined, inner: Owner | undefined): boolean {
@@ -14,6 +15,7 @@ function isConcurrent({ owner }: Run): boolean {
 /** Decides which run each new resource belongs to. */
 export class Ledger implements Tracker {
   readonly importRun = new Run('import');
+  readonly #lateWork = new LateWork();
   readonly #open: Run[] = [];
   readonly #entries = new WeakMap<Resource, Entry>();
   /** Takes what is made outside any test or suite. */
@@ -24,6 +26,9 @@ export class Ledger implements Tracker {
 
   start(run: Run): void {
     this.#open.push(run);
+    this.#lateWork.runnerActs();
+    if (run.phase === 'replay') this.#lateWork.stop();
+    else if (isTestOwner(run.owner)) this.#lateWork.testStarted();
   }
 
   openRunOf(owner: Owner, phase: Run['phase']): Run | undefined {
@@ -34,11 +39,18 @@ export class Ledger implements Tracker {
     this.#open.splice(this.#open.indexOf(run), 1);
     run.end();
     nextEpoch();
+    this.#lateWork.runnerActs();
+    if (run.phase === 'real' && isTestOwner(run.owner) && !isConcurrent(run)) this.#lateWork.testEnded(run);
   }
 
   /** From now on, what is made outside any test or suite goes to `run`. */
   collectStraysIn(run: Run): void {
     this.#outside = run;
+    this.#lateWork.stop();
+  }
+
+  close(): void {
+    this.#lateWork.stop();
   }
 
   created(resource: Resource, cause: Resource | undefined): void {
@@ -47,6 +59,10 @@ export class Ledger implements Tracker {
     const entry = run.add(resource, causeEntry);
     if (entry?.resource.kind === 'timer') this.#entries.set(resource, entry);
     if (entry?.posthumous) this.revived(run);
+  }
+
+  attachedToOwn(slot: string): void {
+    this.#current().attachedToOwn(slot);
   }
 
   runThatMade(timer: Resource): Run | undefined {
@@ -59,7 +75,7 @@ export class Ledger implements Tracker {
 
   /** Among runs that overlap nobody can be told from the rest, so the suite around them all is taken. */
   #current(): Run {
-    const known = concurrentRun();
+    const known = concurrentRun() ?? this.#lateWork.owner();
     if (known) return known;
     const innermost = this.#open.at(-1);
     if (!innermost || innermost.phase === 'replay') return innermost ?? this.#outside;

@@ -1,8 +1,8 @@
 import { groupBy } from '@leaktight/model';
-import { Listener, type Resource } from '@leaktight/resources';
+import { Attachment, type Resource } from '@leaktight/resources';
 import type { Run } from './run.ts';
-import { type Sighting, sight } from './sighting.ts';
-import { isQuiet } from './teardown-verdict.ts';
+import { type Sighting, sight, timeoutOf } from './sight.ts';
+import { isQuiet } from './verdicts/at-teardown.ts';
 
 /** One test's or suite's runs in one replay pass. */
 export interface Series {
@@ -17,27 +17,29 @@ export interface Repetition {
   /** A list for each run. */
   left: Resource[][];
   /** What the first of them left. */
-  sightings: Sighting[];
+  sightings: [Sighting, ...Sighting[]];
   grew: number;
   total: number;
 }
 
-/** Listeners pile up only if they are on the same source. */
+/** Listeners and nodes pile up only if they are on the same source. */
 function pileKey(resource: Resource): string {
-  return `${resource instanceof Listener ? resource.sourceId : ''} ${resource.site}`;
+  return `${resource instanceof Attachment ? resource.source.id : ''} ${resource.site}`;
 }
 
 /** The sites that have something open from every run of the series. */
 export function repetitionsIn(series: Series): Map<string, Repetition> {
   const found = new Map<string, Repetition>();
-  const quiet = [...series.unclean].flatMap((run) => run.stillOpen()).filter(({ resource }) => isQuiet(resource));
+  const quiet = [...series.unclean]
+    .flatMap((run) => run.stillOpen())
+    .filter(({ resource }) => isQuiet({ keepsAlive: resource.keepsAlive(), timeoutMs: timeoutOf(resource) }));
   for (const entries of groupBy(quiet, ({ resource }) => pileKey(resource)).values()) {
     const [{ resource: first }] = entries;
     const left = [...groupBy(entries, ({ run }) => run).values()].map((group) => group.map(({ resource }) => resource));
-    // The run that made a lasting source was taken to own it, so its listeners were not recorded.
-    const total = first instanceof Listener && first.sourceBorn >= series.firstEpoch ? series.runs - 1 : series.runs;
+    // The run that made a lasting source was taken to own it, so what it attached was not recorded.
+    const total = first instanceof Attachment && first.source.born >= series.firstEpoch ? series.runs - 1 : series.runs;
     if (left.length < total) continue;
-    const sightings = (left[0] ?? []).map((resource) => sight(resource));
+    const sightings = (left[0] ?? []).map((resource) => sight(resource)) as Repetition['sightings'];
     found.set(first.site, { left, sightings, grew: left.length, total });
   }
   return found;

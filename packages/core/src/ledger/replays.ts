@@ -4,12 +4,20 @@ import { forgetLoneTimers, now, pause, type Resource, Timer, untrackedButGuarded
 import { isStillOpen, type Repetition, repetitionsIn, type Series, stillRepeating } from './repetition.ts';
 import { isTestOwner, type Owner, type Run } from './run.ts';
 import { isOneShot, settle } from './settling.ts';
+import { BRIEF_TIMER_MS } from './verdicts/at-teardown.ts';
+
+/** A site has to leave something in each of this many runs of one pass. A pool that is smaller fills up before. */
+export const RUNS_TO_PROVE = 16;
+/** A timer may set another before it cleans up, as a transition does. */
+const TIMER_GENERATIONS = 4;
 
 /** What the replays of a file's tests have left, and which of it came back with each run. */
 export class Replays {
   readonly #unclean = new Set<Run>();
   readonly #pass = new Map<Owner, Series>();
   readonly #repetitions = new Map<Owner, Map<string, Repetition>>();
+  readonly #leftByOnlyRun = new Map<Owner, Set<string>>();
+  readonly #provedSites = new Set<string>();
 
   started(owner: Owner, run: Run): void {
     const series = this.#pass.get(owner);
@@ -29,22 +37,36 @@ export class Replays {
     return this.#repetitions.get(owner);
   }
 
+  isProved({ sightings: [{ resource }] }: Repetition): boolean {
+    return this.#provedSites.has(resource.site);
+  }
+
+  /** Whether the only replay of a test put a second node beside one that its real run left in the page. */
+  wasDoubled(test: Owner, real: Resource): boolean {
+    return real.kind === 'node' && real.state() === 'open' && this.#leftByOnlyRun.get(test)?.has(real.site) === true;
+  }
+
   async passEnded(graceMs: number): Promise<Set<TestNode>> {
     const repeated = () =>
       [...this.#pass.values()].flatMap((series) =>
         [...repetitionsIn(series).values()].flatMap(({ left }) => left.at(-1) ?? []),
       );
+    for (let generation = 0; generation < TIMER_GENERATIONS && this.#fireBriefTimers(); generation++) await pause(0);
     await settle(repeated, graceMs);
     // Listeners on a source that an afterAll hook dropped must not count only until the next collection.
-    if (repeated().some(({ kind }) => kind === 'listener')) await collectThoroughly();
+    if (repeated().some(({ mayBeCollected }) => mayBeCollected)) await collectThoroughly();
     const leaking = new Set<TestNode>();
     for (const [owner, series] of this.#pass) {
       // A test's single run waits for a second, in the next pass. A suite may be opened only once.
-      if (isTestOwner(owner) && series.runs < 2) continue;
+      if (isTestOwner(owner) && series.runs < 2) {
+        this.#leftByOnlyRun.set(owner, new Set(repetitionsIn(series).keys()));
+        continue;
+      }
       this.#pass.delete(owner);
       const repetitions = stillRepeating(this.#repetitions.get(owner), repetitionsIn(series));
       this.#repetitions.set(owner, repetitions);
       if (isTestOwner(owner) && repetitions.size > 0) leaking.add(owner);
+      if (series.runs >= RUNS_TO_PROVE) for (const site of repetitions.keys()) this.#provedSites.add(site);
     }
     this.#dropClosed();
     return leaking;
@@ -77,15 +99,44 @@ export class Replays {
     this.#unclean.clear();
   }
 
+  /** Lets go of what the passes that are over left at sites that repeat. */
+  releaseRepeated(test: Owner, mayGo: (resource: Resource) => boolean): void {
+    const repetitions = this.#repetitions.get(test);
+    const counting = this.#pass.get(test)?.unclean;
+    for (const run of [...this.#unclean].filter((one) => one.owner === test && !counting?.has(one))) {
+      for (const { resource } of run.stillOpen()) {
+        if (repetitions?.has(resource.site) && mayGo(resource)) releaseQuietly(resource);
+      }
+    }
+    this.#dropClosed();
+  }
+
   /** As if it had never been replayed: a run that was cut short proves nothing, and its timers must not go on. */
   abandon(owner: Owner): void {
     this.#pass.delete(owner);
     this.#repetitions.delete(owner);
+    this.#leftByOnlyRun.delete(owner);
     silenceTimers([...this.#unclean].filter((run) => run.owner === owner));
   }
 
   silenceTimers(): void {
     silenceTimers([...this.#unclean]);
+  }
+
+  /** What a pending timer is about to remove is no leak, however little of its delay the replays took. */
+  #fireBriefTimers(): boolean {
+    const timers = [...this.#pass.values()]
+      .filter((series) => repetitionsIn(series).size > 0)
+      .flatMap((series) => [...series.unclean].flatMap((run) => run.stillOpen().map(({ resource }) => resource)))
+      .filter((resource): resource is Timer => isOneShot(resource) && resource.delay < BRIEF_TIMER_MS);
+    for (const timer of timers.sort((a, b) => a.delay - b.delay)) {
+      try {
+        timer.fireNow();
+      } catch {
+        // It would have thrown after its test was over, too.
+      }
+    }
+    return timers.length > 0;
   }
 
   #open(): Resource[] {

@@ -4,8 +4,9 @@ import { breakOnAlloc, breakpointNumber } from '../allocation/break-on-alloc.ts'
 import { HookCheckpoint } from '../allocation/hook-checkpoint.ts';
 import { currentOptions } from '../options/current.ts';
 import { NewGlobals } from './new-globals.ts';
+import { toObservations } from './observations.ts';
 import { ScopeTracker } from './scope-tracker.ts';
-import { type Judged, toObservations } from './sighting.ts';
+import type { Judged } from './sight.ts';
 import { judgeAtOnce, judgeOnceSettled } from './strict-verdict.ts';
 
 /** What a block has opened and not closed, the globals it added, and the allocation hook it left. Checkpoints nest. */

@@ -1,5 +1,5 @@
 import type { SuiteNode, TestNode } from '@leaktight/model';
-import { Listener, nextEpoch, now, type Resource, Timer } from '@leaktight/resources';
+import { Attachment, nextEpoch, now, type Resource, Timer } from '@leaktight/resources';
 
 export type Owner = TestNode | SuiteNode;
 
@@ -28,6 +28,8 @@ export class Run {
   requests = 0;
   /** Its test failed, or was blamed already. */
   excused = false;
+  /** The events, or child nodes, that a real run attached to sources of its own. */
+  readonly ownSlots = new Set<string>();
   #pruneAt = FIRST_PRUNE;
 
   constructor(
@@ -36,7 +38,10 @@ export class Run {
   ) {}
 
   add(resource: Resource, cause: Entry | undefined): Entry | undefined {
-    if (resource instanceof Listener && resource.sourceBorn >= this.epoch) return undefined;
+    if (resource instanceof Attachment && resource.source.born >= this.epoch) {
+      this.attachedToOwn(resource.slot);
+      return undefined;
+    }
     const posthumous = this.endedAt !== undefined;
     const ancestor = posthumous ? (cause?.ancestor ?? cause) : undefined;
     if (ancestor?.resource instanceof Timer && resource instanceof Timer) {
@@ -46,6 +51,10 @@ export class Run {
     const entry = { resource, run: this, posthumous, ancestor, chained: false };
     this.entries.push(entry);
     return entry;
+  }
+
+  attachedToOwn(slot: string): void {
+    if (this.phase === 'real') this.ownSlots.add(slot);
   }
 
   end(): void {
@@ -61,7 +70,7 @@ export class Run {
       if (resource.state() !== 'closed') return true;
       if (!(resource instanceof Timer)) return false;
       if (ancestor && resource.cancelled) ancestor.chained = true;
-      return resource.fired && this.overdueBy(entry) > 0;
+      return resource.fired && !resource.clearedTooLate && this.overdueBy(entry) > 0;
     });
     this.#pruneAt = FIRST_PRUNE + 2 * this.entries.length;
   }

@@ -1,43 +1,28 @@
-import { isProjectFrame, Listener, pause, type Resource, Timer } from '@leaktight/resources';
+import { pause, type Resource, Timer } from '@leaktight/resources';
 import { isOneShot, settle } from './settling.ts';
-import { type Judged, sight, type Verdict } from './sighting.ts';
-
-/** React and Testing Library add listeners to the document once, in whichever test comes first. */
-export function isLibrarySetUp(resource: Resource): boolean {
-  const [maker] = resource.frames;
-  return resource instanceof Listener && resource.sourceName === 'document' && !(maker && isProjectFrame(maker));
-}
-
-export const NOT_REPEATED: Verdict = {
-  evidence: 'set-up-once',
-  uncertain: true,
-  notes: ['it was seen in one run only, so it may be set-up that happens once'],
-};
-
-const STILL_CLOSING: Verdict = {
-  evidence: 'left-open',
-  uncertain: true,
-  notes: ['it has been asked to close; `await using` waits for that'],
-};
-
-function judge(resource: Resource): Judged {
-  return { sighting: sight(resource), verdict: isLibrarySetUp(resource) ? NOT_REPEATED : { evidence: 'left-open' } };
-}
+import { factsOf, type Judged, sight } from './sight.ts';
+import { atOnce } from './verdicts/at-once.ts';
+import { isLibrarySetUp } from './verdicts/facts.ts';
 
 /** Whatever is open now is a leak. */
-export function judgeAtOnce(open: Resource[]): Judged[] {
-  return open
-    .map(judge)
-    .map(({ sighting, verdict }) => ({ sighting, verdict: sighting.closing ? STILL_CLOSING : verdict }));
+export function judgeAtOnce(open: Resource[], hasWaited = false): Judged[] {
+  return open.flatMap((resource) => {
+    const sighting = sight(resource);
+    const verdict = atOnce(sighting.facts, hasWaited);
+    return verdict ? { sighting, verdict } : [];
+  });
 }
 
 const isNextTurn = (resource: Resource): boolean => isOneShot(resource) && resource.delay <= 1;
+
+const mayYetClose = (resource: Resource): boolean =>
+  !(resource instanceof Timer || resource.needsRepeating || isLibrarySetUp(factsOf(resource)));
 
 /** The same, after handles have had time to close. A timer is not excused by firing during that wait. */
 export async function judgeOnceSettled(open: () => Resource[], graceMs: number): Promise<Judged[]> {
   const timers = open().filter((resource) => isOneShot(resource) && !isNextTurn(resource));
   if (open().some(isNextTurn)) await pause(1);
-  await settle(() => open().filter((resource) => !(resource instanceof Timer || isLibrarySetUp(resource))), graceMs);
+  await settle(() => open().filter(mayYetClose), graceMs);
   const fired = timers.filter((timer) => timer instanceof Timer && timer.fired);
-  return [...new Set([...fired, ...open()])].map(judge);
+  return judgeAtOnce([...new Set([...fired, ...open()])], true);
 }

@@ -13,6 +13,7 @@ export default {
       link: /module(\.parent)?\.children$/,
       fix: 'when you delete a module from require.cache, remove it from module.children too',
     },
+    { link: /^kObservers$/, fix: 'disconnect() the PerformanceObserver when you are done with it' },
     { link: /\._subscribers$/, fix: 'unsubscribe in teardown' },
     {
       link: /\(pending reactions\)$/,

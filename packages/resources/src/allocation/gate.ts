@@ -1,8 +1,8 @@
 import type { RawFrame } from '@leaktight/model';
-import type { Resource, ResourceKind } from '../resource.ts';
+import type { HookedKind, Resource } from '../resource.ts';
 import { isUntracked, untrackedButGuarded } from '../untracked.ts';
 
-export type AllocKind = ResourceKind | 'buffer';
+export type AllocKind = HookedKind | 'buffer';
 
 export interface RawAllocEvent {
   op: 'alloc' | 'realloc' | 'free';
@@ -50,7 +50,7 @@ export function announceRelease(resource: Resource, released: unknown): void {
   if (!gate || isUntracked()) return;
   allows({
     op: 'free',
-    kind: resource.kind,
+    kind: resource.kind as HookedKind,
     size: 0,
     number: resource.requestNumber,
     frames: resource.frames,

@@ -12,9 +12,10 @@ const FIXES = {
 /** The open descriptors that tests made, by number. */
 const byNumber = new Map<number, Descriptor>();
 
-function inodeOf(fd: number): number | undefined {
+function inodeOf(fd: number): bigint | undefined {
   try {
-    return fstatSync(fd).ino;
+    // The result of a plain stat is shared, and one of a pipe makes Node's next `realpathSync` stop following links.
+    return fstatSync(fd, { bigint: true }).ino;
   } catch {
     return undefined;
   }
@@ -29,7 +30,7 @@ export class Descriptor extends Resource {
   readonly #stream: WeakRef<{ destroyed: boolean; writableEnded?: boolean; destroy(): void }> | undefined;
   /** Unset while the file is being opened. */
   #fd: number | undefined;
-  #inode: number | undefined;
+  #inode: bigint | undefined;
   #closed = false;
 
   constructor(request: Request, path: string, form: keyof typeof FIXES = 'descriptor', stream?: object) {

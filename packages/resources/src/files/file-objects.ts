@@ -1,4 +1,4 @@
-import type { FileHandle } from 'node:fs/promises';
+import { EventEmitter } from 'node:events';
 import { announceRelease } from '../allocation/gate.ts';
 import { tooManyFiles } from '../allocation/refusal.ts';
 import { nextTick } from '../clock.ts';
@@ -36,8 +36,9 @@ class FileObject extends Resource {
   opened(thing: Closable): void {
     this.#thing = new WeakRef(thing);
     records.set(thing, this);
-    if (this.className === 'FileHandle')
-      untracked(() => (thing as FileHandle & NodeJS.EventEmitter).on('close', closing));
+    // A loader that stands in for node:fs may hand out a class of its own, which is no emitter.
+    if (thing instanceof EventEmitter) untracked(() => thing.on('close', closing));
+    else followClose(Object.hasOwn(thing, 'close') ? thing : Object.getPrototypeOf(thing));
   }
 
   state(): ResourceState {
@@ -77,6 +78,17 @@ function closing(this: object): void {
   records.delete(this);
   announceRelease(record, this);
   record.closed = true;
+}
+
+const followed = new WeakSet<object>();
+
+function followClose(holder: object): void {
+  if (followed.has(holder)) return;
+  followed.add(holder);
+  patch<object>(holder, ['close', 'closeSync'], (call) => {
+    closing.call(call.receiver);
+    return call.proceed();
+  });
 }
 
 function start(asked: Request, className: FileObject['className'], call: Call): FileObject {
@@ -134,8 +146,5 @@ export function trackFileObjects(): void {
   patch(fs.promises, 'opendir', (call) => openWithPromise('Dir', call));
   patch(fs, 'opendirSync', opendirSync);
   patch(fs, 'opendir', opendir);
-  patch<object>(fs.Dir.prototype, ['close', 'closeSync'], (call) => {
-    closing.call(call.receiver);
-    return call.proceed();
-  });
+  followClose(fs.Dir.prototype);
 }

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:dgram';
+import { hiddenField } from '@leaktight/known';
 import { UV_EMFILE } from '../allocation/refusal.ts';
-import { hiddenField } from '../hidden-field.ts';
 import { type Call, patch } from '../patch.ts';
 import { request } from '../tracking.ts';
 import { announceBefore, type HandleType, isRefd, type NativeHandle, trackHandle } from './handle.ts';

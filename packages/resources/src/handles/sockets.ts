@@ -3,7 +3,8 @@ import { tooManyFiles } from '../allocation/refusal.ts';
 import { nextTick } from '../clock.ts';
 import { findMaker } from '../maker.ts';
 import { type Call, patch } from '../patch.ts';
-import { isTracking, requestBy } from '../tracking.ts';
+import { isTracking, requestBy, unhookedRequest } from '../tracking.ts';
+import { followIntoPool } from './agents.ts';
 import { announceBefore, disown, type HandleType, isRefd, type NativeHandle, trackHandle } from './handle.ts';
 
 type NodeSocket = Socket & { _handle?: (NativeHandle & { _parent?: NativeHandle }) | null; encrypted?: boolean };
@@ -52,6 +53,7 @@ function connect(call: Call<NodeSocket>): unknown {
   const result = call.proceed();
   const target = targetOf(call.args);
   if (maker.pooled) pooledTargets.set(socket, target);
+  if (maker.pooled) followIntoPool(request, socket, target);
   trackHandle(request, maker.pooled ? POOLED_SOCKET : SOCKET, socket, target);
   return result;
 }
@@ -61,8 +63,7 @@ function takeFromPool(call: Call<NodeSocket>): unknown {
   const socket = call.receiver;
   const target = pooledTargets.get(socket);
   if (target !== undefined && !SOCKET.keepsAlive(socket)) {
-    const maker = isTracking() ? findMaker(call.entry, THROUGH_NODE) : undefined;
-    const request = maker && { frames: maker.frames, number: 0, cause: undefined, refused: false };
+    const request = unhookedRequest(call.entry, THROUGH_NODE);
     if (request) trackHandle(request, POOLED_SOCKET, socket, target);
     else disown(socket);
   }

@@ -1,6 +1,6 @@
 import type { Worker } from 'node:worker_threads';
+import { hiddenField } from '@leaktight/known';
 import { hasGate, releasing } from '../allocation/gate.ts';
-import { hiddenField } from '../hidden-field.ts';
 import { type Call, patch, replace, wrapClass } from '../patch.ts';
 import { request } from '../tracking.ts';
 import { untracked } from '../untracked.ts';

@@ -3,7 +3,7 @@ import { currentEpoch } from '../epoch.ts';
 /** The birth of whatever was there before tracking began. */
 export const ALWAYS = 0;
 
-class Adopter {
+export class Adopter {
   constructor(target: object) {
     // biome-ignore lint/correctness/noConstructorReturn: makes a subclass put its private fields on `target`
     return target;

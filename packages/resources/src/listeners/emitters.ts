@@ -1,10 +1,11 @@
 import { EventEmitter } from 'node:events';
 import { hasGate } from '../allocation/gate.ts';
+import { classNameOf } from '../attachment.ts';
 import { noticeFileStream } from '../files/descriptors.ts';
 import { type AnyFunction, type Call, patch } from '../patch.ts';
 import { isTracking } from '../tracking.ts';
 import { ALWAYS, birthOf, noteBirth } from './births.ts';
-import { addListener, classNameOf, type EventName, Listener, type SourceType } from './listener.ts';
+import { addListener, type EventName, Listener, type SourceType } from './listener.ts';
 
 type StreamState = { destroyed?: boolean };
 type Emitter = EventEmitter & {

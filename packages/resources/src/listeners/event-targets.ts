@@ -1,8 +1,9 @@
 import { EventEmitter, getEventListeners } from 'node:events';
+import { classNameOf } from '../attachment.ts';
 import { type Call, patch, replace, wrapClass } from '../patch.ts';
 import { isTracking } from '../tracking.ts';
 import { ALWAYS, birthOf, noteBirth } from './births.ts';
-import { addListener, classNameOf, type EventName, type SourceType } from './listener.ts';
+import { addListener, type EventName, type SourceType } from './listener.ts';
 
 type WebListener = Parameters<EventTarget['addEventListener']>[1];
 

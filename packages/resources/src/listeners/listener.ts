@@ -1,10 +1,13 @@
+import type { HeapAccount } from '@leaktight/known';
 import { announceRelease, hasGate } from '../allocation/gate.ts';
 import { outOfMemory } from '../allocation/refusal.ts';
+import { Attachment, idOf, knownIdOf } from '../attachment.ts';
+import { callSites } from '../call-sites.ts';
 import { currentEpoch } from '../epoch.ts';
 import type { CallerRule } from '../maker.ts';
 import type { Call } from '../patch.ts';
-import { type Request, Resource, type ResourceState } from '../resource.ts';
-import { request, track } from '../tracking.ts';
+import type { Request, ResourceState } from '../resource.ts';
+import { attachedToOwn, request, track } from '../tracking.ts';
 
 export type EventName = string | symbol;
 
@@ -20,24 +23,20 @@ export interface SourceType {
   nameOf(source: object): string;
   /** Whether the source itself is finished with, and its listeners with it. */
   isGone(source: object): boolean;
+  /** Set where all such sources are kept for as long as they have listeners, so that they count as one. */
+  keptBy?: object;
+  heapAccount?: HeapAccount | undefined;
 }
 
 /** Each look at a list reads all of it. A leak is plain long before this. */
 const LONGEST_LIST = 20_000;
+const PIPE_DEPTH = 5;
 
-let ids = new WeakMap<object, number>();
-let lastId = 0;
 /** By source and function, because an emitter can hold one function many times. */
 const attached = new Map<string, Listener[]>();
 
-function idOf(thing: object): number {
-  if (!ids.has(thing)) ids.set(thing, ++lastId);
-  return ids.get(thing) as number;
-}
-
 export function forgetListeners(): void {
   attached.clear();
-  ids = new WeakMap();
 }
 
 function copiesOf(listener: unknown, listeners: readonly unknown[]): number {
@@ -46,11 +45,13 @@ function copiesOf(listener: unknown, listeners: readonly unknown[]): number {
   return copies;
 }
 
-export class Listener extends Resource {
+export class Listener extends Attachment {
   readonly kind = 'listener';
   readonly className = 'Listener';
-  readonly sourceId: number;
-  readonly sourceName: string;
+  override readonly mayBeCollected = true;
+  override readonly heapAccount: HeapAccount | undefined;
+  /** The class of the stream whose `pipe` added it. */
+  pipedFrom: string | undefined;
   readonly #type: SourceType;
   readonly #source: WeakRef<object>;
   readonly #listener: WeakRef<object>;
@@ -63,18 +64,17 @@ export class Listener extends Resource {
     request: Request,
     type: SourceType,
     source: object,
-    readonly sourceBorn: number,
+    born: number,
     readonly event: EventName,
     listener: object,
     copy: number,
   ) {
-    super(request);
-    this.sourceId = idOf(source);
-    this.sourceName = type.nameOf(source);
+    super(request, { id: idOf(type.keptBy ?? source), name: type.nameOf(source), born }, String(event));
+    this.heapAccount = type.heapAccount;
     this.#type = type;
     this.#source = new WeakRef(source);
     this.#listener = new WeakRef(listener);
-    this.#key = `${this.sourceId} ${idOf(listener)} ${String(event)}`;
+    this.#key = `${idOf(source)} ${idOf(listener)} ${String(event)}`;
     this.#copy = copy;
     for (const earlier of attached.get(this.#key) ?? []) if (earlier.#copy >= copy) earlier.#end();
     attached.set(this.#key, [...(attached.get(this.#key) ?? []), this]);
@@ -82,10 +82,10 @@ export class Listener extends Resource {
 
   /** Tells the allocation hook about the listeners that a call is about to remove: all of them, or the last match. */
   static removing(source: object, event: unknown, listener?: unknown): void {
-    const sourceId = ids.get(source);
+    const sourceId = knownIdOf(source);
     if (sourceId === undefined) return;
     const matches = [...attached.values()].flat().filter((record) => {
-      if (record.sourceId !== sourceId || (event !== undefined && record.event !== event)) return false;
+      if (record.source.id !== sourceId || (event !== undefined && record.event !== event)) return false;
       const held = record.#listener.deref() as { listener?: unknown } | undefined;
       return (!listener || held === listener || held?.listener === listener) && record.state() === 'open';
     });
@@ -113,15 +113,14 @@ export class Listener extends Resource {
     return 'closed';
   }
 
-  keepsAlive(): boolean {
-    return false;
-  }
-
   describe(): string {
-    return `'${String(this.event)}' on ${this.sourceName}`;
+    return `'${String(this.event)}' on ${this.source.name}`;
   }
 
   fix(): string {
+    const from = this.pipedFrom;
+    if (from)
+      return `unpipe() the ${from} from this ${this.source.name}, or close the ${from}, when you are done with it`;
     return `remove it with ${this.#type.remover}() when it is no longer needed`;
   }
 
@@ -136,11 +135,17 @@ export class Listener extends Resource {
   }
 }
 
+function pipingClass({ entry }: Call): string | undefined {
+  const pipe = callSites(PIPE_DEPTH, entry).find((site) => /(^|\.)pipe$/.test(site.getFunctionName() ?? ''));
+  return pipe && (pipe.getTypeName() ?? 'stream');
+}
+
 /** Runs a call that adds `args[1]` as a listener for `args[0]`. */
-export function addListener(call: Call, type: SourceType, source: object, born: number): unknown {
+export function addListener(call: Call, type: SourceType, source: object, born: number, args = call.args): unknown {
+  const [name, listener] = args;
   const isYoung = born === currentEpoch();
+  if (isYoung && (typeof name === 'string' || typeof name === 'symbol')) attachedToOwn(String(name));
   if (isYoung && !hasGate()) return call.proceed();
-  const [name, listener] = call.args;
   const isObject = typeof listener === 'function' || (typeof listener === 'object' && listener !== null);
   if (!isObject || (typeof name !== 'string' && typeof name !== 'symbol')) return call.proceed();
   const before = type.listeners(source, name);
@@ -151,11 +156,9 @@ export function addListener(call: Call, type: SourceType, source: object, born: 
   const copiesBefore = copiesOf(listener, before);
   const result = call.proceed();
   const copies = copiesOf(listener, type.listeners(source, name));
-  if (copies > copiesBefore) track(new Listener(asked, type, source, born, name, listener, copies), asked);
+  if (copies <= copiesBefore) return result;
+  const record = new Listener(asked, type, source, born, name, listener, copies);
+  if (name === 'unpipe') record.pipedFrom = pipingClass(call);
+  track(record, asked);
   return result;
-}
-
-export function classNameOf(source: object): string {
-  const name = Object.getPrototypeOf(source)?.constructor?.name;
-  return typeof name === 'string' && name !== '' ? name : 'an object';
 }

@@ -1,6 +1,7 @@
 import { releasing } from '../allocation/gate.ts';
 import { outOfMemory } from '../allocation/refusal.ts';
 import { realTimers } from '../clock.ts';
+import { currentEpoch } from '../epoch.ts';
 import { type AnyFunction, type Call, patch, replace } from '../patch.ts';
 import type { ResourceState } from '../resource.ts';
 import { track } from '../tracking.ts';
@@ -20,6 +21,8 @@ export interface NodeTimerHandle {
   _argv?: unknown[];
   hasRef(): boolean;
 }
+
+const firedAfterTheirTest = new WeakMap<object, Timer>();
 
 export class NodeTimer extends Timer {
   readonly #handle: WeakRef<NodeTimerHandle>;
@@ -66,6 +69,7 @@ export class NodeTimer extends Timer {
   protected firing(): void {
     const handle = this.#handle.deref();
     this.#refdWhenFired = handle?.hasRef() === true;
+    if (handle && this.epoch !== currentEpoch()) firedAfterTheirTest.set(handle, this);
     releasing(handle);
   }
 }
@@ -82,6 +86,7 @@ function setTimer(api: TimerApi, call: Call): unknown {
 
 function clearTimer(call: Call): unknown {
   releasing(call.args[0]);
+  firedAfterTheirTest.get(call.args[0] as object)?.noteLateClearing();
   return call.proceed();
 }
 

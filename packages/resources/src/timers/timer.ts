@@ -40,6 +40,8 @@ export abstract class Timer extends Resource {
   readonly dueAt: number;
   readonly epoch = currentEpoch();
   fired = false;
+  /** It fired before whoever meant to clear it got there, which a faster machine would not have seen. */
+  clearedTooLate = false;
   /** It stays as it is, but calls nothing. */
   silenced = false;
   /** Its callback started it again, so it is judged as an interval is. */
@@ -73,6 +75,11 @@ export abstract class Timer extends Resource {
 
   fix(): string {
     return `${CANCELLERS[this.api]}() it ${this.repeats ? 'in teardown' : 'when it is no longer needed, or wait for it'}`;
+  }
+
+  /** Called when it is cleared after it has fired. What its own callback leads to does not count. */
+  noteLateClearing(): void {
+    this.clearedTooLate ||= timerAtWork() !== this;
   }
 
   fireNow(): void {

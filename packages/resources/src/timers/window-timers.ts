@@ -1,10 +1,11 @@
 import { announceRelease } from '../allocation/gate.ts';
 import { outOfMemory } from '../allocation/refusal.ts';
 import { now } from '../clock.ts';
+import { currentEpoch } from '../epoch.ts';
 import { type AnyFunction, type Call, isWrapper, patch } from '../patch.ts';
 import type { ResourceState } from '../resource.ts';
 import { track } from '../tracking.ts';
-import { untracked } from '../untracked.ts';
+import { untrackedButGuarded } from '../untracked.ts';
 import { requestTimer, type TimerRequest } from './lineage.ts';
 import { listAsPending } from './pending.ts';
 import { CANCELLERS, Timer, type TimerApi } from './timer.ts';
@@ -12,12 +13,15 @@ import { CANCELLERS, Timer, type TimerApi } from './timer.ts';
 const FRAME_MS = 16;
 /** A first frame this late was asked of a set-up file's stub, which never calls back. */
 const LOST_FRAME_MS = 400;
+const REMEMBERED_LATE = 16;
 
 /** One window's pending timers of one family, by the id that the window gave them. */
 interface Pending {
   timers: Map<unknown, WindowTimer>;
   /** Kept here, with the window, so that a timer's record holds none of the test's values. */
   callbacks: Map<unknown, () => void>;
+  /** The latest of those that fired after their test. */
+  firedLate: [id: unknown, timer: WindowTimer][];
   hasCalledBack: boolean;
   cancel(id: unknown): void;
 }
@@ -66,6 +70,8 @@ class WindowTimer extends Timer {
   protected firing(): void {
     const pending = this.#pending.deref();
     if (pending) pending.hasCalledBack = true;
+    if (pending && this.epoch !== currentEpoch() && !this.rearmed)
+      pending.firedLate = [[this.id, this], ...pending.firedLate.slice(0, REMEMBERED_LATE)];
     this.end();
   }
 }
@@ -79,7 +85,7 @@ function setTimer(api: TimerApi, pending: Pending, call: Call): unknown {
   const timer = new WindowTimer(request, api, milliseconds, pending);
   const observed = timer.observe(callback as AnyFunction);
   call.args[0] = observed;
-  const id = untracked(() => call.proceed());
+  const id = untrackedButGuarded(() => call.proceed());
   // A stub may call back at once.
   if (timer.fired) return id;
   timer.id = id;
@@ -102,6 +108,7 @@ function trackFamily(window: object, apis: [TimerApi, ...TimerApi[]]): void {
   const pending: Pending = {
     timers: new Map(),
     callbacks: new Map(),
+    firedLate: [],
     hasCalledBack: false,
     cancel: cancel.bind(window),
   };
@@ -109,11 +116,12 @@ function trackFamily(window: object, apis: [TimerApi, ...TimerApi[]]): void {
   patch(window, cancellers, (call) => {
     const [id] = call.args;
     pending.timers.get(typeof id === 'string' ? Number(id) : id)?.end();
+    pending.firedLate.find(([fired]) => fired === id)?.[1].noteLateClearing();
     return call.proceed();
   });
 }
 
-/** For a jsdom or happy-dom global. Where it has Node's timers, those are patched already and stay as they are. */
+/** For a page's global. Where it has Node's timers, those are patched already and stay as they are. */
 export function trackWindowTimers(window: object): void {
   trackFamily(window, ['setTimeout', 'setInterval']);
   trackFamily(window, ['requestAnimationFrame']);

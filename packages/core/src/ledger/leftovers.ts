@@ -1,20 +1,13 @@
 import { isProjectFrame, type Resource } from '@leaktight/resources';
 import type { Entry, Run } from './run.ts';
-import { isOneShot } from './settling.ts';
-import { type Judged, type Sighting, sight } from './sighting.ts';
-
-/** An unref'd timer that is over this soon holds nothing for long. */
-const BRIEF_TIMER_MS = 5000;
+import { type Judged, type Sighting, sight } from './sight.ts';
+import { atTeardown } from './verdicts/at-teardown.ts';
 
 /** What a real run had left when the file's teardown was over. */
 export interface Leftovers {
   errors: Judged[];
   /** These do not hold the process open. They are leaks if each run adds more. */
   quiet: Sighting[];
-}
-
-export function isQuiet(resource: Resource): boolean {
-  return !resource.keepsAlive() && !(isOneShot(resource) && resource.delay < BRIEF_TIMER_MS);
 }
 
 /** A library may start what it likes when it loads. Its user cannot close that. */
@@ -30,7 +23,13 @@ export function worthWaitingFor(run: Run): Resource[] {
     .stillOpen()
     .filter(isBlamable)
     .map(({ resource }) => resource)
-    .filter((resource) => resource.keepsAlive() || resource.kind === 'fd');
+    .filter((resource) => resource.keepsAlive() || resource.kind === 'fd' || resource.kind === 'lock');
+}
+
+/** Whether it has an open file whose verdict may depend on whether anything refers to it. */
+export function mayBeDropped(run: Run): boolean {
+  const isFile = ({ kind }: Resource) => kind === 'fd' || kind === 'database';
+  return run.entries.some((entry) => isFile(entry.resource) && entry.resource.state() === 'open' && isBlamable(entry));
 }
 
 export function leftoversOf(run: Run, graceMs: number): Leftovers {
@@ -39,13 +38,11 @@ export function leftoversOf(run: Run, graceMs: number): Leftovers {
   const goneOn = new Set(entries.map(({ ancestor }) => ancestor));
   const leftovers: Leftovers = { errors: [], quiet: [] };
   for (const entry of entries) {
-    const { resource } = entry;
-    const isOpen = resource.state() !== 'closed';
-    const isLate = run.overdueBy(entry) > graceMs && !entry.chained && !goneOn.has(entry);
-    const sighting = () => sight(resource, entry.ancestor?.resource);
-    if (resource.keepsAlive() && (isOpen || isLate)) {
-      leftovers.errors.push({ sighting: sighting(), verdict: { evidence: isLate ? 'fired-late' : 'left-open' } });
-    } else if (isOpen && isQuiet(resource)) leftovers.quiet.push(sighting());
+    const sighting = sight(entry.resource, entry.ancestor?.resource);
+    const overdueMs = entry.chained || goneOn.has(entry) ? 0 : run.overdueBy(entry);
+    const standing = atTeardown(sighting.facts, overdueMs, graceMs);
+    if (standing === 'quiet') leftovers.quiet.push(sighting);
+    else if (standing) leftovers.errors.push({ sighting, verdict: { evidence: standing } });
   }
   return leftovers;
 }

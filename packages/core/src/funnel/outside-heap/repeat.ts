@@ -1,0 +1,16 @@
+import type { Candidate } from '../../replay/candidate.ts';
+import { type ReplaySession, replayOnce, replayPass } from '../../replay/replay-pass.ts';
+
+/** Runs one test again and again between one `beforeAll` and one `afterAll`, with nothing sampled. */
+export function repeat(
+  session: ReplaySession,
+  candidate: Candidate,
+  runs: number,
+  watch?: { before(): void; after(): void },
+): Promise<void> {
+  return replayPass(session, [candidate], async () => {
+    watch?.before();
+    for (let run = 0; run < runs; run++) await replayOnce(session, candidate);
+    watch?.after();
+  });
+}

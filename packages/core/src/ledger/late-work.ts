@@ -1,0 +1,99 @@
+import type { AsyncHook } from 'node:async_hooks';
+import type { Run } from './run.ts';
+
+// Work that a test started and did not await goes on during later tests. Following every promise would slow all
+// tests, so async hooks are on only after a test has ended with work under way, and only for a few tests.
+// Work that is older than the running test, and not known to be late, belongs to the callback that woke it.
+
+const { createHook, executionAsyncResource } = process.getBuiltinModule('node:async_hooks');
+const { isPromise } = process.getBuiltinModule('node:util').types;
+
+/** A connection that tests share never ends. */
+const TESTS_FOLLOWED = 3;
+/** Output and the runner's own messages are writes, and lead to nothing. */
+const IGNORED_REQUEST = /^(Write|Shutdown)Wrap$/;
+
+function requestsInFlight(): object[] {
+  const list: (() => object[]) | undefined = Reflect.get(process, '_getActiveRequests');
+  return (list?.() ?? []).filter((request) => !IGNORED_REQUEST.test(request.constructor?.name));
+}
+
+/** The objects on which Node will call back for the timers and handles that the run left going. */
+function wakersOf(run: Run): object[] {
+  return run.stillOpen().flatMap(({ resource }) => {
+    const thing = resource.keepsAlive() && resource.kind !== 'server' ? resource.thing() : undefined;
+    // An immediate is over before the next test has got far, and schedulers leave one after every test.
+    if (typeof thing !== 'object' || thing === null || resource.className === 'Immediate') return [];
+    return resource.kind === 'timer' ? thing : (Reflect.get(thing, '_handle') ?? []);
+  });
+}
+
+/** Knows when the running code continues what an ended test started. */
+export class LateWork {
+  /** A number marks work that was not late when it began, by the stretch of the run in which it did. */
+  #owners = new WeakMap<object, Run | number>();
+  #stretch = 0;
+  readonly #testsLeft = new Map<Run, number>();
+  #older = new WeakSet<object>();
+  #woken: Run | undefined;
+  #depth = 0;
+  #hook: AsyncHook | undefined;
+
+  owner(): Run | undefined {
+    if (!this.#hook) return undefined;
+    const owner = this.#owners.get(executionAsyncResource());
+    return typeof owner === 'object' ? owner : owner === this.#stretch ? undefined : this.#woken;
+  }
+
+  /** The runner is at work, whatever woke it. */
+  runnerActs(): void {
+    this.#stretch++;
+    this.#woken = undefined;
+  }
+
+  testStarted(): void {
+    this.#older = new WeakSet(requestsInFlight());
+  }
+
+  testEnded(run: Run): void {
+    const requests = requestsInFlight();
+    for (const [earlier, left] of this.#testsLeft) {
+      const goesOn = wakersOf(earlier).length > 0 || requests.some((one) => this.#owners.get(one) === earlier);
+      if (goesOn && left > 1) this.#testsLeft.set(earlier, left - 1);
+      else this.#testsLeft.delete(earlier);
+    }
+    const wakers = [...requests.filter((one) => !this.#older.has(one) && !this.#lateOwnerOf(one)), ...wakersOf(run)];
+    for (const waker of wakers) this.#owners.set(waker, run);
+    if (wakers.length > 0) this.#testsLeft.set(run, TESTS_FOLLOWED);
+    if (this.#testsLeft.size === 0) this.stop();
+    else this.#hook ??= this.#follow();
+  }
+
+  stop(): void {
+    if (!this.#hook) return;
+    this.#hook.disable();
+    this.#hook = undefined;
+    this.#owners = new WeakMap();
+    this.#testsLeft.clear();
+    this.#woken = undefined;
+  }
+
+  #lateOwnerOf(resource: object): Run | undefined {
+    const owner = this.#owners.get(resource);
+    return typeof owner === 'object' ? owner : undefined;
+  }
+
+  #follow(): AsyncHook {
+    this.#depth = 0;
+    return createHook({
+      init: (_id, _type, _trigger, resource) => void this.#owners.set(resource, this.owner() ?? this.#stretch),
+      before: () => {
+        const resource = executionAsyncResource();
+        if (this.#depth++ === 0 && !isPromise(resource)) this.#woken = this.#lateOwnerOf(resource);
+      },
+      after: () => {
+        this.#depth = Math.max(0, this.#depth - 1);
+      },
+    }).enable();
+  }
+}

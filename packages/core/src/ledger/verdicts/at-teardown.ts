@@ -1,0 +1,23 @@
+import type { Facts } from './facts.ts';
+
+/** An unref'd timer that is over this soon holds nothing for long. */
+export const BRIEF_TIMER_MS = 5000;
+
+/** It does not hold the process open, and will not end by itself soon. */
+export function isQuiet({ keepsAlive, timeoutMs }: Pick<Facts, 'keepsAlive' | 'timeoutMs'>): boolean {
+  return !keepsAlive && !(timeoutMs !== undefined && timeoutMs < BRIEF_TIMER_MS);
+}
+
+/**
+ * What a real run's resource is, once the file's teardown is over. A `quiet` one waits for the replays.
+ * `overdueMs` is how long after its run a timeout was due, which does not depend on when it got to fire.
+ */
+export function atTeardown(
+  facts: Facts,
+  overdueMs: number,
+  graceMs: number,
+): 'left-open' | 'fired-late' | 'quiet' | undefined {
+  if (facts.keepsAlive && overdueMs > graceMs) return 'fired-late';
+  if (facts.state === 'closed') return undefined;
+  return facts.keepsAlive ? 'left-open' : isQuiet(facts) ? 'quiet' : undefined;
+}

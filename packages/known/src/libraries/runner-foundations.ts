@@ -1,0 +1,12 @@
+import type { KnownLibrary } from '../library.ts';
+
+export default {
+  name: 'Vite and the worker pools that the runners are built on',
+  tested: 'Vite 8, jest-worker 30 and tinypool 1',
+  role: 'runner',
+  resources: {
+    // Not Vite's module runner, which loads the tests, nor the scripts that a pool's workers start from.
+    usedByTests:
+      /[\\/]node_modules[\\/](vite[\\/]dist[\\/]node[\\/](?!module-runner)|tinypool[\\/]dist[\\/]index|jest-worker[\\/]build[\\/](?!.*(process|thread)Child))/,
+  },
+} satisfies KnownLibrary;

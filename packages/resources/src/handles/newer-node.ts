@@ -1,0 +1,77 @@
+import { pathLabel } from '../files/path-label.ts';
+import { patch } from '../patch.ts';
+import { type ClosableType, opening, trackClass } from './closables.ts';
+
+// What Node 22 to 26 added that opens something by itself, below the functions that are patched.
+
+const UTF8_STREAM: ClosableType<{ fd: number; writing: boolean; destroy(): void }> = {
+  kind: 'fd',
+  className: 'Utf8Stream',
+  fix: 'end() or destroy() it',
+  label([options]) {
+    const { fd, dest } = options as { fd?: unknown; dest?: unknown };
+    const path = fd ?? dest;
+    return typeof path === 'string' ? `file descriptor of ${path}` : undefined;
+  },
+  // It counts as writing while it opens its file.
+  isOpen: ({ fd, writing }) => fd >= 0 || writing,
+  closers: ['end', 'destroy'],
+  release: (stream) => stream.destroy(),
+};
+
+const ZIP_FILE: ClosableType<{ closeSync(): void }> = {
+  kind: 'fd',
+  className: 'ZipFile',
+  fix: 'close() it in a finally block',
+  label: ([path]) => `file descriptor of ${pathLabel(path)}`,
+  closers: ['close', 'closeSync'],
+  release: (archive) => archive.closeSync(),
+};
+
+const BOUND_SOCKET: ClosableType<{ fd(): number; close(): void }> = {
+  kind: 'socket',
+  className: 'BoundSocket',
+  fix: 'close() it, or hand it to a server or a socket',
+  label: () => 'bound, and never used',
+  isOpen(socket) {
+    try {
+      return socket.fd() !== undefined;
+    } catch {
+      // It is closed, or was handed on.
+      return false;
+    }
+  },
+  release: (socket) => socket.close(),
+};
+
+const IN_MEMORY = /^(file:)?:memory:|^file:.*[?&]mode=memory/;
+
+const DATABASE: ClosableType<{ isOpen?: boolean; close(): void }> = {
+  kind: 'database',
+  className: 'DatabaseSync',
+  fix: 'close() it in teardown',
+  label: ([path]) => pathLabel(path) || ':memory:',
+  isOpen: ({ isOpen }) => isOpen === true,
+  closers: ['close', Symbol.dispose],
+  isInMemory: (label) => IN_MEMORY.test(label),
+  release: (database) => database.close(),
+};
+
+/** Node warns that a module is experimental, which is not the user's concern until they load it. */
+function loadQuietly(name: string): object {
+  const { emitWarning } = process;
+  process.emitWarning = () => undefined;
+  try {
+    return process.getBuiltinModule(name) ?? {};
+  } finally {
+    process.emitWarning = emitWarning;
+  }
+}
+
+export function trackNewerNode(): void {
+  trackClass(process.getBuiltinModule('node:fs'), UTF8_STREAM);
+  trackClass(process.getBuiltinModule('node:net'), BOUND_SOCKET);
+  trackClass(loadQuietly('node:sqlite'), DATABASE);
+  const ZipFile = Object.getOwnPropertyDescriptor(process.getBuiltinModule('node:zlib'), 'ZipFile')?.value;
+  if (ZipFile) patch(ZipFile, ['open', 'openSync'], opening(ZIP_FILE));
+}

@@ -12,7 +12,7 @@ export { type WasmMemory, wasmMemories } from './memory/wasm.ts';
 export { growthBetween, type MemoryUse } from './memory/wasm-use.ts';
 export { type AnyFunction, type Call, patch, wrapClass } from './patch.ts';
 export type { Resource, ResourceKind, ResourceState } from './resource.ts';
-export { runningIntervalSources } from './timers/intervals.ts';
+
 export { excuseTimersLike, isExcusedSite, type PendingTimer, pendingTimers } from './timers/pending.ts';
 export { forgetLoneTimers } from './timers/predecessors.ts';
 export { Timer, timerAtWork } from './timers/timer.ts';

@@ -10,6 +10,7 @@ import { judgeKeepers } from './keepers/judge-keepers.ts';
 import { judgeKnownStores } from './keepers/judge-stores.ts';
 import { settledGrowth } from './keepers/settled.ts';
 import type { Keeper } from './measure/keeper.ts';
+import { checkResources } from './outside-heap/check-resources.ts';
 import { screen } from './screen/screen.ts';
 import type { FunnelSettings } from './settings.ts';
 
@@ -20,6 +21,7 @@ import type { FunnelSettings } from './settings.ts';
  * - keepers: the statement says whose the growth is. Unless its cause is known, `prove` tries its limit and expiry.
  * - confirm: more sampled runs tell what else was left from V8's own learning.
  * - explain: one snapshot describes each new cause, and finds the holders that no statement gave away.
+ * - outside the heap: more runs tell a resource or WebAssembly memory left in each run from a pool that is filling.
  *
  * Candidates that could not be replayed are left with a reason in `unchecked`.
  */
@@ -64,7 +66,9 @@ export async function runFunnel(
       inOrder(a.candidate, b.candidate),
     );
     const bySamples = await explainAll(inquiry, casebook, suspects);
-    return leaksIn(casebook, bySamples);
+    const leaks = leaksIn(casebook, bySamples);
+    await checkResources(session, candidates, leaks, settings);
+    return leaks;
   } finally {
     inquiry.scripts.close();
   }

@@ -18,7 +18,10 @@ export interface ReplayResources {
   passEnded(): Promise<Set<TestNode>>;
   shortTimersSettled(limitMs: number): Promise<void>;
   releaseReplayLeftovers(): void;
-  releaseLeftoversOf?(tests: ReadonlySet<TestNode>): void;
+  releaseLeftoversOf(tests: ReadonlySet<TestNode>): void;
+  needsProof(test: TestNode): boolean;
+  wasmGrowthPerRun(test: TestNode): number;
+  abandonReplaysOf(test: TestNode): void;
 }
 
 export interface ReplaySession {

@@ -5,7 +5,7 @@ import { currentEpoch } from '../epoch.ts';
 import { type AnyFunction, type Call, patch, replace } from '../patch.ts';
 import type { ResourceState } from '../resource.ts';
 import { track } from '../tracking.ts';
-import { noteInterval } from './intervals.ts';
+
 import { requestTimer, type TimerRequest } from './lineage.ts';
 import { listAsPending } from './pending.ts';
 import { Timer, type TimerApi } from './timer.ts';
@@ -80,7 +80,7 @@ function setTimer(api: TimerApi, call: Call): unknown {
   if (request?.refused) throw outOfMemory('a timer');
   const handle = call.proceed<NodeTimerHandle>();
   if (request) track(new NodeTimer(request, api, handle), request, handle);
-  if (request && api === 'setInterval') noteInterval(handle, callback as AnyFunction);
+
   return handle;
 }
 

@@ -48,10 +48,8 @@ async function narrowDown(
     unmistakable.push(...kept.filter(isUnmistakable));
     const earlier = kept.filter((suspect) => !isUnmistakable(suspect) && suspect.candidate.unchecked === undefined);
     if (!step) return [...unmistakable, ...(await stillSuspectWhenWarm(session, earlier, group.interval))];
-    const [certain, suspected] = [new Set(candidatesOf(unmistakable)), new Set(candidatesOf(earlier))];
-    const members = replayable(group.members).filter(
-      (one) => !certain.has(one) && (suspected.has(one) || result.leftResources.has(one.test)),
-    );
+    const suspected = new Set(candidatesOf(earlier));
+    const members = replayable(group.members).filter((one) => suspected.has(one));
     if (members.length === 0) break;
     result = await takeStep(session, step, { ...group, members }, earlier, settled);
     onKeepers(result.keepers);

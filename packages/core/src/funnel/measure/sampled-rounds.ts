@@ -1,5 +1,5 @@
 import { type Sample, type Sampling, startSampling } from '@leaktight/heap';
-import type { TestNode } from '@leaktight/model';
+
 import type { Candidate } from '../../replay/candidate.ts';
 import { isLibrarysAllocation } from '../../replay/library-records.ts';
 import { externalBytesInUse } from '../../replay/memory-guard.ts';
@@ -32,7 +32,7 @@ interface RoundsPlan {
 
 export interface RoundsResult {
   suspects: Suspect[];
-  leftResources: Set<TestNode>;
+
   /** The holders that grew by a statement of the project, a dependency or a test tool. */
   keepers: Map<Candidate, Keeper[]>;
 }
@@ -72,9 +72,9 @@ export class SampledPass {
     const { rounds, interval, thorough, earlier, watch, settled } = this.#plan;
     const candidates = [...this.#phases.keys()];
     const leftResources = await session.resources.passEnded();
-    if (!this.#sampling) return { suspects: [], leftResources, keepers: new Map() };
+    if (!this.#sampling) return { suspects: [], keepers: new Map() };
     // Those have a verdict of their own, and would show again in the heap.
-    session.resources.releaseLeftoversOf?.(leftResources);
+    session.resources.releaseLeftoversOf(leftResources);
     if (settled) for (const candidate of candidates) watch?.takeOut(candidate, settled.includes);
     this.#dropAssigned?.();
     await settle(session, thorough);
@@ -103,7 +103,7 @@ export class SampledPass {
         census: Boolean(this.#plan.census),
       };
     });
-    return { suspects, leftResources, keepers };
+    return { suspects, keepers };
   }
 
   stop(): void {

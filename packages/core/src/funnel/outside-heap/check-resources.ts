@@ -1,17 +1,9 @@
-import type { TestNode } from '@leaktight/model';
 import { RUNS_TO_PROVE } from '../../ledger/replays.ts';
 import type { Candidate } from '../../replay/candidate.ts';
 import { type ReplaySession, replayable } from '../../replay/replay-pass.ts';
 import type { HeapLeaks } from '../heap-leak.ts';
 import { repeat } from './repeat.ts';
 import { findWasmLeaks } from './wasm-leaks.ts';
-
-/** What the ledger has seen in the screen's replays. */
-export interface ResourceDoubts {
-  needsProof(test: TestNode): boolean;
-  wasmGrowthPerRun(test: TestNode): number;
-  abandonReplaysOf(test: TestNode): void;
-}
 
 const RAN_OUT_OF_TIME = /still running after|timed out in/;
 
@@ -20,7 +12,7 @@ const RAN_OUT_OF_TIME = /still running after|timed out in/;
  * The ledger keeps the verdicts on resources. Leaks of WebAssembly memory are added to `leaks`.
  */
 export async function checkResources(
-  session: ReplaySession & { resources: ResourceDoubts },
+  session: ReplaySession,
   candidates: Candidate[],
   leaks: HeapLeaks,
   { confirmMs }: { confirmMs: number },

@@ -55,7 +55,7 @@ export async function screen(inquiry: Inquiry, candidates: Candidate[], settled:
         census: false,
         rounds: 0,
         suspects: [],
-        leftResources: new Set(),
+
         keepers,
       });
     for (const group of groups) {

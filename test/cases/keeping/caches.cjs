@@ -85,8 +85,9 @@ exports.sweptOnAdding = (ms) => {
 exports.filteredOnAdding = (ms) => {
   let recent = [];
   return () => {
-    recent = recent.filter(({ at }) => new Date() - at < ms);
-    recent.push({ at: new Date() });
+    const today = new Date();
+    recent = recent.filter(({ at }) => today - at < ms);
+    recent.push({ at: today });
   };
 };
 

@@ -36,3 +36,10 @@ exports.send = (legacy) => {
   if (isLegacy && legacy === undefined) retries.push({});
   isLegacy ||= legacy === true;
 };
+
+const inFlight = new Set();
+exports.checkOut = function checkOut(order) {
+  inFlight.add(order);
+  if (order.total < 0) throw new RangeError('negative total');
+  inFlight.delete(order);
+};

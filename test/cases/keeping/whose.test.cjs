@@ -9,6 +9,10 @@ test('leaks a cart', () => {
 test('leaks a receipt', () => shop.print());
 test('leaks in three runs of four', () => shop.visit());
 
+test('leaks on an error path', () => {
+  expect(() => shop.checkOut({ total: -1 })).toThrow();
+});
+
 const kept = [];
 test('leaks into its own list', () => {
   kept.push({});
@@ -30,7 +34,9 @@ test('leaks a chain beside a double', async () => {
 });
 
 const toClose = new Set();
-const closeAll = () => toClose.forEach((close) => close());
+const closeAll = () => {
+  for (const close of toClose) close();
+};
 afterAll(closeAll);
 test('lists its own clean-up', () => {
   toClose.add(() => {});

@@ -1,10 +1,11 @@
 import { packageOf, scriptPath, whoseCode } from '@leaktight/known';
 import type { AnyNode } from 'acorn';
 import { type Gauge, gaugesOf, rangeDrawnFrom } from './code/gauges.ts';
-import { handOvers, type NamedHolder, removalsFrom, type Store } from './code/holder-uses.ts';
+import { handOvers, type NamedHolder, removalsFrom, type Store, storesTo } from './code/holder-uses.ts';
 import { holderIn, lastName, namedFunctionAround, nameOf, receiverOf, scopeOf, usesOf, waysTo } from './code/names.ts';
 import { type Layer, type ReleasingCall, releasingCallFor } from './code/releasing-call.ts';
-import { isConsumedByTeardown, type Sweeps, sweepsOf } from './code/sweeps.ts';
+import { type SkippedRemoval, skippedRemovalOf } from './code/skipped-removal.ts';
+import { ageChecksOf, isConsumedByTeardown, type Sweeps, sweepsOf } from './code/sweeps.ts';
 import type { Syntax } from './code/syntax.ts';
 import type { KeepingFrame } from './keeping-stack.ts';
 
@@ -17,8 +18,11 @@ export interface HolderCode {
   identity: string[];
   removes: boolean;
   releasingCall: ReleasingCall | undefined;
+  skippedRemoval: SkippedRemoval | undefined;
   gauges: (Gauge & { url: string })[];
   sweeps: Sweeps;
+  /** See `ageChecksOf`. */
+  ageChecks: number[];
   /** The keeping function gives the holder to another, which may trim it. */
   isHandedOver: boolean;
   /** See `rangeDrawnFrom`. */
@@ -128,16 +132,23 @@ export function readHolderCode(keeping: Keeping, syntaxOf: SyntaxOf): HolderCode
   );
   const own = layers.find(({ syntax }) => syntax === holder.syntax) ?? { syntax: holder.syntax, calls: [holder.step] };
   const testFile = layers.findLast(({ url }) => whoseCode(url).whose === 'test')?.syntax;
+  const releasingLayers: [Layer, ...Layer[]] = [own, ...ofPackage.filter((layer) => layer !== own)];
+  const stores = storesTo(holder).flatMap(({ node, replaces }) => (replaces ? [] : node));
+  // Only the project's own code can be given a `finally`.
+  const skippedRemoval = packageOf(holder.url) ? undefined : skippedRemovalOf(holder.syntax, holder.step, removals);
   return {
     name: holder.name,
     url: scriptPath(holder.url),
     identity: identityOf(holder, layers),
     removes: removals.length > 0,
-    releasingCall: releasingCallFor([own, ...ofPackage.filter((layer) => layer !== own)], removals),
+    releasingCall:
+      skippedRemoval && !skippedRemoval.inCallback ? undefined : releasingCallFor(releasingLayers, removals, stores),
+    skippedRemoval,
     gauges: layers.flatMap((layer) =>
       gaugesOf(layer.syntax, stepsIn(layer)).map((gauge) => ({ ...gauge, url: layer.url })),
     ),
     sweeps: removals.length > 0 ? sweepsOf(holder, removing, holder.step) : NO_SWEEPS,
+    ageChecks: ageChecksOf(holder.syntax, removing),
     isHandedOver: handOvers({ ...holder, scope: holder.syntax.functionAround(holder.step) ?? holder.step }).some(
       (call) => call !== holder.step,
     ),

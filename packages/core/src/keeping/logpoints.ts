@@ -7,8 +7,8 @@ export interface Logpoint {
   url: string;
   offset: number;
   expressions: string[];
-  /** It is never given up. */
-  lasts?: boolean;
+  /** How often it may be reached before it is given up. */
+  mostHits?: number;
   reached(values: unknown[], stack: () => KeepingFrame[]): void;
 }
 
@@ -35,11 +35,12 @@ function locationOf({ place, source }: LiveScript, offset: number): object {
 function setAtOnePlace(scripts: LiveScripts, points: [Logpoint, ...Logpoint[]]): () => void {
   const script = scripts.at(points[0].url);
   if (!script) return () => undefined;
+  const mostHits = Math.max(...points.map((point) => point.mostHits ?? MOST_HITS));
   let hits = 0;
   const ids = points.map((point) => {
     receivers.set(++lastId, (values) => {
       point.reached(values, () => captureKeepingStack(receive));
-      if (!point.lasts && ++hits > MOST_HITS * points.length) remove();
+      if (++hits >= mostHits * points.length) remove();
     });
     return lastId;
   });

@@ -2,7 +2,9 @@ import { types } from 'node:util';
 import { entriesIn, type Growth, isCollection, newestValues, objectsById } from '@leaktight/heap';
 import { scriptPath, whoseCode } from '@leaktight/known';
 import { groupBy } from '@leaktight/model';
-import { findStores, type StoreQuery } from '../keepers/find-stores.ts';
+import { soundsReleasing } from '../../keeping/code/releasing-call.ts';
+import type { Inquiry } from '../inquiry.ts';
+import { type FoundStore, findStores, type StoreQuery } from '../keepers/find-stores.ts';
 import { judgeStore, type StoreContext } from '../keepers/judge-stores.ts';
 import type { Kept } from '../keepers/kept.ts';
 import { KEEPERS } from '../limits.ts';
@@ -35,8 +37,8 @@ function scriptsNear({ path, definedAt }: Growth, { keepers }: Measured, { round
     .slice(0, MOST_SCRIPTS);
 }
 
-/** The names at the end of a holder path. A chain's own link says less than the variable that it hangs on. */
-function namesOf({ path: { links } }: Growth): string[] {
+/** The names at the end of a holder path, the likeliest first. A chain's own link says less than the variable that it hangs on. */
+function namesOf({ path: { links }, shape }: Growth): string[] {
   const names = links.flatMap(
     ({ name }) =>
       name
@@ -44,7 +46,17 @@ function namesOf({ path: { links } }: Growth): string[] {
         .match(/#?[\p{L}_$][\w$]*/gu)
         ?.at(-1) ?? [],
   );
-  return [...new Set(names.slice(-2).reverse())];
+  return [...new Set(shape === 'chain' ? names.slice(-2) : names.slice(-2).reverse())];
+}
+
+/** A statement that allocates nothing is in no sample, so its script is found by its text. */
+function scriptsAssigningInto({ scripts }: Inquiry, name: string): string[] {
+  const assignment = new RegExp(`(?<![\\w$])${name.replaceAll('$', '\\$')}\\[[^\\]]+\\]\\s*(\\?\\?|\\|\\|)?=[^=]`);
+  const isWanted = (path: string): boolean => {
+    const { whose, library } = whoseCode(path);
+    return whose === 'project' || (whose === 'dependency' && !library?.keepsForItself);
+  };
+  return scripts.matching(assignment, isWanted).slice(0, MOST_SCRIPTS);
 }
 
 /** For a holder that no statement was found for. It can be followed if it is still the one that the test adds to. */
@@ -91,14 +103,25 @@ export async function judgeGrowth(
   const [scripts, names] = [scriptsNear(growth, measured, suspect), namesOf(growth)];
   const queries: StoreQuery[] =
     growth.holder === 'user' ? names.flatMap((name) => scripts.map((url) => ({ url, name }))) : [];
-  const stores = await findStores(base.inquiry, base.session, candidate, queries);
+  const search = (where: StoreQuery[]): Promise<FoundStore[]> =>
+    findStores(base.inquiry, base.session, candidate, where);
+  const stores = await search(queries);
+  const [name] = names;
+  if (name && queries.length > 0 && growth.shape === 'collection' && !stores.some((store) => store.name === name)) {
+    const further = scriptsAssigningInto(base.inquiry, name).filter((url) => !scripts.includes(url));
+    scripts.push(...further);
+    stores.push(...(await search(further.map((url) => ({ url, name })))));
+  }
   const fits = stores.filter(({ keeper }) =>
     growth.shape === 'chain' ? keeper.store?.replaces : keeper.runs.grew >= 2 || keeper.store?.replaces,
   );
+  // Taking a link out of a chain is an assignment too.
+  const unlinks = ({ keeper }: FoundStore): boolean => soundsReleasing(keeper.frames[0]?.functionName ?? '');
   const [found] = fits.sort(
     (a, b) =>
       Number(b.keeper.runs.grew >= 2) - Number(a.keeper.runs.grew >= 2) ||
-      names.indexOf(a.name) - names.indexOf(b.name),
+      names.indexOf(a.name) - names.indexOf(b.name) ||
+      Number(unlinks(a)) - Number(unlinks(b)),
   );
   const isWrittenTo =
     growth.shape === 'collection' &&

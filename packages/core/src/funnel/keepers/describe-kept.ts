@@ -11,6 +11,8 @@ import { projectRoot } from '../../options/current.ts';
 import type { Kept } from './kept.ts';
 
 const SHOWN_FRAMES = 4;
+/** A snapshot has no text for a slice, or for a string that was joined. */
+const UNREAD_STRING = /^"…?"$/;
 
 const WHOSE = {
   'test-code': 'the test\'s own code keeps it; "test-code" in "levels" lowers all such leaks',
@@ -84,7 +86,7 @@ export function describeKept(kept: Kept, proved: ProvedCause | undefined): Obser
     ...(kind in WHOSE && { keptBy: kind as keyof typeof WHOSE }),
     ...(cause && { causes: [cause] }),
     ...(proof.outcome === 'doubt' && { uncertain: true }),
-    preview: base.preview && base.preview !== '""' ? base.preview : keeper.entry.preview || undefined,
+    preview: base.preview && !UNREAD_STRING.test(base.preview) ? base.preview : keeper.entry.preview || undefined,
     fix: knownFixFor(base.path, [...keptAt, ...base.stack]) ?? ownFix,
     notes: notes.length > 0 ? notes : undefined,
   };

@@ -122,7 +122,7 @@ export async function findStores(
   return stores.flatMap(({ name, store, sightings, url, offset, expressions }) =>
     [...sightings.values()].flatMap((sighting) => {
       const keeper = keeperFrom(store, sighting, run);
-      return keeper ? { name, keeper, point: { url, offset, expressions, lasts: true } } : [];
+      return keeper ? { name, keeper, point: { url, offset, expressions, mostHits: Number.POSITIVE_INFINITY } } : [];
     }),
   );
 }

@@ -23,7 +23,10 @@ export async function judgeStore({ casebook, ...context }: StoreContext, { keepe
   const replaces = keeper.store?.replaces ?? false;
   const isMeasured = keeper.runs.grew >= 2;
   let holder: unknown = keeper.holder.deref();
-  const points = replaces && isMeasured ? [{ ...point, reached: ([latest]: unknown[]) => void (holder = latest) }] : [];
+  const reached = ([latest]: unknown[]): void => {
+    holder = latest;
+  };
+  const points = replaces && isMeasured ? [{ ...point, reached }] : [];
   return withLogpoints({ scripts: context.inquiry.scripts, realm: context.session.realm }, points, async () => {
     const trial = { ...context, ...examined, isMeasured, holder: () => (replaces ? undefined : (holder as object)) };
     if (points.length > 0) await runCounted({ ...trial, logs: [] });

@@ -1,20 +1,28 @@
 import type { HolderCode } from '../../keeping/holder-code.ts';
 import type { Candidate } from '../../replay/candidate.ts';
 import { KEEPERS, SOAK } from '../limits.ts';
-import type { Expiry } from './expiry.ts';
 
 type Code = Pick<HolderCode, 'sweeps' | 'range' | 'removes' | 'releasingCall'>;
 
-/** Why a holder whose entries stayed may expire them all the same. `expiry` is missing where time could not be moved. */
+/** What came of showing a holder's code a later time. */
+export interface AgeTrial {
+  /** The clocks could be moved, and are the ones that the test uses. */
+  movedClocks: boolean;
+  /** A sweep of the holder looked at the time. */
+  checkedAge: boolean;
+  /** The holder's code was told the later time. It is not where it saved a clock function earlier. */
+  readClock: boolean;
+}
+
+/** Why a holder whose entries stayed may expire them all the same. */
 export function doubtAboutExpiry(
   code: Code | undefined,
-  expiry: Expiry | undefined,
-  hasFakeTimers: boolean,
+  { movedClocks, checkedAge, readClock }: AgeTrial,
 ): string | undefined {
   if (!code) return undefined;
   const { byTimer, onAdding, onReading } = code.sweeps;
   if (onReading && !onAdding) return 'its code drops old entries when it is read, which this test does not do';
-  const isUntried = !expiry || hasFakeTimers ? byTimer || onAdding : onAdding && !expiry.readClock;
+  const isUntried = (byTimer && !movedClocks) || (onAdding && checkedAge && !(movedClocks && readClock));
   return isUntried ? 'its code drops old entries, which could not be tried here' : undefined;
 }
 

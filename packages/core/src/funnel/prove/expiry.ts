@@ -8,9 +8,7 @@ import { type HolderTrial, runProbe } from './holder-trial.ts';
 
 export interface Expiry {
   expires: boolean;
-  /** What the holder's code was shown of the later time. */
   firedTimer: boolean;
-  readClock: boolean;
 }
 
 /** Only timers that could remove from the holder: the others have verdicts of their own. */
@@ -47,7 +45,7 @@ function fire(timer: PendingTimer): void {
 
 /** Moves the clocks on in steps, lets the holder's timers fire, runs the test, and sees whether the replays' entries go. */
 export async function tryExpiry(trial: HolderTrial, clocks: ShiftedClocks): Promise<Expiry> {
-  const { log, inquiry, code, keeper } = trial;
+  const { log, inquiry, code } = trial;
   const [sizeBefore, added] = [log.size(), log.grew * log.perRun];
   const hasExpired = (): boolean =>
     sizeBefore + log.perRun - log.size() >= KEEPERS.expiredShare * Math.min(added, sizeBefore);
@@ -72,9 +70,5 @@ export async function tryExpiry(trial: HolderTrial, clocks: ShiftedClocks): Prom
     if (expires || !passed) break;
   }
   if (expires) for (const timer of fired) excuseTimersLike(timer);
-  return {
-    expires,
-    firedTimer: fired.length > 0,
-    readClock: keeper.frames.some(({ url }) => clocks.readers.has(scriptPath(url))),
-  };
+  return { expires, firedTimer: fired.length > 0 };
 }

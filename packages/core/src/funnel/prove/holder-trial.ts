@@ -25,7 +25,7 @@ export interface HolderTrial {
 
 export type Proof =
   /** `exhausted`: the test could not run again once the holder had taken all there was. */
-  | { outcome: 'leak'; passedItsLimit?: boolean; exhausted?: string }
+  | { outcome: 'leak'; passedItsLimit?: boolean; outlivedItsSweep?: boolean; exhausted?: string }
   /** `ofHolder`: it is so whichever test adds to the holder. */
   | { outcome: 'harmless'; why: string; ofHolder: boolean }
   | { outcome: 'doubt' | 'unchecked'; why: string };

@@ -1,3 +1,5 @@
+import { scriptPath } from '@leaktight/known';
+import { withLogpoints } from '../../keeping/logpoints.ts';
 import { ShiftedClocks } from '../../keeping/shifted-clocks.ts';
 import { NO_TIME } from '../inquiry.ts';
 import { SOAK } from '../limits.ts';
@@ -21,15 +23,27 @@ export function proofOfDropout({
 /** Tries, in turn, each way in which a growing holder can be harmless. What is left is a leak. */
 export async function prove(trial: HolderTrial): Promise<Proof> {
   const clocks = trial.inquiry.mayAlter && trial.isMeasured ? new ShiftedClocks(trial.session.realm) : undefined;
+  let checkedAge = false;
+  const { url = '', ageChecks = [] } = trial.code ?? {};
+  const reached = (): void => {
+    checkedAge = true;
+  };
+  const points = ageChecks.map((offset) => ({ url, offset, expressions: [], mostHits: 1, reached }));
   try {
-    const proof = await tryEachWay(trial, clocks);
+    const proof = await withLogpoints({ scripts: trial.inquiry.scripts, realm: trial.session.realm }, points, () =>
+      tryEachWay(trial, clocks, () => checkedAge),
+    );
     return trial.candidate.unchecked === undefined ? proof : proofOfDropout(trial);
   } finally {
     clocks?.lift();
   }
 }
 
-async function tryEachWay(trial: HolderTrial, clocks: ShiftedClocks | undefined): Promise<Proof> {
+async function tryEachWay(
+  trial: HolderTrial,
+  clocks: ShiftedClocks | undefined,
+  hasCheckedAge: () => boolean,
+): Promise<Proof> {
   const { code, log, keeper, candidate } = trial;
   const limits = await findLimits(trial);
   if (trial.isMeasured && !(await runOn(trial, 0))) return { outcome: 'unchecked', why: NO_TIME };
@@ -45,9 +59,14 @@ async function tryEachWay(trial: HolderTrial, clocks: ShiftedClocks | undefined)
     passedItsLimit ||= code?.removes === true;
   }
   if (code?.isHandedOver && (await stopsAtSomeSize(trial))) return harmless('another function trims it');
-  const doubt = doubtAboutExpiry(code, expiry, keeper.hasFakeTimers);
-  if (doubt) return { outcome: 'doubt', why: doubt };
-  if (!trial.isMeasured) return { outcome: 'leak' };
+  const verdict = (): Proof => {
+    const movedClocks = expiry !== undefined && !keeper.hasFakeTimers;
+    const readClock = keeper.frames.some(({ url }) => clocks?.readers.has(scriptPath(url)));
+    const doubt = doubtAboutExpiry(code, { movedClocks, checkedAge: hasCheckedAge(), readClock });
+    const outlivedItsSweep = (hasCheckedAge() && readClock) || Boolean(expiry?.firedTimer && code?.sweeps.byTimer);
+    return doubt ? { outcome: 'doubt', why: doubt } : { outcome: 'leak', passedItsLimit, outlivedItsSweep };
+  };
+  if (!trial.isMeasured || verdict().outcome === 'doubt') return verdict();
   if (!code?.range) clocks?.lift();
 
   const required = trial.soak === 'done' ? 0 : runsRequired(code, keeper.holderType) - log.total;
@@ -59,5 +78,5 @@ async function tryEachWay(trial: HolderTrial, clocks: ShiftedClocks | undefined)
   }
   const optional = SOAK.runs - log.total;
   if (trial.soak === 'if-quick' && trial.inquiry.canAffordSoak(candidate, optional)) await runOn(trial, optional);
-  return log.hasStopped ? harmless('it stopped growing', false) : { outcome: 'leak', passedItsLimit };
+  return log.hasStopped ? harmless('it stopped growing', false) : verdict();
 }

@@ -25,6 +25,8 @@ function rankOf(name: string): number {
   return rank < 0 ? RELEASING_WORDS.length : rank;
 }
 
+export const soundsReleasing = (name: string): boolean => rankOf(name) < RELEASING_WORDS.length;
+
 /** The function whose result this one is. */
 function returnerOf(syntax: Syntax, node: FunctionNode): FunctionNode | undefined {
   const outer = syntax.functionAround(node);
@@ -77,6 +79,7 @@ function publicWaysTo({ syntax, calls }: Layer, removals: AnyNode[]): string[] {
 export function releasingCallFor(
   [inner, ...outer]: [Layer, ...Layer[]],
   removals: AnyNode[],
+  stores: AnyNode[],
 ): ReleasingCall | undefined {
   const { syntax, calls } = inner;
   const names = removals
@@ -89,7 +92,12 @@ export function releasingCallFor(
     const returnedBy = returner && !holdsAny(around, calls) && holdsAny(returner, calls) && nameOf(syntax, returner);
     if (returnedBy) return { returnedBy };
   }
-  let ways = publicWaysTo(inner, removals);
+  // A function that adds to the holder removes only what it added, or makes room for that.
+  const addsToo = (removal: AnyNode): boolean => holdsAny(namedFunctionAround(syntax, removal), stores);
+  let ways = publicWaysTo(
+    inner,
+    removals.filter((removal) => !addsToo(removal)),
+  );
   for (const layer of outer) {
     const further = publicWaysTo(layer, usesOf(layer.syntax, new Set(ways)));
     if (further.length > 0) ways = further;

@@ -26,13 +26,30 @@ function visitsMany(syntax: Syntax, removal: AnyNode): boolean {
   return syntax.ancestorsOf(removal).some(isLoop) || /\.(filter|splice|slice|clear)\(/.test(syntax.textOf(removal));
 }
 
-/** `removing` is every removal from the holder, and every call that leads to one. */
-export function sweepsOf({ syntax, ...holder }: NamedHolder, removing: AnyNode[], store: AnyNode | undefined): Sweeps {
-  const byAge = removing.filter((step) => {
-    const around = namedFunctionAround(syntax, step) ?? syntax.functionAround(step);
+const functionOf = (syntax: Syntax, step: AnyNode): AnyNode | undefined =>
+  namedFunctionAround(syntax, step) ?? syntax.functionAround(step);
+
+function removalsByAge(syntax: Syntax, removing: AnyNode[]): AnyNode[] {
+  return removing.filter((step) => {
+    const around = functionOf(syntax, step);
     return around && READS_CLOCK.test(syntax.textOf(around)) && visitsMany(syntax, step);
   });
-  const ways = waysTo(syntax, byAge);
+}
+
+/** The offsets at which a sweep looks at the time. One that never gets there is switched off for this holder. */
+export function ageChecksOf(syntax: Syntax, removing: AnyNode[]): number[] {
+  const sweepers = new Set(removalsByAge(syntax, removing).map((step) => functionOf(syntax, step)));
+  const uses = [...sweepers].flatMap((sweeper) => [
+    ...syntax.all('Identifier', sweeper),
+    ...syntax.all('MemberExpression', sweeper),
+  ]);
+  const ofTime = uses.filter((use) => /^(Date|now|hrtime|uptime)$/i.test(lastName(use) ?? ''));
+  return [...new Set(ofTime.map((use) => syntax.stopBefore(use)))];
+}
+
+/** `removing` is every removal from the holder, and every call that leads to one. */
+export function sweepsOf({ syntax, ...holder }: NamedHolder, removing: AnyNode[], store: AnyNode | undefined): Sweeps {
+  const ways = waysTo(syntax, removalsByAge(syntax, removing));
   const sweepsToo = (use: AnyNode): boolean => holdsAny(syntax.functionAround(use), ways);
   return {
     byTimer: callsNamed(syntax, /^set(Timeout|Interval)$/).some((timer) => holdsAny(timer, removing)),

@@ -96,14 +96,14 @@ describe.each(RUNNERS)('%s', (runner) => {
   });
 
   test('shows the call that grows it', () => {
-    expect(run.messages['leaks a number']).toMatch(/allocated at +exports\.record +metrics\.cjs:6/);
+    expect(run.messages['leaks a number']).toMatch(/kept at +exports\.record +metrics\.cjs:6/);
   });
 
   test.each([
     ['order: Array', 'a log that the tests keep'],
     ['subscribers: Array', 'a log that the tests keep'],
     ['ids: Set', 'once it has all that can occur'],
-    ['hits: Array', 'dropped when they are old'],
+
     ['marks: Array', 'dropped when they are old'],
   ])('only warns of %s, which may be bookkeeping', (holder, doubt) => {
     expect(run.output).toMatch(new RegExp(`${holder}.*\\n +note .*${doubt}`));

@@ -96,7 +96,7 @@ describe.each(RUNNERS)('%s', (runner) => {
   test('says what leaked, where it was made and who holds it', () => {
     const message = run.messages['leaks an object'];
     expect(message).toMatch(/\+ 1 Order/);
-    expect(message).toMatch(/allocated at +handleOrder +orders\.cjs:3/);
+    expect(message).toMatch(/kept at +(exports\.)?handleOrder +orders\.cjs:4/);
     expect(message).toMatch(/openOrders: Array +← grows by 1 a run/);
     expect(message).toContain('id: 7');
   });

@@ -21,16 +21,6 @@ test('fills a capped list from the same function', () => { remember('b'); });
 test('leaks by itself', () => { own.push({}); });
 `;
 
-const swept = `
-const sessions = new Map();
-const history = [];
-let beats = 0;
-setInterval(() => sessions.clear(), 60000).unref();
-setInterval(() => { beats += history.length; }, 60000).unref();
-test('fills a map that an interval empties', () => { sessions.set(sessions.size, {}); });
-test('leaks into a list that an interval only reads', () => { history.push({}); });
-`;
-
 describe.each(RUNNERS)('%s', (runner) => {
   test('one suspect settles the others that add to the same holder, and no more', async () => {
     const project = new Project({ 'library.cjs': library, 'a.test.cjs': slowTests });
@@ -42,21 +32,15 @@ describe.each(RUNNERS)('%s', (runner) => {
     expect(new Set(messages.map((message) => message.match(/accept \w{8}/)[0])).size).toBe(1);
   });
 
-  test('suspects for which there is no time are listed as unchecked', async () => {
+  test('suspects for which there is no time are listed as unchecked, and never fail', async () => {
     const project = new Project({
       'leaktight.config.json': '{ "confirmMs": 1 }',
-      'a.test.cjs': `const a = [], b = [];
-        test('leaks', () => { a.push({}); });
-        test('is not reached', () => { b.push([]); });`,
+      'a.test.cjs': `const seen = new Map();
+        let next = 0;
+        test('has keys that come round again', () => { seen.set(next++ % 300, {}); });`,
     });
     const run = await project.run(runner);
-    expectVerdictsByTitle(run, 2);
-    expect(run.output).toContain('"is not reached": it may leak, but "confirmMs" left no time');
-  });
-
-  test('a holder that an interval empties is only a warning', async () => {
-    const run = await new Project({ 'a.test.cjs': swept }).run(runner);
-    expectVerdictsByTitle(run, 2);
-    expect(run.output).toContain('a running interval seems to empty this holder');
+    expectVerdictsByTitle(run, 1);
+    expect(run.output).toContain('it may leak, but "confirmMs" left no time');
   });
 });

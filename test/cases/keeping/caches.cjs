@@ -110,3 +110,9 @@ exports.ExpiresOnItsOwnKey = class {
     this.entries.set(key, { value, until: Date.now() + 60_000 });
   }
 };
+
+exports.readByInterval = (ms) => {
+  const history = [];
+  setInterval(() => history.length, ms).unref();
+  return (_key, value) => history.push(value);
+};

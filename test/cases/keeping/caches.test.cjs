@@ -17,6 +17,7 @@ fills('entries that each have a timer', caches.timerForEach(600_000));
 fills('entries that an interval sweeps', caches.sweptByInterval(3_600_000));
 fills('entries that adding sweeps', caches.sweptOnAdding(600_000));
 fills('entries that adding filters', caches.filteredOnAdding(600_000));
+fills('leaks into a list that an interval only reads', caches.readByInterval(60_000));
 fills('leaks though it sweeps', caches.brokenExpiry(1000));
 
 const lazy = new caches.ExpiresOnItsOwnKey();

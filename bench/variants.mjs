@@ -6,7 +6,7 @@ const memwatchSetup = join(benchDir, 'fixtures/memwatch-setup.cjs');
 function leaktight(title, env = {}) {
   return {
     title,
-    env: { LEAKTIGHT_TRACE: 'cost', ...env },
+    env: { LEAKTIGHT_TRACE: 'replay,heap', ...env },
     isChecked: true,
     vitest: (config) => ({ ...config, setupFiles: ['leaktight/vitest', ...(config.setupFiles ?? [])] }),
     jest: (config) => ({

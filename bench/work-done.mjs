@@ -11,7 +11,7 @@ function storedEntries(outputDir) {
     .map((line) => JSON.parse(line));
 }
 
-/** How much checking a run did, from its `cost` trace and its stored findings. */
+/** How much checking a run did, from its trace and its stored findings. */
 export function workDone(output, outputDir) {
   const entries = storedEntries(outputDir);
   if (entries.length === 0) throw new Error('leaktight stored no results, so it did not run');
@@ -19,8 +19,8 @@ export function workDone(output, outputDir) {
   if (fault) throw new Error(fault.message);
   const tests = entries.filter(({ subject }) => subject?.scope === 'test');
   return {
-    replays: sum(Array.from(output.matchAll(/\[cost [^\]]*\] replays: (\d+)/g), (match) => Number(match[1]))),
-    snapshots: output.match(/\[cost [^\]]*\] snapshot/g)?.length ?? 0,
+    replays: sum(Array.from(output.matchAll(/\] in all: (\d+) replays/g), (match) => Number(match[1]))),
+    snapshots: output.match(/\] snapshot (taken|discarded)/g)?.length ?? 0,
     unchecked: tests.filter(({ type, heap }) => type === 'unchecked' || (type === 'checked' && !heap)).length,
     remembered: tests.filter(({ remembered }) => remembered).length,
   };

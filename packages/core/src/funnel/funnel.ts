@@ -13,6 +13,7 @@ import type { Keeper } from './measure/keeper.ts';
 import { checkResources } from './outside-heap/check-resources.ts';
 import { screen } from './screen/screen.ts';
 import type { FunnelSettings } from './settings.ts';
+import { traceReplay } from './trace.ts';
 
 /**
  * Finds the tests that leak memory. Each step costs more than the last, and gets only what that left open:
@@ -71,5 +72,7 @@ export async function runFunnel(
     return leaks;
   } finally {
     inquiry.scripts.close();
+    const replays = candidates.reduce((sum, { runs = 0 }) => sum + runs, 0);
+    traceReplay('in all: %d replays of %d tests', replays, candidates.length);
   }
 }

@@ -1,5 +1,6 @@
 import { Session } from 'node:inspector';
 import { setImmediate } from 'node:timers';
+import { traceOf } from '@leaktight/platform';
 import { cacheLineEnds } from '../snapshot/line-ends.ts';
 
 /*
@@ -75,6 +76,7 @@ export function startTracking(): void {
 /** Ends the timer and keeps the ids. V8 takes a snapshot whether or not anyone wants it. */
 export function stopTracking(onChunk?: (chunk: Buffer) => void): void {
   tracking = false;
+  if (!onChunk) traceOf('heap').print('snapshot discarded, to end the tracking of ids');
   cacheLineEnds();
   const event = 'HeapProfiler.addHeapSnapshotChunk';
   const listener = ({ params }: { params: { chunk: string } }) => onChunk?.(Buffer.from(params.chunk));

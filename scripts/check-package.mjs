@@ -1,14 +1,27 @@
-// Checks the tarball that users would get. Run it through npm, which puts the two tools on the PATH.
+// Checks the tarball that users would get. Run it through npm, which puts the tools on the PATH.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from './bundle.mjs';
 
 /** Vitest itself cannot be required. */
 const ESM_ONLY = ['./vitest', './vitest/fixture'];
 
-const folder = mkdtempSync(join(tmpdir(), 'leaktight-package-'));
+const TSC_FLAGS = '--noEmit --strict --skipLibCheck --module nodenext --target es2022 --lib esnext --types node';
+
+/** Installs the tarball beside a program that was written for the last release, and returns the program's path. */
+function programBeside(tarball, folder) {
+  const installed = join(folder, 'node_modules/leaktight');
+  mkdirSync(installed, { recursive: true });
+  execFileSync('tar', ['-xzf', tarball, '-C', installed, '--strip-components=1']);
+  writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
+  copyFileSync(join(root, 'test/cases/release/program.ts'), join(folder, 'program.ts'));
+  return join(folder, 'program.ts');
+}
+
+// Inside the repository, where the program finds the runners' types.
+mkdirSync(join(root, '.scratch'), { recursive: true });
+const folder = mkdtempSync(join(root, '.scratch/package-'));
 try {
   execFileSync('npm', ['pack', '--loglevel=warn', '--pack-destination', folder], { cwd: root, stdio: 'inherit' });
   const tarball = join(folder, readdirSync(folder)[0]);
@@ -18,6 +31,7 @@ try {
     // TypeScript's `node10` resolution ignores `exports`, so it finds no entry point but the main one.
     [...attw, '--profile=node16', '--exclude-entrypoints', ...ESM_ONLY],
     [...attw, '--profile=esm-only', '--entrypoints', ...ESM_ONLY],
+    ['tsc', ...TSC_FLAGS.split(' '), programBeside(tarball, folder)],
   ];
   for (const [tool, ...args] of checks) {
     const { status, error } = spawnSync(tool, args, { cwd: root, stdio: 'inherit' });

@@ -30,7 +30,7 @@ test('leaks accepted under Vitest stay accepted under Jest after their lines mov
   });
   const first = await project.vitest();
   expect(first.statuses).toEqual({ places: 'failed', polls: 'failed' });
-  expect(first.output + (await project.cli(['report', '--json'])).output).not.toContain('secret-0');
+  expect(first.output + (await project.cli(['report', '--format=json'])).output).not.toContain('secret-0');
   await project.cli(['accept']);
   expect(acceptedOf(project)).toEqual(['heap: Order', 'timer: Timeout']);
 

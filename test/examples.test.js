@@ -5,7 +5,7 @@ import { expectVerdictsByTitle } from './support/verdicts.js';
 test('examples/vitest', async () => {
   const run = await example('vitest').vitest();
   expectVerdictsByTitle(run, 2);
-  expect(run.tests[0].message).toMatch(/\+ 1 Order.*placeOrder +orders\.js:15.*inFlight: Set/s);
+  expect(run.tests[0].message).toMatch(/\+ 1 Order.*kept at +placeOrder +orders\.js:17.*inFlight: Set/s);
   expect(run.stderr).toContain('leaktight: 2 of 2 tests checked, 1 leak\n');
 });
 

@@ -9,7 +9,7 @@ const files = {
   'sessions.cjs': `const sessions = [];
     exports.logIn = (user) => { sessions.push({ user, password: '${SECRET}' }); };`,
   'a.test.cjs': `test('leaks a session', () => { require('./sessions.cjs').logIn('guest'); });
-    test('leaks a timer for db://me:${SECRET}@localhost', () => { setInterval(() => {}, 60_000); });`,
+    test('leaks a timer for db://me:${SECRET}@localhost', () => { setInterval(() => {}, 60_000).unref(); });`,
 };
 
 const storedText = (project) =>

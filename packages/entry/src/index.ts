@@ -1,4 +1,4 @@
-import type { AllocHook, Options, SweepOptions, SweepResult } from '@leaktight/core';
+import type { Options as AllOptions, AllocHook, SweepOptions, SweepResult } from '@leaktight/core';
 import { loadRuntime } from './load-runtime.ts';
 
 export type {
@@ -7,7 +7,6 @@ export type {
   ClassCount,
   HeapState,
   LeakFilter,
-  Options,
   Rule,
   StateDifference,
   SweepOptions,
@@ -18,6 +17,11 @@ export type { Destination, ReportTarget, TraceChannel, Tracer, TraceSettings } f
 export type { Report, ReportHook, ReportHookHandle } from '@leaktight/report';
 export type { AllocKind } from '@leaktight/resources';
 export { checkpoint, diff, LeakChecker, leakChecker } from './scope.ts';
+
+/** Optional, so that an object which had every option of version 0.1 is still `Options`. */
+type LaterOption = 'allowReplay' | 'remember' | 'deferHeap' | 'minChecked' | 'maskSecrets';
+
+export interface Options extends Omit<AllOptions, LaterOption>, Partial<Pick<AllOptions, LaterOption>> {}
 
 loadRuntime();
 

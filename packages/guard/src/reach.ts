@@ -20,6 +20,8 @@ export class Refusal extends Error {
 }
 
 const DEPTH = 100;
+/** Enough to get past the guard's own frames and Node's. */
+const SHALLOW_DEPTH = 24;
 const isRunnersWork = anyKnown((library) => library.ownWork);
 
 /** Who is calling. Nobody, when it is the runner at its own work. */
@@ -36,4 +38,15 @@ export function callersFrames(): RawFrame[] | undefined {
     frames.push({ functionName, url, line: site.getLineNumber() ?? 0, column: site.getColumnNumber() ?? 0 });
   }
   return frames;
+}
+
+const isRelay = anyKnown((library) => library.relays);
+
+/** Whether the running call of node:fs is the runner's, or that of a compiler which the runner called. */
+export function isRunnerReading(): boolean {
+  const urls = (depth: number): string[] =>
+    callSites(depth, isRunnerReading).flatMap((site) => site.getFileName() ?? []);
+  const [own, ...callers] = urls(SHALLOW_DEPTH);
+  const caller = callers.find((url) => url !== own && originOf(url) !== 'node' && !isRelay(url));
+  return (caller !== undefined && originOf(caller) === 'runner') || callersFrames() === undefined;
 }

@@ -23,6 +23,8 @@ export class Watch {
   constructor(
     readonly refuses: boolean,
     readonly overseer: Overseer,
+    /** Is told the absolute path of each file that is opened for reading. */
+    readonly onRead?: (path: string) => void,
   ) {}
 
   #outer: Watch | undefined;

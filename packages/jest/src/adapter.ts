@@ -32,7 +32,6 @@ export class JestAdapter {
   }
 
   environmentReady(): void {
-    this.#sources.stopLooking();
     const { collectCoverage, coverageProvider } = this.#file.globalConfig;
     if (collectCoverage && coverageProvider === 'v8') this.#v8Coverage = new V8Coverage();
     this.#awaitsSetup = true;
@@ -61,6 +60,7 @@ export class JestAdapter {
   #handle(event: Circus.Event, state: Circus.State): void | Promise<void> {
     try {
       if (event.name === 'setup') return this.#setUp(event, state);
+      if (event.name === 'run_start') this.#sources.stopLooking();
       const internals = this.#uninitialized;
       if (internals && event.name !== 'include_test_location_in_result' && event.name !== 'error') {
         this.#uninitialized = undefined;

@@ -54,6 +54,7 @@ export class CircusRun {
       realm: this.#realm,
       isolated: true,
       loadedModules: () => sources.paths(),
+      runnerConfig: [file.projectConfig, file.globalConfig.collectCoverage, file.globalConfig.testTimeout],
       beforeAll: globals.beforeAll,
     });
     this.#replayer = new JestReplayer(file, state, globals.expect, internals, this.#check);

@@ -1,29 +1,55 @@
+type Sources = Map<string, unknown>;
+
+/** Whichever of these Jest calls first gives the Map away. */
+const WATCHED = ['get', 'clear'] as const;
+
 /**
- * Finds the Map in which Jest keeps the text of every module that a test file loads. It outlasts `resetModules`.
- * Jest makes it between constructing the environment and setting it up, with the test file as its first entry.
+ * Finds the Map in which Jest keeps the text of every module that a test file loads. Jest makes it with the test file
+ * as its first entry, and newer versions empty it at `resetModules`.
  */
 export class SourceCache {
-  #sources: Map<string, unknown> | undefined;
-  readonly stopLooking: () => void;
+  #sources: Sources | undefined;
+  readonly #cleared = new Set<string>();
+  readonly #restores: (() => void)[] = [];
 
   constructor(testPath: string) {
     const maps = Map.prototype;
-    const { set } = maps;
-    const cache = this;
-    function watchedSet(this: Map<string, unknown>, key: string, value: unknown): Map<string, unknown> {
-      if (key === testPath && typeof value === 'string' && this.size === 0) {
-        cache.#sources = this;
-        cache.stopLooking();
-      }
-      return set.call(this, key, value);
-    }
-    Reflect.set(maps, 'set', watchedSet);
-    this.stopLooking = () => {
-      if (maps.set === watchedSet) maps.set = set;
+    const { get } = maps;
+    const consider = (map: Sources): void => {
+      const text = get.call(map, testPath);
+      // A cache of real paths has the same keys.
+      if (typeof text === 'string' && text !== testPath && map.keys().next().value === testPath) this.#found(map);
     };
+    for (const name of WATCHED) {
+      const original = maps[name];
+      function watched(this: Sources, key?: string): unknown {
+        if (name === 'clear' || key === testPath) consider(this);
+        return original.call(this, key);
+      }
+      Reflect.set(maps, name, watched);
+      this.#restores.push(() => maps[name] === watched && Reflect.set(maps, name, original));
+    }
+  }
+
+  stopLooking(): void {
+    for (const restore of this.#restores.splice(0)) restore();
   }
 
   paths(): string[] | undefined {
-    return this.#sources && [...this.#sources.keys()];
+    return this.#sources && [...new Set([...this.#cleared, ...this.#sources.keys()])];
+  }
+
+  #found(sources: Sources): void {
+    this.stopLooking();
+    this.#sources = sources;
+    const cleared = this.#cleared;
+    const noteAll = (): void => {
+      for (const path of sources.keys()) cleared.add(path);
+    };
+    noteAll();
+    sources.clear = () => {
+      noteAll();
+      Map.prototype.clear.call(sources);
+    };
   }
 }

@@ -1,7 +1,7 @@
 import { FileCheck } from '@leaktight/core';
 import { writeNotice } from '@leaktight/platform';
 import { FileRun } from './file-run.ts';
-import { isIsolated, loadedModules } from './private-api/loaded-modules.ts';
+import { compiledCode, isIsolated, lastingConfig, loadedModules } from './private-api/loaded-modules.ts';
 import { override } from './private-api/override.ts';
 import { missingFromApi, missingFromRunner, type Runner, type VitestApi, workerStateOf } from './private-api/shapes.ts';
 
@@ -37,7 +37,12 @@ function beginFile(api: VitestApi, file: string): void {
   const { realm, beforeAll } = api;
   const worker = workerStateOf(api);
   const { root, name: project } = worker.config;
-  const modules = { isolated: isIsolated(worker), loadedModules: () => loadedModules(worker) };
+  const modules = {
+    isolated: isIsolated(worker),
+    loadedModules: () => loadedModules(worker),
+    compiledCode: () => compiledCode(worker),
+    runnerConfig: lastingConfig(worker),
+  };
   const check = new FileCheck({ runner: 'vitest', file, root, project, realm, beforeAll, ...modules });
   collecting.set(api.realm, { file, check });
 }

@@ -39,7 +39,9 @@ export function checkHeap(
     ),
   ];
   const needsOwnSizes = budget.bytes !== undefined || rules.some((rule) => 'maxBytes' in rule);
-  const isGuarded = !matchesFile(allowReplay, file.path);
+  // The clocks and holders are the whole file's, so one unguarded test could carry a change to them outside.
+  const isGuarded =
+    !matchesFile(allowReplay, file.path) && !candidates.some(({ test }) => file.exemptions.mayReachOutside(test));
   const fileSettings: FileSettings = {
     path: file.path,
     mayAlter: file.description.isolated === true && replayAt === 'after-teardown' && isGuarded,

@@ -8,6 +8,7 @@ import { withoutDuplicates } from '../funnel/without-duplicates.ts';
 import { FileResources } from '../ledger/file-resources.ts';
 import { currentOptions, projectRoot, resetConfigured, setProjectRoot } from '../options/current.ts';
 import { matchesFile } from '../options/globs.ts';
+import { FileMemory, mayRemember } from '../remember/file-memory.ts';
 import type { Candidate } from '../replay/candidate.ts';
 import { replayDeadline } from '../replay/deadline.ts';
 import { withReplaySession } from '../replay/open-session.ts';
@@ -36,6 +37,7 @@ export class FileCheck {
   readonly #outcome: FileOutcome;
   readonly #resources: FileResources;
   readonly #guard: FileGuard;
+  readonly #memory: FileMemory | undefined;
   readonly #measurements = new Map<TestNode, TestMeasurement>();
   /** The tests that passed, in the order they ended. */
   readonly #passed = new Map<TestNode, Candidate>();
@@ -52,7 +54,9 @@ export class FileCheck {
     this.#file = new RunningFile(description, portablePath(description.file, projectRoot()));
     this.#outcome = new FileOutcome(description, this.#file);
     this.#resources = new FileResources(description.realm);
-    this.#guard = untracked(() => new FileGuard(description.realm, this.#file, this.#resources));
+    this.#memory = mayRemember() ? untracked(() => new FileMemory(this.#file, this.#resources)) : undefined;
+    const onRead = this.#memory?.inputs.reads.note;
+    this.#guard = untracked(() => new FileGuard(description.realm, this.#file, this.#resources, onRead));
     active = this;
     setCurrentFile(this.#file);
   }
@@ -73,6 +77,7 @@ export class FileCheck {
       this.#outcome.openRecord();
       this.#file.suiteStarted(suite);
       this.#guard.started(suite);
+      this.#memory?.started(suite);
       this.#resources.ownerStarted(suite);
     });
   }
@@ -87,6 +92,7 @@ export class FileCheck {
     this.#passed.delete(test);
     this.#attempt('starting a test', () => {
       this.#guard.started(test);
+      this.#memory?.started(test);
       this.#measurements.set(test, new TestMeasurement(test, currentOptions(), this.#description.realm));
     });
     this.#attempt('starting a test', () => this.#resources.ownerStarted(test));
@@ -139,7 +145,7 @@ export class FileCheck {
       this.#file.replaying = true;
       const options = currentOptions();
       const openSuites = new Set(openSuite ? lineageOf(openSuite) : []);
-      const candidates = untracked(() => this.#guard.vet(this.#candidates(), openSuites));
+      const candidates = untracked(() => this.#notRemembered(this.#guard.vet(this.#candidates(), openSuites)));
       if (candidates.length === 0) return;
       const parts = {
         guard: this.#guard.forReplays(candidates, openSuite !== undefined),
@@ -236,9 +242,15 @@ export class FileCheck {
     return replayable([...this.#passed.values()]);
   }
 
+  #notRemembered(candidates: Candidate[]): Candidate[] {
+    if (!this.#memory || !this.#guard.isWatching || candidates.length === 0) return candidates;
+    return this.#memory.recall(candidates, this.#passed, this.#heapLeaks);
+  }
+
   #concludeAll(): LateFailure[] {
-    const resources = this.#resources.observe();
+    const resources = this.#memory?.observeResources() ?? this.#resources.observe();
     this.#guard.account(this.#passed.values(), this.#heapLeaks, resources);
+    this.#attempt('remembering its verdicts', () => this.#memory?.store(this.#heapLeaks, resources));
     const failures: LateFailure[] = [];
     for (const target of new Set<Node>([...this.#passed.keys(), ...resources.keys()])) {
       const heap = isTest(target) ? this.#heapLeaks.get(target) : undefined;

@@ -33,9 +33,15 @@ export class FileGuard {
     private readonly realm: typeof globalThis,
     private readonly file: RunningFile,
     private readonly resources: FileResources,
+    private readonly onRead: ((path: string) => void) | undefined,
   ) {
     this.#reaches = new RealReaches(file.position, resources);
     this.#watchRealRun();
+  }
+
+  /** Whether the real run's reads and steps outside are seen. */
+  get isWatching(): boolean {
+    return this.#watch !== undefined && this.#problem === undefined && this.#isWanted();
   }
 
   started(node: Node): void {
@@ -74,6 +80,7 @@ export class FileGuard {
       if (cameClean) continue;
       candidate.unchecked = `${WHO[refused.by]} was kept from reaching outside the process (${describeReach(refused.reach)})`;
       candidate.failedAgain = false;
+      candidate.cannotRepeat = refused.by !== 'earlier timer';
       heap.delete(test);
       resources.set(test, ofRealRun);
     }
@@ -111,7 +118,7 @@ export class FileGuard {
   #watchRealRun(): void {
     if (this.#watch || !this.#isWanted()) return;
     this.#problem = installGuard(this.realm);
-    this.#watch = new Watch(false, this.#reaches);
+    this.#watch = new Watch(false, this.#reaches, this.onRead);
     if (this.#problem === undefined) this.#watch.start();
   }
 }

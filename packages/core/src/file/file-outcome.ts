@@ -1,8 +1,16 @@
-import { CheckerError, type Observation, type SuiteNode, type TestNode, titleOf } from '@leaktight/model';
+import {
+  CheckerError,
+  countOf,
+  type Observation,
+  plainText,
+  type SuiteNode,
+  type TestNode,
+  titleOf,
+} from '@leaktight/model';
 import { writeNotice } from '@leaktight/platform';
 import { untracked } from '@leaktight/resources';
 import { FileRecord } from '../findings/file-record.ts';
-import { currentOptions } from '../options/current.ts';
+import { currentOptions, hasClosingSummary } from '../options/current.ts';
 import type { Candidate } from '../replay/candidate.ts';
 import type { FileDescription } from '../running/file-description.ts';
 import type { RunningFile } from '../running/running-file.ts';
@@ -33,8 +41,8 @@ export class FileOutcome {
     );
   }
 
-  checked(test: TestNode, heap: boolean): void {
-    this.openRecord().checked(this.file.subject(test), { heap });
+  checked(test: TestNode, heap: boolean, remembered?: boolean): void {
+    this.openRecord().checked(this.file.subject(test), { heap, remembered });
   }
 
   notRun(test: TestNode): void {
@@ -44,12 +52,15 @@ export class FileOutcome {
   /** Stores which of the passed tests had their heap checked, and tells the user of the others. */
   accountFor(passed: Candidate[]): void {
     const { heap, replayAt } = currentOptions();
-    const unchecked = passed.flatMap(({ test, unchecked: reason }) => {
-      if (reason === undefined) this.checked(test, heap !== 'off');
-      else untracked(() => this.openRecord().unchecked(this.file.subject(test), reason));
+    const unchecked = passed.flatMap(({ test, unchecked: reason, remembered }) => {
+      if (reason === undefined) this.checked(test, heap !== 'off', remembered);
+      else untracked(() => this.openRecord().unchecked(this.file.subject(test), reason, { remembered }));
       // That there is no guard has been said once for all files.
       return reason === undefined || reason === NO_GUARD ? [] : { title: titleOf(test), reason };
     });
+    const remembered = passed.filter((candidate) => candidate.remembered).length;
+    if (remembered > 0 && !hasClosingSummary())
+      writeNotice(`leaktight: ${countOf(remembered, 'verdict')} remembered in ${plainText(this.file.path)}`);
     if (unchecked.length === 0) return;
     const teardownMayBeWhy = replayAt === 'after-teardown' && passed.some(({ failedAgain }) => failedAgain);
     writeNotice(uncheckedSummary(this.file.path, passed.length, unchecked, teardownMayBeWhy));

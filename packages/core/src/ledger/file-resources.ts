@@ -172,7 +172,15 @@ export class FileResources {
     this.#replays.release(quiet.map(({ resource }) => resource));
   }
 
-  observe(): Map<Owner, Observation[]> {
+  /** The sites of what the owner's real runs have left that only replays can judge. */
+  quietSitesOf(owner: Owner): string[] {
+    return this.#quietOf(owner)
+      .map(({ sighting }) => sighting.resource.site)
+      .sort();
+  }
+
+  /** `skipsQuiet` is true of the owners whose quiet leftovers have a verdict from an earlier run's replays. */
+  observe(skipsQuiet?: (owner: Owner) => boolean): Map<Owner, Observation[]> {
     const leftovers = groupBy(this.#atTeardown?.leftovers ?? [], ([run]) => run.owner ?? this.#file);
     const quietJudge = new QuietJudge([...(this.#atTeardown?.leftovers.values() ?? [])], this.#replays);
     const globals = this.#atTeardown?.globals;
@@ -180,7 +188,7 @@ export class FileResources {
     for (const [owner, runs] of this.#realRuns) {
       if (runs.every((run) => run.excused)) continue;
       const errors = leftovers.get(owner)?.flatMap(([, left]) => left.errors) ?? [];
-      const judged = [...errors, ...quietJudge.judge(owner, this.#quietOf(owner))];
+      const judged = skipsQuiet?.(owner) ? errors : [...errors, ...quietJudge.judge(owner, this.#quietOf(owner))];
       const all = [...toObservations(judged), ...(this.#hooksLeft.get(owner) ?? []), ...(globals?.get(owner) ?? [])];
       if (all.length > 0) observations.set(owner, all);
     }

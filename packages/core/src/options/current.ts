@@ -63,6 +63,9 @@ export function setRunnerOptions(layers: Partial<Options>[]): void {
   merged = undefined;
 }
 
+/** The plugin and `withLeaktight` end the run with a summary. A setup file or an environment alone cannot. */
+export const hasClosingSummary = (): boolean => fromRunner.length > 0;
+
 /** Defaults, then the config file, the runner's config, `configure()`, `LEAKTIGHT_*` and `overrides`. Throws `ConfigError`. */
 export function currentOptions(overrides?: Partial<Options>): Options {
   if (merged === undefined) {

@@ -19,4 +19,8 @@ export interface Candidate {
   unchecked?: string;
   /** It, or a hook of its suite, failed in a replay. */
   failedAgain?: boolean;
+  /** It is unchecked for what it does, and not for lack of time or memory. */
+  cannotRepeat?: boolean;
+  /** Its verdict is that of an earlier run. */
+  remembered?: boolean;
 }

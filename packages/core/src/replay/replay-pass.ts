@@ -182,6 +182,7 @@ export async function replayOnce(session: ReplaySession, candidate: Candidate, w
 
 function dropOut(candidate: Candidate, what: string, { message }: ReplayFailure): void {
   candidate.failedAgain = true;
+  if (candidate.unchecked === undefined) candidate.cannotRepeat = candidate.hung || !ranOutOfTime({ message });
   const firstLine = message.trim().split('\n')[0] || 'an error with no message';
   candidate.unchecked ??= `${what} fails when run again (${firstLine.slice(0, 120)})`;
 }

@@ -22,6 +22,10 @@ export interface FileDescription {
   isolated?: boolean;
   /** Absolute paths of the modules that the file has loaded so far; undefined when the runner cannot say. */
   loadedModules?(): string[] | undefined;
+  /** Those modules as they ran, where the runner compiles them in another process. */
+  compiledCode?(): string[];
+  /** The runner's settings that bear on this file, without those that differ from run to run. */
+  runnerConfig?: unknown;
   /** Adds a hook to the describe block being defined. Without it, the realm's global of that name is used. */
   beforeAll?(hook: () => void): void;
 }

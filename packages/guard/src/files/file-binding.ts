@@ -7,6 +7,7 @@ import { isRefused, type Watch, watching } from '../watch.ts';
 import { guardFileJobs } from './file-jobs.ts';
 import { FILE_RULES, type FileRule, OTHER_FUNCTIONS, opensToWrite } from './file-rules.ts';
 import { placeOf } from './places.ts';
+import { noteIfRead } from './reads.ts';
 
 const { openSync } = fs;
 const WRITES = new Set(['writeBuffer', 'writeBuffers', 'writeString', 'writeFileUtf8']);
@@ -80,7 +81,9 @@ function guardFunction(name: string, rule: FileRule): void {
   intercept(binding, name, (call) => {
     calls++;
     const watch = watching();
-    return watch ? guarded(name, rule, call, watch) : call.proceed();
+    if (!watch) return call.proceed();
+    noteIfRead(name, call.args, watch);
+    return guarded(name, rule, call, watch);
   });
 }
 

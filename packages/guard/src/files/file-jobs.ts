@@ -6,6 +6,7 @@ import { Refusal } from '../reach.ts';
 import { dropRequest } from '../requests.ts';
 import { isRefused, throwIfRefused, watching } from '../watch.ts';
 import { copyFolder, FILE_RULES, type FileRule, opensToWrite, writeWhole } from './file-rules.ts';
+import { noteRead } from './reads.ts';
 
 function outsideBy(rule: FileRule | undefined, args: unknown[]): string | undefined {
   const watch = watching();
@@ -22,6 +23,7 @@ function run(call: Call, what: string | undefined): unknown {
 /** It has saved its job's class, and a job does not show its flags. */
 function readFile(call: Call): unknown {
   const [path, options, callback] = call.args as [unknown, { flag?: unknown } | undefined, (error: Error) => void];
+  noteRead(path);
   const flag = options?.flag ?? 'r';
   const empties = typeof flag === 'number' ? opensToWrite(flag) : /[wa]/.test(String(flag));
   const place = path instanceof URL && empties ? fileURLToPath(path) : path;
@@ -42,6 +44,7 @@ export function guardFileJobs(binding: Binding, unknownClasses: string[]): void 
   ] as const) {
     if (!binding[name]) continue;
     binding[name] = wrapClass(binding[name], (call) => {
+      if (name === 'ReadFileJob') noteRead(call.args[0]);
       const what = outsideBy(rule, call.args);
       if (what !== undefined) throwIfRefused(what);
       return call.proceed();

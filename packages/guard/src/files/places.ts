@@ -34,13 +34,16 @@ function walk(path: string, followsLast: boolean, links: number): string {
   return walk(isAbsolute(target) ? target : dirname(place) + sep + target, true, links + 1);
 }
 
+/** Not normalised, because `..` after a link leaves the link's target. */
+export function absolutePath(path: unknown): string {
+  const given = typeof path === 'string' ? path : Buffer.from(path as Uint8Array).toString();
+  const text = given.replace(WINDOWS_LONG_PATH, '');
+  return isAbsolute(text) ? text : cwd() + sep + text;
+}
+
 /** Where the system would act on a path that need not exist. Some calls act on a last link itself, and not through it. */
 export function placeOf(path: unknown, lastLink: 'followed' | 'itself'): string {
-  const text = (typeof path === 'string' ? path : Buffer.from(path as Uint8Array).toString()).replace(
-    WINDOWS_LONG_PATH,
-    '',
-  );
-  return walk(isAbsolute(text) ? text : cwd() + sep + text, lastLink === 'followed', 0);
+  return walk(absolutePath(path), lastLink === 'followed', 0);
 }
 
 /** Where the links beneath a folder lead. */

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { scriptPath } from '@leaktight/known';
-import type { WorkerState } from './shapes.ts';
+import type { CompiledModule, WorkerState } from './shapes.ts';
 
 const isVmPool = ({ config }: WorkerState): boolean => config.pool?.startsWith('vm') === true;
 
@@ -13,15 +13,26 @@ export function isIsolated(worker: WorkerState): boolean {
 }
 
 /**
- * What Vitest evaluated or handed to Node, and what Node's `require` loaded. Of an external ES package, only its entry
- * shows. A vm pool keeps what `require` loads to itself, so there the answer is unknown.
+ * What Vitest evaluated or handed to Node, and what Node's `require` loaded. Of an external ES package only its entry
+ * shows, as with any external package in a vm pool.
  */
 export function loadedModules(worker: WorkerState): string[] | undefined {
   const { evaluatedModules, moduleCache, moduleExecutionInfo } = worker;
   const registry = evaluatedModules?.idToModuleMap ?? moduleCache;
-  if (isVmPool(worker) || !registry || !moduleExecutionInfo) return undefined;
+  if (!registry || !moduleExecutionInfo) return undefined;
   // `vi.resetModules()` empties Vitest 3's registry, but not its record of what ran.
   const ids = [...registry.keys(), ...moduleExecutionInfo.keys()];
   const paths = ids.map((id) => scriptPath(id.replace(/^mock:|\?.*/g, '')));
   return [...new Set([...paths, ...Object.keys(createRequire(import.meta.url).cache)])].filter(isAbsolute);
+}
+
+/** Plugins, aliases and `define` show in it. */
+export function compiledCode({ evaluatedModules, moduleCache }: WorkerState): string[] {
+  const modules = [...(evaluatedModules?.idToModuleMap ?? moduleCache ?? new Map<string, CompiledModule>()).values()];
+  return modules.flatMap(({ meta, code }) => meta?.code ?? code ?? []);
+}
+
+/** The seed is new in each run. Where it changes the order of the tests, that order is compared. */
+export function lastingConfig({ config, providedContext }: WorkerState): unknown {
+  return { ...config, sequence: { ...config.sequence, seed: undefined }, snapshotOptions: undefined, providedContext };
 }

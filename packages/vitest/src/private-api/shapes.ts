@@ -65,18 +65,26 @@ export interface Runner {
   onTestArtifactRecord?(test: Task, artifact: unknown): Promise<unknown>;
 }
 
+/** Vitest 3 has `code` in place of `meta`. */
+export interface CompiledModule {
+  meta?: { code?: string };
+  code?: string;
+}
+
 export interface WorkerState {
   filepath?: string;
   current?: Task;
   config: Runner['config'] & {
     runner?: string;
     snapshotOptions: unknown;
+    sequence?: object;
     pool?: string;
     poolOptions?: Record<string, { isolate?: boolean } | undefined>;
   };
   /** By module id. Vitest 3 has `moduleCache` in place of `evaluatedModules`. */
-  evaluatedModules?: { idToModuleMap: Map<string, unknown> };
-  moduleCache?: Map<string, unknown>;
+  evaluatedModules?: { idToModuleMap: Map<string, CompiledModule> };
+  moduleCache?: Map<string, CompiledModule>;
+  providedContext?: unknown;
   moduleExecutionInfo?: Map<string, unknown>;
   rpc: object;
 }

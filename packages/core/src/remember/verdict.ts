@@ -1,0 +1,41 @@
+import type { Observation, Subject } from '@leaktight/model';
+import { maskLeak, maskMessage } from '@leaktight/platform';
+import type { HeapLeak } from '../funnel/heap-leak.ts';
+import { leakId } from '../ids/leak-id.ts';
+import { currentOptions } from '../options/current.ts';
+
+/** What the replays showed of one test or suite. Levels, rules and accepted leaks are applied to it in each run. */
+export interface ReplayVerdict {
+  /** A digest of what its real run left quietly. The verdict holds only for a run that leaves the same. */
+  left: string;
+  heap: HeapLeak[];
+  /** Those of the quiet leftovers that are reported. Only replays can tell whether they pile up. */
+  resources: Observation[];
+  unchecked?: string | undefined;
+  failedAgain?: boolean | undefined;
+}
+
+/** Undefined if masking its secrets would change a leak's id. */
+export function safeToStore(verdict: ReplayVerdict, subject: Subject): ReplayVerdict | undefined {
+  let keepsIds = true;
+  const masked = (leak: Observation): Observation => {
+    const { preview, merged, ...rest } = leak;
+    const copy = maskLeak<Observation>(currentOptions().previews ? { ...rest, preview } : rest);
+    keepsIds &&= leakId(copy, subject) === leakId(leak, subject);
+    return { ...copy, merged: merged?.map(masked) };
+  };
+  const stored = {
+    ...verdict,
+    heap: verdict.heap.map((leak) => ({ ...leak, observation: masked(leak.observation) })),
+    resources: verdict.resources.map(masked),
+    unchecked: verdict.unchecked && maskMessage(verdict.unchecked),
+  };
+  return keepsIds ? stored : undefined;
+}
+
+/** What `all` has beyond `fresh`. Undefined when it has folded the two into one finding. */
+export function beyond(all: Observation[], fresh: Observation[]): Observation[] | undefined {
+  const known = new Set(fresh.map((one) => JSON.stringify(one)));
+  const others = all.filter((one) => !known.has(JSON.stringify(one)));
+  return others.length + fresh.length === all.length ? others : undefined;
+}

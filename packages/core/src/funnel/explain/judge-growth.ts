@@ -13,6 +13,7 @@ import { GrowthLog } from '../prove/growth-log.ts';
 import { type Proof, runCounted } from '../prove/holder-trial.ts';
 import { prove } from '../prove/prove.ts';
 import type { Suspect } from '../suspect.ts';
+import { isPartOfBoundedCache } from './cache-parts.ts';
 import type { Measured, TrialResult } from './snapshot-growths.ts';
 
 /** Scripts that are searched for the keeping statement. */
@@ -133,13 +134,7 @@ export async function judgeGrowth(
         entriesIn(keeper.holder.deref() ?? {}) >= (growth.entries ?? 0),
     );
   const kept = await (found ? judgeStore(context, found) : judgeByBehaviour(context, measured, isWrittenTo));
-  // A cache may also keep its entries in a list of links, which has no size to follow.
-  const isBesideHarmless = ({ candidate: test, proof, code }: Kept): boolean =>
-    test === candidate &&
-    proof.outcome === 'harmless' &&
-    code !== undefined &&
-    (kept.code ? [kept.code.url] : scripts).includes(code.url);
-  if (kept.proof.outcome === 'leak' && kept.keeper.runs.total === 0 && base.casebook.kept.some(isBesideHarmless)) {
+  if (kept.proof.outcome === 'leak' && isPartOfBoundedCache(base.casebook.kept, kept, { path: growth.path, scripts })) {
     kept.proof = { outcome: 'harmless', why: 'it is part of a bounded cache', ofHolder: false };
   }
   return kept;

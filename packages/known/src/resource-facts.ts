@@ -6,6 +6,8 @@ export interface ResourceFacts {
   wrapsPage?: RegExp;
   /** Its scripts that a runner is built on, and that a test may also use, to start a server or a worker. */
   usedByTests?: RegExp;
+  /** Why, under test, it adds nodes again and again that it would add to a browser's page once. */
+  repeatsSetUp?: string;
   page?: PageInternals;
 }
 

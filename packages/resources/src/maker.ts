@@ -21,7 +21,7 @@ export interface Maker {
   pooled: boolean;
 }
 
-type Role = Frame['origin'] | 'checker' | 'relay' | 'dom' | 'shared';
+type Role = Frame['origin'] | 'checker' | 'relay' | 'dom';
 
 const isRelay = anyKnown(({ relays }) => relays);
 const isPool = anyKnown(({ pools }) => pools);
@@ -47,7 +47,8 @@ function roleOf(url: string): Role {
   ownFile ??= callSites(1, callSites)[0]?.getFileName() ?? undefined;
   if (url === ownFile) role = 'checker';
   else if (isRelay(url)) role = 'relay';
-  else if (isShared(url)) role = 'shared';
+  // A runner uses these in its main process. Where tests run, it is a test that has called them.
+  else if (isShared(url)) role = 'dependency';
   else role = whoseCode(url).library?.isDom ? 'dom' : originOf(url);
   if (roles.size >= REMEMBERED_FILES) roles.clear();
   roles.set(url, role);
@@ -72,17 +73,12 @@ function readStack(entry: AnyFunction, rule: CallerRule, depth: number): Maker |
   const sites = callSites(depth, entry);
   const maker: Maker = { frames: [], calledByRunner: false, pooled: false };
   let reachedProject = false;
-  let needsProject = false;
+
   for (let index = 0; index < sites.length; index++) {
     const site = sites[index] as NodeJS.CallSite;
     const url = site.getFileName();
     if (!url) continue;
-    let role = roleOf(url);
-    if (role === 'shared') {
-      // A package that the runner uses too is a dependency where the project has called it.
-      needsProject = true;
-      role = 'dependency';
-    }
+    const role = roleOf(url);
     maker.pooled ||= !reachedProject && rule.throughNode !== undefined && isPool(url);
     if (maker.frames.length === 0) {
       if (role === 'relay' || (role === 'checker' && rule.throughChecker) || rule.through?.(url)) continue;
@@ -104,7 +100,7 @@ function readStack(entry: AnyFunction, rule: CallerRule, depth: number): Maker |
   if (!reachedProject && sites.length === USUAL_DEPTH && depth === USUAL_DEPTH) {
     return readStack(entry, rule, FULL_DEPTH);
   }
-  return maker.frames.length > 0 && (reachedProject || !needsProject) ? maker : undefined;
+  return maker.frames.length > 0 ? maker : undefined;
 }
 
 /** Who called `entry`. Nobody, when it was Node, the runner or the checker acting for itself. */

@@ -18,7 +18,11 @@ export class Call<Receiver = unknown> {
 
 export type Interceptor<Receiver = unknown> = (call: Call<Receiver>) => unknown;
 
-const wrappers = new WeakSet<object>();
+/** Runs a wrapper for a call that came in at `entry`. `self` is the receiver, or `new.target` for a class. */
+type Enter = (entry: AnyFunction, self: unknown, args: unknown[]) => unknown;
+
+/** Where one patch lies over another, both cut their stacks at the function that the user called. */
+const wrappers = new WeakMap<object, Enter>();
 
 export function isWrapper(value: object): boolean {
   return wrappers.has(value);
@@ -29,16 +33,25 @@ export function isMock(value: unknown): boolean {
   return typeof value === 'function' && ('mock' in value || 'callCount' in value);
 }
 
+function enteredAt(entry: AnyFunction, enter: Enter): AnyFunction {
+  return function (this: unknown, ...args) {
+    return enter(entry, this, args);
+  };
+}
+
 /** The wrapper has the original's name, length and other properties, `util.promisify.custom` among them. */
 export function wrap<Receiver>(original: AnyFunction, intercept: Interceptor<Receiver>): AnyFunction {
+  const beneath = wrappers.get(original);
+  const enter: Enter = (entry, self, args) =>
+    intercept(new Call(entry, beneath ? enteredAt(entry, beneath) : original, self as Receiver, args));
   function wrapper(this: Receiver, ...args: unknown[]): unknown {
-    return intercept(new Call(wrapper, original, this, args));
+    return enter(wrapper, this, args);
   }
   for (const key of Reflect.ownKeys(original)) {
     if (key === 'prototype' || key === 'arguments' || key === 'caller') continue;
     Object.defineProperty(wrapper, key, Object.getOwnPropertyDescriptor(original, key) as PropertyDescriptor);
   }
-  wrappers.add(wrapper);
+  wrappers.set(wrapper, enter);
   return wrapper;
 }
 
@@ -67,13 +80,17 @@ export function wrapClass<Class extends abstract new (...args: never[]) => objec
   original: Class,
   intercept: (call: Call) => object,
 ): Class {
-  function construct(target: Class, args: unknown[], newTarget: object): object {
+  const beneath = wrappers.get(original);
+  const enter: Enter = (entry, newTarget, args) => {
+    const target = (newTarget === proxy ? original : newTarget) as Class;
     const build = (...given: unknown[]) =>
-      Reflect.construct(target, given, newTarget === proxy ? target : (newTarget as Class));
-    return intercept(new Call(construct, build, undefined, args));
-  }
+      beneath ? beneath(entry, target, given) : Reflect.construct(original, given, target);
+    return intercept(new Call(entry, build, undefined, args));
+  };
+  const construct = (_: Class, args: unknown[], newTarget: object): object =>
+    enter(construct, newTarget, args) as object;
   const proxy = new Proxy(original, { construct });
   replace(original.prototype, 'constructor', proxy);
-  wrappers.add(proxy);
+  wrappers.set(proxy, enter);
   return proxy;
 }

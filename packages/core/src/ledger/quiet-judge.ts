@@ -1,3 +1,5 @@
+import { whoseCode } from '@leaktight/known';
+import { PageNode } from '@leaktight/resources';
 import { currentOptions } from '../options/current.ts';
 import type { Leftovers } from './leftovers.ts';
 import type { QuietLeftover } from './quiet-leftovers.ts';
@@ -5,6 +7,17 @@ import type { Replays } from './replays.ts';
 import { isTestOwner, type Owner } from './run.ts';
 import type { Judged } from './sight.ts';
 import { quietInSuite, quietInTest, type SiteHistory } from './verdicts/after-replays.ts';
+import { isByLibrary } from './verdicts/facts.ts';
+
+const SAME_RULE =
+  'each run adds the same rule under a new name: that is harmless if the test defines the component, and a leak if a render does';
+
+function doubtOn({ sighting: { resource, facts }, repetition }: QuietLeftover): string | undefined {
+  if (!(resource instanceof PageNode) || !isByLibrary(facts)) return undefined;
+  const rules = repetition?.left.map((nodes) => nodes.map((node) => (node as PageNode).declarations).join());
+  if (resource.declarations !== undefined && new Set(rules).size === 1) return SAME_RULE;
+  return whoseCode(resource.frames[0]?.url ?? '').library?.resources?.repeatsSetUp;
+}
 
 /** Gathers the history of each site in a file, for the verdicts on what does not hold the process open. */
 export class QuietJudge {
@@ -23,7 +36,7 @@ export class QuietJudge {
     const judged = leftovers.map((leftover) => {
       const { sighting } = leftover;
       const realRuns = this.#realRuns.get(sighting.resource.site) ?? 0;
-      const history = { replays: this.#replaysOf(owner, leftover), realRuns };
+      const history = { replays: this.#replaysOf(owner, leftover), realRuns, doubt: doubtOn(leftover) };
       const verdict = (isTestOwner(owner) ? quietInTest : quietInSuite)(sighting.facts, history, heap);
       return { sighting, verdict };
     });

@@ -46,6 +46,8 @@ export class PageNode extends Attachment {
   readonly className: string;
   override readonly needsRepeating = true;
   override readonly heapAccount: HeapAccount | undefined;
+  /** For a rule in a `<style>`: its text without the selectors. */
+  readonly declarations: string | undefined;
   readonly #node: WeakRef<DomTarget>;
   readonly #arrival: number;
   readonly #isStyle: boolean;
@@ -57,6 +59,7 @@ export class PageNode extends Attachment {
     this.#node = new WeakRef(node);
     this.#arrival = Arrival.countOf(node);
     this.#isStyle = (node.localName ?? parent.localName) === 'style';
+    this.declarations = this.#isStyle ? node.data?.replace(/(^|[{}])[^{}]*(?=\{)/g, '$1') : undefined;
   }
 
   /** One that was put in the page again belongs to whoever did that. */

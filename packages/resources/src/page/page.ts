@@ -7,6 +7,7 @@ export interface DomTarget {
   nodeType?: number;
   nodeName?: string;
   localName?: string;
+  data?: string;
   isConnected?: boolean;
   ownerDocument?: DomTarget | null;
   parentNode?: DomTarget | null;

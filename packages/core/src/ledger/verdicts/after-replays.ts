@@ -6,6 +6,8 @@ export interface SiteHistory {
   replays?: { grew: number; total: number } | undefined;
   /** How many of the file's real runs left one. */
   realRuns: number;
+  /** Why the replays may repeat what a program does once. */
+  doubt?: string | undefined;
 }
 
 /** The system has few of these, or only one. */
@@ -28,9 +30,10 @@ const NOT_REPEATED_ALONE: Verdict = {
 };
 
 /** Judges what a test left that does not hold the process open. `heap` is the option of that name. */
-export function quietInTest(facts: Facts, { replays, realRuns }: SiteHistory, heap: string): Verdict {
+export function quietInTest(facts: Facts, { replays, realRuns, doubt }: SiteHistory, heap: string): Verdict {
   if (!replays) return withoutReplays(facts, realRuns, heap);
-  return replays.grew >= 2 ? { evidence: 'every-run', runs: replays } : SET_UP_ONCE;
+  if (replays.grew < 2) return SET_UP_ONCE;
+  return { evidence: 'every-run', runs: replays, ...(doubt && { uncertain: true, notes: [doubt] }) };
 }
 
 /** A suite's hooks run once, so of all it leaves quietly only what is scarce is a leak. */

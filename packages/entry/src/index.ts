@@ -1,4 +1,4 @@
-import type { Options as AllOptions, AllocHook, SweepOptions, SweepResult } from '@leaktight/core';
+import type { AllocHook, Options as ResolvedOptions, SweepOptions, SweepResult } from '@leaktight/core';
 import { loadRuntime } from './load-runtime.ts';
 
 export type {
@@ -7,6 +7,7 @@ export type {
   ClassCount,
   HeapState,
   LeakFilter,
+  Options as ResolvedOptions,
   Rule,
   StateDifference,
   SweepOptions,
@@ -21,7 +22,7 @@ export { checkpoint, diff, LeakChecker, leakChecker } from './scope.ts';
 /** Optional, so that an object which had every option of version 0.1 is still `Options`. */
 type LaterOption = 'allowReplay' | 'remember' | 'deferHeap' | 'minChecked' | 'maskSecrets';
 
-export interface Options extends Omit<AllOptions, LaterOption>, Partial<Pick<AllOptions, LaterOption>> {}
+export interface Options extends Omit<ResolvedOptions, LaterOption>, Partial<Pick<ResolvedOptions, LaterOption>> {}
 
 loadRuntime();
 

@@ -65,7 +65,7 @@ describe.each(RUNNERS)('%s', (runner) => {
     expect(failedIn(await run(project))).toEqual([]);
     expect(rememberedIn(await run(project))).toEqual({ import: 1, mock: 1, dependency: 1, fixture: 1, untouched: 1 });
 
-    project.write({ ...edited(DROPS.replace('{}', '[]')), [`deep.${x}`]: exporting(KEEPS), 'fixtures/first': 'other' });
+    project.write({ ...edited(`${DROPS} void 0;`), [`deep.${x}`]: exporting(KEEPS), 'fixtures/first': 'other' });
     const after = await run(project);
     expect(failedIn(after), after.output).toEqual(['import']);
     expect(rememberedIn(after)).toEqual({ untouched: 1 });

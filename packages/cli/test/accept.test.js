@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { existsSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { checked, journal, leak, projectWith, testIn } from './support/results.js';
@@ -26,6 +27,33 @@ test('accept takes the named leaks, or else all, and says what it did', async ()
   await project.cli(['accept']);
   expect(acceptedIds(project)).toEqual(['0000000a', '0000000b']);
   expect((await project.cli(['accept'])).output).toBe(`No new leak to accept.\n${ACCEPTED} holds 2 leaks.\n`);
+});
+
+test('git merges two branches that each begin the file, and two that each add a test to one leak', async () => {
+  const project = projectWith(firstLeaks(), { '.gitignore': '.leaktight' });
+  const git = (command) =>
+    execFileSync('git', `-c user.name=test -c user.email=test@example.com ${command}`.split(' '), {
+      cwd: project.dir,
+      env: { PATH: process.env.PATH },
+      stdio: 'pipe',
+    });
+  async function acceptOnBranches(...runs) {
+    for (const [index, run] of runs.entries()) {
+      git(`checkout -B side-${index} main`);
+      rerun(project, run);
+      await project.cli(['accept']);
+      for (const command of ['add .', 'commit -m accept']) git(command);
+    }
+    for (const command of ['checkout main', 'merge side-0', 'merge --no-edit side-1']) git(command);
+  }
+  for (const command of ['init -b main', 'add .', 'commit -m start']) git(command);
+
+  await acceptOnBranches(firstLeaks(), secondLeaks());
+  expect((await project.cli(['accept'])).output).toBe(`No new leak to accept.\n${ACCEPTED} holds 2 leaks.\n`);
+  git('commit --allow-empty -am tidy');
+  await acceptOnBranches(...['c.test.js', 'd.test.js'].map((file) => journal(file, [leak(testIn(file, 'also'))])));
+  const tests = JSON.parse(project.read(ACCEPTED)).leaks.flatMap(({ id, tests }) => (id === '0000000a' ? tests : []));
+  expect(tests.sort()).toEqual(['a.test.js > first', 'c.test.js > also', 'd.test.js > also']);
 });
 
 test('--from reads the folders of shards', async () => {

@@ -1,4 +1,8 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { LIBRARIES } from '@leaktight/known';
+import { projectRoot } from '../options/current.ts';
+import { readBytes } from '../options/disk.ts';
 
 /** By the name of a known library. */
 export type Versions = Record<string, string | undefined>;
@@ -25,12 +29,23 @@ let inUse: Versions = {};
 
 export const versionsInUse = (): Versions => ({ Node: process.versions.node, ...inUse });
 
-/** A DOM library gives its name and version at the end of its user agent. */
+function installedVersion(name: string): string | undefined {
+  try {
+    const manifest = createRequire(join(projectRoot(), 'package.json')).resolve(`${name}/package.json`);
+    return JSON.parse(readBytes(manifest).toString()).version;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A DOM library gives its name and version at the end of its user agent. Some releases left a placeholder there. */
 export function noteVersions(runner: Versions, realm: object): void {
   const agent: unknown = 'document' in realm ? Reflect.get(realm, 'navigator')?.userAgent : undefined;
   const products = [...String(agent).matchAll(/([\w-]+)\/(\d+\.\d+\.\d+)/g)];
-  const versionOf = (name: string) =>
-    products.find(([, product]) => product?.toLowerCase() === name.replace('-', ''))?.[2];
+  const versionOf = (name: string) => {
+    const version = products.find(([, product]) => product?.toLowerCase() === name.replace('-', ''))?.[2];
+    return version === '0.0.0' ? installedVersion(name) : version;
+  };
   inUse = {
     ...runner,
     ...Object.fromEntries(LIBRARIES.flatMap(({ name, isDom }) => (isDom ? [[name, versionOf(name)]] : []))),

@@ -16,7 +16,9 @@ test.each([
 test.each([
   ['jsdom/99.1.0', { jsdom: '99.1.0' }],
   ['HappyDOM/2.0.4', { 'happy-dom': '2.0.4' }],
+  ['HappyDOM/0.0.0', { 'happy-dom': '15.1.0' }],
 ])('a DOM library is known by its user agent, %s', (product, expected) => {
+  enterProject({ 'node_modules/happy-dom/package.json': '{ "version": "15.1.0" }' });
   noteVersions({}, { document: {}, navigator: { userAgent: `Mozilla/5.0 AppleWebKit/537.36 ${product}` } });
   expect(versionsInUse()).toEqual({ Node: process.versions.node, ...expected });
 });

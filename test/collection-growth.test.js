@@ -106,7 +106,7 @@ describe.each(RUNNERS)('%s', (runner) => {
 
     ['marks: Array', 'dropped when they are old'],
   ])('only warns of %s, which may be bookkeeping', (holder, doubt) => {
-    expect(run.output).toMatch(new RegExp(`${holder}.*\\n +note .*${doubt}`));
+    expect(run.output).toMatch(new RegExp(`${holder}.*(\\n +note .*)+${doubt}`));
   });
 
   test("says nothing of a dependency's own numbers", () => {

@@ -27,7 +27,7 @@ describe.each(RUNNERS)('%s', (runner) => {
     const run = await project.run(runner);
     expectVerdictsByTitle(run, 10);
     const messages = run.tests.filter(({ title }) => title.includes('registry')).map(({ message }) => message);
-    for (const message of messages) expect(message).toMatch(/library\.cjs:4.*registry: Map +← grows by 1 a run/s);
+    for (const message of messages) expect(message).toMatch(/library\.cjs:6.*registry: Map +← grows by 1 a run/s);
     expect(messages.filter((message) => message.includes('were measured on')).length).toBeGreaterThanOrEqual(7);
     expect(new Set(messages.map((message) => message.match(/accept \w{8}/)[0])).size).toBe(1);
   });

@@ -1,6 +1,6 @@
 // Saved at load, before they are patched, faked or spied on.
 const timers = process.getBuiltinModule('node:timers');
-const hrtime = process.hrtime;
+const { hrtime, cpuUsage } = process;
 
 export const realTimers = {
   setTimeout: timers.setTimeout,
@@ -17,6 +17,12 @@ export const nextTick = process.nextTick;
 export function now(): number {
   const [seconds, nanoseconds] = hrtime();
   return seconds * 1e3 + nanoseconds / 1e6;
+}
+
+/** Milliseconds that the process has computed for. Other programs on a busy machine do not add to it. */
+export function cpuTime(): number {
+  const { user, system } = cpuUsage();
+  return (user + system) / 1e3;
 }
 
 /** Ends after the loop has polled for I/O, however late the timer was. */

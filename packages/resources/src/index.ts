@@ -3,7 +3,7 @@ export { type AllocKind, type RawAllocEvent, setBreakpoint } from './allocation/
 export { setGate } from './allocation/set-gate.ts';
 export { Attachment } from './attachment.ts';
 export { callSites } from './call-sites.ts';
-export { nextTick, now, pause, realTimers } from './clock.ts';
+export { cpuTime, nextTick, now, pause, realTimers } from './clock.ts';
 export { nextEpoch } from './epoch.ts';
 export { patchRealm, startTracker, stopTracker } from './install.ts';
 export { Listener } from './listeners/listener.ts';

@@ -1,7 +1,7 @@
 import { nextMacrotask, stopLearning } from '@leaktight/heap';
 import { lineageOf, type SuiteNode, type TestNode } from '@leaktight/model';
 import type { Progress } from '@leaktight/platform';
-import { now } from '@leaktight/resources';
+import { cpuTime, now } from '@leaktight/resources';
 import type { Candidate } from './candidate.ts';
 import type { Containment } from './containment.ts';
 import { ranOutOfTime } from './deadline.ts';
@@ -152,7 +152,7 @@ export async function replayOnce(session: ReplaySession, candidate: Candidate, w
   session.resources.replayStarted(candidate.test);
   session.guard?.turnOf(candidate.test);
   const turnsBefore = loopTurns();
-  const idleBefore = idleTime();
+  const [idleBefore, cpuBefore] = [idleTime(), cpuTime()];
   const isBrief = (candidate.busyMs ?? Number.POSITIVE_INFINITY) <= BRIEF_WORK_MS * (1 + candidate.weight / MEGABYTE);
   watch?.runStarts(candidate);
   const resumeLearning = session.stopsLearning && isBrief ? stopLearning() : undefined;
@@ -163,7 +163,7 @@ export async function replayOnce(session: ReplaySession, candidate: Candidate, w
     resumeLearning?.();
   }
   const idleMs = idleTime() - idleBefore;
-  const busyMs = now() - start - idleMs;
+  const busyMs = Math.min(now() - start - idleMs, cpuTime() - cpuBefore);
   if (failure && ranOutOfTime(failure) && idleMs > WAITING_RATIO * busyMs) candidate.hung = true;
   candidate.busyMs = Math.min(candidate.busyMs ?? busyMs, busyMs);
   candidate.turns = loopTurns() - turnsBefore;

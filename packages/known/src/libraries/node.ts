@@ -30,7 +30,7 @@ export default {
       // The pools of http.Agent: one for each origin, so a new one for each server on a fresh port.
       /^freeSockets$|^_sessionCache$/,
     ],
-    // Pending ticks and rejections.
-    selfLimitingRoots: /^node:internal\/process\/(task_queues|promises)/,
+    // Pending ticks and rejections, spare HTTP parsers, and requests in flight, whose sockets have their own verdicts.
+    selfLimitingRoots: /^node:(internal\/process\/(task_queues|promises)|_http_(agent|client|common)$)/,
   },
 } satisfies KnownLibrary;

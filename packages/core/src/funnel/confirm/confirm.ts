@@ -75,7 +75,8 @@ async function takeStep(
     watch,
     census,
     settled,
-    thorough: step.thorough,
+    // What waits for a finalizer would cost a whole step more.
+    thorough: true,
   };
   try {
     const result = await sampledRounds(session, members, plan);

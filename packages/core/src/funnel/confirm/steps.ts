@@ -7,14 +7,12 @@ export interface Step {
   name: string;
   leastRounds: number;
   mostRounds: number;
-  /** Whether finalizers get to run before the look. */
-  thorough?: boolean;
 }
 
 /** Each step replays only what the one before left in doubt. Most compiler noise ends within the second. */
 export const STEPS: Step[] = [
   { name: 'confirm', leastRounds: 2, mostRounds: 6 },
-  { name: 'confirm again', leastRounds: 4, mostRounds: 16, thorough: true },
+  { name: 'confirm again', leastRounds: 4, mostRounds: 16 },
 ];
 
 /** A step ends with a full collection. Rounds that cost less than that may make the next step unnecessary. */

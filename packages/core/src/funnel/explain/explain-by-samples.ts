@@ -1,3 +1,4 @@
+import type { Observation } from '@leaktight/model';
 import { resolveFrames } from '@leaktight/platform';
 import { untracked } from '@leaktight/resources';
 import { projectRoot } from '../../options/current.ts';
@@ -22,21 +23,25 @@ export async function explainBySamples(
   const plan = { rounds: affordable, interval, earlier: [suspect], thorough: true };
   const [confirmed] =
     affordable > suspect.rounds.length ? (await sampledRounds(session, [candidate], plan)).suspects : [suspect];
-  const samples = confirmed?.rounds[0];
-  if (!confirmed || !samples) return [];
-  const runs = confirmed.rounds.length;
+  const observation = confirmed && describeSamples(confirmed, `no type, preview or holder, because ${why}`);
+  return observation ? [{ holder: 'user', observation }] : [];
+}
+
+export function describeSamples(suspect: Suspect, note: string): Observation | undefined {
+  const { rounds, interval } = suspect;
+  const [samples = []] = rounds;
+  if (samples.length === 0) return undefined;
   const largest = samples.reduce((a, b) => (b.size > a.size ? b : a));
-  const observation = {
-    kind: 'heap' as const,
-    evidence: 'every-run' as const,
+  return {
+    kind: 'heap',
+    evidence: 'every-run',
     className: 'allocation',
-    count: confirmed.rounds.at(-1)?.length ?? 1,
-    bytes: Math.round(memoryPerRun(confirmed)),
-    runs: { grew: runs, total: runs },
+    count: rounds.at(-1)?.length ?? 1,
+    bytes: Math.round(memoryPerRun(suspect)),
+    runs: { grew: rounds.filter(({ length }) => length > 0).length, total: rounds.length },
     stack: untracked(() => resolveFrames(largest.frames(), projectRoot())),
     fix: 'find what keeps the objects made here, and release them in teardown',
     sampleInterval: interval,
-    notes: [`no type, preview or holder, because ${why}`],
+    notes: [note],
   };
-  return [{ holder: 'user', observation }];
 }

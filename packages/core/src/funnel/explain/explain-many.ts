@@ -10,7 +10,7 @@ import { EXPLAIN } from '../limits.ts';
 import { bytesPerRun, type Suspect } from '../suspect.ts';
 import { traceReplay } from '../trace.ts';
 import { explain } from './explain.ts';
-import { explainBySamples } from './explain-by-samples.ts';
+import { describeSamples, explainBySamples } from './explain-by-samples.ts';
 import { likenessTo, oneOfEachKind } from './resemblance.ts';
 import { affordable, costOfTrying } from './trial-cost.ts';
 
@@ -31,7 +31,12 @@ export async function explainAll(inquiry: Inquiry, casebook: Casebook, suspects:
     return leaks;
   }
   const why = `a heap of ${formatBytes(heapBytes)} is too large to snapshot (see the maxSnapshotMb option)`;
-  for (const suspect of suspects.filter(({ isProved }) => !isProved)) {
+  for (const suspect of suspects) {
+    if (suspect.isProved) {
+      const sampled = describeSamples(suspect, `the size is all that the test left, because ${why}`);
+      for (const kept of casebook.kept) if (kept.candidate === suspect.candidate) kept.sampled = sampled;
+      continue;
+    }
     const budgetMs = inquiry.settings.confirmMs / suspects.length;
     leaks.set(suspect.candidate, await explainBySamples(inquiry.session, suspect, { budgetMs, why }));
   }

@@ -45,12 +45,21 @@ function notesOn({ keeper: { kind }, proof }: Kept): string[] {
 }
 
 /** All that can be said with no snapshot. */
-function sketchOf({ keeper, code }: Kept): Observation {
+function sketchOf({ keeper, code, sampled }: Kept): Observation {
   const { entry, perRun, holderType, frames } = keeper;
   const root = portablePath(code?.url ?? frames[0]?.url ?? '', projectRoot());
   const path = code && { root, links: [{ name: code.name, type: holderType, growsBy: perRun }] };
   const fix = 'remove each entry when you are done with it';
-  return { kind: 'heap', evidence: 'every-run', ...entry, count: perRun, stack: [], ...(path && { path }), fix };
+  return {
+    kind: 'heap',
+    evidence: 'every-run',
+    ...entry,
+    count: perRun,
+    stack: [],
+    ...(path && { path }),
+    fix,
+    ...(sampled && { bytes: sampled.bytes, stack: sampled.stack, notes: sampled.notes, merged: [sampled] }),
+  };
 }
 
 /** Another test's measurements, with this one's count. */

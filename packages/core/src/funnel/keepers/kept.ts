@@ -18,6 +18,8 @@ export interface Kept extends Examined {
   proof: Proof;
   /** What a snapshot showed of it in this very test. `null` where it showed that no test is to blame. */
   measured?: Observation | null;
+  /** What the sampler showed of the whole test, where no snapshot could be taken. */
+  sampled?: Observation | undefined;
   holderClass?: Growth['holder'] | undefined;
 }
 

@@ -25,7 +25,7 @@ export function onePerCause(leaks: HeapLeak[]): HeapLeak[] {
   return [...groupBy(leaks, ({ observation }) => causeOf(observation)).values()].map((group) => {
     const [first, ...others] = group.toSorted((a, b) => weightOf(b) - weightOf(a)) as [HeapLeak, ...HeapLeak[]];
     if (others.length === 0) return first;
-    const merged = others.map(({ observation }) => observation);
+    const merged = [...(first.observation.merged ?? []), ...others.map(({ observation }) => observation)];
     const causes = [...new Set([first.observation, ...merged].flatMap((one) => one.causes ?? []))];
     return { ...first, observation: { ...first.observation, merged, ...(causes.length > 0 && { causes }) } };
   });

@@ -11,6 +11,7 @@ export function traceRounds(
   traceReplay('%s: %d tests at interval %d in %d ms', step, members.length, interval, Math.round(ms));
   for (const { candidate, rounds } of suspects) {
     const site = rounds.at(-1)?.[0]?.site ?? 'a growing collection';
-    traceReplay('%s: "%s" left something in every round, from %s', step, candidate.test.name, site);
+    const sizes = rounds.map((round) => `${round.reduce((bytes, { size }) => bytes + size, 0)}/${round.length}`);
+    traceReplay('%s: "%s" left bytes/objects %s, from %s', step, candidate.test.name, sizes.join(' '), site);
   }
 }

@@ -149,6 +149,17 @@ describe.each(RUNNERS)('%s', (runner) => {
   });
 });
 
+test.each(['hash', 'compression', 'webCrypto', 'pause'])(
+  'work that a replay left behind stays inside: %s',
+  async (WORK) => {
+    const config = { 'jest.config.cjs': jestConfig({ testEnvironment: './lingering.cjs' }) };
+    const { project, env, world } = setUp(['left-behind.test.cjs'], config);
+    const run = await project.jest([], { env: { ...env, WORK } });
+    expectVerdictsByTitle(run, 2);
+    expect(readdirSync(world)).toEqual([]);
+  },
+);
+
 test('where the guard cannot be installed, nothing is replayed and one message says why', async () => {
   const counting = `let runs = 0; test('writes', () => { if (++runs > 1) require('fs').writeFileSync(process.env.WORLD + '/again', ''); });`;
   const { project, env, world } = setUp([], {

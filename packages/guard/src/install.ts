@@ -1,6 +1,7 @@
 import { causeText } from '@leaktight/model';
 import { untracked } from '@leaktight/resources';
 import { isLoaded } from './bindings.ts';
+import { followCalculations, followWebCrypto } from './calculations.ts';
 import { guardFiles } from './files/file-binding.ts';
 import { guardDatagrams } from './network/datagrams.ts';
 import { guardHttp2 } from './network/http2.ts';
@@ -20,6 +21,7 @@ const PARTS = [
   guardWorkers,
   guardSqlite,
   guardAddons,
+  followCalculations,
 ];
 /** Node's modules that reach the system by ways of their own. */
 const UNGUARDED_MODULES = ['wasi', 'ffi', 'quic', 'dtls'];
@@ -45,7 +47,9 @@ export function installGuard(realm: typeof globalThis): string | undefined {
 
 /** Guards what has been loaded since the last call. */
 export function catchUp(): void {
-  if (outcome && outcome.problem === undefined) untracked(guardHttp2);
+  if (!outcome || outcome.problem !== undefined) return;
+  untracked(guardHttp2);
+  untracked(followWebCrypto);
 }
 
 /** Something in use whose calls cannot be seen, so that any test may be making them. */

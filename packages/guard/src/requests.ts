@@ -1,4 +1,5 @@
 import { now, pause } from '@leaktight/resources';
+import { calculationsUnderWay, forgetCalculations } from './calculations.ts';
 
 // Saved at load, before a test can replace them.
 const activeRequests: () => object[] = Reflect.get(process, '_getActiveRequests').bind(process);
@@ -11,21 +12,28 @@ export function dropRequest(request: unknown): void {
   if (typeof request === 'object' && request !== null) neverStarted.add(request);
 }
 
-/** Whether a file operation, look-up, connection or write has begun and will call back. */
-export function hasRequestsInFlight(): boolean {
-  return activeRequests().some((request) => !neverStarted.has(request));
+function countInFlight(): number {
+  return calculationsUnderWay() + activeRequests().filter((request) => !neverStarted.has(request)).length;
 }
+
+/** Whether a file operation, look-up, connection, write or calculation has begun and will call back. */
+export const hasRequestsInFlight = (): boolean => countInFlight() > 0;
 
 /** Waits for the requests in flight, and for those that they lead to. False if some outlast the limit. */
 export async function requestsSettled(limitMs: number): Promise<boolean> {
   const deadline = now() + limitMs;
   while (hasRequestsInFlight()) {
-    if (now() > deadline) {
-      // Such as a read of a pipe, which nobody need wait for again.
-      for (const request of activeRequests()) dropRequest(request);
-      return false;
-    }
+    if (now() > deadline) return false;
     await pause(1);
   }
   return true;
+}
+
+/** As above, for as long as their number falls. What is left, such as a read of a pipe, is not waited for again. */
+export async function drainRequests(patienceMs: number): Promise<void> {
+  for (let before = countInFlight(); !(await requestsSettled(patienceMs)); before = countInFlight()) {
+    if (countInFlight() < before) continue;
+    for (const request of activeRequests()) dropRequest(request);
+    forgetCalculations();
+  }
 }

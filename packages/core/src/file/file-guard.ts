@@ -63,7 +63,8 @@ export class FileGuard {
     if (!this.#isWanted() || this.#problem !== undefined) return undefined;
     catchUp();
     const isAllowed = (node: Node): boolean => this.#isAllowed(node);
-    this.#replays = new ReplayGuard({ candidates, resources: this.resources, isAllowed, realRunGoesOn });
+    const isolated = this.file.description.isolated === true;
+    this.#replays = new ReplayGuard({ candidates, resources: this.resources, isAllowed, realRunGoesOn, isolated });
     return this.#replays;
   }
 

@@ -1,6 +1,6 @@
 import { collectThoroughly } from '@leaktight/heap';
 import { groupBy, type Observation, type TestNode } from '@leaktight/model';
-import { patchRealm, type Resource, startTracker, stopTracker } from '@leaktight/resources';
+import { patchRealm, type Resource, startTracker, stopTracker, Timer } from '@leaktight/resources';
 import { breakOnAlloc } from '../allocation/break-on-alloc.ts';
 import { HookCheckpoint } from '../allocation/hook-checkpoint.ts';
 import { currentOptions } from '../options/current.ts';
@@ -155,6 +155,14 @@ export class FileResources {
   /** Once the guard is lifted, no timer that a replay left may call back. */
   silenceReplayTimers(): void {
     this.#replays.silenceTimers();
+  }
+
+  /** An interval from the real run could flush what replays have queued. Nobody waits for one, or for an unref'd timer. */
+  silenceBackgroundTimers(): void {
+    for (const run of [this.#ledger.importRun, ...[...this.#realRuns.values()].flat()]) {
+      for (const { resource } of run.stillOpen())
+        if (resource instanceof Timer && (resource.repeats || !resource.keepsAlive())) resource.silenced = true;
+    }
   }
 
   passEnded(): Promise<Set<TestNode>> {

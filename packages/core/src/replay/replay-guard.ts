@@ -1,5 +1,6 @@
 import {
   closeConnectionsOf,
+  drainRequests,
   hasRequestsInFlight,
   type Overseer,
   type Reach,
@@ -29,6 +30,8 @@ export interface GuardedReplays {
   isAllowed(node: Node): boolean;
   /** The real `afterAll` hooks are still to come, and may need what the real run's timers do. */
   realRunGoesOn: boolean;
+  /** No later test file will use this file's modules. */
+  isolated: boolean;
 }
 
 /** What stands between a test's replays and a verdict. */
@@ -54,7 +57,7 @@ export class ReplayGuard implements Overseer {
   constructor(private readonly replays: GuardedReplays) {}
 
   async begin(): Promise<void> {
-    await requestsSettled(AT_ENDS_MS);
+    await drainRequests(AT_ENDS_MS);
     this.#watch.start();
   }
 
@@ -78,7 +81,7 @@ export class ReplayGuard implements Overseer {
     realTimers.clearTimeout(this.#stopTimer);
     this.#stopTimer = undefined;
     if (this.#turn && this.#refused.has(this.#turn)) this.replays.resources.abandonReplaysOf(this.#turn);
-    this.#watch.scratch.forgetRemoved();
+    if (this.#watch.scratch.mayHaveFreeNames && !hasRequestsInFlight()) this.#watch.scratch.forgetRemoved();
     return hasRefused;
   }
 
@@ -114,8 +117,9 @@ export class ReplayGuard implements Overseer {
   /** Lets what the replays began come to an end, while it can still be refused. */
   async windDown(): Promise<void> {
     await this.replays.resources.shortTimersSettled(SHORT_TIMER_MS);
-    await requestsSettled(AT_ENDS_MS);
+    await drainRequests(AT_ENDS_MS);
     this.replays.resources.silenceReplayTimers();
+    if (this.replays.isolated && !this.replays.realRunGoesOn) this.replays.resources.silenceBackgroundTimers();
   }
 
   async lift(): Promise<void> {

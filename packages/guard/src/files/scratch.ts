@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { sep } from 'node:path';
-import { hasRequestsInFlight } from '../requests.ts';
+
 import { entryAt, exists, placeOf } from './places.ts';
 
 const { chmodSync, readdirSync, rmdirSync, unlinkSync } = fs;
@@ -65,9 +65,12 @@ export class Scratch {
     if (index >= 0) this.#unsureFrom = Math.min(this.#unsureFrom, index);
   }
 
-  /** Gives up the names that are free again, since another process may take one. */
+  get mayHaveFreeNames(): boolean {
+    return this.#unsureFrom < this.#length - 1;
+  }
+
+  /** Gives up the names that are free again, since another process may take one. No request may be in flight. */
   forgetRemoved(): void {
-    if (this.#unsureFrom === this.#length - 1 || hasRequestsInFlight()) return;
     for (const root of this.#takeFrom(this.#unsureFrom)) if (exists(inTemp(root))) this.#append(root);
     this.#unsureFrom = this.#length - 1;
   }

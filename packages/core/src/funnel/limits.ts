@@ -72,7 +72,7 @@ export const EXPLAIN = {
   shortWindowRuns: 2,
   slowRunMs: 500,
   /** After a mark, V8 walks the heap on nearly every turn of the event loop. Ending that costs about as many walks. */
-  affordableTurns: 25,
+  affordableTurns: 10,
   /** Walking this much heap in one run would bring the test near its timeout. */
   mostWalkedBytes: 256 * MEGABYTE,
   /** Rough costs for each megabyte of heap. They only decide how suspects are grouped. */

@@ -1,3 +1,4 @@
+import { trackingCostMs } from '@leaktight/heap';
 import { realTimers } from '@leaktight/resources';
 import type { ReplayFailure } from './replayer.ts';
 
@@ -23,7 +24,15 @@ export function expireDeadline(): void {
 /** Rejects when `work` takes too long. The work itself cannot be stopped, only left behind. */
 export function withDeadline(work: () => unknown, limitMs: number): Promise<unknown> {
   return new Promise((resolve, reject) => {
-    const timer = realTimers.setTimeout(() => expire(`still running after ${Math.round(limitMs / 1000)} s`), limitMs);
+    let costSeen = trackingCostMs();
+    const timeIsUp = (): void => {
+      // V8's walks of the heap are the checker's time, and are given back.
+      const owed = trackingCostMs() - costSeen;
+      costSeen += owed;
+      if (owed > 0) timer = realTimers.setTimeout(timeIsUp, owed);
+      else expire(`still running after ${Math.round(limitMs / 1000)} s`);
+    };
+    let timer = realTimers.setTimeout(timeIsUp, limitMs);
     const end = (): void => {
       realTimers.clearTimeout(timer);
       if (expireLatest === expire) expireLatest = undefined;

@@ -19,6 +19,7 @@ let session: Session | undefined;
 let tracking = false;
 let ticksSinceStart = 0;
 let passMs = 0;
+let totalCostMs = 0;
 let onCost: ((milliseconds: number) => void) | undefined;
 
 function timed(work: () => void): number {
@@ -33,15 +34,22 @@ export function onTrackingCost(listener: (milliseconds: number) => void): void {
   onCost = listener;
 }
 
+/** All the time that the timer has taken from other code so far. */
+export const trackingCostMs = (): number => totalCostMs;
+
+function charge(milliseconds: number): void {
+  totalCostMs += milliseconds;
+  onCost?.(milliseconds);
+}
+
 function onTick(): void {
   if (!tracking) return;
-  onCost?.(passMs);
+  charge(passMs);
   if (++ticksSinceStart !== AFFORDABLE_TICKS) return;
   // Not from inside the tick, whose timer this would delete.
   realSetImmediate(() => {
     if (!tracking || ticksSinceStart < AFFORDABLE_TICKS) return;
-    const stopMs = timed(() => stopTracking());
-    onCost?.(stopMs);
+    charge(timed(() => stopTracking()));
   }).unref();
 }
 

@@ -50,7 +50,7 @@ test('with no debugger and no request to wait, the leak fails as usual', async (
   const project = new Project({
     'main.cjs': `
       for (const name of ['first', 'second']) {
-        const checker = require('leaktight').leakChecker({ heap: 'off' });
+        const checker = require('leaktight').leakChecker({ heap: 'off', maxSnapshotMb: 0 });
         setInterval(() => {}, 60_000).unref();
         try { checker[Symbol.dispose](); } catch (error) { console.log(name, error.name); }
       }`,

@@ -1,6 +1,7 @@
 import { cpSync, mkdirSync, renameSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Project, vitestBin } from './support/project.js';
+import { QUICK } from './support/set-up.js';
 
 const suite = (name, extra) => `
   const { record, poll } = require('./audit.cjs');
@@ -10,18 +11,15 @@ const suite = (name, extra) => `
   });
   ${extra}`;
 
-/** Both files leak the same timer. One also leaks memory, and the other a timer that a rule excuses. */
+/** Both files leak the same timer. One also leaks a descriptor, and the other a timer that a rule excuses. */
 const FILES = {
   'audit.cjs': `
-    const entries = [];
-    class AuditEntry {
-      constructor(text) { this.text = text; }
-    }
-    exports.record = (text) => entries.push(new AuditEntry(text));
+    exports.record = () => require('node:fs').openSync(__filename);
     exports.poll = () => { setInterval(() => {}, 60_000).unref(); };`,
-  'a.test.cjs': suite('a', "test('a records', () => { record('a'); });"),
+  'a.test.cjs': suite('a', "test('a records', () => { record(); });"),
   'b.test.cjs': suite('b', "test('b polls on purpose', () => poll());"),
   'leaktight.config.json': JSON.stringify({
+    ...QUICK,
     ignore: [
       { test: '*on purpose', reason: 'needed by one shard' },
       { package: 'left-pad', reason: 'needed by none' },
@@ -42,8 +40,8 @@ function expectWholeRun({ leaks, ...summary }) {
   expect(
     leaks.map(({ finding, seenIn }) => [finding.className, seenIn.map(({ subject }) => subject.names[0]).sort()]),
   ).toEqual([
-    ['AuditEntry', ['a records']],
     ['Timeout', ['a polls', 'b polls']],
+    ['FileDescriptor', ['a records']],
   ]);
   expect(summary).toMatchObject({
     code: 1,
@@ -87,7 +85,7 @@ test("Vitest's blob reports carry the leaks, and merging them keeps the findings
   const merged = await merging.vitest(['--merge-reports=blobs']);
   expect(merged.code).toBe(1);
   expect(failedIn(merged)).toEqual(LEAKING);
-  expect(merged.messages['a records']).toContain('AuditEntry');
+  expect(merged.messages['a records']).toContain('FileDescriptor');
   expect(merged.output).toContain('leaktight accept');
   expectWholeRun(await report(merging));
 });

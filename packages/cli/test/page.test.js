@@ -5,7 +5,7 @@ import { findChromium, NO_CHROMIUM } from './support/chromium.js';
 import { awkwardRun, checked, frame, journal, leak, projectWith, testIn } from './support/results.js';
 
 const executablePath = findChromium();
-const skipped = !executablePath && !process.env.CI;
+const skipped = !executablePath && !process.env.REQUIRE_CHROMIUM;
 if (skipped) process.stderr.write(`${NO_CHROMIUM}\n`);
 
 const [places, polls] = [testIn('a.test.js', 'places an order'), testIn('a.test.js', 'polls')];

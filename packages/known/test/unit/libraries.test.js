@@ -24,3 +24,11 @@ test.each([
     library: { remedy: expect.stringMatching(remedy) },
   });
 });
+
+test.each([
+  ['@next/swc-linux-x64-gnu/next-swc.linux-x64-gnu.node', true],
+  ['@swc/core-darwin-arm64/swc.darwin-arm64.node', true],
+  ['better-sqlite3/build/Release/better_sqlite3.node', false],
+])('whether the addon %s is harmless is %s', (path, isHarmless) => {
+  expect(LIBRARIES.some(({ harmlessAddons }) => harmlessAddons?.test(`/app/node_modules/${path}`))).toBe(isHarmless);
+});

@@ -1,7 +1,7 @@
 import { packageOf, scriptPath, whoseCode } from '@leaktight/known';
 import type { AnyNode } from 'acorn';
 import { type Gauge, gaugesOf, rangeDrawnFrom } from './code/gauges.ts';
-import { handOvers, type NamedHolder, removalsFrom, type Store, storesTo } from './code/holder-uses.ts';
+import { classOfField, handOvers, type NamedHolder, removalsFrom, type Store, storesTo } from './code/holder-uses.ts';
 import { holderIn, lastName, namedFunctionAround, nameOf, receiverOf, scopeOf, usesOf, waysTo } from './code/names.ts';
 import { type Layer, type ReleasingCall, releasingCallFor } from './code/releasing-call.ts';
 import { type SkippedRemoval, skippedRemovalOf } from './code/skipped-removal.ts';
@@ -67,10 +67,18 @@ function findHolder(
     const syntax = syntaxOf(url);
     const step = (!found && store?.node) || syntax?.callAt(offset);
     if (!syntax || !step) break;
-    const given = 'callee' in step ? (found ? step.arguments[parameter ?? -1] : addedTo(step)) : store?.target;
+    const given =
+      (!found && store?.target) || ('callee' in step && (found ? step.arguments[parameter ?? -1] : addedTo(step)));
     const holder = given && holderIn(syntax, given);
     if (!holder) break;
-    found = { syntax, url, step, name: lastName(holder) ?? '', scope: scopeOf(syntax, holder) };
+    found = {
+      syntax,
+      url,
+      step,
+      name: lastName(holder) ?? '',
+      scope: scopeOf(syntax, holder),
+      owner: classOfField(syntax, holder),
+    };
     const isParameter = (one: AnyNode): boolean =>
       one.type === 'Identifier' && syntax.textOf(one) === syntax.textOf(holder);
     parameter = syntax.functionAround(step)?.params.findIndex(isParameter) ?? -1;

@@ -2,6 +2,9 @@ import { performance } from 'node:perf_hooks';
 import { originOf, scriptPath } from '@leaktight/known';
 import { type AnyFunction, callSites } from '@leaktight/resources';
 
+/** Frames. Code often reads the time through a module of its own. */
+const READER_DEPTH = 2;
+
 /** Moves the clocks on for the project and its dependencies. The runner and Node go on seeing the true time. */
 export class ShiftedClocks {
   aheadMs = 0;
@@ -31,9 +34,10 @@ export class ShiftedClocks {
 
   #aheadFor(entry: (...args: never[]) => unknown): number {
     if (this.aheadMs === 0) return 0;
-    const url = callSites(1, entry as AnyFunction)[0]?.getFileName() ?? '';
+    const urls = callSites(READER_DEPTH, entry as AnyFunction).map((site) => site.getFileName() ?? '');
+    const [url = ''] = urls;
     if (originOf(url) !== 'project' && originOf(url) !== 'dependency') return 0;
-    this.readers.add(scriptPath(url));
+    for (const reader of urls) this.readers.add(scriptPath(reader));
     return this.aheadMs;
   }
 

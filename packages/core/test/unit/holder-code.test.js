@@ -41,6 +41,10 @@ describe('the fix line', () => {
     ],
     ['nothing removes from `all`', 'function add(x) { all.^push(x); }'],
     ['nothing removes from `all`', 'class A { constructor() { this.all = []; } add(x) { this.all.^push(x); } }'],
+    [
+      'nothing removes from `all`',
+      'class A { add(x) { this.all.^add(x); } } class B { drop(x) { this.all.delete(x); } }',
+    ],
     ['remove it in a finally block', 'function run(job) { busy.^add(job); job(); busy.delete(job); }'],
     ['only in a callback', "function track(s) { open.^set(s.id, s); s.on('end', () => open.delete(s.id)); }"],
     ['never used again', 'exports.set = (k, v) => map.^set(k, v); exports.get = (k) => old(k) && map.delete(k);'],
@@ -85,6 +89,7 @@ describe('limits', () => {
 test.each([
   [['byTimer'], 'function put(k) { map.^set(k); setTimeout(() => map.delete(k), 9); }'],
   [['onAdding'], 'function put(k) { for (const [o, t] of map) if (t < Date.now()) map.delete(o); map.^set(k); }'],
+  [['onAdding'], 'function put(k) { for (const [o, t] of map) if (t < clock()) map.delete(o); map.^set(k); }'],
   [[], 'function put(k) { map.^set(k); } function get(k) { if (map.get(k) < Date.now()) map.delete(k); }'],
 ])('sweeps %j in: %s', (ways, code) => {
   const { sweeps } = read(code);

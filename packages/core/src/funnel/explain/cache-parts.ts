@@ -1,5 +1,6 @@
 import type { HolderPath } from '@leaktight/model';
 import type { Kept } from '../keepers/kept.ts';
+import type { Proof } from '../prove/holder-trial.ts';
 
 /** `a.js cache` for the holder `cache.values` in a.js. Nothing for a holder that is no object's field. */
 function ownerOf(path: HolderPath | undefined): string | undefined {
@@ -7,18 +8,20 @@ function ownerOf(path: HolderPath | undefined): string | undefined {
   return way.includes('.') ? `${path?.root} ${way.slice(0, way.lastIndexOf('.'))}` : undefined;
 }
 
-/**
- * A cache keeps each entry in several places, and some cannot be tried: a list of links has no size to follow, and a
- * statement in minified code may not be found. Those share the verdict of the part that was tried.
+/*
+ * A cache keeps each entry in several places, and some cannot be tried. Those share the verdict of a part that was
+ * tried and found `bounded` in the same test.
  */
-export function isPartOfBoundedCache(
-  all: Kept[],
-  { candidate, keeper, code }: Kept,
-  { path, scripts }: { path: HolderPath; scripts: string[] },
-): boolean {
-  const bounded = all.filter((other) => other.candidate === candidate && other.proof.outcome === 'harmless');
-  const urls = code ? [code.url] : scripts;
-  if (keeper.runs.total === 0 && bounded.some((other) => other.code && urls.includes(other.code.url))) return true;
-  const owner = code ? undefined : ownerOf(path);
+
+export const PART_OF_CACHE: Proof = { outcome: 'harmless', why: 'it is part of a bounded cache', ofHolder: false };
+
+/** For a holder whose statement was not found, as happens in minified code. */
+export function sharesOwnerWith(bounded: Kept[], path: HolderPath): boolean {
+  const owner = ownerOf(path);
   return owner !== undefined && bounded.some(({ measured }) => ownerOf(measured?.path) === owner);
+}
+
+/** For a list of links, which has no size to follow. */
+export function sharesScriptWith(bounded: Kept[], scripts: string[]): boolean {
+  return bounded.some(({ code }) => code && scripts.includes(code.url));
 }

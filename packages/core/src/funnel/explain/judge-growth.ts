@@ -13,7 +13,7 @@ import { GrowthLog } from '../prove/growth-log.ts';
 import { type Proof, runCounted } from '../prove/holder-trial.ts';
 import { prove } from '../prove/prove.ts';
 import type { Suspect } from '../suspect.ts';
-import { isPartOfBoundedCache } from './cache-parts.ts';
+import { PART_OF_CACHE, sharesOwnerWith, sharesScriptWith } from './cache-parts.ts';
 import type { Measured, TrialResult } from './snapshot-growths.ts';
 
 /** Scripts that are searched for the keeping statement. */
@@ -40,13 +40,9 @@ function scriptsNear({ path, definedAt }: Growth, { keepers }: Measured, { round
 
 /** The names at the end of a holder path, the likeliest first. A chain's own link says less than the variable that it hangs on. */
 function namesOf({ path: { links }, shape }: Growth): string[] {
-  const names = links.flatMap(
-    ({ name }) =>
-      name
-        .replace(/\([^)]*\)|\[[^\]]*\]|\.get$/g, '')
-        .match(/#?[\p{L}_$][\w$]*/gu)
-        ?.at(-1) ?? [],
-  );
+  const namesIn = ({ name }: { name: string }): string[] =>
+    name.replace(/\([^)]*\)|\[[^\]]*\]|\.get$/g, '').match(/#?[\p{L}_$][\w$]*/gu) ?? [];
+  const names = links.flatMap((link) => (shape === 'chain' ? namesIn(link).slice(-1) : namesIn(link)));
   return [...new Set(shape === 'chain' ? names.slice(-2) : names.slice(-2).reverse())];
 }
 
@@ -61,7 +57,7 @@ function scriptsAssigningInto({ scripts }: Inquiry, name: string): string[] {
 }
 
 /** For a holder that no statement was found for. It can be followed if it is still the one that the test adds to. */
-async function judgeByBehaviour(context: StoreContext, { growth }: Measured, isWrittenTo: boolean): Promise<Kept> {
+async function judgeByBehaviour(context: StoreContext, { growth }: Measured, known: Proof | undefined): Promise<Kept> {
   const { casebook, ...trial } = context;
   const [found] = growth.shape === 'collection' && growth.holder === 'user' ? objectsById([growth.holderId]) : [];
   const holder = typeof found === 'object' && found !== null && !types.isProxy(found) ? found : {};
@@ -78,10 +74,11 @@ async function judgeByBehaviour(context: StoreContext, { growth }: Measured, isW
     hasFakeTimers: false,
   };
   const examined = { candidate: trial.candidate, keeper, code: undefined, cause: undefined };
+  if (known === PART_OF_CACHE) return casebook.add(examined, known);
   const valuesBefore = valuesOf(holder);
   for (let run = 0; holder === found && run < KEEPERS.watchRuns; run++) await runCounted({ ...trial, logs: [log] });
   const wasWrittenTo = valuesOf(holder).some((value, index) => !Object.is(value, valuesBefore[index]));
-  let proof: Proof = isWrittenTo || wasWrittenTo ? FULL : { outcome: 'leak' };
+  let proof: Proof = known || wasWrittenTo ? FULL : { outcome: 'leak' };
   if (log.grew >= 2) {
     keeper.runs = { grew: log.grew, total: log.total };
     proof =
@@ -133,9 +130,10 @@ export async function judgeGrowth(
         keeper.runs.grew === 0 &&
         entriesIn(keeper.holder.deref() ?? {}) >= (growth.entries ?? 0),
     );
-  const kept = await (found ? judgeStore(context, found) : judgeByBehaviour(context, measured, isWrittenTo));
-  if (kept.proof.outcome === 'leak' && isPartOfBoundedCache(base.casebook.kept, kept, { path: growth.path, scripts })) {
-    kept.proof = { outcome: 'harmless', why: 'it is part of a bounded cache', ofHolder: false };
-  }
+  const bounded = base.casebook.kept.filter((one) => one.candidate === candidate && one.proof.outcome === 'harmless');
+  const known = sharesOwnerWith(bounded, growth.path) ? PART_OF_CACHE : isWrittenTo ? FULL : undefined;
+  const kept = await (found ? judgeStore(context, found) : judgeByBehaviour(context, measured, known));
+  const isUntriedLeak = kept.proof.outcome === 'leak' && kept.keeper.runs.total === 0;
+  if (isUntriedLeak && sharesScriptWith(bounded, kept.code ? [kept.code.url] : scripts)) kept.proof = PART_OF_CACHE;
   return kept;
 }

@@ -1,12 +1,14 @@
 import type { AnyNode } from 'acorn';
 import { holderIn, lastName, namedFunctionAround, nameOf, receiverOf } from './names.ts';
-import type { Syntax } from './syntax.ts';
+import type { NodeOf, Syntax } from './syntax.ts';
 
 /** A variable or field, and the part of a script in which that name means it. */
 export interface NamedHolder {
   syntax: Syntax;
   name: string;
   scope: AnyNode;
+  /** For a field of `this`. See `classOfField`. */
+  owner?: AnyNode | undefined;
 }
 
 /** A statement that adds to a holder. */
@@ -20,20 +22,36 @@ export interface Store {
 
 const ADDS = /^(push|unshift|set|add)$/;
 const REMOVES = /^(delete|clear|splice|shift|pop)$/;
-const REMOVING_HELPER = /remove|splice|pull/i;
+/** Code that saved the built-in methods calls them so: `arrayPush(list, item)`. */
+const ADDING_HELPER = /[a-z](Push|Unshift)$|^(set|map)(Add|Set)$/;
+const REMOVING_HELPER = /[Rr]emove|[Ss]plice|[Pp]ull|[a-z](Pop|Shift|Delete)$/;
 const KEEPS_PART = /\.(filter|slice)\(/;
 const EMPTY = /^(\[\]|\{\}|new [\w$.]+(\(\))?|Object\.create\(null\)|null|undefined|void 0)$/;
 const SETS_UP = /^(constructor|[A-Z].*|_?init.*)$/;
 
-function reaches({ syntax, name }: NamedHolder, node: AnyNode | undefined): node is AnyNode {
+/** The class whose `this` has the field. Nothing where inheritance may share it. */
+export function classOfField(syntax: Syntax, use: AnyNode): AnyNode | undefined {
+  if (receiverOf(use)?.type !== 'ThisExpression') return undefined;
+  const around = syntax.ancestorsOf(use).find((above) => 'superClass' in above);
+  return around?.superClass ? undefined : around;
+}
+
+function reaches({ syntax, name, owner }: NamedHolder, node: AnyNode | undefined): node is AnyNode {
   const holder = node && holderIn(syntax, node);
-  return holder !== undefined && lastName(holder) === name;
+  if (holder === undefined || lastName(holder) !== name) return false;
+  return !owner || (classOfField(syntax, holder) ?? owner) === owner;
 }
 
 function callsOn(holder: NamedHolder, method: RegExp): AnyNode[] {
   return holder.syntax
     .all('CallExpression', holder.scope)
     .filter(({ callee }) => method.test(lastName(callee) ?? '') && reaches(holder, receiverOf(callee)));
+}
+
+function helpersGiven(holder: NamedHolder, helper: RegExp): NodeOf<'CallExpression'>[] {
+  return holder.syntax
+    .all('CallExpression', holder.scope)
+    .filter((call) => helper.test(lastName(call.callee) ?? '') && call.arguments.some((one) => reaches(holder, one)));
 }
 
 const withoutComments = (text: string): string => text.replace(/\/\*.*?\*\/\s*/g, '');
@@ -63,7 +81,7 @@ export function removalsFrom(holder: NamedHolder): AnyNode[] {
       .all('UnaryExpression', scope)
       .filter(({ operator, argument }) => operator === 'delete' && reaches(holder, argument)),
     ...syntax.all('AssignmentExpression', scope).filter((node) => removesByAssigning(holder, node)),
-    ...handOvers(holder).filter((call) => 'callee' in call && REMOVING_HELPER.test(lastName(call.callee) ?? '')),
+    ...helpersGiven(holder, REMOVING_HELPER),
   ];
 }
 
@@ -112,5 +130,9 @@ export function storesTo(holder: NamedHolder): Store[] {
     const target = lastName(left) === undefined ? receiverOf(left) : undefined;
     return reaches(holder, target) && !removesByAssigning(holder, node) ? { node, target, replaces: false } : [];
   });
-  return [...byCall, ...byAssignment];
+  const byHelper = helpersGiven(holder, ADDING_HELPER).flatMap((node) => {
+    const [target] = node.arguments;
+    return reaches(holder, target) ? { node, target, replaces: false } : [];
+  });
+  return [...byCall, ...byHelper, ...byAssignment];
 }

@@ -1,6 +1,6 @@
 import type { AnyNode } from 'acorn';
 import { lookUpsIn, type NamedHolder, visitsOf } from './holder-uses.ts';
-import { holdsAny, lastName, namedFunctionAround, nameOf, waysTo } from './names.ts';
+import { holdsAny, lastName, namedFunctionAround, nameOf, waysTo, wordsOf } from './names.ts';
 import type { Syntax } from './syntax.ts';
 
 /** How a holder's code means to drop old entries. Whether that works is for a run to show. */
@@ -13,7 +13,8 @@ export interface Sweeps {
   onReading: boolean;
 }
 
-const READS_CLOCK = /\bnew Date\b|\b(now|hrtime|uptime)\b/i;
+/** A clock can be passed in under any name, so the words for an age count too. */
+const OF_TIME = /^(date|now|clock|time|timestamp|hrtime|uptime|ttl|age|expires?|expired|expiry|expiration)$/;
 const LOOP = /^(For|ForIn|ForOf|While|DoWhile)Statement$/;
 
 function callsNamed(syntax: Syntax, name: RegExp): AnyNode[] {
@@ -29,21 +30,29 @@ function visitsMany(syntax: Syntax, removal: AnyNode): boolean {
 const functionOf = (syntax: Syntax, step: AnyNode): AnyNode | undefined =>
   namedFunctionAround(syntax, step) ?? syntax.functionAround(step);
 
+/** Calls that may tell the time, and comparisons of an age. */
+function usesOfTime(syntax: Syntax, within: AnyNode): AnyNode[] {
+  const isOfTime = (text = ''): boolean => wordsOf(text).some((word) => OF_TIME.test(word));
+  const calls = [...syntax.all('CallExpression', within), ...syntax.all('NewExpression', within)];
+  return [
+    ...calls.filter(({ callee }) => isOfTime(lastName(callee))),
+    ...syntax
+      .all('BinaryExpression', within)
+      .filter((one) => /^[<>]=?$/.test(one.operator) && isOfTime(syntax.textOf(one))),
+  ];
+}
+
 function removalsByAge(syntax: Syntax, removing: AnyNode[]): AnyNode[] {
   return removing.filter((step) => {
     const around = functionOf(syntax, step);
-    return around && READS_CLOCK.test(syntax.textOf(around)) && visitsMany(syntax, step);
+    return around && visitsMany(syntax, step) && usesOfTime(syntax, around).length > 0;
   });
 }
 
 /** The offsets at which a sweep looks at the time. One that never gets there is switched off for this holder. */
 export function ageChecksOf(syntax: Syntax, removing: AnyNode[]): number[] {
   const sweepers = new Set(removalsByAge(syntax, removing).map((step) => functionOf(syntax, step)));
-  const uses = [...sweepers].flatMap((sweeper) => [
-    ...syntax.all('Identifier', sweeper),
-    ...syntax.all('MemberExpression', sweeper),
-  ]);
-  const ofTime = uses.filter((use) => /^(Date|now|hrtime|uptime)$/i.test(lastName(use) ?? ''));
+  const ofTime = [...sweepers].flatMap((sweeper) => (sweeper ? usesOfTime(syntax, sweeper) : []));
   return [...new Set(ofTime.map((use) => syntax.stopBefore(use)))];
 }
 

@@ -33,7 +33,7 @@ const SETS_UP = /^(constructor|[A-Z].*|_?init.*)$/;
 export function classOfField(syntax: Syntax, use: AnyNode): AnyNode | undefined {
   if (receiverOf(use)?.type !== 'ThisExpression') return undefined;
   const around = syntax.ancestorsOf(use).find((above) => 'superClass' in above);
-  return around?.superClass ? undefined : around;
+  return around && 'superClass' in around && !around.superClass ? around : undefined;
 }
 
 function reaches({ syntax, name, owner }: NamedHolder, node: AnyNode | undefined): node is AnyNode {

@@ -8,11 +8,12 @@ beforeAll(() => {
 });
 
 describe.each(RUNNERS)('%s', (runner) => {
-  test('names the holder of each real leak, and passes each fix', async () => {
+  test('names the holder of each leak and the call that mends it, and passes each fix', async () => {
     const cases = await scoreCorpus(project, runner);
     expect(cases.length).toBeGreaterThan(10);
     expect(cases.filter(({ quiet }) => !quiet)).toEqual([]);
-    expect(cases.filter(({ caught }) => !caught)).toEqual([]);
+    expect(cases.filter(({ caught, missed }) => caught === Boolean(missed))).toEqual([]);
+    expect(cases.filter(({ advised }) => advised === false)).toEqual([]);
   });
 
   test('passes the quiet cases', async () => {

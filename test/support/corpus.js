@@ -1,7 +1,7 @@
-import { execSync } from 'node:child_process';
+import { execFileSync, execSync } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { Project } from './project.js';
+import { nodePath, Project } from './project.js';
 
 const folder = (name) => fileURLToPath(new URL(`../cases/${name}`, import.meta.url));
 
@@ -24,17 +24,33 @@ export function corpusProject() {
   return project;
 }
 
-/** For each case that applies: whether the leaky test failed with one of its words, and the clean one passed. */
-export async function scoreCorpus(project, runner) {
-  const cases = manifest.filter((entry) => runner === 'vitest' || entry.jest);
+const nodeMajor = Number.parseInt(execFileSync(nodePath, ['-p', 'process.versions.node'], { encoding: 'utf8' }), 10);
+
+const fixLines = (report) => report.match(/^ +fix +.*/gm) ?? [];
+
+/**
+ * For each case that applies, or each that `slugs` names: whether the leaky test failed with one of its words, whether
+ * the report's fix is the right one, if the case gives that, and whether the clean test passed.
+ */
+export async function scoreCorpus(project, runner, slugs = manifest.map(({ slug }) => slug)) {
+  const applies = ({ slug, jest, leastNode = 0 }) =>
+    slugs.includes(slug) && (runner === 'vitest' || jest) && nodeMajor >= leastNode;
+  const cases = manifest.filter(applies);
+  if (cases.length === 0) return [];
   const files = cases.flatMap(testFiles).map(([name]) => name);
   // The leaked sockets would keep Jest from ending, as they do without the checker.
   const { statuses, messages } = await project.run(runner, runner === 'jest' ? ['--forceExit', ...files] : files);
-  return cases.map(({ slug, words }) => ({
-    slug,
-    caught: statuses[`${slug} leaky`] === 'failed' && words.some((word) => messages[`${slug} leaky`].includes(word)),
-    quiet: statuses[`${slug} clean`] === 'passed',
-  }));
+  return cases.map(({ slug, words, fix, missed }) => {
+    const report = messages[`${slug} leaky`] ?? '';
+    return {
+      slug,
+      missed,
+      caught: statuses[`${slug} leaky`] === 'failed' && words.some((word) => report.includes(word)),
+      advised: fix && fixLines(report).some((line) => new RegExp(fix).test(line)),
+      quiet: statuses[`${slug} clean`] === 'passed',
+      report: `${report}${messages[`${slug} clean`] ?? ''}`,
+    };
+  });
 }
 
 export function runQuietCases(runner) {

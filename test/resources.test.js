@@ -8,12 +8,21 @@ const cases = (name) => ({
 
 const FIRST = 'module.exports = (a, b) => Promise.race([a(), b()]);';
 
-const STRICT = { LEAKTIGHT_STRICT: 'true', LEAKTIGHT_HEAP: 'off' };
+/** A dependency with the habits that must not fail its user's tests, and those that must. */
+const WIDGETS = `let started, rules = 0, sheet;
+  exports.warmUp = () => { started ??= setTimeout(() => {}, 3000); };
+  exports.retry = () => { setTimeout(() => {}, 3000); };
+  exports.css = (text) => {
+    sheet ??= document.head.appendChild(document.createElement('style'));
+    sheet.appendChild(document.createTextNode(\`.rule\${++rules} { \${text} }\`));
+  };`;
+const LIBRARY = { 'node_modules/widgets/index.js': WIDGETS };
+
 const FEW_RUNS = { LEAKTIGHT_CONFIRM_MS: '1' };
+const STRICT = { LEAKTIGHT_STRICT: 'true', LEAKTIGHT_HEAP: 'off' };
 
 /** Real runs leave their leaks open, and Jest would wait for them. */
-const run = (project, runner, env) =>
-  project.run(runner, runner === 'jest' ? ['--forceExit'] : [], { env: { ...FEW_RUNS, ...env } });
+const run = (project, runner, env = FEW_RUNS) => project.run(runner, runner === 'jest' ? ['--forceExit'] : [], { env });
 
 /** A title says what to expect: "clean: …", or "leaks: words | in | the report". */
 function expectVerdicts({ tests, output }) {
@@ -30,9 +39,9 @@ function expectVerdicts({ tests, output }) {
 
 describe.each(['vitest', 'jest'])('resources under %s', (runner) => {
   test('each kind is reported with what it is and where it was made, and its clean twin is not', async () => {
-    const result = await run(new Project({ ...cases('kinds'), ...cases('requests') }), runner, {
-      LEAKTIGHT_HEAP: 'off',
-    });
+    // In the default mode the guard's patches lie over the tracker's.
+    const env = runner === 'jest' ? { LEAKTIGHT_HEAP: 'off' } : FEW_RUNS;
+    const result = await run(new Project({ ...cases('kinds'), ...cases('requests') }), runner, env);
     expectVerdicts(result);
     const socket = result.messages['leaks: Socket | TCP to 127.0.0.1:'];
     expect(socket.match(/^ +\+ \d+ \w+/gm).map((line) => line.trim())).toEqual(['+ 1 Socket']);
@@ -40,7 +49,11 @@ describe.each(['vitest', 'jest'])('resources under %s', (runner) => {
 
   test('what does not hold the process open leaks only if each run adds more', async () => {
     expectVerdicts(
-      await run(new Project({ ...cases('repeats'), ...cases('outside-heap'), ...cases('newer-node') }), runner),
+      await run(
+        new Project({ ...cases('repeats'), ...cases('outside-heap'), ...cases('newer-node'), ...LIBRARY }),
+        runner,
+        {},
+      ),
     );
   });
 
@@ -60,11 +73,12 @@ describe.each(['vitest', 'jest'])('resources under %s', (runner) => {
       ...cases('dom'),
       ...cases('animation'),
       ...(runner === 'jest' && cases('page')),
+      ...LIBRARY,
       'vitest.config.mjs': vitestConfig({ environment: 'jsdom' }),
       'jest.config.cjs': jestConfig({ testEnvironment: 'leaktight/jest/jsdom' }),
     });
     // Replays under jsdom are slow, so one runner has them.
-    expectVerdicts(await run(project, runner, runner === 'vitest' ? STRICT : {}));
+    expectVerdicts(await run(project, runner, runner === 'vitest' ? STRICT : FEW_RUNS));
   });
 
   test('allocation hooks see and refuse allocations, and the sweep finds bad error paths', async () => {
@@ -74,7 +88,22 @@ describe.each(['vitest', 'jest'])('resources under %s', (runner) => {
 
 test('what a test leaves in a happy-dom page is tracked', async () => {
   const config = vitestConfig({ environment: 'happy-dom' });
-  expectVerdicts(await run(new Project({ ...cases('dom'), ...cases('page'), 'vitest.config.mjs': config }), 'vitest'));
+  expectVerdicts(
+    await run(new Project({ ...cases('dom'), ...cases('page'), ...LIBRARY, 'vitest.config.mjs': config }), 'vitest'),
+  );
+});
+
+test('a timeout that a library starts on first use has the same verdict when that is remembered', async () => {
+  const project = new Project({
+    ...LIBRARY,
+    'a.test.cjs': `const widgets = require('widgets');
+      test('clean: first use', () => widgets.warmUp());
+      test('leaks: setTimeout, 3 s | widgets made it', () => widgets.retry());`,
+  });
+  expectVerdicts(await run(project, 'vitest', { LEAKTIGHT_REMEMBER: 'true' }));
+  const again = await run(project, 'vitest', { LEAKTIGHT_REMEMBER: 'true' });
+  expectVerdicts(again);
+  expect((await project.cli(['report'])).output).toMatch(/2 (verdicts )?remembered/);
 });
 
 test('named imports are tracked, and breakOnAlloc prints the source-mapped stack of a reported request', async () => {

@@ -43,6 +43,13 @@ describe('nodes', () => {
   });
 });
 
+describe("a library's style rules", () => {
+  const { css } = require('widgets');
+  let width = 0;
+  leaks('Text (in <style>) | each new style value', () => css(`width: ${++width}px`));
+  clean('the same rule under a new name', () => css('color: red'));
+});
+
 describe('observers', () => {
   const watch = (target) => {
     const observer = new MutationObserver(nothing);

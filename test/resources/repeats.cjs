@@ -68,3 +68,9 @@ describe('listeners', () => {
     controller.abort();
   });
 });
+
+describe("a library's timeout", () => {
+  const widgets = require('widgets');
+  clean('started on first use', () => widgets.warmUp());
+  leaks('setTimeout, 3 s | widgets made it', () => widgets.retry());
+});

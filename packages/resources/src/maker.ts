@@ -11,6 +11,8 @@ export interface CallerRule {
   through?: (url: string) => boolean;
   /** Set where another patch can be on the way. Otherwise a call from the checker is the checker's own. */
   throughChecker?: boolean;
+  /** The runner may stand between a library and the project, as Jest's `require` does while a module loads. */
+  throughRunner?: boolean;
 }
 
 export interface Maker {
@@ -87,6 +89,7 @@ function readStack(entry: AnyFunction, rule: CallerRule, depth: number): Maker |
     }
     if (role === 'runner') {
       // A library that the runner called, such as a compiler, works for the runner.
+      if (!reachedProject && rule.throughRunner) continue;
       if (!reachedProject) return undefined;
       maker.calledByRunner = true;
       break;

@@ -14,19 +14,23 @@ import { type QuietLeftover, withRepetitions } from './quiet-leftovers.ts';
 import { Replays } from './replays.ts';
 import { isTestOwner, type Owner, Run } from './run.ts';
 import { settle } from './settling.ts';
+import type { Judged } from './sight.ts';
 import { judgeOnceSettled } from './strict-verdict.ts';
 import { traceResources } from './trace.ts';
+import { mayBeFirstUse } from './verdicts/after-replays.ts';
 import { WasmWatch } from './wasm-watch.ts';
 
 /** Code does not notice when these go. It may well when a node or a socket does. */
 const canGoBetweenRuns = ({ kind }: Resource): boolean =>
   kind === 'timer' || kind === 'listener' || kind === 'object-url';
 
+const awaitsReplays = ({ sighting }: Judged): boolean => mayBeFirstUse(sighting.facts);
+
 /** Follows what one test file's tests and suites open, in their real runs and their replays, and judges it. */
 export class FileResources {
   readonly #realm: typeof globalThis;
   readonly #replays = new Replays();
-  readonly #ledger = new Ledger((run) => run.phase === 'replay' && this.#replays.keep(run));
+  readonly #ledger = new Ledger((entry) => this.#replays.made(entry));
   readonly #wasm = new WasmWatch();
   readonly #realRuns = new Map<Owner, Run[]>();
   readonly #hookAtStart = new HookCheckpoint();
@@ -103,9 +107,8 @@ export class FileResources {
 
   /** Whether each further run of the test would leave something that cannot be taken away between runs. */
   leavesHandles(test: TestNode): boolean {
-    const left = (this.#realRuns.get(test) ?? []).flatMap((run) => this.#atTeardown?.leftovers.get(run)?.errors ?? []);
     const repeated = this.#quietOf(test).filter(({ repetition }) => repetition);
-    return [...left, ...repeated].some(({ sighting }) => !canGoBetweenRuns(sighting.resource));
+    return [...this.#errorsOf(test), ...repeated].some(({ sighting }) => !canGoBetweenRuns(sighting.resource));
   }
 
   /** Whether something that the test left has come back in each replay, but in too few to rule out a small pool. */
@@ -182,9 +185,8 @@ export class FileResources {
 
   /** The sites of what the owner's real runs have left that only replays can judge. */
   quietSitesOf(owner: Owner): string[] {
-    return this.#quietOf(owner)
-      .map(({ sighting }) => sighting.resource.site)
-      .sort();
+    const left = [...this.#quietOf(owner), ...this.#errorsOf(owner).filter(awaitsReplays)];
+    return left.map(({ sighting }) => sighting.resource.site).sort();
   }
 
   /** `skipsQuiet` is true of the owners whose quiet leftovers have a verdict from an earlier run's replays. */
@@ -196,7 +198,12 @@ export class FileResources {
     for (const [owner, runs] of this.#realRuns) {
       if (runs.every((run) => run.excused)) continue;
       const errors = leftovers.get(owner)?.flatMap(([, left]) => left.errors) ?? [];
-      const judged = skipsQuiet?.(owner) ? errors : [...errors, ...quietJudge.judge(owner, this.#quietOf(owner))];
+      const judged = errors.filter((error) => !awaitsReplays(error));
+      if (!skipsQuiet?.(owner)) {
+        const isSetAgain = ({ sighting }: Judged): boolean => !this.#replays.neverSetAgain(owner, sighting.resource);
+        judged.push(...errors.filter(awaitsReplays).filter(isSetAgain));
+        judged.push(...quietJudge.judge(owner, this.#quietOf(owner)));
+      }
       const all = [...toObservations(judged), ...(this.#hooksLeft.get(owner) ?? []), ...(globals?.get(owner) ?? [])];
       if (all.length > 0) observations.set(owner, all);
     }
@@ -210,6 +217,10 @@ export class FileResources {
     stopFollowingConcurrentRuns();
     breakOnAlloc(undefined);
     this.#hookAtStart.restore();
+  }
+
+  #errorsOf(owner: Owner): Judged[] {
+    return (this.#realRuns.get(owner) ?? []).flatMap((run) => this.#atTeardown?.leftovers.get(run)?.errors ?? []);
   }
 
   #quietOf(owner: Owner): QuietLeftover[] {

@@ -24,7 +24,9 @@ function wakersOf(run: Run): object[] {
     const thing = resource.keepsAlive() && resource.kind !== 'server' ? resource.thing() : undefined;
     // An immediate is over before the next test has got far, and schedulers leave one after every test.
     if (typeof thing !== 'object' || thing === null || resource.className === 'Immediate') return [];
-    return resource.kind === 'timer' ? thing : (Reflect.get(thing, '_handle') ?? []);
+    if (resource.kind === 'timer') return thing;
+    // A datagram socket warns when its handle is read by this name.
+    return 'addMembership' in thing ? [] : (Reflect.get(thing, '_handle') ?? []);
   });
 }
 

@@ -21,8 +21,8 @@ export class Ledger implements Tracker {
   /** Takes what is made outside any test or suite. */
   #outside = this.importRun;
 
-  /** `revived` is told when a run that has ended gains a resource. */
-  constructor(readonly revived: (run: Run) => void) {}
+  /** `madeInReplay` is told of each resource that is recorded for a replay, also after that has ended. */
+  constructor(readonly madeInReplay: (entry: Entry) => void) {}
 
   start(run: Run): void {
     this.#open.push(run);
@@ -58,7 +58,7 @@ export class Ledger implements Tracker {
     const run = causeEntry?.run ?? this.#current();
     const entry = run.add(resource, causeEntry);
     if (entry?.resource.kind === 'timer') this.#entries.set(resource, entry);
-    if (entry?.posthumous) this.revived(run);
+    if (entry && run.phase === 'replay') this.madeInReplay(entry);
   }
 
   attachedToOwn(slot: string): void {

@@ -1,5 +1,5 @@
 import { Attachment, isExcusedSite, type Resource } from '@leaktight/resources';
-import type { Repetition } from './repetition.ts';
+import { type Repetition, statementOf } from './repetition.ts';
 import type { Run } from './run.ts';
 import type { Sighting } from './sight.ts';
 
@@ -7,13 +7,6 @@ import type { Sighting } from './sight.ts';
 export interface QuietLeftover {
   sighting: Sighting;
   repetition: Repetition | undefined;
-}
-
-/** The same for what one statement made, whoever called it. */
-function statementOf(resource: Resource): string {
-  const [frame] = resource.frames;
-  const slot = resource instanceof Attachment ? resource.slot : '';
-  return `${resource.className} ${slot} ${frame?.url}:${frame?.line}:${frame?.column}`;
 }
 
 /**

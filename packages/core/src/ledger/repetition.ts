@@ -22,6 +22,13 @@ export interface Repetition {
   total: number;
 }
 
+/** The same for what one statement made, whoever called it. */
+export function statementOf(resource: Resource): string {
+  const [frame] = resource.frames;
+  const slot = resource instanceof Attachment ? resource.slot : '';
+  return `${resource.className} ${slot} ${frame?.url}:${frame?.line}:${frame?.column}`;
+}
+
 /** Listeners and nodes pile up only if they are on the same source. */
 function pileKey(resource: Resource): string {
   return `${resource instanceof Attachment ? resource.source.id : ''} ${resource.site}`;

@@ -1,8 +1,8 @@
 import { collectThoroughly } from '@leaktight/heap';
 import { groupBy, type TestNode } from '@leaktight/model';
 import { forgetLoneTimers, now, pause, type Resource, Timer, untrackedButGuarded } from '@leaktight/resources';
-import { isStillOpen, type Repetition, repetitionsIn, type Series, stillRepeating } from './repetition.ts';
-import { isTestOwner, type Owner, type Run } from './run.ts';
+import { isStillOpen, type Repetition, repetitionsIn, type Series, statementOf, stillRepeating } from './repetition.ts';
+import { type Entry, isTestOwner, type Owner, type Run } from './run.ts';
 import { isOneShot, settle } from './settling.ts';
 import { BRIEF_TIMER_MS } from './verdicts/at-teardown.ts';
 
@@ -18,11 +18,22 @@ export class Replays {
   readonly #repetitions = new Map<Owner, Map<string, Repetition>>();
   readonly #leftByOnlyRun = new Map<Owner, Set<string>>();
   readonly #provedSites = new Set<string>();
+  readonly #timerStatements = new Set<string>();
 
   started(owner: Owner, run: Run): void {
     const series = this.#pass.get(owner);
     if (series) series.runs++;
     else this.#pass.set(owner, { firstEpoch: run.epoch, runs: 1, unclean: new Set() });
+  }
+
+  made({ resource, run, posthumous }: Entry): void {
+    if (resource instanceof Timer) this.#timerStatements.add(statementOf(resource));
+    if (posthumous) this.keep(run);
+  }
+
+  /** Whether the owner was replayed, and no replay in the file set a timer with the same statement. */
+  neverSetAgain(owner: Owner, timer: Resource): boolean {
+    return this.#repetitions.has(owner) && !this.#timerStatements.has(statementOf(timer));
   }
 
   /** Holds on to a run that may have something open. */

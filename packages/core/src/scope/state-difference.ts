@@ -2,7 +2,7 @@ import { compareSnapshots, type HeapGraph } from '@leaktight/heap';
 import { CheckerError, type Observation } from '@leaktight/model';
 import { maskLeak } from '@leaktight/platform';
 import { describeGrowth } from '../growth/describe-growth.ts';
-import { toObservations } from '../ledger/sighting.ts';
+import { toObservations } from '../ledger/observations.ts';
 import { currentOptions } from '../options/current.ts';
 import { onCheckerTime } from './checker-time.ts';
 import { countByClass, isState } from './class-counts.ts';

@@ -3,7 +3,7 @@ import { type AllocEvent, type AllocHook, installedHook, installHook } from '../
 import { releaseQuietly } from '../ledger/replays.ts';
 import { ScopeTracker } from '../ledger/scope-tracker.ts';
 import { settle } from '../ledger/settling.ts';
-import type { Judged } from '../ledger/sighting.ts';
+import type { Judged } from '../ledger/sight.ts';
 import { judgeOnceSettled } from '../ledger/strict-verdict.ts';
 import type { SweepOptions } from './sweep-options.ts';
 

@@ -2,8 +2,8 @@ import { causeText, countOf, type Observation, plainText } from '@leaktight/mode
 import { maskMessage, writeNotice } from '@leaktight/platform';
 import { LeakError } from '@leaktight/report';
 import { now, patchRealm, untracked } from '@leaktight/resources';
+import { toObservations } from '../ledger/observations.ts';
 import { releaseQuietly } from '../ledger/replays.ts';
-import { toObservations } from '../ledger/sighting.ts';
 import { currentOptions } from '../options/current.ts';
 import { currentAllowances, currentSubject, isReplaying } from '../running/current.ts';
 import { onCheckerTimeAsync } from '../scope/checker-time.ts';

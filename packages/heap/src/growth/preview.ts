@@ -46,7 +46,7 @@ function members(model: HeapModel, node: number, type: number): string {
     if (graph.edgeType(edge) !== type && !isInBlock) continue;
     const [guess = '', ...others] = isInBlock ? model.blocks.candidates(node, edge) : [graph.edgeName(edge)];
     const name = type === EdgeType.element || others.length > 0 ? '' : guess;
-    if (name === '__proto__' || /^(<symbol|[gs]et )/.test(name)) continue;
+    if (name === '__proto__' || /^(<symbol|[gs]et |#leaktight)/.test(name)) continue;
     // The brand of a class with private methods.
     if (model.kinds[graph.target(edge)] === Kind.scope) continue;
     if (shown.length === MOST_FIELDS) return `${shown.join(', ')}, …`;

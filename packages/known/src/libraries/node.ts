@@ -19,6 +19,10 @@ export default {
       link: /\(pending reactions\)$/,
       fix: 'this promise never settles, so each then(), await or race on it stays: use a new one each time',
     },
+    {
+      link: /gcPersistentSignals$|kDependantSignals/,
+      fix: "a signal from AbortSignal.any() stays for as long as it has a listener: remove its 'abort' listener, or do not combine a lasting signal",
+    },
     { link: /^storageList$/, fix: 'call disable() on the AsyncLocalStorage when you are done with it, or share one' },
   ],
   heap: {

@@ -12,10 +12,10 @@ export class Adopter {
 
 /** A private field, because nothing else can see it and it needs no table that grows. */
 class Birth extends Adopter {
-  #epoch = currentEpoch();
+  #leaktightEpoch = currentEpoch();
 
   static of(target: object): number | undefined {
-    return #epoch in target ? target.#epoch : undefined;
+    return #leaktightEpoch in target ? target.#leaktightEpoch : undefined;
   }
 }
 

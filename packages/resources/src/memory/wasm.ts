@@ -56,7 +56,8 @@ function note(values: unknown[], frames: RawFrame[]): void {
   }
 }
 
-const framesOf = ({ entry }: Call): RawFrame[] | undefined => (isTracking() ? findMaker(entry, {})?.frames : undefined);
+const framesOf = ({ entry }: Call): RawFrame[] | undefined =>
+  isTracking() ? findMaker(entry, { throughRunner: true })?.frames : undefined;
 
 function construct(call: Call): object {
   const made = call.proceed<Partial<Instance>>();

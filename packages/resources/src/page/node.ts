@@ -9,20 +9,20 @@ export const NODE_SLOT = '(child nodes)';
 
 /** When a node was first put in the page, and how often. */
 class Arrival extends Adopter {
-  readonly #epoch = currentEpoch();
-  #count = 0;
+  readonly #leaktightEpoch = currentEpoch();
+  #leaktightCount = 0;
 
   static note(node: object): number {
-    if (!(#count in node)) new Arrival(node);
-    return ++(node as Arrival).#count;
+    if (!(#leaktightCount in node)) new Arrival(node);
+    return ++(node as Arrival).#leaktightCount;
   }
 
   static countOf(node: object): number {
-    return #count in node ? node.#count : 0;
+    return #leaktightCount in node ? node.#leaktightCount : 0;
   }
 
   static epochOf(node: object): number {
-    return #epoch in node ? node.#epoch : ALWAYS;
+    return #leaktightEpoch in node ? node.#leaktightEpoch : ALWAYS;
   }
 }
 

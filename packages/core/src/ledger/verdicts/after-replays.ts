@@ -1,4 +1,12 @@
-import { type Facts, isLibrarySetUp, LEFT_OPEN, NOT_REPEATED, SET_UP_ONCE, type Verdict } from './facts.ts';
+import {
+  type Facts,
+  isByLibrary,
+  isLibrarySetUp,
+  LEFT_OPEN,
+  NOT_REPEATED,
+  SET_UP_ONCE,
+  type Verdict,
+} from './facts.ts';
 
 /** What is known of the site that made a quiet resource. */
 export interface SiteHistory {
@@ -39,4 +47,9 @@ export function quietInTest(facts: Facts, { replays, realRuns, doubt }: SiteHist
 /** A suite's hooks run once, so of all it leaves quietly only what is scarce is a leak. */
 export function quietInSuite(facts: Facts, { replays }: SiteHistory): Verdict {
   return SCARCE.has(facts.kind) && !facts.needsRepeating && replays?.grew !== 0 ? LEFT_OPEN : SET_UP_ONCE;
+}
+
+/** A timeout that a library starts on first use is no leak of whichever test came first. Replays tell if it is one. */
+export function mayBeFirstUse(facts: Facts): boolean {
+  return facts.timeoutMs !== undefined && isByLibrary(facts);
 }

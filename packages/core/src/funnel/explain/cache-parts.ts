@@ -16,7 +16,7 @@ function ownerOf(path: HolderPath | undefined): string | undefined {
 export const PART_OF_CACHE: Proof = { outcome: 'harmless', why: 'it is part of a bounded cache', ofHolder: false };
 
 /** For a holder whose statement was not found, as happens in minified code. */
-export function sharesOwnerWith(bounded: Kept[], path: HolderPath): boolean {
+export function sharesOwnerWith(bounded: Kept[], path: HolderPath | undefined): boolean {
   const owner = ownerOf(path);
   return owner !== undefined && bounded.some(({ measured }) => ownerOf(measured?.path) === owner);
 }

@@ -131,7 +131,7 @@ export async function judgeGrowth(
         entriesIn(keeper.holder.deref() ?? {}) >= (growth.entries ?? 0),
     );
   const bounded = base.casebook.kept.filter((one) => one.candidate === candidate && one.proof.outcome === 'harmless');
-  const known = sharesOwnerWith(bounded, growth.path) ? PART_OF_CACHE : isWrittenTo ? FULL : undefined;
+  const known = sharesOwnerWith(bounded, measured.observation.path) ? PART_OF_CACHE : isWrittenTo ? FULL : undefined;
   const kept = await (found ? judgeStore(context, found) : judgeByBehaviour(context, measured, known));
   const isUntriedLeak = kept.proof.outcome === 'leak' && kept.keeper.runs.total === 0;
   if (isUntriedLeak && sharesScriptWith(bounded, kept.code ? [kept.code.url] : scripts)) kept.proof = PART_OF_CACHE;

@@ -1,2 +1,3 @@
-// The sweep needs no set-up file.
-export default { test: {} };
+import leaktight from 'leaktight/vitest/plugin';
+
+export default { plugins: [leaktight()] };

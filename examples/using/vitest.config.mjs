@@ -1,2 +1,3 @@
-// `using` needs no set-up file. Its heap snapshot counts towards the test's time.
-export default { test: { testTimeout: 120_000 } };
+import leaktight from 'leaktight/vitest/plugin';
+
+export default { plugins: [leaktight()] };

@@ -1,3 +1,2 @@
-import leaktight from 'leaktight/vitest/plugin';
-
-export default { plugins: [leaktight()] };
+// The sweep needs no set-up file.
+export default { test: {} };

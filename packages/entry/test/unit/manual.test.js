@@ -45,7 +45,10 @@ test('the manual names each flag, entry point and exported value', () => {
   const entryPoints = Object.keys(JSON.parse(read('package.json')).exports)
     .filter((path) => path !== './package.json')
     .map((path) => `leaktight${path.slice(1)}`);
-  const exported = matches(read('packages/entry/src/index.ts'), /^export (?:const )?(\{[^}]*\}|(?!type|interface)\w+)/gm);
+  const exported = matches(
+    read('packages/entry/src/index.ts'),
+    /^export (?:const )?(\{[^}]*\}|(?!type|interface)\w+)/gm,
+  );
   const names = [...matches(HELP, /(--[a-z]+)/g), ...entryPoints, ...matches(exported.join(), /(\w+)/g)];
   expect(names).toContain('sweepAllocFailures');
   expect(names.filter((name) => !manual.includes(name))).toEqual([]);

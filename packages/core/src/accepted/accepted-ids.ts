@@ -6,8 +6,8 @@ export interface AcceptedIds {
   ids: ReadonlySet<string>;
   /** The ids that were accepted with each cause. An entry holds for every test, whichever ones it lists. */
   idsByCause: ReadonlyMap<string, string[]>;
-  /** Such a leak is known only by its id, which takes a snapshot. */
-  hasHeapLeakWithoutCause: boolean;
+  /** These are known only by their ids, which take a snapshot. */
+  heapLeaksWithoutCause: AcceptedLeak[];
   /** Set when the file cannot be used. Clean tests still pass, and each leak's report carries this. */
   problem?: string;
 }
@@ -17,8 +17,8 @@ function indexed(leaks: AcceptedLeak[]): AcceptedIds {
   for (const { id, causes = [] } of leaks) {
     for (const cause of causes) idsByCause.set(cause, [...new Set(idsByCause.get(cause)).add(id)]);
   }
-  const hasHeapLeakWithoutCause = leaks.some(({ what, causes }) => what.startsWith('heap') && !causes);
-  return { ids: new Set(leaks.map(({ id }) => id)), idsByCause, hasHeapLeakWithoutCause };
+  const heapLeaksWithoutCause = leaks.filter(({ what, causes }) => what.startsWith('heap') && !causes);
+  return { ids: new Set(leaks.map(({ id }) => id)), idsByCause, heapLeaksWithoutCause };
 }
 
 let cached: { version: string; accepted: AcceptedIds } | undefined;

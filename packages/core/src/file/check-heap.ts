@@ -47,7 +47,7 @@ export function checkHeap(
     mayAlter: file.description.isolated === true && replayAt === 'after-teardown' && isGuarded,
     sharedFolder: keepSnapshots ? undefined : untracked(folderOfThisRun),
     acceptedCauses: [...accepted.idsByCause.keys()],
-    needsExactIds: accepted.hasHeapLeakWithoutCause || needsOwnSizes || rules.some((rule) => 'holder' in rule),
+    needsExactIds: accepted.heapLeaksWithoutCause.length > 0 || needsOwnSizes || rules.some((rule) => 'holder' in rule),
     outcomeOf: (test, observation) => outcomeOf(file, test, observation),
   };
   const snapshotPath = (): string | undefined => (keepSnapshots ? outcome.openRecord().snapshotPath() : undefined);

@@ -1,6 +1,7 @@
 import type { Finding, Observation, Subject } from '@leaktight/model';
 import { maskLeak, maskMessage } from '@leaktight/platform';
 import { acceptedIds } from '../accepted/accepted-ids.ts';
+import { acceptedInOtherForm } from '../accepted/other-forms.ts';
 import type { Excuse } from '../findings/run-results.ts';
 import type { Verdict } from '../findings/verdict.ts';
 import { leakId } from '../ids/leak-id.ts';
@@ -65,7 +66,11 @@ export function judge({ subject, observations, allowances = [], options = curren
   }
   const reportable = [...verdict.findings.keys()];
   for (const [leak, finding] of verdict.findings) {
-    const ids = [finding.id, ...(leak.merged ?? []).map((part) => leakId(part, subject))];
+    const ids = [
+      finding.id,
+      ...(leak.merged ?? []).map((part) => leakId(part, subject)),
+      ...acceptedInOtherForm(finding, subject, accepted.heapLeaksWithoutCause),
+    ];
     const byCause = (leak.causes ?? []).flatMap((cause) => accepted.idsByCause.get(cause) ?? []);
     for (const id of new Set([...ids.filter((one) => accepted.ids.has(one)), ...byCause])) {
       verdict.excuses.push({ id, by: 'accepted', reason: 'accepted', causes: leak.causes });

@@ -83,6 +83,29 @@ describe('accepting', () => {
   });
 });
 
+describe('a leak that shows in another form', () => {
+  const chain = (anchor) => {
+    const links = [
+      { name: anchor, type: 'Link' },
+      { name: '.next or .prev…', type: 'Link', growsBy: 1 },
+    ];
+    return heapLeak({ className: 'Link', name: undefined, path: { root: 'src/store.js', links } });
+  };
+  const style = heapLeak({ className: 'HTMLStyleElement', name: undefined });
+  const inPage = timerLeak({ kind: 'node', className: 'HTMLStyleElement' });
+
+  test.each([
+    [0, 'the other end of a list', a, chain('subs.tail')],
+    [1, 'another list', a, chain('jobs.head')],
+    [0, 'an element in the page', a, inPage],
+    [1, "another test's element", b, inPage],
+  ])('leaves %d findings for %s', (count, _, subject, leak) => {
+    enterProject(source);
+    acceptLeaks(run((check) => check(a, [chain('subs.head'), style])));
+    expect(findingsOf({ subject, observations: [leak] })).toHaveLength(count);
+  });
+});
+
 describe('causes', () => {
   const keptBy = (...causes) => heapLeak({ causes });
 

@@ -6,33 +6,39 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { root } from './bundle.mjs';
 
+/** The last row has the newest of each. */
 const ROWS = [
   { node: '20.19', vitest: '4.0', jest: '29' },
   { node: '22', vitest: '3.2', jest: '29', inSample: true },
-  { node: '24', vitest: '5', jest: '30', inSample: true },
-  { node: '26', vitest: '4', jest: '30' },
+  { node: '24', vitest: '4', jest: '30', inSample: true },
+  { node: '26', vitest: '5', jest: '30', jsdom: '31', inSample: true },
 ];
-const SAMPLE_TESTS = ['test/examples.test.js'];
-/** The guard sits on Node's internals, so each version gets its quickest test by effects, and the list of node:fs. */
-const GUARD_SAMPLE = ['test/guard.test.js', '--testNamePattern=one process|classified'];
+/** The guard sits on Node's internals and remembering on the runners', so each gets its quickest tests too. */
+const SAMPLE = [
+  ...['examples', 'guard', 'remember'].map((name) => `test/${name}.test.js`),
+  '--testNamePattern=examples/|one process|classified|unchanged file',
+];
+/** What builds and lints the project is not under test. */
+const BUILD_TOOLS = /^(@(arethetypeswrong|biomejs|types)\/|esbuild$|playwright|publint$|rollup)/;
 const ALL_TESTS = [
-  ...SAMPLE_TESTS,
-  ...[
-    'corpus',
-    'heap-leaks',
-    'dom-leaks',
-    'many-suspects',
-    'http',
-    'containment',
-    'guard',
-    'set-up-vitest',
-    'set-up-jest',
-    'expect-no-leaks',
-    'resources.',
-    'vitest-',
-    'jest',
-  ].map((name) => `test/${name}`),
-];
+  'examples.',
+  'example-react',
+  'remember',
+  'keeping',
+  'corpus',
+  'heap-leaks',
+  'dom-leaks',
+  'many-suspects',
+  'http',
+  'containment',
+  'guard',
+  'set-up-vitest',
+  'set-up-jest',
+  'expect-no-leaks',
+  'resources.',
+  'vitest-',
+  'jest',
+].map((name) => `test/${name}`);
 
 const nameOf = ({ node, vitest, jest }) => `node-${node}_vitest-${vitest}_jest-${jest}`;
 
@@ -43,9 +49,9 @@ function installTools(row, isSample) {
   for (const [name, usual] of isSample ? [] : Object.entries(devDependencies)) {
     if (/^@vitest\//.test(name)) wanted[name] = row.vitest;
     else if (/^(jest-environment-|@jest\/|@types\/jest)/.test(name)) wanted[name] = row.jest;
-    else if (/jest|dom|babel|swc|^typescript$/.test(name)) wanted[name] ??= usual;
+    else if (!BUILD_TOOLS.test(name)) wanted[name] ??= row[name] ?? usual;
   }
-  const folder = join(tmpdir(), 'leaktight-matrix', nameOf(row));
+  const folder = join(tmpdir(), 'leaktight-matrix', isSample ? 'sample' : 'whole', nameOf(row));
   mkdirSync(folder, { recursive: true });
   writeFileSync(
     join(folder, 'package.json'),
@@ -64,15 +70,15 @@ const { values, positionals } = parseArgs({
 const rows = ROWS.filter((row) => (values.sample ? row.inSample : true) && (values.node ?? row.node) === row.node);
 if (rows.length === 0)
   throw new Error(`No row has Node ${values.node}. There are: ${ROWS.map(({ node }) => node).join(', ')}`);
-const runs = positionals.length > 0 ? [positionals] : values.sample ? [SAMPLE_TESTS, GUARD_SAMPLE] : [ALL_TESTS];
+const tests = positionals.length > 0 ? positionals : values.sample ? SAMPLE : ALL_TESTS;
 
 const results = rows.map((row) => {
   console.log(`\n${nameOf(row)}`);
   const tools = installTools(row, values.sample);
   const env = { ...process.env, MATRIX_TOOLS: tools, MATRIX_NODE: join(tools, 'node_modules/node/bin/node') };
   const vitest = join(root, 'node_modules/vitest/vitest.mjs');
-  const run = (args) => spawnSync(process.execPath, [vitest, 'run', ...args], { cwd: root, env, stdio: 'inherit' });
-  const passed = runs.map(run).every(({ status }) => status === 0);
+  const { status } = spawnSync(process.execPath, [vitest, 'run', ...tests], { cwd: root, env, stdio: 'inherit' });
+  const passed = status === 0;
   if (!passed) process.exitCode = 1;
   return `${nameOf(row)}: ${passed ? 'passed' : 'FAILED'}`;
 });

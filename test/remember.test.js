@@ -42,6 +42,14 @@ describe.each(RUNNERS)('%s', (runner) => {
     [`${name}.test.${x}`]: `${head} ${before} ${importing(source)} test('${name}', () => use());`,
   });
 
+  test('an unchanged file is not replayed', async () => {
+    const project = new Project({ 'a.test.cjs': "test('one', () => {});" });
+    const replays = async () =>
+      /in all: (\d+) replays/.exec((await run(project, { LEAKTIGHT_TRACE: 'replay' })).output)?.[1];
+    expect(Number(await replays())).toBeGreaterThan(0);
+    expect(await replays()).toBeUndefined();
+  });
+
   test('an edit to anything that a file uses is noticed, and costs no other file its verdicts', async () => {
     const edited = (code) => ({
       [`deep.${x}`]: exporting(code),

@@ -106,6 +106,12 @@ const OTHER_FILES = {
   'addon.test.cjs': `const addon = require('./hash.node');
     test('reaches: calls an addon', () => { expect(addon.xxhashBase16(new Uint8Array(1))).toHaveLength(32); });
     test('checked: only sits beside an addon', () => {});`,
+  'node_modules/synckit/index.js': `const { Worker } = require('node:worker_threads');
+    module.exports = new Worker('setInterval(() => {}, 1000)', { eval: true, workerData: new SharedArrayBuffer(4) });
+    module.exports.unref();`,
+  'known-thread.test.cjs': `const worker = require('synckit');
+    test('reaches: posts to a known thread', () => worker.postMessage(''));
+    test('checked: only sits beside a known thread', () => {});`,
   'shared-memory.test.cjs': `const { Worker } = require('node:worker_threads');
     const worker = new Worker('setInterval(() => {}, 1000)', { eval: true, workerData: { jobs: new SharedArrayBuffer(4) } });
     worker.unref();
@@ -125,7 +131,7 @@ describe.each(RUNNERS)('%s', (runner) => {
     project.write({ 'jest.config.cjs': jestConfig({ transform: { 'late\\.cjs$': 'babel-jest' } }) });
     copyAddonTo(project.path('hash.node'));
     const run = await project.run(runner, ['--maxWorkers=1'], { env });
-    expectVerdictsByTitle(run, 29);
+    expectVerdictsByTitle(run, 33);
     expect(
       run.json.testResults.filter(({ status }) => status === 'failed'),
       run.output,

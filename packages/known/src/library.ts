@@ -33,6 +33,8 @@ export interface KnownLibrary {
   ownWork?: RegExp;
   /** The paths of its native addons, which change nothing outside the process unless told to write a build. */
   harmlessAddons?: RegExp;
+  /** Its scripts whose worker threads do nothing until they are posted to, whatever else they are given. */
+  postsToItsThreads?: RegExp;
   globals?: KnownGlobal[];
   holders?: KnownHolder[];
   heap?: HeapMarks;

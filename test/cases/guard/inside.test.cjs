@@ -128,19 +128,30 @@ describe('a hook before each test', () => {
 });
 
 describe('a teardown that writes, and then frees', () => {
-  const rows = [];
+  let newest;
   afterAll(() => {
     note('once-in-afterAll');
-    rows.length = 0;
+    newest = undefined;
   });
   test('checked: can do without its afterAll', () => {});
-  test('stopped: needs its afterAll', () => void rows.push({}));
+  test('stopped: needs its afterAll', () => {
+    newest = { older: newest };
+  });
 });
 
 describe('a disposable database', () => {
   allowReplay('the table is dropped with the container');
   beforeAll(() => note('allowed-hook'));
   test('checked: is allowed by its suite', () => note('allowed-suite'));
+});
+
+test('stopped: leaves a timer that would write while an allowed test runs', () => {
+  if (again('relay')) setTimeout(() => fs.readFile(__filename, () => fs.writeFile(outside('relay'), '', () => {})), 20);
+});
+
+test('checked: is allowed, and waits', async () => {
+  allowReplay('a scratch file');
+  await new Promise((resolve) => setTimeout(resolve, 30));
 });
 
 test('checked: allows itself', () => {

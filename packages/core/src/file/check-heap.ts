@@ -39,7 +39,7 @@ export function checkHeap(
     ),
   ];
   const needsOwnSizes = budget.bytes !== undefined || rules.some((rule) => 'maxBytes' in rule);
-  // The clocks and holders are the whole file's, so one unguarded test could carry a change to them outside.
+
   const isGuarded =
     !matchesFile(allowReplay, file.path) && !candidates.some(({ test }) => file.exemptions.mayReachOutside(test));
   const fileSettings: FileSettings = {

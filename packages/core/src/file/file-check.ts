@@ -146,19 +146,21 @@ export class FileCheck {
       const options = currentOptions();
       const openSuites = new Set(openSuite ? lineageOf(openSuite) : []);
       const candidates = untracked(() => this.#notRemembered(this.#guard.vet(this.#candidates(), openSuites)));
-      if (candidates.length === 0) return;
       const parts = {
-        guard: this.#guard.forReplays(candidates, openSuite !== undefined),
         realm: this.#description.realm,
         replayer,
         resources: this.#resources,
         openSuites,
         tunesEngine: options.tuneEngine && this.#stopLearningEagerly !== undefined,
       };
-      const found = await withReplaySession({ label: this.#file.path, mute: 'streams' }, parts, (session) =>
-        checkHeap(session, candidates, this.#file, this.#outcome),
-      );
-      for (const [{ test }, leaks] of found) this.#heapLeaks.set(test, leaks);
+      for (const { members, guard } of this.#guard.sessionsFor(candidates, openSuite !== undefined)) {
+        const found = await withReplaySession(
+          { label: this.#file.path, mute: 'streams' },
+          { ...parts, guard },
+          (session) => checkHeap(session, members, this.#file, this.#outcome),
+        );
+        for (const [{ test }, leaks] of found) this.#heapLeaks.set(test, leaks);
+      }
     } catch (error) {
       this.checkerFailed('checking the heap', error);
       this.cannotReplay('leaktight failed');

@@ -26,7 +26,7 @@ const WHO: Record<Refused['by'], string> = {
 export class FileGuard {
   readonly #reaches: RealReaches;
   #watch: Watch | undefined;
-  #replays: ReplayGuard | undefined;
+  readonly #replays: ReplayGuard[] = [];
   #problem: string | undefined;
 
   constructor(
@@ -58,21 +58,37 @@ export class FileGuard {
     return replayable(candidates);
   }
 
-  /** Nothing, when the user has lifted the guard for the file. */
-  forReplays(candidates: Candidate[], realRunGoesOn: boolean): ReplayGuard | undefined {
-    if (!this.#isWanted() || this.#problem !== undefined) return undefined;
+  /**
+   * The tests that may reach outside are replayed first and apart, so that nothing which the others leave running, and
+   * no change that the funnel makes for them, gets out in their turn.
+   */
+  sessionsFor(candidates: Candidate[], realRunGoesOn: boolean): { members: Candidate[]; guard?: ReplayGuard }[] {
+    if (candidates.length === 0) return [];
+    if (!this.isWatching) return [{ members: candidates }];
     catchUp();
     const isAllowed = (node: Node): boolean => this.#isAllowed(node);
-    const isolated = this.file.description.isolated === true;
-    this.#replays = new ReplayGuard({ candidates, resources: this.resources, isAllowed, realRunGoesOn, isolated });
-    return this.#replays;
+    const groups = [true, false]
+      .map((allowed) => candidates.filter(({ test }) => isAllowed(test) === allowed))
+      .filter((members) => members.length > 0);
+    return groups.map((members) => {
+      const isLastUse = members === groups.at(-1) && !realRunGoesOn && this.file.description.isolated === true;
+      const guard = new ReplayGuard({
+        candidates: members,
+        resources: this.resources,
+        isAllowed,
+        realRunGoesOn,
+        isLastUse,
+      });
+      this.#replays.push(guard);
+      return { members, guard };
+    });
   }
 
   /** Says why each refused test is unchecked, and takes back the leaks that a refusal may have caused. */
   account(passed: Iterable<Candidate>, heap: Map<TestNode, unknown[]>, resources: Map<Node, Observation[]>): void {
     for (const candidate of passed) {
       const { test } = candidate;
-      const refused = this.#replays?.refusalFor(test);
+      const refused = this.#replays.map((guard) => guard.refusalFor(test)).find(Boolean);
       if (!refused) continue;
       const seen = resources.get(test) ?? [];
       const ofRealRun = seen.filter(({ evidence }) => evidence !== 'every-run');

@@ -3,8 +3,8 @@ import type { FileDescription } from '../running/file-description.ts';
 import { isInstalled } from './stamps.ts';
 
 const CODE = /\.([cm]?[jt]sx?|json|node|wasm)$/;
-/** The state of the machine, and what tools cache. */
-const NO_INPUT = /^\/(proc|sys|dev)\/|[\\/]node_modules[\\/]\.cache[\\/]/;
+/** The state of the machine, what tools cache, and the source maps that printing a stack reads. */
+const NO_INPUT = /^\/(proc|sys|dev)\/|[\\/]node_modules[\\/]\.cache[\\/]|\.map$/;
 
 let earlier: FileReads | undefined;
 

@@ -30,8 +30,8 @@ export interface GuardedReplays {
   isAllowed(node: Node): boolean;
   /** The real `afterAll` hooks are still to come, and may need what the real run's timers do. */
   realRunGoesOn: boolean;
-  /** No later test file will use this file's modules. */
-  isolated: boolean;
+  /** No later test, file or session will use the file's modules. */
+  isLastUse: boolean;
 }
 
 /** What stands between a test's replays and a verdict. */
@@ -49,6 +49,9 @@ export class ReplayGuard implements Overseer {
   readonly #refused = new Set<Node>();
   /** Whose turn it is or, between runs, was last. */
   #turn: Node | undefined;
+  /** A test whose timer began some input or output after its run, which may still be going on. */
+  #straggler: Node | undefined;
+  #isInTurn = false;
   #isClosing = false;
   #hasRefused = false;
   #waitsAfterRuns = true;
@@ -63,6 +66,7 @@ export class ReplayGuard implements Overseer {
 
   turnOf(node: Node, hooks?: 'afterAll'): void {
     this.#turn = node;
+    this.#isInTurn = true;
     this.#isClosing = hooks !== undefined;
   }
 
@@ -78,6 +82,8 @@ export class ReplayGuard implements Overseer {
   turnEnded(): boolean {
     const hasRefused = this.#hasRefused;
     this.#hasRefused = false;
+    this.#isInTurn = false;
+    if (this.#straggler && !hasRequestsInFlight()) this.#straggler = undefined;
     realTimers.clearTimeout(this.#stopTimer);
     this.#stopTimer = undefined;
     if (this.#turn && this.#refused.has(this.#turn)) this.replays.resources.abandonReplaysOf(this.#turn);
@@ -87,23 +93,19 @@ export class ReplayGuard implements Overseer {
 
   excuses(): boolean {
     const actor = this.#actor();
+    const isLate = actor !== 'real run' && timerAtWork() && (actor !== this.#turn || !this.#isInTurn);
+    if (isLate) this.#straggler = actor;
     return actor === 'real run' ? this.replays.realRunGoesOn : actor !== undefined && this.replays.isAllowed(actor);
   }
 
   reached(reach: Reach): void {
-    const actor = this.#actor();
-    const { candidates, resources } = this.replays;
+    // If it was the running test after all, its next replay will show that.
+    const actor = (!timerAtWork() && this.#straggler) || this.#actor();
+    const { resources } = this.replays;
     this.#hasRefused = true;
     const node = actor === 'real run' ? undefined : actor;
     const by = !node ? 'earlier timer' : isTest(node) ? 'test' : this.#isClosing ? 'afterAll' : 'beforeAll';
-    const stops = by === 'test' || by === 'beforeAll';
-    for (const candidate of candidates) {
-      const { test } = candidate;
-      if (node && !lineageOf(test).includes(node)) continue;
-      const record = stops ? this.#stopped : this.#doubted;
-      if (!record.has(test)) record.set(test, { by, reach });
-      if (stops) candidate.unchecked ??= 'it was stopped';
-    }
+    this.#note({ by, reach }, node);
     if (!node) return;
     this.#refused.add(node);
     if (node !== this.#turn) resources.abandonReplaysOf(node);
@@ -119,7 +121,7 @@ export class ReplayGuard implements Overseer {
     await this.replays.resources.shortTimersSettled(SHORT_TIMER_MS);
     await drainRequests(AT_ENDS_MS);
     this.replays.resources.silenceReplayTimers();
-    if (this.replays.isolated && !this.replays.realRunGoesOn) this.replays.resources.silenceBackgroundTimers();
+    if (this.replays.isLastUse) this.replays.resources.silenceBackgroundTimers();
   }
 
   async lift(): Promise<void> {
@@ -137,6 +139,16 @@ export class ReplayGuard implements Overseer {
     closeConnectionsOf(this.#watch);
     expireDeadline();
   };
+
+  #note(refused: Refused, node: Node | undefined): void {
+    const stops = refused.by === 'test' || refused.by === 'beforeAll';
+    const record = stops ? this.#stopped : this.#doubted;
+    for (const candidate of this.replays.candidates) {
+      if (node && !lineageOf(candidate.test).includes(node)) continue;
+      if (!record.has(candidate.test)) record.set(candidate.test, refused);
+      if (stops) candidate.unchecked ??= 'it was stopped';
+    }
+  }
 
   #actor(): Node | 'real run' | undefined {
     const timer = timerAtWork();

@@ -112,6 +112,8 @@ async function withinSuite(
 ): Promise<void> {
   if (session.openSuites.has(suite)) return body();
   let opened = false;
+  // What a test's timer began between passes must not be taken for the hooks' doing.
+  await session.guard?.stragglers();
   session.resources.replayStarted(suite);
   session.guard?.turnOf(suite);
   const failure = await session.replayer.withinSuite(suite, async () => {

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import type { Worker as Thread } from 'node:worker_threads';
+import { anyKnown } from '@leaktight/known';
 import { isCheckersWork, wrapClass } from '@leaktight/resources';
 import { type Binding, intercept } from '../bindings.ts';
 import { callersFrames } from '../reach.ts';
@@ -17,11 +18,15 @@ let started: WeakRef<Thread>[] = [];
 /** Known to have been given neither a port nor shared memory. */
 const reachedOnlyByPosting = new WeakSet<object>();
 
+/** Known from the library that started it. */
+const waitsForPosts = new WeakSet<object>();
+const postsToItsThreads = anyKnown((library) => library.postsToItsThreads);
+
 const isRunning = (thread: Thread | undefined): thread is Thread => thread !== undefined && thread.threadId !== -1;
 const runningThreads = (): Thread[] => started.map((thread) => thread.deref()).filter(isRunning);
 
 export function hasUnwatchedThread(): boolean {
-  return runningThreads().some((thread) => !reachedOnlyByPosting.has(thread));
+  return runningThreads().some((thread) => !reachedOnlyByPosting.has(thread) && !waitsForPosts.has(thread));
 }
 
 export function forgetThreads(): void {
@@ -38,7 +43,9 @@ function opensAnotherWay(value: unknown, depth = 0): boolean {
 
 function noteStart(thread: Thread): void {
   // Node's own thread for module hooks only loads modules.
-  if (isCheckersWork() || thread.constructor.name === 'InternalWorker' || !callersFrames()) return;
+  const frames = isCheckersWork() || thread.constructor.name === 'InternalWorker' ? undefined : callersFrames();
+  if (!frames) return;
+  if (postsToItsThreads(frames[0]?.url ?? '')) waitsForPosts.add(thread);
   started = [...started.filter((earlier) => isRunning(earlier.deref())), new WeakRef(thread)];
 }
 

@@ -1,0 +1,9 @@
+import type { KnownLibrary } from '../library.ts';
+
+/** It gives its thread a port and shared memory, but only for the answers. Each job goes through `postMessage`. */
+export default {
+  name: 'synckit',
+  tested: '0.9',
+  role: 'dependency',
+  postsToItsThreads: /[\\/]node_modules[\\/]synckit[\\/]/,
+} satisfies KnownLibrary;

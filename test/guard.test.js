@@ -121,6 +121,7 @@ const OTHER_FILES = {
 const REASONS = {
   reaches: /^it(s beforeAll hook)? reaches outside/,
   stopped: /was kept from/,
+  either: /^checked$|was kept from/,
   'may reach': /^it may reach/,
 };
 

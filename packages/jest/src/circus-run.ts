@@ -54,7 +54,12 @@ export class CircusRun {
       realm: this.#realm,
       isolated: true,
       loadedModules: () => sources.paths(),
-      runnerConfig: [file.projectConfig, file.globalConfig.collectCoverage, file.globalConfig.testTimeout],
+      // `testMatch` can name other test files, and an edit to those is no change.
+      runnerConfig: [
+        { ...file.projectConfig, testMatch: undefined },
+        file.globalConfig.collectCoverage,
+        file.globalConfig.testTimeout,
+      ],
       beforeAll: globals.beforeAll,
     });
     this.#replayer = new JestReplayer(file, state, globals.expect, internals, this.#check);

@@ -22,7 +22,8 @@ test('reaches: is never run again', () => {
   note('once-before-teardown');
 });
 
-test('checked: leaves a timer for after the replays', () => {
+// On a slow machine it is due while the replays go on.
+test('either: leaves a timer for after the replays', () => {
   if (++runs.timer === 2) setTimeout(() => note('late-timer'), 500).unref();
 });
 

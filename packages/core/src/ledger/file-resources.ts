@@ -11,7 +11,7 @@ import { NewGlobals } from './new-globals.ts';
 import { toObservations } from './observations.ts';
 import { QuietJudge } from './quiet-judge.ts';
 import { type QuietLeftover, withRepetitions } from './quiet-leftovers.ts';
-import { Replays } from './replays.ts';
+import { Replays, releaseQuietly } from './replays.ts';
 import { isTestOwner, type Owner, Run } from './run.ts';
 import { settle } from './settling.ts';
 import type { Judged } from './sight.ts';
@@ -163,8 +163,12 @@ export class FileResources {
   /** An interval from the real run could flush what replays have queued. Nobody waits for one, or for an unref'd timer. */
   silenceBackgroundTimers(): void {
     for (const run of [this.#ledger.importRun, ...[...this.#realRuns.values()].flat()]) {
-      for (const { resource } of run.stillOpen())
-        if (resource instanceof Timer && (resource.repeats || !resource.keepsAlive())) resource.silenced = true;
+      for (const { resource } of run.stillOpen()) {
+        if (!(resource instanceof Timer)) continue;
+        if (!resource.keepsAlive()) resource.silenced = true;
+        // A silenced one could no longer clear itself, and would hold the process open.
+        else if (resource.repeats) releaseQuietly(resource);
+      }
     }
   }
 

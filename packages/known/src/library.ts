@@ -69,6 +69,28 @@ export interface HeapMarks {
   selfLimitingLinks?: RegExp[];
   /** The same, by the script that the path starts at. */
   selfLimitingRoots?: RegExp;
+  /** Its fields that hold listeners by event name. */
+  listenerFields?: RegExp;
+  /** A DOM's links to what the page added and can remove. */
+  pageContent?: RegExp;
+  /** The scripts of a DOM's public objects. What is on those under a plain name was put there by others. */
+  publicObjects?: RegExp;
+  twins?: DomTwins;
+}
+
+/** The names in a DOM that keeps a hidden twin behind each object that the user sees. */
+export interface DomTwins {
+  toTwin: string;
+  toPublic: string;
+  classSuffix: string;
+  documentClass: string;
+  toWindow: string;
+  /** A node's record of its parent and children, and that record's class. */
+  toRelatives: string;
+  relativesClass: string;
+  toListeners: string;
+  /** From an entry of a list of listeners to the user's function. */
+  toCallback: [string, string];
 }
 
 /** Records that grow with each replay, and that no teardown could clear. */

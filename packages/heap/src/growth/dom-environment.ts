@@ -1,12 +1,10 @@
-import { whoseCode } from '@leaktight/known';
+import { anyKnown, whoseCode } from '@leaktight/known';
 import type { HeapModel } from '../ownership/heap-model.ts';
 import { NodeType } from '../snapshot/layout.ts';
 
 export const isDomScript = (url: string): boolean => whoseCode(url).library?.isDom === true;
-/** jsdom's public objects. What is on them, but for one symbol, was put there by others. */
-const WRAPPER = /[\\/]generated[\\/]/;
-/** Where a DOM keeps what the page itself added and can remove: nodes and stored items. */
-const CHILDREN = /^<symbol (nodeArray|elementArray|DOM SymbolTree)>$/;
+const isPublicObject = anyKnown(({ heap }) => heap?.publicObjects);
+const leadsToContent = anyKnown(({ heap }) => heap?.pageContent);
 const STORAGE = /storage/i;
 
 /** A lineage from its root to a holder, with the name of the edge into each node after the first. */
@@ -23,16 +21,16 @@ function isInsideDom({ graph, scripts }: HeapModel, { rootName, nodes, names }: 
   if (url === undefined) return isDomScript(rootName);
   if (!isDomScript(url)) return false;
   const isPrivate = /^(<symbol|#)/.test(names[last] ?? '#');
-  return isPrivate || (!WRAPPER.test(url) && !url.includes('happy-dom'));
+  return isPrivate || !isPublicObject(url);
 }
 
 /**
- * jsdom and happy-dom are part of the test's environment, and keep records that no test can clear: selector caches,
+ * A DOM library is part of the test's environment, and keeps records that no test can clear: selector caches,
  * session history. What the page added is still the user's: nodes, stored items, and anything that holds its callbacks.
  */
 export function isDomBookkeeping(model: HeapModel, trail: Trail, newObjects: number[]): boolean {
   const { graph, scripts } = model;
-  const isPageContent = CHILDREN.test(trail.names.at(-1) ?? '') || trail.names.some((name) => STORAGE.test(name));
+  const isPageContent = leadsToContent(trail.names.at(-1) ?? '') || trail.names.some((name) => STORAGE.test(name));
   if (isPageContent || !isInsideDom(model, trail)) return false;
   return !newObjects.some((node) => {
     if (graph.type(node) !== NodeType.closure || isDomScript(scripts.urlOf(node))) return false;

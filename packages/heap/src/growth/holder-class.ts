@@ -11,8 +11,7 @@ import type { HolderClass } from './growth.ts';
 const TIMER_CLASS = /^(Timeout|Immediate|TimersList)$/;
 const HANDLE_CLASS =
   /^(TCP|UDP|Pipe|TTY|TLSWrap|Socket|TLSSocket|Server|FSEvent|StatWatcher|FileHandle|DirHandle|Process|Signal|Worker|MessagePort)$/;
-/** Where EventEmitter, Node's EventTarget, happy-dom's and jsdom's keep their listeners. */
-const LISTENER_FIELD = /^(_events|<symbol (kEvents|listeners)>|_eventListeners)$/;
+const isListenerField = anyKnown(({ heap }) => heap?.listenerFields);
 /** From that field to the list: the event's name, and in an EventTarget the list's head. */
 const LISTENER_DEPTH = 4;
 
@@ -32,7 +31,7 @@ export function holderClassOf(routes: Routes, owner: number, holder: number, new
     .map((node) => (parentEdge[node] === NONE ? '' : model.graph.edgeName(parentEdge[node] as number)));
   const isNodes = owner === Owner.node || root.name === 'globalThis';
   if (isNodes && names.some(isSelfLimitingLink)) return 'engine';
-  if (names.slice(-LISTENER_DEPTH).some((name) => LISTENER_FIELD.test(name))) return 'listener';
+  if (names.slice(-LISTENER_DEPTH).some((name) => isListenerField(name))) return 'listener';
   if (owner === Owner.user) {
     const isChildNode = isRelativeOf(model.graph, newObjects[0] as number, holder);
     return !isChildNode && isDomBookkeeping(model, { rootName: root.name, nodes, names }, newObjects)

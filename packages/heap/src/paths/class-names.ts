@@ -1,7 +1,10 @@
+import { known } from '@leaktight/known';
 import type { HeapModel } from '../ownership/heap-model.ts';
 import { Kind } from '../ownership/node-kinds.ts';
 import { NONE } from '../snapshot/graph.ts';
 import { NodeType } from '../snapshot/layout.ts';
+
+export const TWINS = known(({ heap }) => heap?.twins);
 
 const BY_TYPE = new Map<number, string>([
   [NodeType.closure, 'Function'],
@@ -24,7 +27,9 @@ export function classNameOf({ graph, kinds }: HeapModel, node: number): string {
   const name = graph.name(node);
   if (graph.type(node) === NodeType.hidden) return name === 'system / JSProxy' ? 'Proxy' : '(system)';
   if (kinds[node] === Kind.global) return name.replace(/ [/(].*/s, '');
-  // jsdom has a hidden twin behind each node that the user sees.
-  if (name.endsWith('Impl') && graph.property(node, '<symbol wrapper>') !== NONE) return name.slice(0, -'Impl'.length);
+  const twin = TWINS.find(
+    ({ classSuffix, toPublic }) => name.endsWith(classSuffix) && graph.property(node, toPublic) !== NONE,
+  );
+  if (twin) return name.slice(0, -twin.classSuffix.length);
   return name.replace(/^(Node|system) \/ /, '') || 'Object';
 }

@@ -40,5 +40,10 @@ export default {
   keepsForItself: 'It keeps query caches and session history, which no test can clear.',
   isDom: true,
   holders: [{ link: /\[Symbol\((node|element)Array\)\]$/, fix: 'remove the node from the document in teardown' }],
+  heap: {
+    listenerFields: /^<symbol listeners>$/,
+    pageContent: /^<symbol (nodeArray|elementArray)>$/,
+    publicObjects: /happy-dom/,
+  },
   resources: { page, wrapsPage: /[\\/]happy-dom[\\/]lib[\\/]url[\\/]URL\.js$/ },
 } satisfies KnownLibrary;

@@ -60,5 +60,21 @@ export default {
     { link: /\._registeredObserverList$/, fix: 'disconnect() the observer in teardown' },
     { link: /\(child nodes\)$/, fix: 'remove the node from the document in teardown' },
   ],
+  heap: {
+    listenerFields: /^_eventListeners$/,
+    pageContent: /^<symbol DOM SymbolTree>$/,
+    publicObjects: /[\\/]generated[\\/]/,
+    twins: {
+      toTwin: '<symbol impl>',
+      toPublic: '<symbol wrapper>',
+      classSuffix: 'Impl',
+      documentClass: 'DocumentImpl',
+      toWindow: '_globalObject',
+      toRelatives: '<symbol DOM SymbolTree>',
+      relativesClass: 'SymbolTreeNode',
+      toListeners: '_eventListeners',
+      toCallback: ['callback', 'objectReference'],
+    },
+  },
   resources: { page },
 } satisfies KnownLibrary;

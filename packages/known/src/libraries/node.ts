@@ -26,6 +26,7 @@ export default {
     { link: /^storageList$/, fix: 'call disable() on the AsyncLocalStorage when you are done with it, or share one' },
   ],
   heap: {
+    listenerFields: /^(_events|<symbol kEvents>)$/,
     // The async context that promises and timers carry is often the runner's test.
     fields: /^<symbol .*(kResourceStore|context_?frame)/i,
     selfLimitingLinks: [

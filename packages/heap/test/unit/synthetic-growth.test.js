@@ -28,6 +28,7 @@ test('reports the entry, and counts what it holds', () => {
       holderId: heap.nodes[orders].id,
       shape: 'collection',
       entries: 10,
+      isSlice: false,
       looksBounded: false,
       headIds: [13, 17, 21, 25, 29],
       objectIds: [21, 23],

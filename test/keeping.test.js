@@ -13,7 +13,7 @@ describe.each(RUNNERS)('%s', (runner) => {
   });
 
   test('fails what is unbounded or broken, and passes what is capped or expires', () => {
-    expectVerdictsByTitle(run, 30);
+    expectVerdictsByTitle(run, 32);
     expect(run.output).not.toContain('heap not checked');
   });
 

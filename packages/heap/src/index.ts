@@ -16,6 +16,7 @@ export { modelOf } from './ownership/heap-model.ts';
 export type { HeapView } from './ownership/holder-tree.ts';
 export type { Root } from './ownership/roots.ts';
 export { classNameOf } from './paths/class-names.ts';
+export { heldOnlyBy } from './paths/held-only-by.ts';
 export type { RawHolderLink, RawHolderPath } from './paths/holder-path.ts';
 export { ownerOf, pathTo } from './paths/path-to.ts';
 export { AllocationMeter } from './sampling/allocation-meter.ts';

@@ -43,3 +43,13 @@ exports.checkOut = function checkOut(order) {
   if (order.total < 0) throw new RangeError('negative total');
   inFlight.delete(order);
 };
+
+exports.announce = () => {
+  for (const subscriber of subscribers) subscriber();
+};
+exports.openInbox = () => {
+  let unread;
+  exports.subscribe(() => {
+    unread = { unread };
+  });
+};

@@ -3,6 +3,8 @@ const shop = require('./shop.cjs');
 test('leaks a subscriber', () => {
   shop.subscribe(() => {});
 });
+test('leaks an inbox', () => shop.openInbox());
+test('notifies what others leaked', () => shop.announce());
 test('leaks a cart', () => {
   new shop.Cart();
 });

@@ -9,7 +9,7 @@ import { type Measured, snapshotGrowths, type TrialResult } from './snapshot-gro
 
 /** Measures the suspects with one snapshot, and judges each growing holder that has no verdict yet. */
 export async function explain(inquiry: Inquiry, casebook: Casebook, suspects: Suspect[]): Promise<void> {
-  const results = await snapshotGrowths(inquiry, suspects);
+  const results = await snapshotGrowths(inquiry, suspects, casebook.kept);
   const open = results
     .map((result) => ({ ...result, measured: describeKnown(inquiry, casebook, result) }))
     .filter(({ measured }) => measured.length > 0);

@@ -8,9 +8,11 @@ import { evidentSiteOf } from '../../growth/site-of.ts';
 import { projectRoot } from '../../options/current.ts';
 import { settle } from '../../replay/settle.ts';
 import type { Inquiry } from '../inquiry.ts';
+import type { Kept } from '../keepers/kept.ts';
 import type { Keeper } from '../measure/keeper.ts';
 import type { Suspect } from '../suspect.ts';
 import { traceHeap } from '../trace.ts';
+import { withoutConsequences } from './consequence.ts';
 import { runTrials, type Trial } from './growth-trial.ts';
 import { doubtAbout, isProjectsOwn } from './size-doubts.ts';
 import { growthOf, type SizeOnlyGrowth } from './size-growth.ts';
@@ -30,7 +32,7 @@ export interface TrialResult extends Pick<Trial, 'suspect' | 'isSoaked'> {
 const LEAKING_HOLDERS = new Set<Growth['holder']>(['user', 'node', 'listener']);
 
 /** Learns from one snapshot what each suspect's runs add, and into whose hands. */
-export async function snapshotGrowths(inquiry: Inquiry, suspects: Suspect[]): Promise<TrialResult[]> {
+export async function snapshotGrowths(inquiry: Inquiry, suspects: Suspect[], judged: Kept[]): Promise<TrialResult[]> {
   const { session, settings } = inquiry;
   inquiry.scripts.close();
   try {
@@ -53,7 +55,12 @@ export async function snapshotGrowths(inquiry: Inquiry, suspects: Suspect[]): Pr
       return together.map((trial, index) => ({
         suspect: trial.suspect,
         isSoaked: trial.isSoaked,
-        measured: measure(graph, trial, growths[index] ?? [], files),
+        measured: measure(
+          graph,
+          trial,
+          withoutConsequences(graph, growths[index] ?? [], trial.suspect.candidate, judged),
+          files,
+        ),
       }));
     });
   } finally {

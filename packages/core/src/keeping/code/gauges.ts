@@ -15,6 +15,8 @@ const COMPARES = /^([<>]=?|[!=]==?)$/;
 const CLOCK_WORD = /^(now|date|time|timestamp|expires?|expiry|expiration|deadline|age|ttl|elapsed|ms)$/;
 /** A wider one is there to make ids that never repeat. */
 const WIDEST_RANGE = 1000;
+/** The nearest come first. Each costs a breakpoint. */
+const MOST_CONDITIONS = 60;
 const SIZE_NAME = /^(size|length|count|keys)$/;
 
 /** The expression, written so that evaluating it changes nothing. Nothing if that cannot be done. */
@@ -134,7 +136,9 @@ function wrapsOfIndex(syntax: Syntax, step: AnyNode): AnyNode[] {
 
 /** The gauges that decide whether a store, a removal or a call that leads to one takes place. */
 export function gaugesOf(syntax: Syntax, steps: AnyNode[]): Gauge[] {
-  const parts = conditionsOf(syntax, steps).flatMap((condition) => partsOf(syntax, condition));
+  const parts = conditionsOf(syntax, steps)
+    .slice(0, MOST_CONDITIONS)
+    .flatMap((condition) => partsOf(syntax, condition));
   const gauges = [
     ...parts.flatMap((part) => comparisonsIn(syntax, part)),
     ...steps.flatMap((step) => amountsIn(syntax, step)),

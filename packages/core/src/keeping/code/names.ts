@@ -7,6 +7,8 @@ import { contains, type FunctionNode, isFunction, type Syntax } from './syntax.t
  */
 
 const MOST_ALIASES = 3;
+/** In a large bundle nearly every function leads to every other, which says nothing. */
+const MOST_WAYS = 60;
 
 function keyName(key: AnyNode, computed: boolean): string | undefined {
   if (key.type === 'Literal') return typeof key.value === 'string' ? key.value : undefined;
@@ -113,7 +115,7 @@ export function usesOf(syntax: Syntax, names: ReadonlySet<string>): AnyNode[] {
 export function waysTo(syntax: Syntax, targets: AnyNode[]): AnyNode[] {
   const ways = new Set(targets);
   const known = new Set<string>();
-  for (let latest = targets; latest.length > 0; ) {
+  for (let latest = targets; latest.length > 0 && ways.size < MOST_WAYS; ) {
     const around = latest.flatMap((node) => namedFunctionAround(syntax, node) ?? []);
     const names = new Set(around.map((one) => nameOf(syntax, one) as string).filter((name) => !known.has(name)));
     for (const name of names) known.add(name);

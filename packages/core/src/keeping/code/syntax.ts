@@ -18,6 +18,17 @@ export const isFunction = (node: AnyNode): node is FunctionNode => /Function(Dec
 export const contains = (outer: AnyNode, inner: AnyNode): boolean =>
   outer.start <= inner.start && inner.end <= outer.end;
 
+/** `nodes` are in the order of their ends. */
+function firstEndingAfter(nodes: AnyNode[], offset: number): number {
+  let [low, high] = [0, nodes.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((nodes[middle] as AnyNode).end > offset) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
 /** A parsed script, which can be read from any node upwards. */
 export class Syntax {
   readonly root: AnyNode;
@@ -34,12 +45,15 @@ export class Syntax {
       if (parent) this.#parents.set(node, parent);
       if (!this.#byType.get(node.type)?.push(node)) this.#byType.set(node.type, [node]);
     });
+    for (const nodes of this.#byType.values()) nodes.sort((a, b) => a.end - b.end);
   }
 
   /** Inner nodes come before those that hold them. */
   all<Type extends AnyNode['type']>(type: Type, within = this.root): NodeOf<Type>[] {
     const nodes = (this.#byType.get(type) ?? []) as NodeOf<Type>[];
-    return within === this.root ? nodes : nodes.filter((node) => contains(within, node));
+    if (within === this.root) return nodes;
+    const near = nodes.slice(firstEndingAfter(nodes, within.start), firstEndingAfter(nodes, within.end));
+    return near.filter((node) => contains(within, node));
   }
 
   functions(): FunctionNode[] {

@@ -5,6 +5,12 @@ import { describeFault, type ReplayFailure, withDeadline } from '@leaktight/core
 // biome-ignore lint/suspicious/noExplicitAny: Jest's types for tests and hooks are unions of several signatures
 type UserFunction = (this: any, ...args: any[]) => unknown;
 
+/** A bound function takes no frame. */
+const { bind } = Function.prototype;
+
+/** Microtasks: one to call a function, and one to hear of its end. */
+const TURNS_TO_END = 2;
+
 export type CallResult = ReplayFailure | undefined;
 
 export function failureOf(error: unknown): ReplayFailure {
@@ -19,25 +25,27 @@ export class Caller {
     this.#circusPath = circusPath;
   }
 
-  /** A function that finishes at once costs no promise and no timer. */
-  call(fn: UserFunction, context: object, timeoutMs: number): CallResult | Promise<CallResult> {
-    try {
-      const pending = this.#start(fn, context);
-      return typeof Object(pending).then === 'function'
-        ? withDeadline(() => pending, timeoutMs).then(() => undefined, failureOf)
-        : undefined;
-    } catch (error) {
-      return failureOf(error);
-    }
+  /** A sample costs in proportion to its stack, so the function starts on an empty one. One that ends at once needs no timer. */
+  async call(fn: UserFunction, context: object, timeoutMs: number): Promise<CallResult> {
+    let ended: { result: CallResult } | undefined;
+    const running = Promise.resolve()
+      .then(this.#starter(fn, context))
+      .then(
+        () => (ended = { result: undefined }),
+        (error) => (ended = { result: failureOf(error) }),
+      );
+    for (let turn = 0; turn < TURNS_TO_END; turn++) await undefined;
+    if (ended) return ended.result;
+    return withDeadline(() => running, timeoutMs).then(() => ended?.result, failureOf);
   }
 
-  #start(fn: UserFunction, context: object): unknown {
+  #starter(fn: UserFunction, context: object): () => unknown {
     if (fn.length > 0) {
-      return new Promise<void>((resolve, reject) => {
-        fn.call(context, (reason?: unknown) => (reason ? reject(reason) : resolve()));
-      });
+      return () =>
+        new Promise<void>((resolve, reject) => {
+          fn.call(context, (reason?: unknown) => (reason ? reject(reason) : resolve()));
+        });
     }
-    if (types.isGeneratorFunction(fn)) return createRequire(this.#circusPath)('co').wrap(fn).call(context);
-    return fn.call(context);
+    return bind.call(types.isGeneratorFunction(fn) ? createRequire(this.#circusPath)('co').wrap(fn) : fn, context);
   }
 }

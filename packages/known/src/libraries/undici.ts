@@ -1,6 +1,7 @@
 import type { KnownLibrary } from '../library.ts';
 
-const DISPATCHER = Symbol.for('undici.globalDispatcher.1');
+/** Where there is a second, the first holds only a wrapper. */
+const DISPATCHERS = [2, 1].map((version) => Symbol.for(`undici.globalDispatcher.${version}`));
 const TIMER_FUNCTION = /^(setTimeout|setFastTimeout|FastTimer|Timeout|refresh|refreshTimeout)$/;
 /** A timer that fetch has cancelled holds its callback until the next tick of fetch's own clock. */
 const TICK_MS = 550;
@@ -10,8 +11,8 @@ interface Pool {
 }
 
 function pools(): Map<string, Pool> | undefined {
-  const agent = Reflect.get(globalThis, DISPATCHER);
-  if (agent?.constructor?.name !== 'Agent') return undefined;
+  const agent = DISPATCHERS.map((key) => Reflect.get(globalThis, key)).find((one) => one?.constructor?.name === 'Agent');
+  if (!agent) return undefined;
   const key = Object.getOwnPropertySymbols(agent).find(({ description }) => description === 'clients');
   return key && agent[key];
 }

@@ -93,10 +93,15 @@ export interface DomTwins {
   toCallback: [string, string];
 }
 
+interface Allocator {
+  url: string;
+  functionName: string;
+}
+
 /** Records that grow with each replay, and that no teardown could clear. */
 export interface ReplayRecords {
   /** Returns a function that drops what was recorded since, and says how many milliseconds that takes to show. */
-  mark(): () => number;
-  isOwnAllocation(innermost: { url: string; functionName: string }): boolean;
-  isOwnList(list: unknown[]): boolean;
+  mark?(): () => number;
+  isOwnAllocation(innermost: Allocator, caller: Allocator | undefined): boolean;
+  isOwnList?(list: unknown[]): boolean;
 }

@@ -7,15 +7,15 @@ const RECORDS = known((library) => library.replays);
 
 /** Returns a function that drops what was recorded since, and says how many milliseconds that takes to show. */
 export function markLibraryRecords(): () => number {
-  const droppers = RECORDS.map((records) => records.mark());
+  const droppers = RECORDS.flatMap((records) => records.mark?.() ?? []);
   return () => Math.max(0, ...droppers.map((drop) => drop()));
 }
 
 export function isLibrarysAllocation(sample: Sample): boolean {
-  const [innermost] = sample.frames();
-  return innermost !== undefined && RECORDS.some((records) => records.isOwnAllocation(innermost));
+  const [innermost, caller] = sample.frames();
+  return innermost !== undefined && RECORDS.some((records) => records.isOwnAllocation(innermost, caller));
 }
 
 export function isLibrarysList(collection: Collection): boolean {
-  return Array.isArray(collection) && RECORDS.some((records) => records.isOwnList(collection));
+  return Array.isArray(collection) && RECORDS.some((records) => records.isOwnList?.(collection));
 }

@@ -2,7 +2,7 @@ import v8 from 'node:v8';
 import { isMainThread } from 'node:worker_threads';
 
 /*
- * What V8 learns about code stays on the heap, and the sampler cannot tell it from a leak. These two switches make it
+ * What V8 learns about code stays on the heap, and the sampler cannot tell it from a leak. These switches make it
  * learn early, and not at all while a run is sampled. They change how fast code runs, never what it does.
  */
 
@@ -14,6 +14,9 @@ const TESTED_VERSIONS = /^1[1-4]\./;
 
 /** Flags hold for the whole process, so a worker thread would slow the tests of the others. */
 export const canTuneEngine = isMainThread && TESTED_VERSIONS.test(process.versions.v8);
+
+/** In V8 12, switching Turbofan off changes other flags, which switching it on does not change back. */
+const COMPILERS = ['sparkplug', 'maglev', ...(process.versions.v8.startsWith('12.') ? [] : ['turbofan'])];
 
 /** The flags that are switched off now, and that the user had on. */
 const switchedOff = new Set<string>();
@@ -30,14 +33,26 @@ function switchOff(flag: string): () => void {
 /** Until the result is called, a function gets its type feedback on its first call, and not on about its eighth. */
 export const learnEagerly = (): (() => void) => switchOff('lazy-feedback-allocation');
 
-/** Until the result is called, inline caches are used but not added to. Each miss is then slow. */
-export function stopLearning(): () => void {
+/** Leaves a flag alone that is off already, by the user's choice or in this version. */
+function suspend(flag: string): () => void {
+  if (switchedOff.has(flag)) return () => undefined;
   const before = cachedDataVersionTag();
-  const restore = switchOff('use-ic');
-  // The tag hashes the flags, and is the only way to tell that the user had set this one.
+  const restore = switchOff(flag);
+  // The tag hashes the flags, and is the only way to tell that this one was on.
   if (cachedDataVersionTag() !== before) return restore;
-  switchedOff.delete('use-ic');
+  switchedOff.delete(flag);
   return () => undefined;
+}
+
+/** Until the result is called, inline caches are used but not added to. Each miss is then slow. */
+export const stopLearning = (): (() => void) => suspend('use-ic');
+
+/** Until the result is called, machine code is used but no more is made. */
+export function stopCompiling(): () => void {
+  const restores = COMPILERS.map(suspend);
+  return () => {
+    for (const restore of restores.splice(0)) restore();
+  };
 }
 
 export function withUsersFlags<Result>(work: () => Result): Result {

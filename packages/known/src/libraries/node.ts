@@ -1,5 +1,8 @@
 import type { KnownLibrary } from '../library.ts';
 
+const TIMER_QUEUES = /^node:internal\/(linkedlist|priority_queue)$/;
+const LOOP_STEP = /^(processTimers|listOnTimeout|processImmediate|processPromiseRejections)$/;
+
 export default {
   name: 'Node',
   tested: '20 to 26',
@@ -25,6 +28,14 @@ export default {
     },
     { link: /^storageList$/, fix: 'call disable() on the AsyncLocalStorage when you are done with it, or share one' },
   ],
+  // The event loop sets itself up on first use, during whichever test is running. A callback has frames of its own.
+  replays: {
+    isOwnAllocation: ({ url, functionName }, caller) =>
+      url.startsWith('node:internal/') &&
+      (TIMER_QUEUES.test(url) ||
+        LOOP_STEP.test(functionName) ||
+        (functionName === 'SafeMap' && caller?.functionName === 'processPromiseRejections')),
+  },
   heap: {
     listenerFields: /^(_events|<symbol kEvents>)$/,
     // The async context that promises and timers carry is often the runner's test.

@@ -3,6 +3,8 @@ import type { KnownLibrary } from '../library.ts';
 /** Where there is a second, the first holds only a wrapper. */
 const DISPATCHERS = [2, 1].map((version) => Symbol.for(`undici.globalDispatcher.${version}`));
 const TIMER_FUNCTION = /^(setTimeout|setFastTimeout|FastTimer|Timeout|refresh|refreshTimeout)$/;
+/** These register a body for finalizing, and that record outlives the body by a collection. */
+const REGISTERS_BODY = /^(clone|fromInnerResponse)$/;
 /** A timer that fetch has cancelled holds its callback until the next tick of fetch's own clock. */
 const TICK_MS = 550;
 
@@ -11,7 +13,9 @@ interface Pool {
 }
 
 function pools(): Map<string, Pool> | undefined {
-  const agent = DISPATCHERS.map((key) => Reflect.get(globalThis, key)).find((one) => one?.constructor?.name === 'Agent');
+  const agent = DISPATCHERS.map((key) => Reflect.get(globalThis, key)).find(
+    (one) => one?.constructor?.name === 'Agent',
+  );
   if (!agent) return undefined;
   const key = Object.getOwnPropertySymbols(agent).find(({ description }) => description === 'clients');
   return key && agent[key];
@@ -51,7 +55,8 @@ export default {
   replays: {
     mark: markPools,
     isOwnAllocation: ({ url, functionName }) =>
-      url.startsWith('node:internal/deps/undici/') && TIMER_FUNCTION.test(functionName),
+      url.startsWith('node:internal/deps/undici/') &&
+      (TIMER_FUNCTION.test(functionName) || REGISTERS_BODY.test(functionName)),
     isOwnList: (list) =>
       /^(PerformanceResourceTiming|FastTimer)$/.test(Object.getPrototypeOf(Object(list.at(-1)))?.constructor?.name),
   },

@@ -1,10 +1,11 @@
-import { type Sample, type Sampling, startSampling } from '@leaktight/heap';
+import { type Sample, type Sampling, startSampling, stopCompiling } from '@leaktight/heap';
 
 import type { Candidate } from '../../replay/candidate.ts';
 import { isLibrarysAllocation } from '../../replay/library-records.ts';
 import { externalBytesInUse } from '../../replay/memory-guard.ts';
 import { type ReplaySession, replayable, replayOnce, replayPass } from '../../replay/replay-pass.ts';
 import { settle } from '../../replay/settle.ts';
+import { SCREEN } from '../limits.ts';
 import type { Suspect } from '../suspect.ts';
 import type { CollectionWatch, IsSettled } from './collection-watch.ts';
 import { type Keeper, serialOf } from './keeper.ts';
@@ -44,6 +45,7 @@ export class SampledPass {
   #externalBefore = 0;
   #dropAssigned: (() => void) | undefined;
   #sampling: Sampling | undefined;
+  #resumeCompiling: (() => void) | undefined;
 
   constructor(plan: RoundsPlan) {
     this.#plan = plan;
@@ -54,6 +56,9 @@ export class SampledPass {
     const { rounds, interval, watch } = this.#plan;
     const session = { ...base, stopsLearning: base.tunesEngine && interval === 1 };
     for (const candidate of candidates) this.#phases.set(candidate, []);
+    // New machine code outlives a run as a leak does. Only a long computation would miss it.
+    const mayCompute = candidates.some(({ busyMs, durationMs }) => (busyMs ?? durationMs) >= SCREEN.slowRunMs);
+    if (base.tunesEngine && !mayCompute) this.#resumeCompiling = stopCompiling();
     await replayPass(session, candidates, async (neighbours) => {
       // Not before, so that the first hooks and the census run at full speed.
       const sampling = this.#sampling ?? this.#start();
@@ -72,6 +77,7 @@ export class SampledPass {
     const { rounds, interval, thorough, earlier, watch, settled } = this.#plan;
     const candidates = [...this.#phases.keys()];
     const leftResources = await session.resources.passEnded();
+    this.#resumeCompiling?.();
     if (!this.#sampling) return { suspects: [], keepers: new Map() };
     // Those have a verdict of their own, and would show again in the heap.
     session.resources.releaseLeftoversOf(leftResources);
@@ -107,6 +113,7 @@ export class SampledPass {
   }
 
   stop(): void {
+    this.#resumeCompiling?.();
     this.#sampling?.stop();
   }
 

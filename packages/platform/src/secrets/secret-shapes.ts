@@ -24,11 +24,16 @@ const SHAPES: [pattern: RegExp, replacement: string][] = [
 const isDistinctive = (value: string): boolean =>
   !/^(\/|[A-Za-z]:\\)/.test(value) && value.length >= (/\d/.test(value) && /\D/.test(value) ? 8 : 16);
 
+/** Each test's name is masked, and reading every variable for each would be slow. */
+const secretNames = new Map<string, boolean>();
+
 /** CI systems hand out their secrets as variables, and those are known by value wherever they show. */
 function maskVariables(text: string): string {
   let masked = text;
-  for (const [name, value = ''] of Object.entries(process.env)) {
-    if (!masked.includes(value.slice(0, 8)) || !isDistinctive(value) || !namesSecret(name)) continue;
+  for (const name of Object.getOwnPropertyNames(process.env)) {
+    if (!secretNames.has(name)) secretNames.set(name, namesSecret(name));
+    const value = secretNames.get(name) ? (process.env[name] ?? '') : '';
+    if (!isDistinctive(value) || !masked.includes(value.slice(0, 8))) continue;
     masked = masked.replaceAll(value, MASK);
     for (let length = Math.min(value.length, 200) - 1; length >= 8; length--) {
       masked = masked.replaceAll(`${value.slice(0, length)}…`, MASK);

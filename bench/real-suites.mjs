@@ -10,6 +10,8 @@ export const zod = new Workload('zod', {
   tests: { pattern: /^src\/v4\/classic\/.*\.test\.ts$/, every: 8 },
   // The tests import `zod/v4` and its like; this condition maps those names to the sources.
   vite: { ssr: { resolve: { conditions: ['@zod/source'] } } },
+  // One test runs a slow search for costly regular expressions.
+  config: { testTimeout: 60_000 },
   subset: 'src/v4/classic/tests/anyunknown.test.ts',
 });
 
@@ -25,8 +27,10 @@ const TESTING_LIBRARY = {
     'setup.js': `
       import '@testing-library/jest-dom/vitest';
       import { cleanup } from '@testing-library/react';
-      import { afterEach } from 'vitest';
-      afterEach(cleanup);`,
+      import { afterEach, vi } from 'vitest';
+      afterEach(cleanup);
+      // Testing Library advances fake timers only through this name.
+      globalThis.jest = { advanceTimersByTime: (ms) => vi.advanceTimersByTime(ms) };`,
     // react-time-picker does not ship this helper.
     'src/test-utils.js': `
       const { error } = console;
@@ -85,6 +89,7 @@ export const query = new Workload('query', {
   config: {
     ...JEST_WITH_BABEL,
     testEnvironment: 'jsdom',
+    clearMocks: true,
     moduleNameMapper: { '^@tanstack/query-core$': '<rootDir>/src/index.ts' },
     snapshotFormat: { escapeString: true, printBasicPrototype: true },
   },

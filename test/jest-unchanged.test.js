@@ -3,6 +3,7 @@ import { Project } from './support/project.js';
 
 /** Makes each test count its runs that got to the end, in a file, so that a test can tell that replays passed. */
 const countRuns = `
+  require('leaktight').allowReplay('a log');
   const { appendFileSync } = require('node:fs');
   global.ranToEnd = () => { appendFileSync('runs.txt', expect.getState().currentTestName + '\\n'); };`;
 

@@ -41,6 +41,7 @@ describe.each(['vitest', 'jest'])('%s', (runner) => {
       test('replayed', () => {
         using checker = leakChecker({ heap: 'off' });
         const timer = setInterval(() => {}, 1000);
+        require('leaktight').allowReplay('a log');
         require('node:fs').appendFileSync('checks.txt', String(checker.check().length));
         clearInterval(timer);
       });`;

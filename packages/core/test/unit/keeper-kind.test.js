@@ -11,6 +11,7 @@ test.each([
   ['code', [SOURCE, TEST, RUNNER]],
   ['code', [installed('cache'), SOURCE, TEST]],
   ['test-code', [TEST, RUNNER]],
+  ['test-code', [TEST, installed('co'), RUNNER]],
   ['test-code', ['/app/test/helpers.js', 'node:events', TEST, RUNNER]],
   ['test-double', [TEST, SOURCE, TEST, RUNNER]],
   ['test-double', ['/app/__mocks__/logger.js', installed('queue'), TEST]],

@@ -82,7 +82,7 @@ export const timePicker = new Workload('time-picker', {
 });
 
 export const query = new Workload('query', {
-  title: 'TanStack query-core 4.36.1, every third file, Jest with jsdom',
+  title: 'TanStack query-core 4.36.1, every third file, Jest with jsdom; many tests leave a client mounted',
   runner: 'jest',
   from: '@tanstack/query-core',
   tests: { pattern: /\.test\.tsx$/, every: 3 },

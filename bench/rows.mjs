@@ -157,7 +157,7 @@ const main = [
   ...suiteRows(zod, 1.5, ['again', 'off', 'detect-async-leaks']),
   ...suiteRows(redux, 2, ['again', 'off', 'detect-leaks']),
   ...suiteRows(timePicker, 2.5, ['detect-async-leaks']),
-  ...suiteRows(query, 2.5),
+  ...suiteRows(query, 4),
   ...suiteRows(http, 2.5),
   ...suiteRows(leakyShop({ accepts: false }), 4, ['again']),
   ...suiteRows(leakyShop({ accepts: true }), 2),

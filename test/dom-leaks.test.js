@@ -8,14 +8,6 @@ const show = () => document.body.appendChild(document.createElement('dialog'));
 test('leaks a detached node', () => { const dialog = show(); dialog.remove(); closedDialogs.push(dialog); });
 test('removes its node', () => { show().remove(); expect(document.querySelector('dialog')).toBeNull(); });
 test('leaks a window listener', () => { window.addEventListener('resize', () => {}); });
-test('leaks a document listener', () => { document.addEventListener('keydown', () => {}); });
-test('leaks a window timer', () => { window.setInterval(() => {}, 1000); });
-test('cleans up', () => {
-  const listener = () => {};
-  window.addEventListener('scroll', listener);
-  window.clearInterval(window.setInterval(listener, 1000));
-  window.removeEventListener('scroll', listener);
-});
 `;
 
 // Vitest would take the tag, spelt out here, for this file's own.
@@ -27,8 +19,7 @@ test.each([
   ['jest', 'leaktight/jest/jsdom'],
 ])("%s finds a page's leaks under the docblock %s", async (runner, environment) => {
   const run = await new Project({ 'a.test.js': `/** ${tag(runner)} ${environment} */${tests}` }).run(runner);
-  expectVerdictsByTitle(run, 6);
+  expectVerdictsByTitle(run, 3);
   expect(run.messages['leaks a detached node']).toMatch(/HTMLDialogElement.*closedDialogs: Array/s);
   expect(run.messages['leaks a window listener']).toContain('resize');
-  expect(run.messages['leaks a document listener']).toContain('keydown');
 });

@@ -78,7 +78,10 @@ describe.each(['vitest', 'jest'])('resources under %s', (runner) => {
       'jest.config.cjs': jestConfig({ testEnvironment: 'leaktight/jest/jsdom' }),
     });
     // Replays under jsdom are slow, so one runner has them.
-    expectVerdicts(await run(project, runner, runner === 'vitest' ? STRICT : FEW_RUNS));
+    const result = await run(project, runner, runner === 'vitest' ? STRICT : FEW_RUNS);
+    expectVerdicts(result);
+    // The window lists elements by their ids, and those are no globals of the test's.
+    expect(result.output).not.toMatch(/global (root|toasts|banner)/);
   });
 
   test('allocation hooks see and refuse allocations, and the sweep finds bad error paths', async () => {

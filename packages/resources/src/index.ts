@@ -11,7 +11,7 @@ export { findMaker, isProjectFrame } from './maker.ts';
 export { type WasmMemory, wasmMemories } from './memory/wasm.ts';
 export { growthBetween, type MemoryUse } from './memory/wasm-use.ts';
 export { PageNode } from './page/node.ts';
-export { type AnyFunction, type Call, patch, wrapClass } from './patch.ts';
+export { type AnyFunction, type Call, isMock, patch, wrapClass } from './patch.ts';
 export type { Resource, ResourceKind, ResourceState } from './resource.ts';
 export { excuseTimersLike, isExcusedSite, type PendingTimer, pendingTimers } from './timers/pending.ts';
 export { forgetLoneTimers } from './timers/predecessors.ts';

@@ -1,7 +1,17 @@
 import type { Observation } from '@leaktight/model';
+import { isMock } from '@leaktight/resources';
 import { linkLeakedObjects } from '../verdict/leaked-objects.ts';
 
 const valueFinder = (realm: WeakRef<object>, name: string) => () => [Reflect.get(realm.deref() ?? {}, name)];
+
+/** A window lists the page's elements under their ids and names. */
+function namesAnElement(realm: object, name: string): boolean {
+  const document = Reflect.get(realm, 'document');
+  // A test may have put its own stand-in or spies there, which must not be called.
+  const finders = [document?.getElementById, document?.getElementsByName];
+  if (finders.some((find) => typeof find !== 'function' || isMock(find))) return false;
+  return Boolean(document.getElementById(name)) || document.getElementsByName(name)?.length > 0;
+}
 
 /** Notices properties that are added to a global object. */
 export class NewGlobals {
@@ -28,6 +38,7 @@ export class NewGlobals {
     return names.flatMap((name) => {
       const property = Object.getOwnPropertyDescriptor(this.#realm, name);
       if (!property || (property.value === undefined && !property.get)) return [];
+      if (namesAnElement(this.#realm, name)) return [];
       const fix = 'delete it in teardown, or declare it if a missing const or let made it global';
       const observation: Observation = {
         kind: 'global',

@@ -71,7 +71,7 @@ export const calendar = new Workload('calendar', {
   subset: 'src/Flex.spec.tsx',
 });
 
-// Keep these two as a check on the tuning: measure them, and do not profile them.
+// Keep these two as a check on the tuning: measure them, and do not tune on them.
 
 export const timePicker = new Workload('time-picker', {
   title: 'react-time-picker 7.0.0, every third file, Vitest with jsdom, Testing Library and user-event',

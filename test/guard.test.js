@@ -156,7 +156,7 @@ describe.each(RUNNERS)('%s', (runner) => {
   });
 });
 
-test.each(['hash', 'compression', 'webCrypto', 'pause'])(
+test.each(['hash', 'compression', 'webCrypto', 'reads', 'pause'])(
   'work that a replay left behind stays inside: %s',
   async (WORK) => {
     const config = { 'jest.config.cjs': jestConfig({ testEnvironment: './lingering.cjs' }) };

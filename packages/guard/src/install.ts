@@ -1,7 +1,6 @@
 import { causeText } from '@leaktight/model';
 import { untracked } from '@leaktight/resources';
 import { isLoaded } from './bindings.ts';
-import { followCalculations, followWebCrypto } from './calculations.ts';
 import { guardFiles } from './files/file-binding.ts';
 import { guardDatagrams } from './network/datagrams.ts';
 import { guardHttp2 } from './network/http2.ts';
@@ -11,6 +10,7 @@ import { forgetUnwatchedAddon, guardAddons, unwatchedAddon } from './programs/ad
 import { guardProcesses, guardProcessObject } from './programs/processes.ts';
 import { guardSqlite } from './programs/sqlite.ts';
 import { forgetThreads, guardWorkers, hasUnwatchedThread } from './programs/workers.ts';
+import { followCalculations, followWebCrypto } from './unlisted-work.ts';
 
 const PARTS = [
   guardFiles,

@@ -1,5 +1,5 @@
 import { now, pause } from '@leaktight/resources';
-import { calculationsUnderWay, forgetCalculations } from './calculations.ts';
+import { forgetUnlisted, unlistedUnderWay } from './unlisted-work.ts';
 
 // Saved at load, before a test can replace them.
 const activeRequests: () => object[] = Reflect.get(process, '_getActiveRequests').bind(process);
@@ -13,7 +13,7 @@ export function dropRequest(request: unknown): void {
 }
 
 function countInFlight(): number {
-  return calculationsUnderWay() + activeRequests().filter((request) => !neverStarted.has(request)).length;
+  return unlistedUnderWay() + activeRequests().filter((request) => !neverStarted.has(request)).length;
 }
 
 /** Whether a file operation, look-up, connection, write or calculation has begun and will call back. */
@@ -34,6 +34,6 @@ export async function drainRequests(patienceMs: number): Promise<void> {
   for (let before = countInFlight(); !(await requestsSettled(patienceMs)); before = countInFlight()) {
     if (countInFlight() < before) continue;
     for (const request of activeRequests()) dropRequest(request);
-    forgetCalculations();
+    forgetUnlisted();
   }
 }

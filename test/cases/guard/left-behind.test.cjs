@@ -22,6 +22,10 @@ const WORK = {
       512,
     );
   },
+  async reads() {
+    for (let count = 0; count < 100; count++)
+      await promisify(fs.readFile)(__filename).then(() => fs.promises.readFile(__filename));
+  },
   pause: () => timers.setTimeout(400),
 };
 

@@ -23,5 +23,6 @@ async function query(tidy) {
   if (tidy) release(lease);
 }
 
+exports.pool = { acquire, release };
 exports.leaky = () => query(false);
 exports.clean = () => query(true);

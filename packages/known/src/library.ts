@@ -93,7 +93,7 @@ export interface DomTwins {
   toCallback: [string, string];
 }
 
-interface Allocator {
+export interface Allocator {
   url: string;
   functionName: string;
 }

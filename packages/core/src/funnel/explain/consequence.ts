@@ -7,7 +7,8 @@ import type { Kept } from '../keepers/kept.ts';
  * subscribers makes them grow, and is mended when their leak is. A Map's entries are looked up, so they are meant.
  */
 export function withoutConsequences(graph: HeapGraph, growths: Growth[], candidate: Candidate, all: Kept[]): Growth[] {
-  const holdersOf = (some: Kept[]): object[] => some.flatMap(({ keeper }) => keeper.holder.deref() ?? []);
+  const holdersOf = (some: Kept[]): object[] =>
+    some.map(({ keeper }) => keeper.holder.deref()).filter((holder) => holder !== undefined);
   const leaks = all.filter(({ proof, keeper }) => proof.outcome === 'leak' && /^(Array|Set)$/.test(keeper.holderType));
   const own = holdersOf(leaks.filter((kept) => kept.candidate === candidate));
   const leakedIds = [...new Set(holdersOf(leaks))].filter((holder) => !own.includes(holder)).map(objectIdOf);

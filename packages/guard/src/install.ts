@@ -2,6 +2,7 @@ import { causeText } from '@leaktight/model';
 import { untracked } from '@leaktight/resources';
 import { isLoaded } from './bindings.ts';
 import { guardFiles } from './files/file-binding.ts';
+import { runningFileJobs } from './files/running-jobs.ts';
 import { guardDatagrams } from './network/datagrams.ts';
 import { guardHttp2 } from './network/http2.ts';
 import { guardLookups } from './network/lookups.ts';
@@ -22,6 +23,7 @@ const PARTS = [
   guardSqlite,
   guardAddons,
   followCalculations,
+  runningFileJobs,
 ];
 /** Node's modules that reach the system by ways of their own. */
 const UNGUARDED_MODULES = ['wasi', 'ffi', 'quic', 'dtls'];

@@ -1,9 +1,12 @@
 import { now, pause } from '@leaktight/resources';
+import { runningFileJobs } from './files/running-jobs.ts';
 import { forgetUnlisted, unlistedUnderWay } from './unlisted-work.ts';
 
 // Saved at load, before a test can replace them.
-const activeRequests: () => object[] = Reflect.get(process, '_getActiveRequests').bind(process);
+const listedRequests: () => object[] = Reflect.get(process, '_getActiveRequests').bind(process);
 export const activeHandles: () => Record<string, unknown>[] = Reflect.get(process, '_getActiveHandles').bind(process);
+
+export const activeRequests = (): object[] => listedRequests().concat(runningFileJobs());
 
 const neverStarted = new WeakSet<object>();
 

@@ -3,8 +3,8 @@ import { type Binding, bindingOf, isLoaded } from './bindings.ts';
 import { watching } from './watch.ts';
 
 /*
- * Hashing, compression and Node 26's whole-file jobs run on the thread pool, and Node does not list them among its
- * requests. A replay that did not await one goes on when it ends, so the guard must still be there.
+ * Hashing and compression run on Node's thread pool, and Node does not list them among its requests. A replay that
+ * did not await one goes on when it ends, so the guard must still be there.
  */
 
 const WITH_CALLBACK = `argon2 checkPrime diffieHellman generateKey generateKeyPair generatePrime hkdf pbkdf2
@@ -59,22 +59,6 @@ function compress(call: Call<Binding>): unknown {
     handle.cb = Object.assign(endingFirst(end, handle.cb), { [END]: end });
   }
   return call.proceed();
-}
-
-/** A job calls its `ondone`, unless `run` returns why it did not start. */
-export function runJob(call: Call<Binding>): unknown {
-  const job = call.receiver;
-  if (!watching() || typeof job.ondone !== 'function') return call.proceed();
-  const end = begin();
-  job.ondone = endingFirst(end, job.ondone);
-  let hasStarted = false;
-  try {
-    const error = call.proceed();
-    hasStarted = error === undefined;
-    return error;
-  } finally {
-    if (!hasStarted) end();
-  }
 }
 
 export function followCalculations(): void {

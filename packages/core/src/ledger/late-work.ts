@@ -1,4 +1,5 @@
 import type { AsyncHook } from 'node:async_hooks';
+import { activeRequests } from '@leaktight/guard';
 import type { Run } from './run.ts';
 
 // Work that a test started and did not await goes on during later tests. Following every promise would slow all
@@ -14,8 +15,7 @@ const TESTS_FOLLOWED = 3;
 const IGNORED_REQUEST = /^(Write|Shutdown)Wrap$/;
 
 function requestsInFlight(): object[] {
-  const list: (() => object[]) | undefined = Reflect.get(process, '_getActiveRequests');
-  return (list?.() ?? []).filter((request) => !IGNORED_REQUEST.test(request.constructor?.name));
+  return activeRequests().filter((request) => !IGNORED_REQUEST.test(request.constructor?.name));
 }
 
 /** The objects on which Node will call back for the timers and handles that the run left going. */

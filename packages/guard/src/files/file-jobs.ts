@@ -4,7 +4,7 @@ import { type Call, nextTick, patch, wrapClass } from '@leaktight/resources';
 import { type Binding, intercept } from '../bindings.ts';
 import { Refusal } from '../reach.ts';
 import { dropRequest } from '../requests.ts';
-import { runJob } from '../unlisted-work.ts';
+
 import { isRefused, throwIfRefused, watching } from '../watch.ts';
 import { copyFolder, FILE_RULES, type FileRule, opensToWrite, writeWhole } from './file-rules.ts';
 import { noteRead } from './reads.ts';
@@ -34,7 +34,6 @@ function readFile(call: Call): unknown {
 
 /** From Node 26 on, some work is one native job, with no call of `open` or `write`. */
 export function guardFileJobs(binding: Binding, unknownClasses: string[]): void {
-  for (const name of ['ReadFileJob', 'WriteFileJob', 'CpDirJob']) patch(binding[name]?.prototype ?? {}, 'run', runJob);
   if (binding.WriteFileJob) {
     intercept(binding.WriteFileJob.prototype, 'run', (call) => run(call, outsideBy(writeWhole, call.args)));
   }

@@ -36,5 +36,5 @@ test.each([
   const run = await project.jest([], { env: transformer ? {} : { NODE_OPTIONS: '--experimental-vm-modules' } });
   expectVerdictsByTitle(run, 2);
   expect(run.output).not.toContain('heap not checked');
-  expect(run.messages['leaks a session']).toMatch(/allocated at +logIn +store\.\w+:3:.*sessions: Map/s);
+  expect(run.messages['leaks a session']).toMatch(/kept at +logIn +store\.\w+:4:.*sessions: Map/s);
 });

@@ -2,6 +2,9 @@ import { type FileResults, WITHOUT_CHECKER } from '@leaktight/core';
 import { groupBy } from '@leaktight/model';
 import type { RunCoverage } from '@leaktight/report';
 
+/** Without what it says in brackets of one test, which the full report has. */
+const kindOfReason = (reason: string): string => reason.replace(/ \(.*\)$/s, '');
+
 /** What the runner says of one file, summed over the projects that ran it. */
 export interface FileTally {
   file: string;
@@ -43,9 +46,9 @@ export function coverageOfRun(tallies: FileTally[], results: FileResults[]): Run
     failedAlone: sum(files.map(({ failedAlone }) => failedAlone)),
     checked: checked.length,
     resourcesOnly: checked.filter(({ heap }) => !heap).length,
-    unchecked: [...groupBy(gaps, ({ reason }) => reason)]
-      .map(([reason, group]) => ({
-        reason,
+    unchecked: [...groupBy(gaps, ({ reason }) => kindOfReason(reason))]
+      .map(([kind, group]) => ({
+        reason: group.every(({ reason }) => reason === group[0].reason) ? group[0].reason : kind,
         tests: sum(group.map(({ tests }) => tests)),
         files: [...new Set(group.map(({ file }) => file))].sort(),
       }))

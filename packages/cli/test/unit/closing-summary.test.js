@@ -54,3 +54,15 @@ test("a user's text stays on its line, as text", () => {
   expect(lines).toHaveLength(4);
   expect(lines.join()).not.toContain('\x1b');
 });
+
+test('reasons of one kind share a line, which keeps the details only if they are the same', () => {
+  const unchecked = [
+    { subject: a, reason: 'it reaches outside (running git, at a.js:1)' },
+    { subject: b, reason: 'it reaches outside (running git, at a.js:2)' },
+    { subject: c, reason: 'it fails when run again (no (more) rows)' },
+  ];
+  expect(linesFor({ passed: 3 }, resultsWith({ unchecked })).slice(1, 3)).toEqual([
+    'not checked 2 tests in a.test.js: it reaches outside',
+    'not checked 1 test in a.test.js: it fails when run again (no (more) rows)',
+  ]);
+});

@@ -31,9 +31,10 @@ export function settledGrowth(inquiry: Inquiry, casebook: Casebook): Settled {
     return inquiry.knownCauses().some((cause) => partsOfCause(cause).file === causeFileOf(url));
   };
   const mark = (): (() => void) => {
-    const holders = casebook.kept.flatMap(
-      ({ keeper }) => (keeper.store && !keeper.store.replaces && keeper.holder.deref()) || [],
-    );
+    const holders = casebook.kept
+      .filter(({ keeper }) => keeper.store && !keeper.store.replaces)
+      .map(({ keeper }) => keeper.holder.deref())
+      .filter((holder) => holder !== undefined);
     const droppers = [...new Set(holders)].filter((holder) => inquiry.mayAlter && !isCollection(holder)).map(markKeys);
     return () => {
       for (const drop of droppers) drop();

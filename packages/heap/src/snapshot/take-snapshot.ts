@@ -11,6 +11,8 @@ import { SnapshotParser } from './parser.ts';
 const { closeSync, mkdirSync, openSync, writeSync } = fs;
 const { getHeapSnapshot } = v8;
 
+const discard = (): boolean => true;
+
 function streamSnapshot(onChunk: (chunk: Buffer) => void): void {
   cacheLineEnds();
   const stream = getHeapSnapshot({ exposeNumericValues: true });
@@ -20,6 +22,8 @@ function streamSnapshot(onChunk: (chunk: Buffer) => void): void {
     return true;
   };
   stream.read();
+  // The stream lives until the next tick, and must not keep the parser into a later snapshot.
+  stream.push = discard;
   stream.destroy();
 }
 

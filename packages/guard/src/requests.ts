@@ -1,6 +1,6 @@
 import { now, pause } from '@leaktight/resources';
 import { runningFileJobs } from './files/running-jobs.ts';
-import { forgetUnlisted, unlistedUnderWay } from './unlisted-work.ts';
+import { forgetUnlisted, isUnlistedMoving, unlistedUnderWay } from './unlisted-work.ts';
 
 // Saved at load, before a test can replace them.
 const listedRequests: () => object[] = Reflect.get(process, '_getActiveRequests').bind(process);
@@ -22,21 +22,29 @@ function countInFlight(): number {
 /** Whether a file operation, look-up, connection, write or calculation has begun and will call back. */
 export const hasRequestsInFlight = (): boolean => countInFlight() > 0;
 
-/** Waits for the requests in flight, and for those that they lead to. False if some outlast the limit. */
-export async function requestsSettled(limitMs: number): Promise<boolean> {
-  const deadline = now() + limitMs;
-  while (hasRequestsInFlight()) {
+/** Work that starts more work can keep moving for ever. */
+const LONGEST_WAIT_MS = 30_000;
+
+/**
+ * Waits for the requests in flight, and for those that they lead to. False if they stop getting on for `patienceMs`.
+ * Work that is only slow is waited for, or each further replay would add to a backlog.
+ */
+export async function requestsSettled(patienceMs: number): Promise<boolean> {
+  const latest = now() + LONGEST_WAIT_MS;
+  let deadline = now() + patienceMs;
+  let fewest = Number.POSITIVE_INFINITY;
+  for (let count = countInFlight(); count > 0; count = countInFlight()) {
+    if (isUnlistedMoving() || count < fewest) deadline = Math.min(now() + patienceMs, latest);
+    fewest = Math.min(fewest, count);
     if (now() > deadline) return false;
     await pause(1);
   }
   return true;
 }
 
-/** As above, for as long as their number falls. What is left, such as a read of a pipe, is not waited for again. */
+/** As above. What is left, such as a read of a pipe, is not waited for again. */
 export async function drainRequests(patienceMs: number): Promise<void> {
-  for (let before = countInFlight(); !(await requestsSettled(patienceMs)); before = countInFlight()) {
-    if (countInFlight() < before) continue;
-    for (const request of activeRequests()) dropRequest(request);
-    forgetUnlisted();
-  }
+  if (await requestsSettled(patienceMs)) return;
+  for (const request of activeRequests()) dropRequest(request);
+  forgetUnlisted();
 }

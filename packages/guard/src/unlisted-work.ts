@@ -11,22 +11,30 @@ const WITH_CALLBACK = `argon2 checkPrime diffieHellman generateKey generateKeyPa
   randomBytes randomFill randomInt scrypt sign verify`.split(/\s+/);
 const END = Symbol('leaktight.calculationEnds');
 
-let underWay = { count: 0 };
+let underWay = { hashes: 0, streams: 0 };
+let hasCompressed = false;
 let followsWebCrypto = false;
 
-export const unlistedUnderWay = (): number => underWay.count;
+export const unlistedUnderWay = (): number => underWay.hashes + underWay.streams;
+
+/** Whether it will end if it is waited for. A hash always does, and a stream if it has moved since the last call. */
+export function isUnlistedMoving(): boolean {
+  const isMoving = underWay.hashes > 0 || (underWay.streams > 0 && hasCompressed);
+  hasCompressed = false;
+  return isMoving;
+}
 
 /** Such as a compression whose output nobody reads. */
 export function forgetUnlisted(): void {
-  underWay = { count: 0 };
+  underWay = { hashes: 0, streams: 0 };
 }
 
 /** Returns what ends it, which may be called more than once. */
-function begin(): () => void {
+function begin(kind: keyof typeof underWay): () => void {
   let tally: typeof underWay | undefined = underWay;
-  tally.count++;
+  tally[kind]++;
   return () => {
-    if (tally) tally.count--;
+    if (tally) tally[kind]--;
     tally = undefined;
   };
 }
@@ -41,7 +49,7 @@ function endingFirst(end: () => void, callback: AnyFunction): AnyFunction {
 function withCallback(call: Call): unknown {
   const callback = call.args.at(-1);
   if (typeof callback !== 'function' || !watching()?.refuses) return call.proceed();
-  const end = begin();
+  const end = begin('hashes');
   call.args[call.args.length - 1] = endingFirst(end, callback as AnyFunction);
   try {
     return call.proceed();
@@ -54,8 +62,9 @@ function withCallback(call: Call): unknown {
 /** A stream sets `cb` before each chunk, and closes its handle after an error. */
 function compress(call: Call<Binding>): unknown {
   const handle = call.receiver;
+  hasCompressed = true;
   if (watching()?.refuses && typeof handle.cb === 'function' && !Reflect.has(handle.cb, END)) {
-    const end = begin();
+    const end = begin('streams');
     handle.cb = Object.assign(endingFirst(end, handle.cb), { [END]: end });
   }
   return call.proceed();
@@ -81,6 +90,6 @@ export function followWebCrypto(): void {
   const names = Object.getOwnPropertyNames(methods).filter((name) => name !== 'constructor');
   patch(methods, names, (call) => {
     const result = call.proceed<Promise<unknown>>();
-    return watching()?.refuses ? result.finally(begin()) : result;
+    return watching()?.refuses ? result.finally(begin('hashes')) : result;
   });
 }

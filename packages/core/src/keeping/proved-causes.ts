@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { whoseCode } from '@leaktight/known';
 import { hashOf, type Observation } from '@leaktight/model';
 import { maskLeak } from '@leaktight/platform';
 import { readBytes, readdirSync, writeText } from '../options/disk.ts';
@@ -39,6 +40,8 @@ export class ProvedCauses {
 
   add(proved: ProvedCause): void {
     this.#causes.set(proved.cause, proved);
+    // A holder in a test file's own variable is another one in the next file.
+    if (whoseCode(proved.observation?.path?.root ?? '').whose === 'test') return;
     const stored = { ...proved, observation: proved.observation && maskLeak(proved.observation) };
     this.#sharing((folder) => writeText(join(folder, PREFIX + hashOf([proved.cause])), JSON.stringify(stored), 'wx'));
   }

@@ -116,6 +116,12 @@ export class FileResources {
     return this.#quietOf(test).some(({ repetition }) => repetition && !this.#replays.isProved(repetition));
   }
 
+  /** What the test would be reported for, if its replays went on leaving what they have. */
+  repeatedBy(test: TestNode): Observation[] {
+    const repeated = this.#quietOf(test).filter(({ repetition }) => repetition);
+    return toObservations(new QuietJudge([], this.#replays).judge(test, repeated));
+  }
+
   wasmGrowthPerRun(test: TestNode): number {
     return this.#wasm.growthPerRun(test);
   }

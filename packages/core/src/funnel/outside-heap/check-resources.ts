@@ -2,6 +2,7 @@ import { RUNS_TO_PROVE } from '../../ledger/replays.ts';
 import type { Candidate } from '../../replay/candidate.ts';
 import { type ReplaySession, replayable } from '../../replay/replay-pass.ts';
 import type { HeapLeaks } from '../heap-leak.ts';
+import type { FunnelSettings } from '../settings.ts';
 import { repeat } from './repeat.ts';
 import { findWasmLeaks } from './wasm-leaks.ts';
 
@@ -15,12 +16,14 @@ export async function checkResources(
   session: ReplaySession,
   candidates: Candidate[],
   leaks: HeapLeaks,
-  { confirmMs }: { confirmMs: number },
+  { confirmMs, file }: FunnelSettings,
 ): Promise<void> {
   const { resources } = session;
+  const isExcused = ({ test }: Candidate): boolean =>
+    file !== undefined && resources.repeatedBy(test).every((leak) => file.outcomeOf(test, leak) === 'excused');
   // A site that one test has proved needs no more runs in the others, so the quickest goes first.
   for (const candidate of replayable(candidates).sort((a, b) => a.durationMs - b.durationMs)) {
-    if (!resources.needsProof(candidate.test)) continue;
+    if (!resources.needsProof(candidate.test) || isExcused(candidate)) continue;
     await repeat(session, candidate, RUNS_TO_PROVE);
     await resources.passEnded();
     if (!candidate.hung && RAN_OUT_OF_TIME.test(candidate.unchecked ?? '')) resources.abandonReplaysOf(candidate.test);

@@ -12,6 +12,8 @@ export interface Suspect {
   census: boolean;
   /** Its leak is proved, and the snapshot has only to describe it. */
   isProved?: boolean;
+  /** The proved leak grew in every run, so a few runs will show it. */
+  isSteady?: boolean;
   interval: number;
   /** Buffer memory that a round of the pass kept. The sampler cannot see it, nor say which suspect kept it. */
   externalBytes: number;

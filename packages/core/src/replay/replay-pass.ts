@@ -1,5 +1,5 @@
 import { nextMacrotask, stopLearning } from '@leaktight/heap';
-import { lineageOf, type SuiteNode, type TestNode } from '@leaktight/model';
+import { lineageOf, type Observation, type SuiteNode, type TestNode } from '@leaktight/model';
 import type { Progress } from '@leaktight/platform';
 import { cpuTime, now } from '@leaktight/resources';
 import type { Candidate } from './candidate.ts';
@@ -20,6 +20,7 @@ export interface ReplayResources {
   releaseReplayLeftovers(): void;
   releaseLeftoversOf(tests: ReadonlySet<TestNode>): void;
   needsProof(test: TestNode): boolean;
+  repeatedBy(test: TestNode): Observation[];
   wasmGrowthPerRun(test: TestNode): number;
   abandonReplaysOf(test: TestNode): void;
 }

@@ -17,10 +17,12 @@ export interface Trial {
   watch: CollectionWatch;
 }
 
+const isCostly = (suspect: Suspect): boolean =>
+  suspect.candidate.durationMs > EXPLAIN.slowRunMs || memoryPerRun(suspect) > CONFIRM.unmistakableBytes;
+
 function windowRuns(suspect: Suspect): number {
-  const isCostly =
-    suspect.candidate.durationMs > EXPLAIN.slowRunMs || memoryPerRun(suspect) > CONFIRM.unmistakableBytes;
-  return isCostly ? EXPLAIN.shortWindowRuns : EXPLAIN.windowRuns;
+  const savesTurns = suspect.isSteady && (suspect.candidate.turns ?? 0) > 0;
+  return isCostly(suspect) || savesTurns ? EXPLAIN.shortWindowRuns : EXPLAIN.windowRuns;
 }
 
 function endTicksIfCostly(members: Candidate[], runs: number): void {
@@ -59,8 +61,7 @@ export async function runTrials(inquiry: Inquiry, suspects: Suspect[]): Promise<
   await replayPass(session, candidatesOf(suspects), async (neighbours) => {
     const here = suspects.filter(({ candidate }) => neighbours.includes(candidate));
     // Whatever the reopened suite sets up on first use must not fall in a window.
-    for (const suspect of here)
-      if (windowRuns(suspect) > EXPLAIN.shortWindowRuns) await replayOnce(session, suspect.candidate);
+    for (const suspect of here) if (!isCostly(suspect)) await replayOnce(session, suspect.candidate);
     const started: Omit<Trial, 'late' | 'watch'>[] = [];
     let mark = markObjectIds();
     for (const suspect of here) {
@@ -75,12 +76,13 @@ export async function runTrials(inquiry: Inquiry, suspects: Suspect[]): Promise<
       soakMs -= ms;
       trial.isSoaked = await soak(session, candidate, inquiry.memoryLimit);
     }
+    const lateRuns = here.some(isCostly) ? EXPLAIN.shortWindowRuns : Math.max(...here.map(windowRuns));
     const watch = new CollectionWatch(session);
     try {
       const takesCensus = here.some(({ census, grownCollections }) => census && grownCollections.length > 0);
       if (takesCensus) watch.takeCensus();
       const after = takesCensus || started.some(({ isSoaked }) => isSoaked) ? markObjectIds() : mark;
-      const late = await runWindow(session, neighbours, Math.min(...here.map(windowRuns)), after, watch);
+      const late = await runWindow(session, neighbours, lateRuns, after, watch);
       trials.push(...started.map((trial) => ({ ...trial, late, watch })));
     } finally {
       watch.passEnded();

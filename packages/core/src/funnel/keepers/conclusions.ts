@@ -42,7 +42,10 @@ export function toDescribe(
     const { candidate } = same.toSorted((a, b) => costOf(a) - costOf(b))[0] as Kept;
     const unsampled = { candidate, rounds: [], grownCollections: [], census: false, interval: 1, externalBytes: 0 };
     const known = suspects.get(candidate) ?? screened.find((suspect) => suspect.candidate === candidate) ?? unsampled;
-    suspects.set(candidate, { ...known, isProved: true });
+    const isSteady = casebook.kept.every(
+      (kept) => kept.candidate !== candidate || kept.keeper.runs.grew === kept.keeper.runs.total,
+    );
+    suspects.set(candidate, { ...known, isProved: true, isSteady });
   }
   return [...suspects.values()];
 }

@@ -64,8 +64,10 @@ function withoutRunnersOwn(samples: Sample[]): Sample[] {
       .filter(({ whose }) => whose !== 'node');
     if (authors[0]?.isChecker) continue;
     // Such as the time at which Node's next timer is due.
-    if (authors.length === 0 && sample.size <= SAMPLING.cacheEntryBytes) continue;
-    if (authors[0]?.whose !== 'runner') made.byTest.push(sample);
+    if (originOf(sample.frames()[0]?.url ?? '') === 'node' && sample.size <= SAMPLING.cacheEntryBytes) continue;
+    const { whose, library } = authors[0] ?? {};
+    const worksForRunner = whose === 'runner' || (library?.keepsForItself !== undefined && !library.isDom);
+    if (!worksForRunner) made.byTest.push(sample);
     else if (authors.some(({ whose }) => whose === 'project' || whose === 'test')) made.forTest.push(sample);
   }
   return made.forTest.length < SAMPLING.leastFromRunner ? made.byTest : [...made.byTest, ...made.forTest];

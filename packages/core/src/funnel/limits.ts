@@ -49,6 +49,8 @@ export const KEEPERS = {
 export const CONFIRM = {
   /** Bytes a run. Compiler noise is never this large, and more rounds of such a leak would fill the heap. */
   unmistakableBytes: 16 * MEGABYTE,
+  /** With fewer, a value that each run replaces looks like a leak that skips a run. */
+  roundsToTellSkips: 3,
   /** For each megabyte allocated, and for each megabyte of heap. They decide how many rounds a step takes. */
   exactSamplingMs: 100,
   collectionMs: 1,

@@ -3,6 +3,7 @@ import type { Candidate } from '../../replay/candidate.ts';
 import { type ReplaySession, replayable } from '../../replay/replay-pass.ts';
 import { CONFIRM } from '../limits.ts';
 import { CollectionWatch } from '../measure/collection-watch.ts';
+import { maySkipRound } from '../measure/recurring-samples.ts';
 import { type RoundsResult, type Settled, sampledRounds } from '../measure/sampled-rounds.ts';
 import { traceRounds } from '../measure/trace-rounds.ts';
 import type { Group } from '../screen/groups.ts';
@@ -67,9 +68,10 @@ async function takeStep(
   const start = now();
   const { members, interval } = group;
   const census = group.census && earlier.some(({ grownCollections }) => grownCollections.length > 0);
+  const maySkip = earlier.some(({ rounds }) => rounds.flat().some(maySkipRound));
   const watch = new CollectionWatch(session);
   const plan = {
-    rounds: roundsFor(step, members, interval),
+    rounds: Math.max(roundsFor(step, members, interval), maySkip ? CONFIRM.roundsToTellSkips : 0),
     interval,
     earlier,
     watch,

@@ -29,14 +29,16 @@ export function recurringSamples(rounds: Sample[][], earlier: Sample[][] = []): 
 
 const isFilled = (round: Sample[]): boolean => round.length > 0;
 
+/** Only what the project's own functions allocate may skip a round. */
+export const maySkipRound = (sample: Sample): boolean =>
+  sample.size > SAMPLING.cacheEntryBytes && originOf(sample.frames()[0]?.url ?? '') === 'project';
+
 /** V8's learning also comes and goes, but not as objects of one size from one of the project's functions. */
 function repeatsExactly([first = [], ...others]: Sample[][]): boolean {
   const isIn = (round: Sample[], { site, size }: Sample): boolean =>
     round.some((one) => one.site === site && one.size === size);
-  const isProjects = (sample: Sample): boolean =>
-    sample.size > SAMPLING.cacheEntryBytes && originOf(sample.frames()[0]?.url ?? '') === 'project';
   return (
-    others.length > 0 && first.some((sample) => isProjects(sample) && others.every((round) => isIn(round, sample)))
+    others.length > 0 && first.some((sample) => maySkipRound(sample) && others.every((round) => isIn(round, sample)))
   );
 }
 

@@ -46,6 +46,8 @@ export class ReplayGuard implements Overseer {
   readonly #stopped = new Map<TestNode, Refused>();
   /** These tests go on, but what was refused might have freed what they keep. */
   readonly #doubted = new Map<TestNode, Refused>();
+  /** These were running when a step was refused that may have been an earlier test's. It is theirs if they then fail. */
+  readonly #bystanders = new Map<Node, Refused>();
   readonly #refused = new Set<Node>();
   /** Whose turn it is or, between runs, was last. */
   #turn: Node | undefined;
@@ -106,6 +108,7 @@ export class ReplayGuard implements Overseer {
     const node = actor === 'real run' ? undefined : actor;
     const by = !node ? 'earlier timer' : isTest(node) ? 'test' : this.#isClosing ? 'afterAll' : 'beforeAll';
     this.#note({ by, reach }, node);
+    if (this.#turn && this.#isInTurn && !timerAtWork()) this.#bystanders.set(this.#turn, { by: 'test', reach });
     if (!node) return;
     this.#refused.add(node);
     if (node !== this.#turn) resources.abandonReplaysOf(node);
@@ -113,7 +116,8 @@ export class ReplayGuard implements Overseer {
   }
 
   refusalFor(test: TestNode): Refused | undefined {
-    return this.#stopped.get(test) ?? this.#doubted.get(test);
+    const hasFailed = this.replays.candidates.some((candidate) => candidate.test === test && candidate.failedAgain);
+    return this.#stopped.get(test) ?? this.#doubted.get(test) ?? (hasFailed ? this.#bystanders.get(test) : undefined);
   }
 
   /** Lets what the replays began come to an end, while it can still be refused. */

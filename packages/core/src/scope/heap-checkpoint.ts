@@ -22,6 +22,8 @@ export function tooLargeToSnapshot({ maxSnapshotMb }: Options): string | undefin
   return `a heap of ${formatBytes(bytes)} is too large to snapshot (see the maxSnapshotMb option)`;
 }
 
+const mayShowNewObjects = (log: AllocationLog): boolean => !log.isExact || log.samples.some(mayBeUsersValue);
+
 /** The heap at the start of a block or a test, without a snapshot: an id mark, a census and a log of allocations. */
 export class HeapCheckpoint {
   /** Why the last look could not check the heap. */
@@ -65,7 +67,9 @@ export class HeapCheckpoint {
     this.#observed = unobserved(() => {
       // First, since looking at the samples adds to the checker's own tables.
       const grown = start.census.grown();
-      if (grown.length === 0 && !this.#hasNewObjects(start.log)) return [];
+      // Asked in any case, since its counts go in the report.
+      const byMemwatch = this.#memwatch?.foundNewObjects();
+      if (grown.length === 0 && !(byMemwatch ?? mayShowNewObjects(start.log))) return [];
       this.unchecked = tooLargeToSnapshot(this.#options);
       if (this.unchecked) return [];
       try {
@@ -119,9 +123,5 @@ export class HeapCheckpoint {
     start.ledger.close();
     start.log.close();
     unobserved(releaseMark);
-  }
-
-  #hasNewObjects(log: AllocationLog): boolean {
-    return this.#memwatch?.foundNewObjects() ?? (!log.isExact || log.samples.some(mayBeUsersValue));
   }
 }

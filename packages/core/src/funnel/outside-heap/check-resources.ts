@@ -19,8 +19,10 @@ export async function checkResources(
   { confirmMs, file }: FunnelSettings,
 ): Promise<void> {
   const { resources } = session;
-  const isExcused = ({ test }: Candidate): boolean =>
-    file !== undefined && resources.repeatedBy(test).every((leak) => file.outcomeOf(test, leak) === 'excused');
+  const isExcused = ({ test }: Candidate): boolean => {
+    const outcomes = resources.repeatedBy(test).map((leak) => file?.outcomeOf(test, leak));
+    return outcomes.length > 0 && outcomes.every((outcome) => outcome === 'excused');
+  };
   // A site that one test has proved needs no more runs in the others, so the quickest goes first.
   for (const candidate of replayable(candidates).sort((a, b) => a.durationMs - b.durationMs)) {
     if (!resources.needsProof(candidate.test) || isExcused(candidate)) continue;

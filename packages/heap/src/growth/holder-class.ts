@@ -5,7 +5,7 @@ import { rootedLineage } from '../paths/holder-path.ts';
 import type { Routes } from '../paths/routes.ts';
 import { NONE } from '../snapshot/graph.ts';
 import { isRelativeOf } from './dom.ts';
-import { isDomBookkeeping } from './dom-environment.ts';
+import { isDomBookkeeping, isDomScript } from './dom-environment.ts';
 import type { HolderClass } from './growth.ts';
 
 const TIMER_CLASS = /^(Timeout|Immediate|TimersList)$/;
@@ -32,7 +32,9 @@ export function holderClassOf(routes: Routes, owner: number, holder: number, new
   const isNodes = owner === Owner.node || root.name === 'globalThis';
   if (isNodes && names.some(isSelfLimitingLink)) return 'engine';
   if (names.slice(-LISTENER_DEPTH).some((name) => isListenerField(name))) return 'listener';
-  if (owner === Owner.user) {
+  // A window lists the timers that it runs on Node's.
+ if (TIMER_CLASS.test(className) && isDomScript(root.name)) return 'timer';
+ if (owner === Owner.user) {
     const isChildNode = isRelativeOf(model.graph, newObjects[0] as number, holder);
     return !isChildNode && isDomBookkeeping(model, { rootName: root.name, nodes, names }, newObjects)
       ? 'runner'

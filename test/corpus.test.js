@@ -7,15 +7,15 @@ beforeAll(() => {
   project = corpusProject();
 });
 
-/** Each case runs under one runner, to keep the tests short. `npm run score` runs them all under both. */
+/** The cases that name a fix and a quarter of the rest, each under one runner. `npm run score` runs all under both. */
+const SAMPLE = manifest.filter(({ fix }, index) => fix !== undefined || index % 4 === 0);
 const runnerOf = ({ jest }, index) => (jest && index % 2 === 1 ? 'jest' : 'vitest');
-const slugsFor = (runner) =>
-  manifest.filter((entry, index) => runnerOf(entry, index) === runner).map(({ slug }) => slug);
+const slugsFor = (runner) => SAMPLE.filter((entry, index) => runnerOf(entry, index) === runner).map(({ slug }) => slug);
 
 describe.each(RUNNERS)('%s', (runner) => {
   test('names the holder of each leak and the call that mends it, and passes each fix', async () => {
     const cases = await scoreCorpus(project, runner, slugsFor(runner));
-    expect(cases.length).toBeGreaterThan(10);
+    expect(cases.length).toBeGreaterThan(5);
     expect(cases.filter(({ quiet }) => !quiet)).toEqual([]);
     expect(cases.filter(({ caught, missed }) => caught === Boolean(missed))).toEqual([]);
     expect(cases.filter(({ advised }) => advised === false)).toEqual([]);

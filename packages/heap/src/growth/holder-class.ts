@@ -33,8 +33,8 @@ export function holderClassOf(routes: Routes, owner: number, holder: number, new
   if (isNodes && names.some(isSelfLimitingLink)) return 'engine';
   if (names.slice(-LISTENER_DEPTH).some((name) => isListenerField(name))) return 'listener';
   // A window lists the timers that it runs on Node's.
- if (TIMER_CLASS.test(className) && isDomScript(root.name)) return 'timer';
- if (owner === Owner.user) {
+  if (TIMER_CLASS.test(className) && isDomScript(root.name)) return 'timer';
+  if (owner === Owner.user) {
     const isChildNode = isRelativeOf(model.graph, newObjects[0] as number, holder);
     return !isChildNode && isDomBookkeeping(model, { rootName: root.name, nodes, names }, newObjects)
       ? 'runner'

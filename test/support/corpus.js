@@ -26,6 +26,9 @@ export function corpusProject() {
 
 const nodeMajor = Number.parseInt(execFileSync(nodePath, ['-p', 'process.versions.node'], { encoding: 'utf8' }), 10);
 
+/** A child process is given a few minutes, which the whole corpus can exceed on a busy machine. */
+const CASES_PER_RUN = 12;
+
 const fixLines = (report) => report.match(/^ +fix +.*/gm) ?? [];
 
 /**
@@ -36,10 +39,17 @@ export async function scoreCorpus(project, runner, slugs = manifest.map(({ slug 
   const applies = ({ slug, jest, leastNode = 0 }) =>
     slugs.includes(slug) && (runner === 'vitest' || jest) && nodeMajor >= leastNode;
   const cases = manifest.filter(applies);
-  if (cases.length === 0) return [];
-  const files = cases.flatMap(testFiles).map(([name]) => name);
-  // The leaked sockets would keep Jest from ending, as they do without the checker.
-  const { statuses, messages } = await project.run(runner, runner === 'jest' ? ['--forceExit', ...files] : files);
+  const [statuses, messages] = [{}, {}];
+  for (let start = 0; start < cases.length; start += CASES_PER_RUN) {
+    const files = cases
+      .slice(start, start + CASES_PER_RUN)
+      .flatMap(testFiles)
+      .map(([name]) => name);
+    // The leaked sockets would keep Jest from ending, as they do without the checker.
+    const run = await project.run(runner, runner === 'jest' ? ['--forceExit', ...files] : files);
+    Object.assign(statuses, run.statuses);
+    Object.assign(messages, run.messages);
+  }
   return cases.map(({ slug, words, fix, missed }) => {
     const report = messages[`${slug} leaky`] ?? '';
     return {

@@ -40,6 +40,7 @@ export type { LeakFilter, Options, Rule } from './options/options.ts';
 export { unreadConfigNotices } from './options/unread-configs.ts';
 export { describeFault } from './replay/containment.ts';
 export { withDeadline } from './replay/deadline.ts';
+export { survivesCollections } from './replay/patient-collection.ts';
 export type { Replayer, ReplayFailure } from './replay/replayer.ts';
 export { currentAllowances, currentSubject, isReplaying } from './running/current.ts';
 export { allowLeaks, allowReplay, skipReplay } from './running/exemption-api.ts';

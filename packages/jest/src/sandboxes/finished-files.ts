@@ -1,4 +1,4 @@
-import { collectGarbage, nextMacrotask } from '@leaktight/heap';
+import { survivesCollections } from '@leaktight/core';
 import { traceOf } from '@leaktight/platform';
 
 export interface Sandbox {
@@ -10,9 +10,6 @@ export interface Sandbox {
 
 /** One sandbox that stays is no growth: a library that patches Node once keeps the first. */
 export const LEAST_KEPT = 2;
-
-/** A sandbox may wait for a finalizer, which only the first collection sets off. */
-const MOST_COLLECTIONS = 3;
 
 /** Follows the sandboxes of a worker's finished files, and says when so many stay that a snapshot is worth its cost. */
 export class FinishedFiles {
@@ -31,15 +28,11 @@ export class FinishedFiles {
   async kept(): Promise<Sandbox[] | undefined> {
     if (this.#seen < this.#nextCollectionAt || this.#countLive() < this.#enough) return undefined;
     const before = this.#files.length;
-    for (let done = 0; done < MOST_COLLECTIONS && this.#countLive() >= this.#enough; done++) {
-      // Counting keeps them until this turn of the event loop ends.
-      await nextMacrotask();
-      collectGarbage();
-    }
+    const areKept = await survivesCollections(() => this.#countLive() >= this.#enough);
     traceOf('heap').print('%d of %d sandboxes of finished files survive a collection', this.#countLive(), before);
     // A clean run collects ever more rarely, so the cost stays a small part of it.
     this.#nextCollectionAt = 2 * this.#seen;
-    if (this.#countLive() < this.#enough) return undefined;
+    if (!areKept) return undefined;
     return this.#files.map(({ path, anchor }) => ({ path, anchor: anchor.deref() as object }));
   }
 

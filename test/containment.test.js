@@ -71,6 +71,19 @@ describe.each(RUNNERS)('%s', (runner) => {
     for (const { message } of run.tests) expect(message).toMatch(/(19\d|200)(\.\d)? Mi?B/);
   });
 
+  test('with no snapshot, each test is given the buffers that it keeps itself', async () => {
+    const project = new Project({
+      'leaktight.config.json': '{ "maxSnapshotMb": 1 }',
+      'a.test.cjs': `const small = [], large = [];
+        test('leaks 3 MB', () => { small.push(Buffer.alloc(3e6)); Buffer.alloc(5e6); });
+        test('leaks 20 MB', () => { large.push(Buffer.alloc(2e7)); });`,
+    });
+    const run = await project.run(runner);
+    expectVerdictsByTitle(run, 2);
+    for (const { title, message } of run.tests)
+      expect(message.replace(/\.0+ MB/, ' MB')).toContain(`this test ${title} each`);
+  });
+
   test('a heap too large to snapshot still gets verdicts and sites', async () => {
     const project = new Project({
       'leaktight.config.json': '{ "maxSnapshotMb": 1, "noReplay": ["mail.*"] }',

@@ -15,7 +15,7 @@ export interface Suspect {
   /** The proved leak grew in every run, so a few runs will show it. */
   isSteady?: boolean;
   interval: number;
-  /** Buffer memory that a round of the pass kept. The sampler cannot see it, nor say which suspect kept it. */
+  /** The most buffer memory that it can keep in a run. The sampler cannot see that, so this is the whole pass's. */
   externalBytes: number;
 }
 

@@ -2,6 +2,7 @@ import { getHeapStatistics } from 'node:v8';
 import { formatBytes } from '@leaktight/model';
 import type { Candidate } from '../../replay/candidate.ts';
 import { MEGABYTE } from '../../replay/memory-guard.ts';
+import { survivesCollections } from '../../replay/patient-collection.ts';
 import type { HeapLeaks } from '../heap-leak.ts';
 import { type Inquiry, NO_TIME } from '../inquiry.ts';
 import type { Casebook } from '../keepers/casebook.ts';
@@ -22,18 +23,20 @@ export async function explainAll(inquiry: Inquiry, casebook: Casebook, suspects:
   const leaks: HeapLeaks = new Map();
   if (suspects.length === 0) return leaks;
   // The runs before the snapshot add to the heap too.
-  const heapBytes = suspects.reduce(
-    (bytes, suspect) => bytes + 4 * bytesPerRun(suspect),
-    getHeapStatistics().used_heap_size,
-  );
-  if (heapBytes <= inquiry.settings.maxSnapshotMb * MEGABYTE) {
+  const comingBytes = suspects.reduce((bytes, suspect) => bytes + 4 * bytesPerRun(suspect), 0);
+  const heapBytes = (): number => getHeapStatistics().used_heap_size + comingBytes;
+  if (!(await survivesCollections(() => heapBytes() > inquiry.settings.maxSnapshotMb * MEGABYTE))) {
     await explainMany(inquiry, casebook, suspects);
     return leaks;
   }
-  const why = `a heap of ${formatBytes(heapBytes)} is too large to snapshot (see the maxSnapshotMb option)`;
+  const why = `a heap of ${formatBytes(heapBytes())} is too large to snapshot (see the maxSnapshotMb option)`;
   for (const suspect of suspects) {
     if (suspect.isProved) {
-      const sampled = describeSamples(suspect, `the size is all that the test left, because ${why}`);
+      const sampled = await describeSamples(
+        inquiry.session,
+        suspect,
+        `the size is all that the test left, because ${why}`,
+      );
       for (const kept of casebook.kept) if (kept.candidate === suspect.candidate) kept.sampled = sampled;
       continue;
     }

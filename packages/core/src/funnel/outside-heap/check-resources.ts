@@ -1,9 +1,9 @@
 import { RUNS_TO_PROVE } from '../../ledger/replays.ts';
 import type { Candidate } from '../../replay/candidate.ts';
+import { repeat } from '../../replay/repeat.ts';
 import { type ReplaySession, replayable } from '../../replay/replay-pass.ts';
 import type { HeapLeaks } from '../heap-leak.ts';
 import type { FunnelSettings } from '../settings.ts';
-import { repeat } from './repeat.ts';
 import { findWasmLeaks } from './wasm-leaks.ts';
 
 const RAN_OUT_OF_TIME = /still running after|timed out in/;

@@ -5,8 +5,8 @@ import { now, pause, untracked, type WasmMemory } from '@leaktight/resources';
 import { type WasmUses, wasmGrowth, wasmUses } from '../../ledger/wasm-watch.ts';
 import { projectRoot } from '../../options/current.ts';
 import type { Candidate } from '../../replay/candidate.ts';
+import { repeat } from '../../replay/repeat.ts';
 import type { ReplaySession } from '../../replay/replay-pass.ts';
-import { repeat } from './repeat.ts';
 import { judgeWasm, runsPerPass, totalsOf, type WasmPass } from './wasm-verdict.ts';
 
 /** Most growth in a test's first runs ends within this many more. */

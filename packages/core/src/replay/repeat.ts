@@ -1,5 +1,5 @@
-import type { Candidate } from '../../replay/candidate.ts';
-import { type ReplaySession, replayOnce, replayPass } from '../../replay/replay-pass.ts';
+import type { Candidate } from './candidate.ts';
+import { type ReplaySession, replayOnce, replayPass } from './replay-pass.ts';
 
 /** Runs one test again and again between one `beforeAll` and one `afterAll`, with nothing sampled. */
 export function repeat(

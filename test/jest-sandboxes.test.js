@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { jestConfig, Project } from './support/project.js';
+import { jestBin, jestConfig, Project } from './support/project.js';
 
 const copies = (count, source) =>
   Object.fromEntries(Array.from({ length: count }, (_, index) => [`${index}.test.cjs`, source]));
@@ -63,7 +63,9 @@ test('each thing that keeps finished files is named once, with its statement', a
 
 test('files that undo it all get no warning, and cost no snapshot', async () => {
   const project = withWays(4, `for (const undo of [${loadAll}]) afterAll(() => void undo());`);
-  const { code, output } = await project.jest(['--runInBand'], { env: { LEAKTIGHT_TRACE: 'heap' } });
+  // A compiler thread keeps finished files for as long as its job takes, and that depends on the machine's load.
+  const args = ['--no-concurrent-recompilation', jestBin, '--runInBand'];
+  const { code, output } = await project.node(args, { env: { LEAKTIGHT_TRACE: 'heap' } });
   expect(code, output).toBe(0);
   expect(output).not.toMatch(/leaktight warn|snapshot taken/);
 });

@@ -18,7 +18,7 @@ export type { Excuse, FileResults, RunResults, Shard, StoredRule } from './findi
 export { setWatching } from './findings/shared-by-run.ts';
 export { noteVersions } from './findings/untested-versions.ts';
 export { describeGrowth, portableHolderPath } from './growth/describe-growth.ts';
-export { FileResources } from './ledger/file-resources.ts';
+
 export { ResourceCheckpoint } from './ledger/resource-checkpoint.ts';
 export { leakMatchers } from './matchers/to-leak.ts';
 export { ConfigError } from './options/config-error.ts';

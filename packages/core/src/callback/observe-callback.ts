@@ -51,7 +51,7 @@ async function observeWarmCallback(
     resources.ownerEnded(suite);
     await resources.teardownDone();
     const replayer = new CallbackReplayer(callback, candidate.durationMs);
-    const parts = { realm, replayer, resources, openSuites: new Set([suite]) };
+    const parts = { realm, replayer, resources: resources.inReplays, openSuites: new Set([suite]) };
     const settings = { ...options, alwaysCensus: true, snapshotPath: () => undefined };
     const heapLeaks = await withReplaySession({ label: test.name, mute: 'console' }, parts, (session) =>
       runFunnel(session, [candidate], settings),

@@ -1,25 +1,19 @@
 import { canTuneEngine, learnEagerly } from '@leaktight/heap';
 import { portablePath } from '@leaktight/known';
-import { isTest, lineageOf, type SuiteNode, type TestNode } from '@leaktight/model';
+import type { SuiteNode, TestNode } from '@leaktight/model';
 import { resetReporting } from '@leaktight/report';
 import { untracked } from '@leaktight/resources';
-import type { HeapLeak } from '../funnel/heap-leak.ts';
-import { withoutDuplicates } from '../funnel/without-duplicates.ts';
 import { FileResources } from '../ledger/file-resources.ts';
 import { currentOptions, projectRoot, resetConfigured, setProjectRoot } from '../options/current.ts';
-import { matchesFile } from '../options/globs.ts';
 import { FileMemory, mayRemember } from '../remember/file-memory.ts';
-import type { Candidate } from '../replay/candidate.ts';
 import { replayDeadline } from '../replay/deadline.ts';
-import { withReplaySession } from '../replay/open-session.ts';
-import { replayable } from '../replay/replay-pass.ts';
 import type { Replayer } from '../replay/replayer.ts';
 import { setCurrentFile } from '../running/current.ts';
 import type { FileDescription, LateFailure, TestOutcome } from '../running/file-description.ts';
 import { RunningFile } from '../running/running-file.ts';
-import { checkHeap } from './check-heap.ts';
 import { FileGuard } from './file-guard.ts';
 import { FileOutcome } from './file-outcome.ts';
+import { PassedTests } from './passed-tests.ts';
 import { TestMeasurement } from './test-measurement.ts';
 
 type Node = TestNode | SuiteNode;
@@ -39,9 +33,7 @@ export class FileCheck {
   readonly #guard: FileGuard;
   readonly #memory: FileMemory | undefined;
   readonly #measurements = new Map<TestNode, TestMeasurement>();
-  /** The tests that passed, in the order they ended. */
-  readonly #passed = new Map<TestNode, Candidate>();
-  readonly #heapLeaks = new Map<TestNode, HeapLeak[]>();
+  readonly #passed: PassedTests;
   #teardown: Promise<void> | undefined;
   #replayed = false;
   #stopLearningEagerly: (() => void) | undefined;
@@ -56,7 +48,14 @@ export class FileCheck {
     this.#resources = new FileResources(description.realm);
     this.#memory = mayRemember() ? untracked(() => new FileMemory(this.#file, this.#resources)) : undefined;
     const onRead = this.#memory?.inputs.reads.note;
-    this.#guard = untracked(() => new FileGuard(description.realm, this.#file, this.#resources, onRead));
+    this.#guard = untracked(() => new FileGuard(description.realm, this.#file, this.#resources.inReplays, onRead));
+    this.#passed = new PassedTests({
+      file: this.#file,
+      outcome: this.#outcome,
+      resources: this.#resources,
+      guard: this.#guard,
+      memory: this.#memory,
+    });
     active = this;
     setCurrentFile(this.#file);
   }
@@ -67,7 +66,7 @@ export class FileCheck {
   }
 
   get hasTestsToReplay(): boolean {
-    return !this.#replayed && this.#candidates().length > 0;
+    return !this.#replayed && this.#passed.toReplay().length > 0;
   }
 
   suiteStarted(suite: SuiteNode): void {
@@ -89,7 +88,7 @@ export class FileCheck {
 
   testStarted(test: TestNode): void {
     this.#file.position.enter(test);
-    this.#passed.delete(test);
+    this.#passed.remove(test);
     this.#attempt('starting a test', () => {
       this.#guard.started(test);
       this.#memory?.started(test);
@@ -118,7 +117,7 @@ export class FileCheck {
     this.#file.position.leave(test);
     try {
       this.#resources.ownerEnded(test);
-      if (outcome === 'passed' && measurement) return await this.#checkAtOnce(test, measurement);
+      if (outcome === 'passed' && measurement) return await this.#passed.add(test, measurement);
       measurement?.discard();
       this.#resources.forget(test);
       this.testNotRun(test);
@@ -130,11 +129,11 @@ export class FileCheck {
 
   /** How long a replay of this test may take before it counts as hanging. */
   replayDeadline(test: TestNode): number {
-    return replayDeadline(this.#passed.get(test)?.durationMs ?? 0);
+    return replayDeadline(this.#passed.durationOf(test));
   }
 
   cannotReplay(reason: string): void {
-    for (const candidate of this.#candidates()) candidate.unchecked = reason;
+    for (const candidate of this.#passed.toReplay()) candidate.unchecked = reason;
   }
 
   async replay(replayer: Replayer, openSuite?: SuiteNode): Promise<void> {
@@ -143,24 +142,8 @@ export class FileCheck {
       if (!openSuite) await this.#teardownDone();
       this.#file.position.stopFollowing();
       this.#file.replaying = true;
-      const options = currentOptions();
-      const openSuites = new Set(openSuite ? lineageOf(openSuite) : []);
-      const candidates = untracked(() => this.#notRemembered(this.#guard.vet(this.#candidates(), openSuites)));
-      const parts = {
-        realm: this.#description.realm,
-        replayer,
-        resources: this.#resources,
-        openSuites,
-        tunesEngine: options.tuneEngine && this.#stopLearningEagerly !== undefined,
-      };
-      for (const { members, guard } of this.#guard.sessionsFor(candidates, openSuite !== undefined)) {
-        const found = await withReplaySession(
-          { label: this.#file.path, mute: 'streams' },
-          { ...parts, guard },
-          (session) => checkHeap(session, members, this.#file, this.#outcome),
-        );
-        for (const [{ test }, leaks] of found) this.#heapLeaks.set(test, leaks);
-      }
+      const tunesEngine = currentOptions().tuneEngine && this.#stopLearningEagerly !== undefined;
+      await this.#passed.replay(replayer, openSuite, tunesEngine);
     } catch (error) {
       this.checkerFailed('checking the heap', error);
       this.cannotReplay('leaktight failed');
@@ -175,8 +158,8 @@ export class FileCheck {
       if (this.hasTestsToReplay) this.cannotReplay('the runner gave no way to run it again');
       await this.#teardownDone();
       this.#outcome.openRecord();
-      const failures = untracked(() => this.#concludeAll());
-      this.#outcome.accountFor([...this.#passed.values()]);
+      const failures = untracked(() => this.#passed.conclude());
+      this.#passed.account();
       return failures;
     } catch (error) {
       this.checkerFailed('reaching its verdict', error);
@@ -216,49 +199,5 @@ export class FileCheck {
   #teardownDone(): Promise<void> {
     this.#teardown ??= this.#resources.teardownDone();
     return this.#teardown;
-  }
-
-  async #checkAtOnce(test: TestNode, measurement: TestMeasurement): Promise<Error | undefined> {
-    const candidate: Candidate = { test, runs: 0, ...measurement.cost() };
-    const observations = [...(await this.#resources.observeNow(test)), ...(await measurement.observeHeap())];
-    const error = this.#outcome.conclude(test, observations);
-    if (error) {
-      this.#resources.forget(test);
-      this.#outcome.checked(test, !measurement.unchecked);
-      return error;
-    }
-    const { heap, noReplay } = currentOptions();
-    if (heap === 'snapshot') candidate.unchecked = measurement.unchecked;
-    if (heap === 'replay' && matchesFile(noReplay, this.#file.path))
-      candidate.unchecked = 'its file matches "noReplay"';
-    this.#passed.set(test, candidate);
-    return undefined;
-  }
-
-  #candidates(): Candidate[] {
-    if (currentOptions().heap !== 'replay') return [];
-    for (const candidate of this.#passed.values()) {
-      const reason = this.#file.exemptions.reasonNotToReplay(candidate.test);
-      if (reason !== undefined) candidate.unchecked ??= `skipReplay: ${reason}`;
-    }
-    return replayable([...this.#passed.values()]);
-  }
-
-  #notRemembered(candidates: Candidate[]): Candidate[] {
-    if (!this.#memory || !this.#guard.isWatching || candidates.length === 0) return candidates;
-    return this.#memory.recall(candidates, this.#passed, this.#heapLeaks);
-  }
-
-  #concludeAll(): LateFailure[] {
-    const resources = this.#memory?.observeResources() ?? this.#resources.observe();
-    this.#guard.account(this.#passed.values(), this.#heapLeaks, resources);
-    this.#attempt('remembering its verdicts', () => this.#memory?.store(this.#heapLeaks, resources));
-    const failures: LateFailure[] = [];
-    for (const target of new Set<Node>([...this.#passed.keys(), ...resources.keys()])) {
-      const heap = isTest(target) ? this.#heapLeaks.get(target) : undefined;
-      const error = this.#outcome.conclude(target, withoutDuplicates(heap ?? [], resources.get(target) ?? []));
-      if (error) failures.push({ target, error });
-    }
-    return failures;
   }
 }

@@ -1,7 +1,7 @@
 import { catchUp, endFile, installGuard, passesBelowGuard, Watch } from '@leaktight/guard';
 import { isTest, type Observation, type SuiteNode, type TestNode } from '@leaktight/model';
 import { writeNoticeOnce } from '@leaktight/platform';
-import type { FileResources } from '../ledger/file-resources.ts';
+import type { ReplayResources } from '../ledger/replay-resources.ts';
 import { currentOptions } from '../options/current.ts';
 import { matchesFile } from '../options/globs.ts';
 import type { Candidate } from '../replay/candidate.ts';
@@ -32,7 +32,7 @@ export class FileGuard {
   constructor(
     private readonly realm: typeof globalThis,
     private readonly file: RunningFile,
-    private readonly resources: FileResources,
+    private readonly resources: ReplayResources,
     private readonly onRead: ((path: string) => void) | undefined,
   ) {
     this.#reaches = new RealReaches(file.position, resources);

@@ -87,3 +87,15 @@ export const EXPLAIN = {
   /** About how many times longer a run takes under the sampler. */
   sampledSlowdown: 10,
 };
+
+export const WASM = {
+  /** Most growth in a test's first runs ends within this many more. */
+  trialRuns: 4,
+  /** Growth that goes on for this long, or this far, is not a cache filling or a module's own collector waiting. */
+  runsToProve: 500,
+  bytesToProve: 8 * MEGABYTE,
+  /** Each pass ends with teardown, which may free what the next one uses. */
+  leastPasses: 4,
+  /** Less than this in each run is a counter, or an allocator settling. */
+  leastBytesPerRun: 8,
+};

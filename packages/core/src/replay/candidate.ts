@@ -15,6 +15,8 @@ export interface Candidate {
   runs?: number;
   /** A replay ran out of time while the event loop was mostly idle: it sat waiting, and was not just slow. */
   hung?: boolean;
+  /** It dropped out because a replay ran out of time while it was still working. */
+  wasTooSlow?: boolean;
   /** Set once it cannot be replayed any more. */
   unchecked?: string;
   /** It, or a hook of its suite, failed in a replay. */

@@ -1,7 +1,7 @@
 import type { Overseer, Reach } from '@leaktight/guard';
 import { isTest, lineageOf, type SuiteNode, type TestNode } from '@leaktight/model';
 import { timerAtWork } from '@leaktight/resources';
-import type { FileResources } from '../ledger/file-resources.ts';
+import type { ReplayResources } from '../ledger/replay-resources.ts';
 import type { Position } from '../running/position.ts';
 
 type Node = TestNode | SuiteNode;
@@ -14,7 +14,7 @@ export class RealReaches implements Overseer {
 
   constructor(
     private readonly position: Position,
-    private readonly resources: Pick<FileResources, 'runThatMade'>,
+    private readonly resources: Pick<ReplayResources, 'runThatMade'>,
   ) {}
 
   started(node: Node): void {

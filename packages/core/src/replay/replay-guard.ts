@@ -10,7 +10,7 @@ import {
 import { isTest, lineageOf, type SuiteNode, type TestNode } from '@leaktight/model';
 import { onRealDisk, writeNotice } from '@leaktight/platform';
 import { realTimers, timerAtWork, untracked } from '@leaktight/resources';
-import type { FileResources } from '../ledger/file-resources.ts';
+import type { ReplayResources } from '../ledger/replay-resources.ts';
 import type { Candidate } from './candidate.ts';
 import { expireDeadline } from './deadline.ts';
 
@@ -26,7 +26,7 @@ const SHORT_TIMER_MS = 100;
 
 export interface GuardedReplays {
   candidates: Candidate[];
-  resources: FileResources;
+  resources: ReplayResources;
   isAllowed(node: Node): boolean;
   /** The real `afterAll` hooks are still to come, and may need what the real run's timers do. */
   realRunGoesOn: boolean;

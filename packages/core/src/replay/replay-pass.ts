@@ -1,7 +1,8 @@
 import { nextMacrotask, stopLearning } from '@leaktight/heap';
-import { lineageOf, type Observation, type SuiteNode, type TestNode } from '@leaktight/model';
+import { lineageOf, type SuiteNode } from '@leaktight/model';
 import type { Progress } from '@leaktight/platform';
 import { cpuTime, now } from '@leaktight/resources';
+import type { ReplayResources } from '../ledger/replay-resources.ts';
 import type { Candidate } from './candidate.ts';
 import type { Containment } from './containment.ts';
 import { ranOutOfTime } from './deadline.ts';
@@ -9,21 +10,6 @@ import { afterMicrotasks, idleTime, loopTurns } from './event-loop.ts';
 import { hasRoomFor, MEGABYTE } from './memory-guard.ts';
 import type { ReplayGuard } from './replay-guard.ts';
 import type { Replayer, ReplayFailure } from './replayer.ts';
-
-/** Follows the resources that replays make. */
-export interface ReplayResources {
-  replayStarted(owner: TestNode | SuiteNode): void;
-  replayEnded(owner: TestNode | SuiteNode): void;
-  leavesHandles(test: TestNode): boolean;
-  passEnded(): Promise<Set<TestNode>>;
-  shortTimersSettled(limitMs: number): Promise<void>;
-  releaseReplayLeftovers(): void;
-  releaseLeftoversOf(tests: ReadonlySet<TestNode>): void;
-  needsProof(test: TestNode): boolean;
-  repeatedBy(test: TestNode): Observation[];
-  wasmGrowthPerRun(test: TestNode): number;
-  abandonReplaysOf(test: TestNode): void;
-}
 
 export interface ReplaySession {
   realm: typeof globalThis;
@@ -185,7 +171,10 @@ export async function replayOnce(session: ReplaySession, candidate: Candidate, w
 
 function dropOut(candidate: Candidate, what: string, { message }: ReplayFailure): void {
   candidate.failedAgain = true;
-  if (candidate.unchecked === undefined) candidate.cannotRepeat = candidate.hung || !ranOutOfTime({ message });
+  if (candidate.unchecked === undefined) {
+    candidate.wasTooSlow = !candidate.hung && ranOutOfTime({ message });
+    candidate.cannotRepeat = !candidate.wasTooSlow;
+  }
   const firstLine = message.trim().split('\n')[0] || 'an error with no message';
   candidate.unchecked ??= `${what} fails when run again (${firstLine.slice(0, 120)})`;
 }

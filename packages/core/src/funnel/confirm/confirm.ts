@@ -1,6 +1,6 @@
 import { now } from '@leaktight/resources';
 import type { Candidate } from '../../replay/candidate.ts';
-import { type ReplaySession, replayable } from '../../replay/replay-pass.ts';
+import type { ReplaySession } from '../../replay/replay-pass.ts';
 import { CONFIRM } from '../limits.ts';
 import { CollectionWatch } from '../measure/collection-watch.ts';
 import { maySkipRound } from '../measure/recurring-samples.ts';
@@ -49,8 +49,7 @@ async function narrowDown(
     unmistakable.push(...kept.filter(isUnmistakable));
     const earlier = kept.filter((suspect) => !isUnmistakable(suspect) && suspect.candidate.unchecked === undefined);
     if (!step) return [...unmistakable, ...(await stillSuspectWhenWarm(session, earlier, group.interval))];
-    const suspected = new Set(candidatesOf(earlier));
-    const members = replayable(group.members).filter((one) => suspected.has(one));
+    const members = candidatesOf(earlier);
     if (members.length === 0) break;
     result = await takeStep(session, step, { ...group, members }, earlier, settled);
     onKeepers(result.keepers);

@@ -6,8 +6,6 @@ import type { HeapLeaks } from '../heap-leak.ts';
 import type { FunnelSettings } from '../settings.ts';
 import { findWasmLeaks } from './wasm-leaks.ts';
 
-const RAN_OUT_OF_TIME = /still running after|timed out in/;
-
 /**
  * Gives more runs to the tests that left a resource, or took WebAssembly memory, in each run of the screen.
  * The ledger keeps the verdicts on resources. Leaks of WebAssembly memory are added to `leaks`.
@@ -28,7 +26,7 @@ export async function checkResources(
     if (!resources.needsProof(candidate.test) || isExcused(candidate)) continue;
     await repeat(session, candidate, RUNS_TO_PROVE);
     await resources.passEnded();
-    if (!candidate.hung && RAN_OUT_OF_TIME.test(candidate.unchecked ?? '')) resources.abandonReplaysOf(candidate.test);
+    if (candidate.wasTooSlow) resources.abandonReplaysOf(candidate.test);
   }
   // An object in the heap that stands for the memory is the better account of it.
   const growing = replayable(candidates).filter(

@@ -7,10 +7,8 @@ import { projectRoot } from '../../options/current.ts';
 import type { Candidate } from '../../replay/candidate.ts';
 import { repeat } from '../../replay/repeat.ts';
 import type { ReplaySession } from '../../replay/replay-pass.ts';
+import { WASM } from '../limits.ts';
 import { judgeWasm, runsPerPass, totalsOf, type WasmPass } from './wasm-verdict.ts';
-
-/** Most growth in a test's first runs ends within this many more. */
-const TRIAL_RUNS = 4;
 
 const DOUBTS = {
   'may be freed': "the memory is made anew by the suite's hooks, so what their teardown frees in it cannot be seen",
@@ -68,7 +66,7 @@ export async function findWasmLeaks(
   budgetMs: number,
 ): Promise<Observation[]> {
   const deadline = now() + budgetMs;
-  const trial = await measurePass(session, candidate, Math.min(TRIAL_RUNS, runsPerPass(bytesPerRun)));
+  const trial = await measurePass(session, candidate, Math.min(WASM.trialRuns, runsPerPass(bytesPerRun)));
   if (judgeWasm([trial]) === 'no leak' || candidate.unchecked !== undefined) return [];
   const runs = runsPerPass(trial.bytes / trial.runs);
   const passes: (typeof trial)[] = [];

@@ -49,15 +49,7 @@ export async function screen(inquiry: Inquiry, candidates: Candidate[], settled:
     const dropouts = candidates.filter((candidate) => !groups.some(({ members }) => members.includes(candidate)));
     const keepers = new Map(dropouts.map((candidate) => [candidate, watch.keepersOf(candidate)]));
     if (dropouts.length > 0)
-      screened.push({
-        members: [],
-        interval: 1,
-        census: false,
-        rounds: 0,
-        suspects: [],
-
-        keepers,
-      });
+      screened.push({ members: [], interval: 1, census: false, rounds: 0, suspects: [], keepers });
     for (const group of groups) {
       if (group.census) {
         watch.release();

@@ -1,0 +1,73 @@
+import type { Observation } from '@leaktight/model';
+import { HookCheckpoint } from '../allocation/hook-checkpoint.ts';
+import { Ledger } from './ledger.ts';
+import { type Leftovers, leftoversOf } from './leftovers.ts';
+import { type QuietLeftover, withRepetitions } from './quiet-leftovers.ts';
+import { Replays } from './replays.ts';
+import { type Owner, Run } from './run.ts';
+import type { Judged } from './sight.ts';
+
+/** The real runs and the replays of one file's tests and suites, and what each has left. */
+export class FileRuns {
+  readonly replays = new Replays();
+  readonly ledger = new Ledger((entry) => this.replays.made(entry));
+  readonly real = new Map<Owner, Run[]>();
+  /** Nothing until the file's real teardown is over. */
+  leftAtTeardown: Map<Run, Leftovers> | undefined;
+  readonly #hookCheckpoints = new Map<Run, HookCheckpoint>();
+
+  /** The file's imports count as one. */
+  allReal(): Run[] {
+    return [this.ledger.importRun, ...[...this.real.values()].flat()];
+  }
+
+  /** Returns the owner's open run, if it has one already. */
+  startReal(owner: Owner): Run {
+    let run = this.ledger.openRunOf(owner, 'real');
+    if (run) return run;
+    run = new Run('real', owner);
+    this.ledger.start(run);
+    this.real.set(owner, [...(this.real.get(owner) ?? []), run]);
+    return run;
+  }
+
+  startReplay(owner: Owner): void {
+    const run = new Run('replay', owner);
+    this.ledger.start(run);
+    this.watchAllocationHook(run);
+    this.replays.started(owner, run);
+  }
+
+  watchAllocationHook(run: Run): void {
+    this.#hookCheckpoints.set(run, new HookCheckpoint());
+  }
+
+  /** Returns the observation of an allocation hook that the run left changed. */
+  end(run: Run): Observation[] {
+    this.ledger.end(run);
+    const checkpoint = this.#hookCheckpoints.get(run);
+    this.#hookCheckpoints.delete(run);
+    const observations = run.phase === 'real' ? (checkpoint?.observe() ?? []) : [];
+    checkpoint?.restore();
+    return observations;
+  }
+
+  /** After the file, what is made outside any run comes from replays, or is too late to blame on anyone. */
+  collectStrays(): void {
+    const strays = new Run('replay');
+    strays.end();
+    this.ledger.collectStraysIn(strays);
+  }
+
+  errorsOf(owner: Owner): Judged[] {
+    return (this.real.get(owner) ?? []).flatMap((run) => this.leftAtTeardown?.get(run)?.errors ?? []);
+  }
+
+  quietOf(owner: Owner): QuietLeftover[] {
+    const runs = (this.real.get(owner) ?? []).filter((run) => !run.excused);
+    // Before the real teardown, whatever is open may yet be left.
+    const leftBy = (run: Run) => (this.leftAtTeardown ? this.leftAtTeardown.get(run) : leftoversOf(run, 0));
+    const quiet = runs.flatMap((run) => leftBy(run)?.quiet ?? []);
+    return withRepetitions(runs, quiet, this.replays.repetitionsOf(owner));
+  }
+}

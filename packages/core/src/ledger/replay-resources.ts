@@ -1,0 +1,110 @@
+import type { Observation, TestNode } from '@leaktight/model';
+import { type Resource, Timer } from '@leaktight/resources';
+import { breakOnAlloc } from '../allocation/break-on-alloc.ts';
+import { currentOptions } from '../options/current.ts';
+import { stopFollowingConcurrentRuns } from './concurrency.ts';
+import type { FileRuns } from './file-runs.ts';
+import { toObservations } from './observations.ts';
+import { QuietJudge } from './quiet-judge.ts';
+import { releaseQuietly } from './replays.ts';
+import { isTestOwner, type Owner, type Run } from './run.ts';
+import { WasmWatch } from './wasm-watch.ts';
+
+/** Code does not notice when these go. It may well when a node or a socket does. */
+const canGoBetweenRuns = ({ kind }: Resource): boolean =>
+  kind === 'timer' || kind === 'listener' || kind === 'object-url';
+
+/** Follows what one file's replays open, says what comes back with each of them, and clears it away. */
+export class ReplayResources {
+  readonly #runs: FileRuns;
+  readonly #wasm = new WasmWatch();
+
+  constructor(runs: FileRuns) {
+    this.#runs = runs;
+  }
+
+  /** Whether each further run of the test would leave something that cannot be taken away between runs. */
+  leavesHandles(test: TestNode): boolean {
+    const repeated = this.#runs.quietOf(test).filter(({ repetition }) => repetition);
+    return [...this.#runs.errorsOf(test), ...repeated].some(({ sighting }) => !canGoBetweenRuns(sighting.resource));
+  }
+
+  /** Whether something that the test left has come back in each replay, but in too few to rule out a small pool. */
+  needsProof(test: TestNode): boolean {
+    return this.#runs.quietOf(test).some(({ repetition }) => repetition && !this.#runs.replays.isProved(repetition));
+  }
+
+  /** What the test would be reported for, if its replays went on leaving what they have. */
+  repeatedBy(test: TestNode): Observation[] {
+    const repeated = this.#runs.quietOf(test).filter(({ repetition }) => repetition);
+    return toObservations(new QuietJudge([], this.#runs.replays).judge(test, repeated));
+  }
+
+  wasmGrowthPerRun(test: TestNode): number {
+    return this.#wasm.growthPerRun(test);
+  }
+
+  /** After a pass, takes away what came back in each replay of these tests, so that the heap does not show it too. */
+  releaseLeftoversOf(tests: ReadonlySet<TestNode>): void {
+    if (!this.#runs.leftAtTeardown) return;
+    for (const test of tests) {
+      const blamed = new Set(this.#runs.quietOf(test).map(({ repetition }) => repetition?.sightings[0].resource.site));
+      this.#runs.replays.releaseRepeated(test, (resource) => canGoBetweenRuns(resource) || !blamed.has(resource.site));
+    }
+  }
+
+  replayStarted(owner: Owner): void {
+    breakOnAlloc(undefined);
+    stopFollowingConcurrentRuns();
+    this.#runs.startReplay(owner);
+    if (isTestOwner(owner)) this.#wasm.runStarts(owner);
+  }
+
+  replayEnded(owner: Owner): void {
+    const run = this.#runs.ledger.openRunOf(owner, 'replay');
+    if (!run) return;
+    this.#runs.end(run);
+    if (run.entries.length > 0) this.#runs.replays.keep(run);
+    if (isTestOwner(owner)) this.#wasm.runEnded(owner);
+  }
+
+  runThatMade(timer: Resource): Pick<Run, 'phase' | 'owner'> | undefined {
+    return this.#runs.ledger.runThatMade(timer);
+  }
+
+  abandonReplaysOf(owner: Owner): void {
+    this.#runs.replays.abandon(owner);
+  }
+
+  /** Once the guard is lifted, no timer that a replay left may call back. */
+  silenceReplayTimers(): void {
+    this.#runs.replays.silenceTimers();
+  }
+
+  /** An interval from the real run could flush what replays have queued. Nobody waits for one, or for an unref'd timer. */
+  silenceBackgroundTimers(): void {
+    for (const run of this.#runs.allReal()) {
+      for (const { resource } of run.stillOpen()) {
+        if (!(resource instanceof Timer)) continue;
+        if (!resource.keepsAlive()) resource.silenced = true;
+        // A silenced one could no longer clear itself, and would hold the process open.
+        else if (resource.repeats) releaseQuietly(resource);
+      }
+    }
+  }
+
+  passEnded(): Promise<Set<TestNode>> {
+    return this.#runs.replays.passEnded(currentOptions().graceMs);
+  }
+
+  shortTimersSettled(limitMs: number): Promise<void> {
+    return this.#runs.replays.shortTimersSettled(limitMs);
+  }
+
+  /** Before the real teardown this waits for it, because an afterAll hook may still close the same things. */
+  releaseReplayLeftovers(): void {
+    if (!this.#runs.leftAtTeardown) return;
+    const quiet = [...this.#runs.leftAtTeardown.values()].flatMap((leftovers) => leftovers.quiet);
+    this.#runs.replays.release(quiet.map(({ resource }) => resource));
+  }
+}

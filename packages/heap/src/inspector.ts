@@ -21,3 +21,8 @@ export function postSync<Result = unknown>(method: string, params?: object): Res
   if (answer.error) throw answer.error;
   return answer.result as Result;
 }
+
+/** While any session is connected, V8 keeps the arguments of the last thousand calls of Node's own console. */
+export function forgetConsoleMessages(): void {
+  postSync('Runtime.discardConsoleEntries');
+}

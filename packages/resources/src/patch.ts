@@ -94,3 +94,12 @@ export function wrapClass<Class extends abstract new (...args: never[]) => objec
   wrappers.set(proxy, enter);
   return proxy;
 }
+
+/** The method that a spy on `object` hides, where the spy is only in front of it. */
+export function methodBehindSpy(object: object, name: string): AnyFunction {
+  for (let link: object | null = object; link; link = Object.getPrototypeOf(link)) {
+    const method: unknown = Reflect.get(link, name, object);
+    if (typeof method === 'function' && !isMock(method)) return method as AnyFunction;
+  }
+  return Reflect.get(object, name);
+}

@@ -36,6 +36,8 @@ export abstract class Resource {
   /** How a heap snapshot would show the same leak. */
   readonly heapAccount: HeapAccount | undefined = undefined;
 
+  #site: string | undefined;
+
   constructor(request: Request) {
     this.frames = request.frames;
     this.requestNumber = request.number;
@@ -43,9 +45,10 @@ export abstract class Resource {
 
   /** The same for resources that the same code made, in whichever run. */
   get site(): string {
-    return this.frames
+    this.#site ??= this.frames
       .slice(0, SITE_DEPTH)
       .reduce((key, { url, line, column }) => `${key} ${url}:${line}:${column}`, this.className);
+    return this.#site;
   }
 
   abstract state(): ResourceState;

@@ -25,6 +25,8 @@ export const SCREEN = {
   mostCollections: 300_000,
   /** Stacks taken in a test's first replay, which are all there is when its second one hangs. */
   earlyStacks: 24,
+  /** Some garbage, such as a dead object's keys, outlives one collection. A pass as long as this many affords two. */
+  collectionsPerPass: 5,
 };
 
 export const KEEPERS = {

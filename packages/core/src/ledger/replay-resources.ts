@@ -53,6 +53,12 @@ export class ReplayResources {
     }
   }
 
+  /** Takes away the replays' copies of the timers that a test's real run is blamed for, with all that they hold. */
+  releaseBlamedTimersOf(test: TestNode): void {
+    const blamed = new Set(this.#runs.errorsOf(test).map(({ sighting }) => sighting.resource.site));
+    if (blamed.size > 0) this.#runs.replays.releaseTimers(test, blamed);
+  }
+
   replayStarted(owner: Owner): void {
     breakOnAlloc(undefined);
     stopFollowingConcurrentRuns();

@@ -58,14 +58,15 @@ export class Replays {
   }
 
   async passEnded(graceMs: number): Promise<Set<TestNode>> {
-    const repeated = () =>
-      [...this.#pass.values()].flatMap((series) =>
-        [...repetitionsIn(series).values()].flatMap(({ left }) => left.at(-1) ?? []),
-      );
     for (let generation = 0; generation < TIMER_GENERATIONS && this.#fireBriefTimers(); generation++) await pause(0);
-    await settle(repeated, graceMs);
+    let repeated = this.#newlyRepeated();
+    const stillRepeated = (): Resource[] => {
+      if (repeated.some((resource) => resource.state() === 'closed')) repeated = this.#newlyRepeated();
+      return repeated;
+    };
+    await settle(stillRepeated, graceMs);
     // Listeners on a source that an afterAll hook dropped must not count only until the next collection.
-    if (repeated().some(({ mayBeCollected }) => mayBeCollected)) await collectThoroughly();
+    if (stillRepeated().some(({ mayBeCollected }) => mayBeCollected)) await collectThoroughly();
     const leaking = new Set<TestNode>();
     for (const [owner, series] of this.#pass) {
       // A test's single run waits for a second, in the next pass. A suite may be opened only once.
@@ -122,6 +123,16 @@ export class Replays {
     this.#dropClosed();
   }
 
+  /** Lets go of the test's timers from these sites. One that only a single run has pending may serve them all, and stays. */
+  releaseTimers(test: Owner, sites: ReadonlySet<string>): void {
+    const entries = [...this.#unclean]
+      .flatMap((run) => (run.owner === test ? run.stillOpen() : []))
+      .filter(({ resource }) => resource instanceof Timer && sites.has(resource.site));
+    for (const group of groupBy(entries, ({ resource }) => resource.site).values()) {
+      if (group.some(({ run }) => run !== group[0].run)) for (const { resource } of group) releaseQuietly(resource);
+    }
+  }
+
   /** As if it had never been replayed: a run that was cut short proves nothing, and its timers must not go on. */
   abandon(owner: Owner): void {
     this.#pass.delete(owner);
@@ -132,6 +143,15 @@ export class Replays {
 
   silenceTimers(): void {
     silenceTimers([...this.#unclean]);
+  }
+
+  /** The latest from each site that came back in every run. A site that has outlasted one wait needs no other. */
+  #newlyRepeated(): Resource[] {
+    return [...this.#pass].flatMap(([owner, series]) =>
+      [...repetitionsIn(series)].flatMap(([site, { left }]) =>
+        this.#repetitions.get(owner)?.has(site) ? [] : (left.at(-1) ?? []),
+      ),
+    );
   }
 
   /** What a pending timer is about to remove is no leak, however little of its delay the replays took. */

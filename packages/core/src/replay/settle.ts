@@ -1,4 +1,4 @@
-import { collectGarbage, nextMacrotask } from '@leaktight/heap';
+import { collectGarbage, forgetConsoleMessages, nextMacrotask } from '@leaktight/heap';
 import { pause } from '@leaktight/resources';
 
 import type { ReplaySession } from './replay-pass.ts';
@@ -12,6 +12,7 @@ export async function settle(session: ReplaySession, thorough = false): Promise<
   if (lagMs > 0 && thorough) await pause(lagMs);
   await session.resources.shortTimersSettled(SHORT_TIMER_MS);
   session.replayer.forgetRecords?.();
+  forgetConsoleMessages();
   // The target of a WeakRef is kept until the turn of the event loop ends.
   await nextMacrotask();
   if (!thorough) return;

@@ -1,4 +1,4 @@
-import { AllocationMeter, type Sample, type Sampling, startSampling } from '@leaktight/heap';
+import { AllocationMeter, forgetConsoleMessages, type Sample, type Sampling, startSampling } from '@leaktight/heap';
 import { now, untracked } from '@leaktight/resources';
 import { addCheckerTime } from './checker-time.ts';
 import { SamplingWatchdog } from './sampling-watchdog.ts';
@@ -47,6 +47,7 @@ function stop(): void {
   running = undefined;
   try {
     if (meter) stopMeter(meter);
+    forgetConsoleMessages();
     const survivors = openLogs.size > 0 ? sampling.finish() : [];
     for (const log of openLogs) log.samples = log.samples.concat(survivors);
   } finally {

@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { hasGate } from '../allocation/gate.ts';
 import { classNameOf } from '../attachment.ts';
 import { noticeFileStream } from '../files/descriptors.ts';
-import { type AnyFunction, type Call, patch } from '../patch.ts';
+import { type Call, methodBehindSpy, patch } from '../patch.ts';
 import { isTracking } from '../tracking.ts';
 import { ALWAYS, birthOf, noteBirth } from './births.ts';
 import { addListener, type EventName, Listener, type SourceType } from './listener.ts';
@@ -26,7 +26,7 @@ const EMITTER: SourceType = {
     const held = emitter._events?.[event];
     return Array.isArray(held) ? held : held === undefined ? [] : [held];
   },
-  remove: (emitter: Emitter, event, listener) => emitter.removeListener(event, listener as AnyFunction),
+  remove: (emitter, event, listener) => methodBehindSpy(emitter, 'removeListener').call(emitter, event, listener),
   nameOf: (emitter) => (Reflect.get(emitter, Symbol.toStringTag) === 'process' ? 'process' : classNameOf(emitter)),
   isGone: (emitter: Emitter) =>
     emitter._readableState?.destroyed === true || emitter._writableState?.destroyed === true,

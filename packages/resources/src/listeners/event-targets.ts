@@ -1,16 +1,13 @@
 import { EventEmitter, getEventListeners } from 'node:events';
 import { classNameOf } from '../attachment.ts';
-import { type Call, patch, replace, wrapClass } from '../patch.ts';
+import { type Call, methodBehindSpy, patch, replace, wrapClass } from '../patch.ts';
 import { isTracking } from '../tracking.ts';
 import { ALWAYS, birthOf, noteBirth } from './births.ts';
 import { addListener, type EventName, type SourceType } from './listener.ts';
 
-type WebListener = Parameters<EventTarget['addEventListener']>[1];
-
 export function removeFromTarget(target: object, event: EventName, listener: object): void {
-  for (const capture of [false, true]) {
-    (target as EventTarget).removeEventListener(String(event), listener as WebListener, { capture });
-  }
+  const remove = methodBehindSpy(target, 'removeEventListener');
+  for (const capture of [false, true]) remove.call(target, String(event), listener, { capture });
 }
 
 const RULE = { throughNode: /^node:(events|internal\/(event_target|events\/abort_listener))$/ };

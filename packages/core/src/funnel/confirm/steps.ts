@@ -1,7 +1,7 @@
-import { getHeapStatistics } from 'node:v8';
 import type { Candidate } from '../../replay/candidate.ts';
 import { MEGABYTE } from '../../replay/memory-guard.ts';
 import { CONFIRM } from '../limits.ts';
+import { collectionMs } from '../measure/collection-cost.ts';
 
 export interface Step {
   name: string;
@@ -19,6 +19,6 @@ export const STEPS: Step[] = [
 export function roundsFor({ leastRounds, mostRounds }: Step, members: Candidate[], interval: number): number {
   const samplingMs = (weight: number): number => (interval === 1 ? (weight / MEGABYTE) * CONFIRM.exactSamplingMs : 0);
   const roundMs = members.reduce((ms, { durationMs, weight }) => ms + durationMs + samplingMs(weight), 0);
-  const collectionMs = (getHeapStatistics().used_heap_size / MEGABYTE) * CONFIRM.collectionMs;
-  return Math.max(leastRounds, Math.min(mostRounds, Math.floor(collectionMs / roundMs)));
+
+  return Math.max(leastRounds, Math.min(mostRounds, Math.floor(collectionMs() / roundMs)));
 }

@@ -1,5 +1,5 @@
 import { type Sample, type Sampling, startSampling, stopCompiling } from '@leaktight/heap';
-
+import { now } from '@leaktight/resources';
 import type { Candidate } from '../../replay/candidate.ts';
 import { isLibrarysAllocation } from '../../replay/library-records.ts';
 import { externalBytesInUse } from '../../replay/memory-guard.ts';
@@ -7,6 +7,7 @@ import { type ReplaySession, replayable, replayOnce, replayPass } from '../../re
 import { settle } from '../../replay/settle.ts';
 import { SCREEN } from '../limits.ts';
 import type { Suspect } from '../suspect.ts';
+import { collectionMs } from './collection-cost.ts';
 import type { CollectionWatch, IsSettled } from './collection-watch.ts';
 import { type Keeper, serialOf } from './keeper.ts';
 import { recurringSamples } from './recurring-samples.ts';
@@ -42,6 +43,7 @@ export interface RoundsResult {
 export class SampledPass {
   readonly #plan: RoundsPlan;
   readonly #phases = new Map<Candidate, number[]>();
+  #startedAt = 0;
   #externalBefore = 0;
   #dropAssigned: (() => void) | undefined;
   #sampling: Sampling | undefined;
@@ -84,9 +86,10 @@ export class SampledPass {
     if (!this.#sampling) return { suspects: [], keepers: new Map() };
     // Those have a verdict of their own, and would show again in the heap.
     session.resources.releaseLeftoversOf(leftResources);
+    for (const { test } of candidates) session.resources.releaseBlamedTimersOf(test);
     if (settled) for (const candidate of candidates) watch?.takeOut(candidate, settled.includes);
     this.#dropAssigned?.();
-    await settle(session, thorough);
+    await settle(session, thorough || now() - this.#startedAt > SCREEN.collectionsPerPass * collectionMs());
     const byPhase = groupByPhase(this.#sampling.finish().filter((sample) => !isLibrarysAllocation(sample)));
     const externalBytes = Math.max(0, externalBytesInUse() - this.#externalBefore) / rounds;
     const keepers = new Map<Candidate, Keeper[]>();
@@ -121,6 +124,7 @@ export class SampledPass {
   }
 
   #start(): Sampling {
+    this.#startedAt = now();
     this.#externalBefore = externalBytesInUse();
     if (this.#plan.census) this.#plan.watch?.takeCensus();
     this.#dropAssigned = this.#plan.settled?.mark?.();

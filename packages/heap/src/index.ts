@@ -10,7 +10,7 @@ export { growthSince } from './growth/growth-since.ts';
 export { type ClassSummary, type HeapSummary, summarize } from './growth/summarize.ts';
 export { objectIdOf, objectsById } from './ids/live-objects.ts';
 export { forgetObjectIds, markObjectIds, ObjectIdsLostError, pauseMarking, stopMarking } from './ids/marks.ts';
-export { onTrackingCost, trackingCostMs } from './ids/tracking.ts';
+export { onTrackingCost, ticksOnEveryTurn, trackingCostMs } from './ids/tracking.ts';
 export { forgetConsoleMessages, inspectorSession, postSync } from './inspector.ts';
 export { modelOf } from './ownership/heap-model.ts';
 export type { HeapView } from './ownership/holder-tree.ts';

@@ -75,8 +75,10 @@ export const EXPLAIN = {
   windowRuns: 5,
   shortWindowRuns: 2,
   slowRunMs: 500,
-  /** After a mark, V8 walks the heap on nearly every turn of the event loop. Ending that costs about as many walks. */
+  /** After a mark, V8 may walk the heap on any turn of the event loop. Ending that costs about this many walks. */
   affordableTurns: 10,
+  /** A run that is idle for longer waits on timers, and one long pause could change their order. */
+  waitingMs: 3,
   /** Walking this much heap in one run would bring the test near its timeout. */
   mostWalkedBytes: 256 * MEGABYTE,
   /** Rough costs for each megabyte of heap. They only decide how suspects are grouped. */

@@ -5,9 +5,14 @@ import { cacheLineEnds } from '../snapshot/line-ends.ts';
 
 /*
  * Starting V8's object tracking gives every live object an id, at about a thirtieth of the cost of a snapshot. It also
- * starts a 50 ms timer that does so again on each tick. On a large heap a tick takes longer than that, and then every
- * turn of the event loop pays for one. The timer can only be ended by taking a snapshot or by forgetting all ids.
+ * starts a timer that does so again on each tick, and that can only be ended by taking a snapshot or by forgetting all ids.
  */
+
+/**
+ * In Node 20 the timer ticks every 50 ms. On a large heap a tick takes longer than that, and then every turn of the
+ * event loop pays for one. Later versions wait twice as long as the last tick took.
+ */
+export const ticksOnEveryTurn = Number.parseInt(process.versions.v8, 10) < 12;
 
 /** About as many ticks as one snapshot costs: past that, ending the timer is the cheaper choice. */
 const AFFORDABLE_TICKS = 30;

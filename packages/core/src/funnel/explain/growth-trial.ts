@@ -6,6 +6,7 @@ import type { Inquiry } from '../inquiry.ts';
 import { CONFIRM, EXPLAIN, SOAK } from '../limits.ts';
 import { CollectionWatch } from '../measure/collection-watch.ts';
 import { candidatesOf, memoryPerRun, type Suspect } from '../suspect.ts';
+import { turnsAtRisk } from './trial-cost.ts';
 
 /** A suspect's runs before a snapshot. It grows a holder if what it made `early` is still held and it added more `late`. */
 export interface Trial {
@@ -26,7 +27,7 @@ function windowRuns(suspect: Suspect): number {
 }
 
 function endTicksIfCostly(members: Candidate[], runs: number): void {
-  const turns = members.map((member) => member.turns ?? 0);
+  const turns = members.map(turnsAtRisk);
   const isSlow = Math.max(...turns) * bytesInUse() > EXPLAIN.mostWalkedBytes;
   if (isSlow || runs * turns.reduce((sum, each) => sum + each, 0) > EXPLAIN.affordableTurns) pauseMarking();
 }

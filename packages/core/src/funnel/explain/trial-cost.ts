@@ -1,9 +1,16 @@
 import { getHeapStatistics } from 'node:v8';
+import { ticksOnEveryTurn } from '@leaktight/heap';
+import type { Candidate } from '../../replay/candidate.ts';
 import { MEGABYTE } from '../../replay/memory-guard.ts';
 import { EXPLAIN } from '../limits.ts';
 import type { Suspect } from '../suspect.ts';
 
 const { markMs, snapshotMs, windowRuns } = EXPLAIN;
+
+/** The turns of the event loop in a run that V8's walks of the heap would slow, or whose timers they could upset. */
+export function turnsAtRisk({ turns = 0, durationMs, busyMs = 0 }: Candidate): number {
+  return ticksOnEveryTurn || durationMs - busyMs > EXPLAIN.waitingMs ? turns : 0;
+}
 
 /** What the marks around each suspect's runs will cost, given the ones before it. */
 function markingCosts(suspects: Suspect[]): number[] {
@@ -11,7 +18,7 @@ function markingCosts(suspects: Suspect[]): number[] {
   return suspects.map(({ candidate }, index) => {
     const opensSuite = candidate.test.parent !== suspects[index - 1]?.candidate.test.parent;
     // For a test that turns the event loop, V8's numbering has to be paused, and that takes a snapshot.
-    const pauses = (candidate.turns ?? 0) > 0 ? (opensSuite ? 3 : 1) : 0;
+    const pauses = turnsAtRisk(candidate) > 0 ? (opensSuite ? 3 : 1) : 0;
     // A suite's trials need two more marks, and a search of the snapshot.
     return heapMb * (markMs * (opensSuite ? 4 : 1) + pauses * snapshotMs);
   });

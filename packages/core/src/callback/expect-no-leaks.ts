@@ -2,6 +2,7 @@ import type { Finding } from '@leaktight/model';
 import { currentOptions } from '../options/current.ts';
 import type { Options } from '../options/options.ts';
 import { currentAllowances, currentSubject, isReplaying } from '../running/current.ts';
+import { forgetUnneededIds } from '../scope/object-ids.ts';
 import { conclude } from '../verdict/conclude.ts';
 import { findingsOf, type VerdictInput } from '../verdict/judge.ts';
 import { observeCallback } from './observe-callback.ts';
@@ -23,6 +24,11 @@ async function examine(
   return { subject, options, observations: [] };
 }
 
+/** In a replay, the ids are those of the file's own check. */
+function forgetIdsOutsideReplays(): void {
+  if (!isReplaying()) forgetUnneededIds();
+}
+
 /** Runs the callback many times, and rejects with a `LeakError` if each run leaves something behind. */
 export async function expectNoLeaks(
   callback: () => unknown,
@@ -30,6 +36,7 @@ export async function expectNoLeaks(
   realm: Realm = globalThis,
 ): Promise<void> {
   const error = conclude(await examine(callback, options, realm));
+  forgetIdsOutsideReplays();
   if (error) throw error;
 }
 
@@ -39,5 +46,7 @@ export async function findLeaks(
   options?: Partial<Options>,
   realm: Realm = globalThis,
 ): Promise<Finding[]> {
-  return findingsOf(await examine(callback, options, realm));
+  const findings = findingsOf(await examine(callback, options, realm));
+  forgetIdsOutsideReplays();
+  return findings;
 }

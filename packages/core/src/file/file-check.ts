@@ -11,6 +11,7 @@ import type { Replayer } from '../replay/replayer.ts';
 import { setCurrentFile } from '../running/current.ts';
 import type { FileDescription, LateFailure, TestOutcome } from '../running/file-description.ts';
 import { RunningFile } from '../running/running-file.ts';
+import { forgetUnneededIds } from '../scope/object-ids.ts';
 import { FileGuard } from './file-guard.ts';
 import { FileOutcome } from './file-outcome.ts';
 import { PassedTests } from './passed-tests.ts';
@@ -180,6 +181,7 @@ export class FileCheck {
     this.#guard.close();
     this.#attempt('ending the file', () => this.#resources.close());
     this.#attempt('writing its findings', () => this.#outcome.close());
+    this.#attempt('ending the file', forgetUnneededIds);
     resetConfigured();
     resetReporting(this.#description);
   }

@@ -19,6 +19,11 @@ export function releaseMark(): void {
   else forgetObjectIds();
 }
 
+/** While objects have ids, V8 follows each one that a collection moves. That can halve the speed of later tests. */
+export function forgetUnneededIds(): void {
+  if (openMarks === 0 && !isPinned) forgetObjectIds();
+}
+
 /** True for as long as there is a state that `diff` may compare. */
 export function keepObjectIds(keep: boolean): void {
   isPinned = keep;

@@ -22,6 +22,7 @@ const { hrtime } = process;
 
 let session: Session | undefined;
 let tracking = false;
+let hasIds = false;
 let ticksSinceStart = 0;
 let passMs = 0;
 let totalCostMs = 0;
@@ -80,9 +81,15 @@ export function isTracking(): boolean {
   return tracking;
 }
 
+/** A snapshot numbers the objects too. */
+export function noteIdsGiven(): void {
+  hasIds = true;
+}
+
 export function startTracking(): void {
   passMs = timed(() => send('HeapProfiler.startTrackingHeapObjects', { trackAllocations: false }));
   tracking = true;
+  hasIds = true;
   ticksSinceStart = 0;
 }
 
@@ -104,5 +111,6 @@ export function stopTracking(onChunk?: (chunk: Buffer) => void): void {
 /** Ends the timer at no cost, and makes V8 forget every id. */
 export function abandonTracking(): void {
   tracking = false;
-  if (session) send('HeapProfiler.disable');
+  if (hasIds) send('HeapProfiler.disable');
+  hasIds = false;
 }

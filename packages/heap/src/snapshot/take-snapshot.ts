@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { dirname } from 'node:path';
 import v8 from 'node:v8';
 import { checkIdsKept } from '../ids/marks.ts';
-import { isTracking, stopTracking } from '../ids/tracking.ts';
+import { isTracking, noteIdsGiven, stopTracking } from '../ids/tracking.ts';
 import type { HeapGraph } from './graph.ts';
 import { cacheLineEnds } from './line-ends.ts';
 import { SnapshotParser } from './parser.ts';
@@ -15,6 +15,7 @@ const discard = (): boolean => true;
 
 function streamSnapshot(onChunk: (chunk: Buffer) => void): void {
   cacheLineEnds();
+  noteIdsGiven();
   const stream = getHeapSnapshot({ exposeNumericValues: true });
   // The first read pushes the whole snapshot at once. Taking the chunks here keeps the stream from buffering it.
   stream.push = (chunk: Buffer | null) => {

@@ -32,3 +32,13 @@ test.each([
 ])('whether the addon %s is harmless is %s', (path, isHarmless) => {
   expect(LIBRARIES.some(({ harmlessAddons }) => harmlessAddons?.test(`/app/node_modules/${path}`))).toBe(isHarmless);
 });
+
+test.each([
+  ['@mswjs/interceptors', 'MockHttpSocket', true],
+  ['@mswjs/interceptors', 'freeParser', true],
+  ['@mswjs/interceptors', 'createResponse', false],
+  ['another', 'freeParser', false],
+])('whether what %s allocates in %s is its own is %s', (name, functionName, isOwn) => {
+  const allocator = { url: `/app/node_modules/${name}/index.js`, functionName };
+  expect(LIBRARIES.some(({ replays }) => replays?.isOwnAllocation(allocator))).toBe(isOwn);
+});

@@ -15,6 +15,24 @@ const held = `
   test('leaks a timer', () => { const own = rows(); setTimeout(() => own, 300_000); });
   test('leaks a listener', () => { const own = rows(); bus.on('change', () => own); });`;
 
+test("a file's snapshot leaves V8 no object ids to follow in the worker's next file", async () => {
+  const leaks = `const kept = []; test('leaks', () => { kept.push({}); });
+    afterAll(() => {
+      const session = new (require('node:inspector').Session)();
+      session.connect();
+      session.post('Runtime.evaluate', { expression: 'process' }, (_, { result: { objectId } }) =>
+        session.post('HeapProfiler.getHeapObjectId', { objectId }, (_, { heapSnapshotObjectId }) =>
+          process.stderr.write('id of process: ' + heapSnapshotObjectId + '\\n')));
+    });`;
+  const project = new Project({ 'a.test.cjs': leaks, 'b.test.cjs': leaks });
+  const { output } = await project.jest(['--runInBand'], { env: { LEAKTIGHT_TRACE: 'heap' } });
+  expect(output.match(/id of process: \d+|snapshot taken/g).slice(0, 3), output).toEqual([
+    'id of process: 0',
+    'snapshot taken',
+    'id of process: 0',
+  ]);
+});
+
 describe.each(['vitest', 'jest'])('%s', (runner) => {
   test('what the console, a timer or a listener holds costs no snapshot', async () => {
     const project = new Project({ 'a.test.cjs': held });

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { benchDir, scratch } from './install.mjs';
 import { Workload } from './workload.mjs';
 
-// Each suite is the tests that a package ships in its `src`. The checker was tuned on the first three.
+// Each suite is the tests that a package ships in its `src`.
 
 export const zod = new Workload('zod', {
   title: 'zod 4.1.12, every eighth file of v4/classic, Vitest',
@@ -20,9 +20,14 @@ const JEST_WITH_BABEL = {
   cacheDirectory: join(scratch, 'jest-cache'),
 };
 
+/** Jest 30 dropped these. */
+const withoutOldAliases = (source) =>
+  source.replaceAll('.toBeCalled', '.toHaveBeenCalled').replaceAll('.toThrowError(', '.toThrow(');
+
 const TESTING_LIBRARY = {
   config: { environment: 'jsdom', setupFiles: ['./setup.js'] },
   vite: { oxc: { jsx: { runtime: 'automatic' } } },
+  edit: (source) => source.replace('../../../test-utils.js', '/src/test-utils.js'),
   files: () => ({
     'setup.js': `
       import '@testing-library/jest-dom/vitest';
@@ -31,7 +36,7 @@ const TESTING_LIBRARY = {
       afterEach(cleanup);
       // Testing Library advances fake timers only through this name.
       globalThis.jest = { advanceTimersByTime: (ms) => vi.advanceTimersByTime(ms) };`,
-    // react-time-picker does not ship this helper.
+    // The pickers do not ship this helper.
     'src/test-utils.js': `
       const { error } = console;
       export const muteConsole = () => { console.error = () => {}; };
@@ -71,14 +76,11 @@ export const calendar = new Workload('calendar', {
   subset: 'src/Flex.spec.tsx',
 });
 
-// Keep these two as a check on the tuning: measure them, and do not tune on them.
-
 export const timePicker = new Workload('time-picker', {
   title: 'react-time-picker 7.0.0, every third file, Vitest with jsdom, Testing Library and user-event',
   from: 'react-time-picker',
   ...TESTING_LIBRARY,
   tests: { pattern: /\.spec\.tsx?$/, every: 3 },
-  edit: (source) => source.replace('../../../test-utils.js', '/src/test-utils.js'),
 });
 
 export const query = new Workload('query', {
@@ -93,6 +95,34 @@ export const query = new Workload('query', {
     moduleNameMapper: { '^@tanstack/query-core$': '<rootDir>/src/index.ts' },
     snapshotFormat: { escapeString: true, printBasicPrototype: true },
   },
-  // Jest 30 dropped these aliases.
-  edit: (source) => source.replaceAll('.toBeCalled', '.toHaveBeenCalled').replaceAll('.toThrowError(', '.toThrow('),
+  edit: withoutOldAliases,
+});
+
+// Keep these two as a check on the tuning: measure them, and do not tune on them.
+
+export const datePicker = new Workload('date-picker', {
+  title: 'react-date-picker 11.0.0, every third file, Vitest with jsdom, Testing Library and user-event',
+  from: 'react-date-picker',
+  ...TESTING_LIBRARY,
+  tests: { pattern: /\.spec\.tsx?$/, every: 3 },
+});
+
+export const reactQuery = new Workload('react-query', {
+  title: 'TanStack React Query 4.36.1, every third file, Jest with jsdom and Testing Library',
+  runner: 'jest',
+  from: '@tanstack/react-query',
+  tests: { pattern: /\.test\.tsx$/, every: 3 },
+  config: {
+    ...JEST_WITH_BABEL,
+    testEnvironment: 'jsdom',
+    clearMocks: true,
+    setupFilesAfterEnv: ['@testing-library/jest-dom', './setup.js'],
+    moduleNameMapper: { '^@tanstack/react-query$': '<rootDir>/src/index.ts' },
+  },
+  files: () => ({
+    // React's server renderer needs it, and jsdom has none.
+    'setup.js': "globalThis.TextEncoder = require('node:util').TextEncoder;",
+  }),
+  // React 18.3 warns of the old name, and one test counts warnings.
+  edit: (source) => withoutOldAliases(source).replaceAll('ReactDOMTestUtils.act(', 'React.act('),
 });

@@ -53,3 +53,51 @@ test("one level lowers all that a test's own code keeps, and nothing else", asyn
   expectVerdictsByTitle(run, 2);
   expect(run.output).toContain('leaktight warn: a.test.cjs > keeps its own');
 });
+
+// As in TanStack Query, an entry sets its own timer when its last user leaves, and Testing Library makes that happen.
+const expiringEntries = {
+  'node_modules/queries/entry.js': `module.exports = class Entry {
+    constructor(cache, key, options) { Object.assign(this, { cache, key, options, rows: [{}, {}] }); }
+    leave() {
+      const timer = setTimeout(() => this.options.isBroken || this.cache.remove(this), 300_000);
+      if (this.options.unref) timer.unref();
+    }
+  };`,
+  'node_modules/queries/index.js': `const Entry = require('./entry.js');
+    module.exports = class Cache {
+      all = [];
+      byKey = {};
+      constructor(options = {}) { this.options = options; }
+      use(key) { this.all.push((this.byKey[key] = new Entry(this, key, this.options))); return this.byKey[key]; }
+      remove(entry) { delete this.byKey[entry.key]; this.all = this.all.filter((one) => one !== entry); }
+    };`,
+  'node_modules/@testing-library/queries/index.js': `const mounted = [];
+    afterEach(() => { for (const entry of mounted.splice(0)) entry.leave(); });
+    exports.render = (entry) => void mounted.push(entry);`,
+};
+
+const usingCaches = (tests) => `const Cache = require('queries');
+  const { render } = require('@testing-library/queries');
+  let keys = 0;
+  const uses = (title, cache) => test(title, () => render((cache ?? new Cache()).use('key' + keys++)));
+  ${tests}`;
+
+describe.each(RUNNERS)('%s, with entries whose timers a test tool sets off', (runner) => {
+  const options = [runner === 'jest' ? ['--forceExit'] : [], { env: { LEAKTIGHT_TRACE: 'heap' } }];
+  const projectWith = (tests) => new Project({ ...expiringEntries, 'a.test.cjs': usingCaches(tests) });
+
+  test('those that expire cost no snapshot', async () => {
+    const run = await projectWith(`uses('a cache of its own'); uses('a shared cache', new Cache());`).run(
+      runner,
+      ...options,
+    );
+    expectVerdictsByTitle(run, 2);
+    expect(run.output).not.toMatch(/snapshot taken|heap not checked|leaktight warn/);
+  });
+
+  test('only those that never go are a leak', async () => {
+    const tests = `uses('timers that hold nothing open', new Cache({ unref: true }));
+      uses('leaks entries that their timers leave', new Cache({ isBroken: true }));`;
+    expectVerdictsByTitle(await projectWith(tests).run(runner, ...options), 2);
+  });
+});

@@ -13,6 +13,8 @@ export interface CallerRule {
   throughChecker?: boolean;
   /** The runner may stand between a library and the project, as Jest's `require` does while a module loads. */
   throughRunner?: boolean;
+  /** A test tool's own hook, such as one that unmounts what a test rendered, counts as the project's. */
+  inToolsHooks?: boolean;
 }
 
 export interface Maker {
@@ -75,6 +77,7 @@ function readStack(entry: AnyFunction, rule: CallerRule, depth: number): Maker |
   const sites = callSites(depth, entry);
   const maker: Maker = { frames: [], calledByRunner: false, pooled: false };
   let reachedProject = false;
+  let outermost = '';
 
   for (let index = 0; index < sites.length; index++) {
     const site = sites[index] as NodeJS.CallSite;
@@ -90,7 +93,7 @@ function readStack(entry: AnyFunction, rule: CallerRule, depth: number): Maker |
     if (role === 'runner') {
       // A library that the runner called, such as a compiler, works for the runner.
       if (!reachedProject && rule.throughRunner) continue;
-      if (!reachedProject) return undefined;
+      if (!reachedProject && !(rule.inToolsHooks && whoseCode(outermost).whose === 'test-tool')) return undefined;
       maker.calledByRunner = true;
       break;
     }
@@ -99,8 +102,9 @@ function readStack(entry: AnyFunction, rule: CallerRule, depth: number): Maker |
       maker.frames.push(toFrame(site, url));
     }
     reachedProject ||= role === 'project';
+    outermost = url;
   }
-  if (!reachedProject && sites.length === USUAL_DEPTH && depth === USUAL_DEPTH) {
+  if (!reachedProject && !maker.calledByRunner && sites.length === USUAL_DEPTH && depth === USUAL_DEPTH) {
     return readStack(entry, rule, FULL_DEPTH);
   }
   return maker.frames.length > 0 ? maker : undefined;

@@ -10,6 +10,7 @@ export interface Tracker {
   created(resource: Resource, cause: Resource | undefined): void;
   /** Something was attached to a source that is no older than the running test, and so has no record. */
   attachedToOwn?(slot: string): void;
+  isInReplay?(): boolean;
   /** Numbers a request within the test that makes it. The oldest tracker is asked. */
   nextRequestNumber(cause: Resource | undefined): number;
 }
@@ -30,6 +31,10 @@ export function keepTracking(on: boolean): void {
 
 export function isTracking(): boolean {
   return trackers.length + forced > 0 && !isUntracked();
+}
+
+export function isInReplay(): boolean {
+  return trackers.length > 0 && trackers.every((tracker) => tracker.isInReplay?.());
 }
 
 /** A library that works from a timer has only its own frames. The timer knows who started it. */

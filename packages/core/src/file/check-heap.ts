@@ -42,16 +42,17 @@ export function checkHeap(
 
   const isGuarded =
     !matchesFile(allowReplay, file.path) && !candidates.some(({ test }) => file.exemptions.mayReachOutside(test));
+  const mayAlter = file.description.isolated === true && replayAt === 'after-teardown' && isGuarded;
   const fileSettings: FileSettings = {
     path: file.path,
-    mayAlter: file.description.isolated === true && replayAt === 'after-teardown' && isGuarded,
+
     sharedFolder: keepSnapshots ? undefined : untracked(folderOfThisRun),
     acceptedCauses: [...accepted.idsByCause.keys()],
     needsExactIds: accepted.heapLeaksWithoutCause.length > 0 || needsOwnSizes || rules.some((rule) => 'holder' in rule),
     outcomeOf: (test, observation) => outcomeOf(file, test, observation),
   };
   const snapshotPath = (): string | undefined => (keepSnapshots ? outcome.openRecord().snapshotPath() : undefined);
-  return runFunnel(session, candidates, {
+  return runFunnel({ ...session, mayAlter }, candidates, {
     ...options,
     alwaysCensus: false,
     needsOwnSizes,

@@ -26,7 +26,7 @@ export class Inquiry {
   }
 
   get mayAlter(): boolean {
-    return this.settings.file?.mayAlter ?? false;
+    return this.session.mayAlter ?? false;
   }
 
   noteLeftovers(suspects: Suspect[]): void {

@@ -7,8 +7,6 @@ export type Outcome = 'fails' | 'warns' | 'excused';
 export interface FileSettings {
   /** Portable. */
   path: string;
-  /** Only guarded replays will use the file's modules from now on, so its holders and clocks may be changed. */
-  mayAlter: boolean;
   /** Where the workers of this run share the causes that they prove. */
   sharedFolder: string | undefined;
   acceptedCauses: string[];

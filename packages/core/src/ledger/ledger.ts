@@ -61,6 +61,10 @@ export class Ledger implements Tracker {
     if (entry && run.phase === 'replay') this.madeInReplay(entry);
   }
 
+  isInReplay(): boolean {
+    return this.#open.at(-1)?.phase === 'replay';
+  }
+
   attachedToOwn(slot: string): void {
     this.#current().attachedToOwn(slot);
   }

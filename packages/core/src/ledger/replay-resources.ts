@@ -53,10 +53,8 @@ export class ReplayResources {
     }
   }
 
-  /** Takes away the replays' copies of the timers that a test's real run is blamed for, with all that they hold. */
-  releaseBlamedTimersOf(test: TestNode): void {
-    const blamed = new Set(this.#runs.errorsOf(test).map(({ sighting }) => sighting.resource.site));
-    if (blamed.size > 0) this.#runs.replays.releaseTimers(test, blamed);
+  timersOfEachRun(test: TestNode): Timer[] {
+    return this.#runs.replays.timersOfEachRun(test);
   }
 
   replayStarted(owner: Owner): void {

@@ -123,14 +123,15 @@ export class Replays {
     this.#dropClosed();
   }
 
-  /** Lets go of the test's timers from these sites. One that only a single run has pending may serve them all, and stays. */
-  releaseTimers(test: Owner, sites: ReadonlySet<string>): void {
+  /** The test's pending timers, soonest first. One whose site has none from another run may serve all runs, and is left out. */
+  timersOfEachRun(test: Owner): Timer[] {
     const entries = [...this.#unclean]
       .flatMap((run) => (run.owner === test ? run.stillOpen() : []))
-      .filter(({ resource }) => resource instanceof Timer && sites.has(resource.site));
-    for (const group of groupBy(entries, ({ resource }) => resource.site).values()) {
-      if (group.some(({ run }) => run !== group[0].run)) for (const { resource } of group) releaseQuietly(resource);
-    }
+      .filter(({ resource }) => resource instanceof Timer);
+    return [...groupBy(entries, ({ resource }) => resource.site).values()]
+      .filter((group) => group.some(({ run }) => run !== group[0].run))
+      .flatMap((group) => group.map(({ resource }) => resource as Timer))
+      .sort((a, b) => a.dueAt - b.dueAt);
   }
 
   /** As if it had never been replayed: a run that was cut short proves nothing, and its timers must not go on. */

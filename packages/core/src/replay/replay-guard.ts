@@ -13,6 +13,7 @@ import { realTimers, timerAtWork, untracked } from '@leaktight/resources';
 import type { ReplayResources } from '../ledger/replay-resources.ts';
 import type { Candidate } from './candidate.ts';
 import { expireDeadline } from './deadline.ts';
+import { SHORT_TIMER_MS } from './short-timers.ts';
 
 type Node = TestNode | SuiteNode;
 
@@ -21,8 +22,6 @@ const STOP_AFTER_MS = 250;
 /** How long to wait for file operations and connections that nobody awaited: after a run, and at each end of a session. */
 const AFTER_RUN_MS = 200;
 const AT_ENDS_MS = 2000;
-/** Timers due this soon get to fire before the guard is lifted, since a library may count on one. */
-const SHORT_TIMER_MS = 100;
 
 export interface GuardedReplays {
   candidates: Candidate[];
@@ -122,6 +121,7 @@ export class ReplayGuard implements Overseer {
 
   /** Lets what the replays began come to an end, while it can still be refused. */
   async windDown(): Promise<void> {
+    // A library may count on one of these.
     await this.replays.resources.shortTimersSettled(SHORT_TIMER_MS);
     await drainRequests(AT_ENDS_MS);
     this.replays.resources.silenceReplayTimers();

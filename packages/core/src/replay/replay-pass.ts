@@ -25,6 +25,8 @@ export interface ReplaySession {
   dropLibraryRecords(): number;
   /** Set while each turn of the event loop is costly, as it is after a mark in V8's object ids. */
   sparingTurns?: boolean;
+  /** Only guarded replays will use the file's modules from now on, so its holders, clocks and timers may be changed. */
+  mayAlter?: boolean;
   /** See `Replayer.runTest`. */
   lenient?: boolean;
   /** V8 learnt eagerly during the real run, and may be told to stop. */

@@ -1,10 +1,7 @@
 import { collectGarbage, forgetConsoleMessages, nextMacrotask } from '@leaktight/heap';
 import { pause } from '@leaktight/resources';
-
 import type { ReplaySession } from './replay-pass.ts';
-
-/** Timers that expire this soon are waited for, so that what they hold is not taken for a leak. */
-const SHORT_TIMER_MS = 100;
+import { SHORT_TIMER_MS } from './short-timers.ts';
 
 /** Lets go of all that is about to be freed anyway. Being `thorough` costs a collection, for finalizers to run. */
 export async function settle(session: ReplaySession, thorough = false): Promise<void> {

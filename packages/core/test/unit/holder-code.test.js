@@ -39,6 +39,10 @@ describe('the fix line', () => {
       'call `off()` when',
       'class A { on(f) { this.all.^add(f); } off(f) { this.all.delete(f); } reset() { this.all.clear(); } }',
     ],
+    [
+      'call `leave()`',
+      'class A { join() { all.^add(this); } _drop() { all.delete(this); } leave() { this._drop(); } destroy() { this._drop = this._drop.bind(this); } }',
+    ],
     ['nothing removes from `all`', 'function add(x) { all.^push(x); }'],
     ['nothing removes from `all`', 'class A { constructor() { this.all = []; } add(x) { this.all.^push(x); } }'],
     [

@@ -1,6 +1,7 @@
 import { currentEpoch } from '../epoch.ts';
 import { findMaker, type Maker } from '../maker.ts';
 import type { AnyFunction } from '../patch.ts';
+import { isInReplay } from '../tracking.ts';
 
 // A stack costs as much as fifty timers. Once a test has set the same timer many times, the last stack is reused.
 
@@ -28,12 +29,14 @@ export function findTimerMaker(entry: AnyFunction, callback: unknown, delay: unk
     if (timersInEpoch > TIMERS_BEFORE_REUSE) bursts.clear();
     timersInEpoch = 0;
   }
-  if (++timersInEpoch <= TIMERS_BEFORE_REUSE) return findMaker(entry, {});
+  // No test is blamed for these, but a replay's must be known, so that they can be ended.
+  const rule = { inToolsHooks: isInReplay() };
+  if (++timersInEpoch <= TIMERS_BEFORE_REUSE) return findMaker(entry, rule);
   const source = typeof callback === 'function' ? sourceOf.call(callback) : '';
   const key = `${entry.name} ${typeof delay === 'number' ? delay : ''} ${source}`;
   const burst = bursts.get(key) ?? { timers: 0, maker: undefined };
   if (bursts.size < MOST_BURSTS) bursts.set(key, burst);
   // Callbacks with the same text can come from different code, so a stack that is nobody's is never reused.
-  if (++burst.timers <= TIMERS_BEFORE_REUSE || !burst.maker) burst.maker = findMaker(entry, {});
+  if (++burst.timers <= TIMERS_BEFORE_REUSE || !burst.maker) burst.maker = findMaker(entry, rule);
   return burst.maker;
 }

@@ -1,23 +1,16 @@
-import type { RawFrame } from '@leaktight/model';
+import type { Resource } from '../resource.ts';
 
 /** A timer that has yet to call back, or an interval that is running. */
-export interface PendingTimer {
+export interface PendingTimer extends Resource {
   readonly delay: number;
   readonly repeats: boolean;
-  /** Project and dependency frames, innermost first. */
-  readonly frames: RawFrame[];
-  readonly site: string;
-  /** Whether it is ref'd. A window's timers always are. */
-  keepsAlive(): boolean;
   /** Calls back now, and throws what the callback throws. A one-shot timer is then over, and an interval goes on. */
   fireNow(): void;
 }
 
-type Listed = PendingTimer & { state(): string };
-
 const FIRST_PRUNE = 64;
 
-let timers = new Set<Listed>();
+let timers = new Set<PendingTimer>();
 let pruneAt = FIRST_PRUNE;
 const excusedSites = new Set<string>();
 
@@ -26,7 +19,7 @@ export function forgetEndedTimers(): void {
   pruneAt = FIRST_PRUNE + 2 * timers.size;
 }
 
-export function listAsPending(timer: Listed): void {
+export function listAsPending(timer: PendingTimer): void {
   if (timers.size >= pruneAt) forgetEndedTimers();
   timers.add(timer);
 }

@@ -1,6 +1,7 @@
 import { type Sample, type Sampling, startSampling, stopCompiling } from '@leaktight/heap';
 import { now } from '@leaktight/resources';
 import type { Candidate } from '../../replay/candidate.ts';
+import { endTimersOf } from '../../replay/end-timers.ts';
 import { isLibrarysAllocation } from '../../replay/library-records.ts';
 import { externalBytesInUse } from '../../replay/memory-guard.ts';
 import { type ReplaySession, replayable, replayOnce, replayPass } from '../../replay/replay-pass.ts';
@@ -86,7 +87,7 @@ export class SampledPass {
     if (!this.#sampling) return { suspects: [], keepers: new Map() };
     // Those have a verdict of their own, and would show again in the heap.
     session.resources.releaseLeftoversOf(leftResources);
-    for (const { test } of candidates) session.resources.releaseBlamedTimersOf(test);
+    if (session.mayAlter) for (const candidate of replayable(candidates)) await endTimersOf(session, candidate);
     if (settled) for (const candidate of candidates) watch?.takeOut(candidate, settled.includes);
     this.#dropAssigned?.();
     await settle(session, thorough || now() - this.#startedAt > SCREEN.collectionsPerPass * collectionMs());

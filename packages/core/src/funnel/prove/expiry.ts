@@ -1,8 +1,9 @@
 import { nextMacrotask } from '@leaktight/heap';
-import { originOf, scriptPath } from '@leaktight/known';
+import { originOf, packageOf, scriptPath, whoseCode } from '@leaktight/known';
 import { excuseTimersLike, type PendingTimer, pendingTimers } from '@leaktight/resources';
 import { removalsFrom } from '../../keeping/code/holder-uses.ts';
 import type { ShiftedClocks } from '../../keeping/shifted-clocks.ts';
+import { fireEarly } from '../../replay/end-timers.ts';
 import { KEEPERS } from '../limits.ts';
 import { type HolderTrial, runProbe } from './holder-trial.ts';
 
@@ -12,7 +13,7 @@ export interface Expiry {
 }
 
 /** Only timers that could remove from the holder: the others have verdicts of their own. */
-function timersNear({ code, keeper, inquiry }: HolderTrial): PendingTimer[] {
+function timersNear({ code, keeper, inquiry, session }: HolderTrial): PendingTimer[] {
   if (!code) return [];
   const onStack = new Set(keeper.frames.map(({ url }) => scriptPath(url)));
   const answers = new Map<string, boolean>();
@@ -22,26 +23,26 @@ function timersNear({ code, keeper, inquiry }: HolderTrial): PendingTimer[] {
     const syntax = script?.source.includes(code.name) ? script.syntax : undefined;
     return syntax !== undefined && removalsFrom({ syntax, name: code.name, scope: syntax.root }).length > 0;
   };
-  return pendingTimers().filter(({ frames, repeats }) => {
+  // An entry may set its own timer, in a module that does not name the holder.
+  const mayBeEntrys = (timer: PendingTimer, url: string): boolean =>
+    !timer.repeats &&
+    whoseCode(url).whose !== 'test' &&
+    packageOf(url) === packageOf(code.url) &&
+    session.resources.runThatMade(timer)?.phase === 'replay';
+  return pendingTimers().filter((timer) => {
+    const { frames, repeats } = timer;
     const url = frames[0]?.url ?? '';
     if (!answers.has(url)) answers.set(url, mayRemove(url));
     // A project often sweeps a store from another module, by one of its methods.
     return (
       answers.get(url) ||
+      (code.removes && mayBeEntrys(timer, url)) ||
       (repeats && code.removes && frames.length > 0 && code.releasingCall !== undefined && isProjects(url))
     );
   });
 }
 
 const isProjects = (url: string): boolean => originOf(url) === 'project';
-
-function fire(timer: PendingTimer): void {
-  try {
-    timer.fireNow();
-  } catch {
-    // It was called before its time, so a fault is not the code's.
-  }
-}
 
 /** Moves the clocks on in steps, lets the holder's timers fire, runs the test, and sees whether the replays' entries go. */
 export async function tryExpiry(trial: HolderTrial, clocks: ShiftedClocks): Promise<Expiry> {
@@ -57,7 +58,7 @@ export async function tryExpiry(trial: HolderTrial, clocks: ShiftedClocks): Prom
     inquiry.clocksAheadMs += step;
     clocks.aheadMs = inquiry.clocksAheadMs;
     const timers = timersNear(trial).filter(({ delay }) => delay <= clocks.aheadMs);
-    for (const timer of timers) fire(timer);
+    for (const timer of timers) fireEarly(timer);
     fired.push(...timers);
     await nextMacrotask();
     const wasSwept = hasExpired();

@@ -101,11 +101,17 @@ export function usesOf(syntax: Syntax, names: ReadonlySet<string>): AnyNode[] {
   const isOwnMethod = (callee: AnyNode): boolean =>
     !/^(delete|clear|pop|shift|get|set|has)$/.test(lastName(callee) ?? '') ||
     receiverOf(callee)?.type === 'ThisExpression';
-  return syntax.all('CallExpression').filter(({ callee, arguments: given }) => {
+  // `this.stop = this.stop.bind(this)` hands the method to nobody.
+  const onlyRebinds = (call: AnyNode, method: AnyNode): boolean => {
+    const parent = syntax.parentOf(call);
+    return parent?.type === 'AssignmentExpression' && syntax.textOf(parent.left) === syntax.textOf(method);
+  };
+  return syntax.all('CallExpression').filter((call) => {
+    const { callee, arguments: given } = call;
     const bound = /^(bind|call|apply)$/.test(lastName(callee) ?? '') && receiverOf(callee);
     return (
       (isNamed(callee) && isOwnMethod(callee)) ||
-      (bound && isNamed(bound)) ||
+      (bound && isNamed(bound) && !onlyRebinds(call, bound)) ||
       given.some((one) => one.type !== 'Literal' && isNamed(one))
     );
   });

@@ -98,15 +98,6 @@ export const query = new Workload('query', {
   edit: withoutOldAliases,
 });
 
-// Keep these two as a check on the tuning: measure them, and do not tune on them.
-
-export const datePicker = new Workload('date-picker', {
-  title: 'react-date-picker 11.0.0, every third file, Vitest with jsdom, Testing Library and user-event',
-  from: 'react-date-picker',
-  ...TESTING_LIBRARY,
-  tests: { pattern: /\.spec\.tsx?$/, every: 3 },
-});
-
 export const reactQuery = new Workload('react-query', {
   title: 'TanStack React Query 4.36.1, every third file, Jest with jsdom and Testing Library',
   runner: 'jest',
@@ -125,4 +116,19 @@ export const reactQuery = new Workload('react-query', {
   }),
   // React 18.3 warns of the old name, and one test counts warnings.
   edit: (source) => withoutOldAliases(source).replaceAll('ReactDOMTestUtils.act(', 'React.act('),
+});
+
+// Keep these two as a check on the tuning: measure them, and do not tune on them.
+
+export const datePicker = new Workload('date-picker', {
+  title: 'react-date-picker 11.0.0, every third file, Vitest with jsdom, Testing Library and user-event',
+  from: 'react-date-picker',
+  ...TESTING_LIBRARY,
+  tests: { pattern: /\.spec\.tsx?$/, every: 3 },
+});
+
+export const formCore = new Workload('form-core', {
+  title: 'TanStack form-core 0.19.5, Vitest',
+  from: '@tanstack/form-core',
+  tests: { pattern: /\.spec\.ts$/, every: 1 },
 });

@@ -12,7 +12,7 @@ import {
 } from './generated-suites.mjs';
 import { benchDir, buildMemwatch, scratch } from './install.mjs';
 import { measureNode } from './measure.mjs';
-import { calendar, datePicker, query, reactQuery, redux, timePicker, zod } from './real-suites.mjs';
+import { calendar, datePicker, formCore, query, reactQuery, redux, timePicker, zod } from './real-suites.mjs';
 import { variants } from './variants.mjs';
 
 // A row names the runs it needs, and `compare` turns one round's results into
@@ -155,11 +155,12 @@ function flatMemory(files, warmUpFiles) {
 
 const main = [
   ...suiteRows(zod, 1.5, ['again', 'off', 'detect-async-leaks']),
+  ...suiteRows(formCore, 1.5),
   ...suiteRows(redux, 2, ['again', 'off', 'detect-leaks']),
   ...suiteRows(timePicker, 2.5, ['detect-async-leaks']),
   ...suiteRows(datePicker, 2.5),
   ...suiteRows(query, 4),
-  ...suiteRows(reactQuery, 2.5),
+  ...suiteRows(reactQuery, 4),
   ...suiteRows(http, 2.5),
   ...suiteRows(leakyShop({ accepts: false }), 4, ['again']),
   ...suiteRows(leakyShop({ accepts: true }), 2),

@@ -8,8 +8,8 @@ export interface ResourceFacts {
   usedByTests?: RegExp;
   /** Why, under test, it adds nodes again and again that it would add to a browser's page once. */
   repeatsSetUp?: string;
-  /** The names of its functions that start a timer once in a process, which its user cannot stop. */
-  firstUseTimers?: RegExp;
+  /** Whether a timer is one that it sets for itself, that soon ends, and that its user has no way to stop. */
+  isOwnTimer?(timer: { url: string; functionName: string; delay: number }): boolean;
   page?: PageInternals;
 }
 

@@ -7,7 +7,7 @@ export default {
   packages: /^(vue|@vue\/(reactivity|runtime-core|runtime-dom|shared))$/,
   globals: [{ name: '__VUE_*', reason: 'Vue marks the global object when it first renders, for its devtools.' }],
   // It waits 3 s for its devtools when the first app is made.
-  resources: { firstUseTimers: /^setDevtoolsHook/ },
+  resources: { isOwnTimer: ({ functionName }) => functionName.startsWith('setDevtoolsHook') },
   holders: [
     // A ref lists the effects that read it as a chain, and a link goes only when its effect stops.
     {

@@ -167,6 +167,30 @@ test.each(['hash', 'compression', 'webCrypto', 'reads', 'pause'])(
   },
 );
 
+// The timers are unref'd, so none fires in a plain run, and too short to be leaks.
+const lateWrites = {
+  'later.cjs': `const fs = require('node:fs');
+    const write = (name) => fs.writeFileSync(process.env.WORLD + '/' + name, '');
+    const steps = {
+      sync: write,
+      promised: (name) => fs.promises.readFile(__filename).then(() => write(name)),
+      soon: (name) => setTimeout(write, 20, name),
+      later: (name) => setTimeout(write, 2000, name).unref(),
+    };
+    exports.names = Object.keys(steps);
+    exports.schedule = (name) => void setTimeout(steps[name], 4000, name).unref();`,
+};
+
+test.each(RUNNERS)('%s: a timer that is fired before its time stays inside', async (runner) => {
+  const tests = `const { names, schedule } = require('./later.cjs');
+    for (const name of names) test(name, () => schedule(name));`;
+  const { project, env, world } = setUp([], { ...lateWrites, 'a.test.cjs': tests });
+  const run = await project.run(runner, [], { env });
+  expectVerdictsByTitle(run, 4);
+  expect(reasonsIn(project).sync).toMatch(/^its replay was kept from .*later\.cjs:\d+\)$/);
+  expect(readdirSync(world)).toEqual([]);
+});
+
 test('where the guard cannot be installed, nothing is replayed and one message says why', async () => {
   const counting = `let runs = 0; test('writes', () => { if (++runs > 1) require('fs').writeFileSync(process.env.WORLD + '/again', ''); });`;
   const { project, env, world } = setUp([], {

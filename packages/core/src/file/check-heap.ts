@@ -45,7 +45,6 @@ export function checkHeap(
   const mayAlter = file.description.isolated === true && replayAt === 'after-teardown' && isGuarded;
   const fileSettings: FileSettings = {
     path: file.path,
-
     sharedFolder: keepSnapshots ? undefined : untracked(folderOfThisRun),
     acceptedCauses: [...accepted.idsByCause.keys()],
     needsExactIds: accepted.heapLeaksWithoutCause.length > 0 || needsOwnSizes || rules.some((rule) => 'holder' in rule),

@@ -123,7 +123,7 @@ export class Replays {
     this.#dropClosed();
   }
 
-  /** The test's pending timers, soonest first. One whose site has none from another run may serve all runs, and is left out. */
+  /** Those that are pending, soonest first. A site's timer from only one run may serve all runs, and is left out. */
   timersOfEachRun(test: Owner): Timer[] {
     const entries = [...this.#unclean]
       .flatMap((run) => (run.owner === test ? run.stillOpen() : []))

@@ -27,7 +27,7 @@ export async function endTimersOf(
   { test }: Candidate,
 ): Promise<void> {
   const longTimers = (): PendingTimer[] =>
-    resources.timersOfEachRun(test).filter(({ repeats, delay }) => repeats || delay > SHORT_TIMER_MS);
+    resources.timersOfEachRun(test).filter(({ delay }) => delay > SHORT_TIMER_MS);
   const toFire = longTimers().filter(mayCleanUp);
   if (toFire.length > 0) {
     guard?.turnOf(test);

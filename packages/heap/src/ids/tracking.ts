@@ -5,7 +5,8 @@ import { cacheLineEnds } from '../snapshot/line-ends.ts';
 
 /*
  * Starting V8's object tracking gives every live object an id, at about a thirtieth of the cost of a snapshot. It also
- * starts a timer that does so again on each tick, and that can only be ended by taking a snapshot or by forgetting all ids.
+ * starts a timer that does so again on each tick, and that can only be ended by taking a snapshot or by
+ * forgetting all ids.
  */
 
 /**

@@ -19,6 +19,5 @@ export const STEPS: Step[] = [
 export function roundsFor({ leastRounds, mostRounds }: Step, members: Candidate[], interval: number): number {
   const samplingMs = (weight: number): number => (interval === 1 ? (weight / MEGABYTE) * CONFIRM.exactSamplingMs : 0);
   const roundMs = members.reduce((ms, { durationMs, weight }) => ms + durationMs + samplingMs(weight), 0);
-
   return Math.max(leastRounds, Math.min(mostRounds, Math.floor(collectionMs() / roundMs)));
 }

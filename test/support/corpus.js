@@ -36,8 +36,8 @@ const fixLines = (report) => report.match(/^ +fix +.*/gm) ?? [];
  * the report's fix is the right one, if the case gives that, and whether the clean test passed.
  */
 export async function scoreCorpus(project, runner, slugs = manifest.map(({ slug }) => slug)) {
-  const applies = ({ slug, jest, leastNode = 0 }) =>
-    slugs.includes(slug) && (runner === 'vitest' || jest) && nodeMajor >= leastNode;
+  const applies = ({ slug, jest, leastNode = 0, fixedInNode = Number.POSITIVE_INFINITY }) =>
+    slugs.includes(slug) && (runner === 'vitest' || jest) && nodeMajor >= leastNode && nodeMajor < fixedInNode;
   const cases = manifest.filter(applies);
   const [statuses, messages] = [{}, {}];
   for (let start = 0; start < cases.length; start += CASES_PER_RUN) {

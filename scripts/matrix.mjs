@@ -27,6 +27,7 @@ const ALL_TESTS = [
   'keeping',
   'corpus',
   'heap-leaks',
+  'engine-flags',
   'dom-leaks',
   'many-suspects',
   'http',

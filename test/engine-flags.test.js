@@ -13,6 +13,15 @@ const leaking = `const kept = { last: null };
 test('leaks', () => { kept.last = { before: kept.last }; });
 test('is clean', () => { expect([{}]).toHaveLength(1); });`;
 
+/** Small enough for V8 to inline all of it, and the test too, into the runner's own function. */
+const leakingInSmallFunctions = `const assert = require('node:assert');
+const kept = { last: null };
+const link = (before) => ({ before });
+const remember = () => { kept.last = link(kept.last); };
+const handle = async () => { remember(); await null; };
+const serve = async () => assert.strictEqual(await handle(), undefined);
+test('leaks', () => serve());`;
+
 const tagsOf = (project) => project.read('tags.txt').trim().split('\n');
 
 describe.each(RUNNERS)('%s', (runner) => {
@@ -25,6 +34,10 @@ describe.each(RUNNERS)('%s', (runner) => {
     expectVerdictsByTitle(await project.run(runner), 3);
     expect(tagsOf(project).length).toBeGreaterThanOrEqual(2);
     expect(new Set(tagsOf(project)).size).toBe(1);
+  });
+
+  test('a leak is found in code that V8 optimises while it is replayed', async () => {
+    expectVerdictsByTitle(await new Project({ 'small.test.cjs': leakingInSmallFunctions }).run(runner), 1);
   });
 });
 

@@ -20,7 +20,7 @@ export { heldOnlyBy } from './paths/held-only-by.ts';
 export type { RawHolderLink, RawHolderPath } from './paths/holder-path.ts';
 export { ownerOf, pathTo } from './paths/path-to.ts';
 export { AllocationMeter } from './sampling/allocation-meter.ts';
-export { canTuneEngine, learnEagerly, stopCompiling, stopLearning } from './sampling/engine-flags.ts';
+export { canTuneEngine, learnEagerly, stopCompiling, stopInlining, stopLearning } from './sampling/engine-flags.ts';
 export { hideFlagsFromCodeCaches } from './sampling/hide-flags.ts';
 export type { SampleFrame } from './sampling/profile.ts';
 export { type Sample, type Sampling, startSampling } from './sampling/sampling.ts';

@@ -1,3 +1,4 @@
+import { stopInlining } from '@leaktight/heap';
 import type { Candidate } from '../replay/candidate.ts';
 import { type ReplaySession, replayable } from '../replay/replay-pass.ts';
 import { confirm } from './confirm/confirm.ts';
@@ -43,6 +44,8 @@ export async function runFunnel(
       casebook,
       keepers.filter(([candidate]) => isOpen(candidate)).sort(([a], [b]) => inOrder(a, b)),
     );
+  // V8 would inline a repeated test into its caller, and the test's leak would then look like the runner's own.
+  const resumeInlining = session.tunesEngine ? stopInlining() : undefined;
   try {
     const groups = await screen(inquiry, replayable(candidates), settled);
     const screened = groups.flatMap(({ suspects }) => suspects).sort((a, b) => inOrder(a.candidate, b.candidate));
@@ -71,6 +74,7 @@ export async function runFunnel(
     await checkResources(session, candidates, leaks, settings);
     return leaks;
   } finally {
+    resumeInlining?.();
     inquiry.scripts.close();
     const replays = candidates.reduce((sum, { runs = 0 }) => sum + runs, 0);
     traceReplay('in all: %d replays of %d tests', replays, candidates.length);

@@ -47,13 +47,18 @@ function suspend(flag: string): () => void {
 /** Until the result is called, inline caches are used but not added to. Each miss is then slow. */
 export const stopLearning = (): (() => void) => suspend('use-ic');
 
-/** Until the result is called, machine code is used but no more is made. */
-export function stopCompiling(): () => void {
-  const restores = COMPILERS.map(suspend);
+function suspendAll(flags: string[]): () => void {
+  const restores = flags.map(suspend);
   return () => {
     for (const restore of restores.splice(0)) restore();
   };
 }
+
+/** Until the result is called, machine code is used but no more is made. */
+export const stopCompiling = (): (() => void) => suspendAll(COMPILERS);
+
+/** Until the result is called, new machine code keeps each function's frame, so the sampler sees who allocates. */
+export const stopInlining = (): (() => void) => suspendAll(['maglev-inlining', 'turbo-inlining']);
 
 export function withUsersFlags<Result>(work: () => Result): Result {
   for (const flag of switchedOff) setFlagsFromString(`--${flag}`);

@@ -1,9 +1,9 @@
 // Runs the end-to-end tests against other versions of Node, Vitest and Jest. `--sample` is the part that CI runs.
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseArgs } from 'node:util';
+import { parseArgs, promisify } from 'node:util';
 import { root } from './bundle.mjs';
 
 /** The last row has the newest of each. */
@@ -44,7 +44,7 @@ const ALL_TESTS = [
 const nameOf = ({ node, vitest, jest }) => `node-${node}_vitest-${vitest}_jest-${jest}`;
 
 /** The project's own dependencies, with this row's runners in place of the usual ones. */
-function installTools(row, isSample) {
+async function installTools(row, isSample) {
   const { dependencies, devDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
   const wanted = { node: row.node, vitest: row.vitest, jest: row.jest };
   for (const [name, usual] of isSample ? [] : Object.entries(devDependencies)) {
@@ -58,9 +58,7 @@ function installTools(row, isSample) {
     join(folder, 'package.json'),
     JSON.stringify({ private: true, dependencies: { ...dependencies, ...wanted } }),
   );
-  const npm = (...args) =>
-    execFileSync('npm', [...args, '--no-audit', '--no-fund', '--loglevel=error'], { cwd: folder, stdio: 'inherit' });
-  npm('install');
+  await promisify(execFile)('npm', ['install', '--no-audit', '--no-fund', '--loglevel=error'], { cwd: folder });
   return folder;
 }
 
@@ -73,9 +71,13 @@ if (rows.length === 0)
   throw new Error(`No row has Node ${values.node}. There are: ${ROWS.map(({ node }) => node).join(', ')}`);
 const tests = positionals.length > 0 ? positionals : values.sample ? SAMPLE : ALL_TESTS;
 
-const results = rows.map((row) => {
+console.log(`Installing ${rows.map(nameOf).join(', ')}`);
+// An install mostly waits for the network, so they run together.
+const toolFolders = await Promise.all(rows.map((row) => installTools(row, values.sample)));
+
+const results = rows.map((row, index) => {
   console.log(`\n${nameOf(row)}`);
-  const tools = installTools(row, values.sample);
+  const tools = toolFolders[index];
   const env = { ...process.env, MATRIX_TOOLS: tools, MATRIX_NODE: join(tools, 'node_modules/node/bin/node') };
   const vitest = join(root, 'node_modules/vitest/vitest.mjs');
   const { status } = spawnSync(process.execPath, [vitest, 'run', ...tests], { cwd: root, env, stdio: 'inherit' });

@@ -4,9 +4,11 @@ import { posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 /** From the bottom up. Each may import only from those before it. */
-const PACKAGES = 'model known platform heap resources guard report core vitest jest cli entry'.split(' ');
+const PACKAGES = 'model known platform heap resources options guard report results core vitest jest cli entry'.split(
+  ' ',
+);
 const CORE_FOLDERS = (
-  'options ids findings accepted verdict running allocation ledger coverage replay growth keeping funnel scope ' +
+  'verdict running allocation ledger coverage replay keeping advice growth funnel scope ' +
   'callback sweep matchers remember file index.ts'
 ).split(' ');
 

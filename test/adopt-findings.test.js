@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { readFindings } from '../packages/core/src/findings/read-findings.ts';
+import { readFindings } from '../packages/results/src/findings/read-findings.ts';
 import { jestBin, Project } from './support/project.js';
 
 const leaky = "test('leaks', () => { setInterval(() => {}, 60_000).unref(); });";

@@ -1,13 +1,13 @@
+import { causeText, countOf, plainText } from '@leaktight/model';
+import { projectRoot } from '@leaktight/options';
 import {
   type AcceptedLeak,
   acceptedFileAbove,
   acceptedFilePath,
   acceptLeaks,
-  projectRoot,
   pruneAccepted,
   type RunResults,
-} from '@leaktight/core';
-import { causeText, countOf, plainText } from '@leaktight/model';
+} from '@leaktight/results';
 import { readArguments } from './arguments.ts';
 import { EXIT } from './exit-codes.ts';
 import { loadResults, problemsOf, shownPath } from './load-results.ts';

@@ -1,5 +1,5 @@
 import { type ParseArgsConfig, parseArgs } from 'node:util';
-import { nearestName } from '@leaktight/core';
+import { nearestName } from '@leaktight/options';
 import { CommandError } from './command-error.ts';
 
 type OptionsConfig = NonNullable<ParseArgsConfig['options']>;

@@ -1,4 +1,4 @@
-import { currentOptions, describeGrowth } from '@leaktight/core';
+import { describeGrowth } from '@leaktight/core';
 import {
   compareSnapshots,
   type Growth,
@@ -10,6 +10,7 @@ import {
   UnrelatedSnapshotsError,
 } from '@leaktight/heap';
 import { causeText, countOf, formatBytes, formatCount, shortText } from '@leaktight/model';
+import { currentOptions } from '@leaktight/options';
 import { maskLeak } from '@leaktight/platform';
 import { holderPathLines } from '@leaktight/report';
 import { readArguments } from './arguments.ts';

@@ -1,6 +1,6 @@
-import type { FileResults } from '@leaktight/core';
 import type { Finding, Subject } from '@leaktight/model';
 import type { LeakEntry, LeakStatus, Sighting } from '@leaktight/report';
+import type { FileResults } from '@leaktight/results';
 import { groupByValue } from './group-by.ts';
 
 type Weight = Pick<Sighting, 'status' | 'count' | 'bytes'>;

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { relative } from 'node:path';
-import { projectRoot, type RunResults, readFindings, unreadConfigNotices } from '@leaktight/core';
+import { projectRoot, unreadConfigNotices } from '@leaktight/options';
 import { writeNoticeOnce } from '@leaktight/platform';
+import { type RunResults, readFindings } from '@leaktight/results';
 import { CommandError } from './command-error.ts';
 import type { ProjectResults } from './merge-projects.ts';
 import { projectsUnder } from './projects-under.ts';

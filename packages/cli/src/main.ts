@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
-import { ConfigError } from '@leaktight/core';
 import { plainText } from '@leaktight/model';
+import { ConfigError } from '@leaktight/options';
 import { acceptCommand } from './accept-command.ts';
 import { unknownName } from './arguments.ts';
 import { CommandError } from './command-error.ts';

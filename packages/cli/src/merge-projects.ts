@@ -1,6 +1,6 @@
 import { isAbsolute, resolve } from 'node:path';
-import type { FileResults, RunResults } from '@leaktight/core';
 import { portablePath } from '@leaktight/known';
+import type { FileResults, RunResults } from '@leaktight/results';
 
 export interface ProjectResults {
   /** The folder that the paths in `results` start from. */

@@ -1,6 +1,7 @@
 import { type Dirent, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { ConfigError, enterProject, type ProjectSetting } from '@leaktight/core';
+import { ConfigError } from '@leaktight/options';
+import { enterProject, type ProjectSetting } from '@leaktight/results';
 
 /** Deep enough for `packages/@scope/group/name`. */
 const MAX_DEPTH = 4;

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, realpathSync, writeFileSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
-import { projectRoot } from '@leaktight/core';
 import { causeText, plainText } from '@leaktight/model';
+import { projectRoot } from '@leaktight/options';
 import { type RunSummary, renderAnnotations, renderHtml, renderTerminalReport } from '@leaktight/report';
 import { readArguments, unknownName } from './arguments.ts';
 import { CommandError } from './command-error.ts';

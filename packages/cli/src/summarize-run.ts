@@ -1,6 +1,6 @@
-import type { FileResults, RunResults } from '@leaktight/core';
 import type { Subject } from '@leaktight/model';
 import type { RunSummary } from '@leaktight/report';
+import type { FileResults, RunResults } from '@leaktight/results';
 import { groupByValue } from './group-by.ts';
 import { groupLeaks, subjectKey } from './group-leaks.ts';
 import { problemsOf } from './load-results.ts';

@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { resetConfigured, setProjectRoot } from '../src/options/current.ts';
+import { resetConfigured, setProjectRoot } from '../../options/src/current.ts';
 
 export const subjectOf = (...names) => ({ scope: 'test', file: 'test/orders.test.js', names });
 

@@ -1,4 +1,5 @@
-import type { AllocHook, Options as ResolvedOptions, SweepOptions, SweepResult } from '@leaktight/core';
+import type { AllocHook, SweepOptions, SweepResult } from '@leaktight/core';
+import type { Options as ResolvedOptions } from '@leaktight/options';
 import { loadRuntime } from './load-runtime.ts';
 
 export type {
@@ -6,14 +7,12 @@ export type {
   AllocHook,
   ClassCount,
   HeapState,
-  LeakFilter,
-  Options as ResolvedOptions,
-  Rule,
   StateDifference,
   SweepOptions,
   SweepResult,
 } from '@leaktight/core';
 export type { Finding, Frame, HolderPath, LeakKind, Level, Subject } from '@leaktight/model';
+export type { LeakFilter, Options as ResolvedOptions, Rule } from '@leaktight/options';
 export type { Destination, ReportTarget, TraceChannel, Tracer, TraceSettings } from '@leaktight/platform';
 export type { Report, ReportHook, ReportHookHandle } from '@leaktight/report';
 export type { AllocKind } from '@leaktight/resources';

@@ -1,4 +1,4 @@
-import type { Options } from '@leaktight/core';
+import type { Options } from '@leaktight/options';
 import { type JestConfig, type Settings, settingsIn, shared } from './jest-config/settings.ts';
 import { loadMainProcess, ownFile } from './load-main-process.ts';
 import { encodeOptions, OPTIONS_KEY } from './runner-options.ts';

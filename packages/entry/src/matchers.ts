@@ -1,4 +1,4 @@
-import type { Options } from '@leaktight/core';
+import type { Options } from '@leaktight/options';
 import { loadRuntime } from './load-runtime.ts';
 
 export interface LeakMatchers {

@@ -1,4 +1,4 @@
-import type { Options } from '@leaktight/core';
+import type { Options } from '@leaktight/options';
 
 /** Where a runner's config carries the options: a key of Vitest's `provide`, and of Jest's `globals`. */
 export const OPTIONS_KEY = '__leaktight__';

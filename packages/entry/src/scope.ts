@@ -1,4 +1,5 @@
-import type { LeakChecker as Checker, HeapState, Options, StateDifference } from '@leaktight/core';
+import type { LeakChecker as Checker, HeapState, StateDifference } from '@leaktight/core';
+import type { Options } from '@leaktight/options';
 import { loadRuntime } from './load-runtime.ts';
 
 const runtime = loadRuntime();

@@ -1,4 +1,4 @@
-import type { Options } from '@leaktight/core';
+import type { Options } from '@leaktight/options';
 import { test as base, type TestAPI, type TestContext } from 'vitest';
 import { type LeakChecker, leakChecker } from './scope.ts';
 

@@ -1,4 +1,4 @@
-import type { Options } from '@leaktight/core';
+import type { Options } from '@leaktight/options';
 import type { Plugin } from 'vitest/config';
 import { loadMainProcess, ownFile } from './load-main-process.ts';
 import { encodeOptions } from './runner-options.ts';

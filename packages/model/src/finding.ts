@@ -6,6 +6,14 @@ export type Level = 'warn' | 'error' | 'assert';
 export type Evidence =
   /** Grew again with each repeated run. */
   | 'every-run'
+  /** Its test was not replayed, and several real runs each left one by the same statement. */
+  | 'every-test'
+  /** Its test was not replayed, and nothing in the holder's code removes what the real run added. */
+  | 'never-removed'
+  /** A map keeps an entry for each key that its callers supply, and nothing bounds it. */
+  | 'per-key'
+  /** It grew, and an experiment that could have cleared it was not made. See `untried`. */
+  | 'undecided'
   /** Still open after all teardown. */
   | 'left-open'
   /** A timer that was due after its test and the grace. */
@@ -71,6 +79,14 @@ export interface Observation {
   bytes?: number;
   heldObjects?: number;
   runs?: { grew: number; total: number };
+  /** How many of the file's tests left something by this statement in their real run. */
+  tests?: number;
+  /** For `per-key`: some of the keys that were seen. */
+  keys?: string[];
+  /** For `undecided`: what could not be tried and why, and the setting that would allow it. */
+  untried?: { what: string; why: string; setting?: string };
+  /** The test is at fault: it was handed a way to release the thing and did not use it, or keeps the thing itself. */
+  untidy?: true;
   /** The total left behind after a number of runs, in `bytes` when that is set and otherwise in things. */
   growth?: { run: number; total: number }[];
   preview?: string;

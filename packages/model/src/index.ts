@@ -15,5 +15,6 @@ export { hashOf } from './hash.ts';
 export { LEAK_KINDS, type LeakKind } from './leak-kinds.ts';
 export { plainText, shortText, terminalText } from './plain-text.ts';
 export { countOf, formatBytes, formatCount } from './quantities.ts';
+export type { NotReplayed, TestAccount } from './test-account.ts';
 export { isTest, lineageOf, namesOf, type SuiteNode, type TestNode, titleOf } from './test-tree.ts';
 export { frameToChange, userFrame } from './user-frame.ts';

@@ -23,6 +23,11 @@ export const LEAK_KINDS = {
   'object-url': { noun: 'object URL', still: 'registered', about: 'Object URLs, which keep their Blobs.' },
   lock: { noun: 'lock', still: 'held', about: 'Web Locks.' },
   database: { noun: 'database', still: 'open', about: 'Databases of node:sqlite.' },
+  'temp-file': {
+    noun: 'temp file',
+    still: 'on disk',
+    about: 'Temp files that the code under test made and left. A warning unless set here.',
+  },
   wasm: { noun: 'WebAssembly allocation', still: 'held', about: 'WebAssembly memory.' },
   sandbox: {
     noun: 'sandbox',

@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
-import { enterProject, type Options, type ProjectSetting, readFindings, recordWithoutChecker } from '@leaktight/core';
 import { portablePath } from '@leaktight/known';
 import { causeText, groupBy, plainText } from '@leaktight/model';
+import type { Options } from '@leaktight/options';
 import { renderClosingSummary } from '@leaktight/report';
+import { enterProject, type ProjectSetting, readFindings, recordWithoutChecker } from '@leaktight/results';
 import { groupByValue } from '../group-by.ts';
 import { mergeProjects } from '../merge-projects.ts';
 import { summarizeRun } from '../summarize-run.ts';

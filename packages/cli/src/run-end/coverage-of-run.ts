@@ -1,6 +1,6 @@
-import { type FileResults, WITHOUT_CHECKER } from '@leaktight/core';
 import { groupBy } from '@leaktight/model';
 import type { RunCoverage } from '@leaktight/report';
+import { type FileResults, WITHOUT_CHECKER } from '@leaktight/results';
 
 /** Without what it says in brackets of one test, which the full report has. */
 const kindOfReason = (reason: string): string => reason.replace(/ \(.*\)$/s, '');

@@ -1,4 +1,4 @@
-import type { ProjectSetting } from '@leaktight/core';
+import type { ProjectSetting } from '@leaktight/results';
 import { shownPath } from '../load-results.ts';
 import { projectsUnder } from '../projects-under.ts';
 

@@ -1,7 +1,7 @@
 import { type RawFrame, userFrame } from '@leaktight/model';
+import { projectRoot } from '@leaktight/options';
 import { resolveFrames } from '@leaktight/platform';
 import { type AllocKind, findMaker, patchRealm, type RawAllocEvent, setGate } from '@leaktight/resources';
-import { projectRoot } from '../options/current.ts';
 
 export type { AllocKind };
 

@@ -1,7 +1,7 @@
+import { projectRoot } from '@leaktight/options';
 import { resolveFrames, writeNotice } from '@leaktight/platform';
 import { frameText, pauseIfAttached } from '@leaktight/report';
 import { type RawAllocEvent, setBreakpoint } from '@leaktight/resources';
-import { projectRoot } from '../options/current.ts';
 
 let requestNumber: number | undefined;
 

@@ -1,6 +1,6 @@
 import type { Observation } from '@leaktight/model';
+import { projectRoot } from '@leaktight/options';
 import { resolveFrames } from '@leaktight/platform';
-import { projectRoot } from '../options/current.ts';
 import { installedHook, installHook } from './alloc-hook.ts';
 
 /** Remembers which allocation hook is set. */

@@ -1,6 +1,6 @@
 import type { Finding } from '@leaktight/model';
-import { currentOptions } from '../options/current.ts';
-import type { Options } from '../options/options.ts';
+import type { Options } from '@leaktight/options';
+import { currentOptions } from '@leaktight/options';
 import { currentAllowances, currentSubject, isReplaying } from '../running/current.ts';
 import { forgetUnneededIds } from '../scope/object-ids.ts';
 import { conclude } from '../verdict/conclude.ts';

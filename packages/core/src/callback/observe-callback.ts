@@ -1,10 +1,10 @@
 import { AllocationMeter } from '@leaktight/heap';
 import { CheckerError, type Observation, type TestNode } from '@leaktight/model';
+import type { Options } from '@leaktight/options';
 import { now } from '@leaktight/resources';
 import { runFunnel } from '../funnel/funnel.ts';
 import { withoutDuplicates } from '../funnel/without-duplicates.ts';
 import { FileResources } from '../ledger/file-resources.ts';
-import type { Options } from '../options/options.ts';
 import type { Candidate } from '../replay/candidate.ts';
 import { replayDeadline, withDeadline } from '../replay/deadline.ts';
 import { withReplaySession } from '../replay/open-session.ts';

@@ -1,12 +1,10 @@
 import type { Observation, TestNode } from '@leaktight/model';
+import { currentOptions, matchesFile } from '@leaktight/options';
 import { untracked } from '@leaktight/resources';
-import { acceptedIds } from '../accepted/accepted-ids.ts';
-import { folderOfThisRun } from '../findings/file-record.ts';
+import { acceptedIds, folderOfThisRun } from '@leaktight/results';
 import { runFunnel } from '../funnel/funnel.ts';
 import type { HeapLeaks } from '../funnel/heap-leak.ts';
 import type { FileSettings, Outcome } from '../funnel/settings.ts';
-import { currentOptions } from '../options/current.ts';
-import { matchesFile } from '../options/globs.ts';
 import type { Candidate } from '../replay/candidate.ts';
 import type { ReplaySession } from '../replay/replay-pass.ts';
 import type { RunningFile } from '../running/running-file.ts';

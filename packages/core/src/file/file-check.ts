@@ -1,10 +1,10 @@
 import { canTuneEngine, learnEagerly } from '@leaktight/heap';
 import { portablePath } from '@leaktight/known';
 import type { SuiteNode, TestNode } from '@leaktight/model';
+import { currentOptions, projectRoot, resetConfigured, setProjectRoot } from '@leaktight/options';
 import { resetReporting } from '@leaktight/report';
 import { untracked } from '@leaktight/resources';
 import { FileResources } from '../ledger/file-resources.ts';
-import { currentOptions, projectRoot, resetConfigured, setProjectRoot } from '../options/current.ts';
 import { FileMemory, mayRemember } from '../remember/file-memory.ts';
 import { replayDeadline } from '../replay/deadline.ts';
 import type { Replayer } from '../replay/replayer.ts';

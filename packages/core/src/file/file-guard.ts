@@ -1,14 +1,11 @@
 import { catchUp, endFile, installGuard, passesBelowGuard, Watch } from '@leaktight/guard';
-import { isTest, type Observation, type SuiteNode, type TestNode } from '@leaktight/model';
+import { isTest, type NotReplayed, type SuiteNode, type TestNode } from '@leaktight/model';
+import { currentOptions, matchesFile } from '@leaktight/options';
 import { writeNoticeOnce } from '@leaktight/platform';
 import type { ReplayResources } from '../ledger/replay-resources.ts';
-import { currentOptions } from '../options/current.ts';
-import { matchesFile } from '../options/globs.ts';
-import type { Candidate } from '../replay/candidate.ts';
 import { describeReach } from '../replay/describe-reach.ts';
 import { RealReaches } from '../replay/real-reaches.ts';
 import { type Refused, ReplayGuard } from '../replay/replay-guard.ts';
-import { replayable } from '../replay/replay-pass.ts';
 import type { RunningFile } from '../running/running-file.ts';
 
 type Node = TestNode | SuiteNode;
@@ -51,29 +48,32 @@ export class FileGuard {
     this.#reaches.started(node);
   }
 
-  /** Returns the candidates that may be replayed, and gives the others a reason. */
-  vet(candidates: Candidate[], openSuites: ReadonlySet<Node>): Candidate[] {
-    if (!this.#isWanted()) return candidates;
-    for (const candidate of candidates) candidate.unchecked = this.#objectionTo(candidate.test, openSuites);
-    return replayable(candidates);
+  /** Whether it is known by now that some test of the file will not be replayed. */
+  get expectsObjection(): boolean {
+    return this.#problem !== undefined || this.#reaches.any;
   }
 
   /**
    * The tests that may reach outside are replayed first and apart, so that nothing which the others leave running, and
    * no change that the funnel makes for them, gets out in their turn.
    */
-  sessionsFor(candidates: Candidate[], realRunGoesOn: boolean): { members: Candidate[]; guard?: ReplayGuard }[] {
-    if (candidates.length === 0) return [];
-    if (!this.isWatching) return [{ members: candidates }];
+  sessionsFor(
+    tests: TestNode[],
+    realRunGoesOn: boolean,
+    stop: (test: TestNode) => void,
+  ): { members: TestNode[]; guard?: ReplayGuard }[] {
+    if (tests.length === 0) return [];
+    if (!this.isWatching) return [{ members: tests }];
     catchUp();
     const isAllowed = (node: Node): boolean => this.#isAllowed(node);
     const groups = [true, false]
-      .map((allowed) => candidates.filter(({ test }) => isAllowed(test) === allowed))
+      .map((allowed) => tests.filter((test) => isAllowed(test) === allowed))
       .filter((members) => members.length > 0);
     return groups.map((members) => {
       const isLastUse = members === groups.at(-1) && !realRunGoesOn && this.file.description.isolated === true;
       const guard = new ReplayGuard({
-        candidates: members,
+        tests: members,
+        stop,
         resources: this.resources,
         isAllowed,
         realRunGoesOn,
@@ -84,23 +84,15 @@ export class FileGuard {
     });
   }
 
-  /** Says why each refused test is unchecked, and takes back the leaks that a refusal may have caused. */
-  account(passed: Iterable<Candidate>, heap: Map<TestNode, unknown[]>, resources: Map<Node, Observation[]>): void {
-    for (const candidate of passed) {
-      const { test } = candidate;
-      const refused = this.#replays.map((guard) => guard.refusalFor(test)).find(Boolean);
-      if (!refused) continue;
-      const seen = resources.get(test) ?? [];
-      const ofRealRun = seen.filter(({ evidence }) => evidence !== 'every-run');
-      const cameClean =
-        candidate.unchecked === undefined && !heap.get(test)?.length && ofRealRun.length === seen.length;
-      if (cameClean) continue;
-      candidate.unchecked = `${WHO[refused.by]} was kept from reaching outside the process (${describeReach(refused.reach)})`;
-      candidate.failedAgain = false;
-      candidate.cannotRepeat = refused.by !== 'earlier timer';
-      heap.delete(test);
-      resources.set(test, ofRealRun);
-    }
+  /**
+   * What a replay of the test, or work that it may depend on, was refused. Whatever the test then seemed to keep may
+   * come of that. `isLasting` is false where the next run may go differently.
+   */
+  refusalFor(test: TestNode, hasFailed: boolean): { why: NotReplayed; isLasting: boolean } | undefined {
+    const refused = this.#replays.map((guard) => guard.refusalFor(test, hasFailed)).find(Boolean);
+    if (!refused) return undefined;
+    const reason = `${WHO[refused.by]} was kept from reaching outside the process (${describeReach(refused.reach)})`;
+    return { why: { cause: 'refused', reason }, isLasting: refused.by !== 'earlier timer' };
   }
 
   close(): void {
@@ -108,7 +100,13 @@ export class FileGuard {
     endFile(this.realm);
   }
 
-  #objectionTo(test: TestNode, openSuites: ReadonlySet<Node>): string | undefined {
+  /** Why the test must not be replayed, if there is a reason. */
+  objectionTo(test: TestNode, openSuites: ReadonlySet<Node>): NotReplayed | undefined {
+    const reason = this.#isWanted() ? this.#reasonAgainst(test, openSuites) : undefined;
+    return reason === undefined ? undefined : { cause: 'declined', reason };
+  }
+
+  #reasonAgainst(test: TestNode, openSuites: ReadonlySet<Node>): string | undefined {
     const step = this.#reaches.around(test).find(({ by }) => !this.#isAllowed(by) && !openSuites.has(by));
     if (step) {
       const who = isTest(step.by) ? 'it' : 'its beforeAll hook';

@@ -4,14 +4,14 @@ import {
   type Observation,
   plainText,
   type SuiteNode,
+  type TestAccount,
   type TestNode,
   titleOf,
 } from '@leaktight/model';
+import { hasClosingSummary } from '@leaktight/options';
 import { writeNotice } from '@leaktight/platform';
 import { untracked } from '@leaktight/resources';
-import { FileRecord } from '../findings/file-record.ts';
-import { currentOptions, hasClosingSummary } from '../options/current.ts';
-import type { Candidate } from '../replay/candidate.ts';
+import { FileRecord } from '@leaktight/results';
 import type { FileDescription } from '../running/file-description.ts';
 import type { RunningFile } from '../running/running-file.ts';
 import { conclude } from '../verdict/conclude.ts';
@@ -50,10 +50,11 @@ export class FileOutcome {
   }
 
   /** Stores which of the passed tests had their heap checked, and tells the user of the others. */
-  accountFor(passed: Candidate[]): void {
-    const { heap, replayAt } = currentOptions();
-    const unchecked = passed.flatMap(({ test, unchecked: reason, remembered }) => {
-      if (reason === undefined) this.checked(test, heap !== 'off', remembered);
+  accountFor(accounts: Map<TestNode, TestAccount>): void {
+    const passed = [...accounts.values()];
+    const unchecked = [...accounts].flatMap(([test, { judgedBy, why, remembered }]) => {
+      const reason = why?.reason;
+      if (reason === undefined) this.checked(test, judgedBy !== 'resources', remembered);
       else untracked(() => this.openRecord().unchecked(this.file.subject(test), reason, { remembered }));
       // That there is no guard has been said once for all files.
       return reason === undefined || reason === NO_GUARD ? [] : { title: titleOf(test), reason };
@@ -62,7 +63,7 @@ export class FileOutcome {
     if (remembered > 0 && !hasClosingSummary())
       writeNotice(`leaktight: ${countOf(remembered, 'verdict')} remembered in ${plainText(this.file.path)}`);
     if (unchecked.length === 0) return;
-    const teardownMayBeWhy = replayAt === 'after-teardown' && passed.some(({ failedAgain }) => failedAgain);
+    const teardownMayBeWhy = passed.some(({ why }) => why?.cause === 'failed' && why.setting !== undefined);
     writeNotice(uncheckedSummary(this.file.path, passed.length, unchecked, teardownMayBeWhy));
   }
 

@@ -1,10 +1,9 @@
-import { isTest, lineageOf, type Observation, type SuiteNode, type TestNode } from '@leaktight/model';
+import { isTest, lineageOf, type Observation, type SuiteNode, type TestAccount, type TestNode } from '@leaktight/model';
+import { currentOptions, matchesFile } from '@leaktight/options';
 import { untracked } from '@leaktight/resources';
 import type { HeapLeak } from '../funnel/heap-leak.ts';
 import { withoutDuplicates } from '../funnel/without-duplicates.ts';
 import type { FileResources } from '../ledger/file-resources.ts';
-import { currentOptions } from '../options/current.ts';
-import { matchesFile } from '../options/globs.ts';
 import type { FileMemory } from '../remember/file-memory.ts';
 import type { Candidate } from '../replay/candidate.ts';
 import { withReplaySession } from '../replay/open-session.ts';
@@ -75,11 +74,23 @@ export class PassedTests {
   async replay(replayer: Replayer, openSuite: SuiteNode | undefined, tunesEngine: boolean): Promise<void> {
     const { file, outcome, resources, guard: guards } = this.#parts;
     const openSuites = new Set(openSuite ? lineageOf(openSuite) : []);
-    const candidates = untracked(() => this.#notRemembered(guards.vet(this.toReplay(), openSuites)));
+    const candidates = untracked(() => {
+      for (const one of this.toReplay()) one.unchecked = guards.objectionTo(one.test, openSuites)?.reason;
+      return this.#notRemembered(this.toReplay());
+    });
+    const stop = (test: TestNode): void => {
+      (this.#candidates.get(test) as Candidate).unchecked ??= 'it was stopped';
+    };
+    const tests = candidates.map(({ test }) => test);
     const parts = { realm: file.description.realm, replayer, resources: resources.inReplays, openSuites, tunesEngine };
-    for (const { members, guard } of guards.sessionsFor(candidates, openSuite !== undefined)) {
+    for (const { members, guard } of guards.sessionsFor(tests, openSuite !== undefined, stop)) {
       const found = await withReplaySession({ label: file.path, mute: 'streams' }, { ...parts, guard }, (session) =>
-        checkHeap(session, members, file, outcome),
+        checkHeap(
+          session,
+          candidates.filter(({ test }) => members.includes(test)),
+          file,
+          outcome,
+        ),
       );
       for (const [{ test }, leaks] of found) this.#heapLeaks.set(test, leaks);
     }
@@ -89,7 +100,18 @@ export class PassedTests {
   conclude(): LateFailure[] {
     const { outcome, guard, memory } = this.#parts;
     const resources = memory?.observeResources() ?? this.#parts.resources.observe();
-    guard.account(this.#candidates.values(), this.#heapLeaks, resources);
+    for (const candidate of this.#candidates.values()) {
+      const { test } = candidate;
+      const refusal = guard.refusalFor(test, candidate.failedAgain ?? false);
+      const seen = resources.get(test) ?? [];
+      const ofRealRun = seen.filter(({ evidence }) => evidence !== 'every-run');
+      const cameClean =
+        candidate.unchecked === undefined && !this.#heapLeaks.get(test)?.length && ofRealRun.length === seen.length;
+      if (!refusal || cameClean) continue;
+      Object.assign(candidate, { unchecked: refusal.why.reason, failedAgain: false, cannotRepeat: refusal.isLasting });
+      this.#heapLeaks.delete(test);
+      resources.set(test, ofRealRun);
+    }
     this.#remember(resources);
     const failures: LateFailure[] = [];
     for (const target of new Set([...this.#candidates.keys(), ...resources.keys()])) {
@@ -101,7 +123,15 @@ export class PassedTests {
   }
 
   account(): void {
-    this.#parts.outcome.accountFor([...this.#candidates.values()]);
+    const { heap, replayAt } = currentOptions();
+    const judgedBy = ({ replay: 'replay', observe: 'nothing', snapshot: 'snapshot', off: 'resources' } as const)[heap];
+    const setting = replayAt === 'after-teardown' ? '"replayAt": "before-teardown"' : undefined;
+    const accountOf = ({ unchecked: reason, failedAgain, remembered }: Candidate): TestAccount => {
+      if (reason === undefined) return { judgedBy, remembered };
+      const why = failedAgain ? { cause: 'failed' as const, reason, setting } : { cause: 'declined' as const, reason };
+      return { judgedBy: 'nothing', why, remembered };
+    };
+    this.#parts.outcome.accountFor(new Map([...this.#candidates].map(([test, one]) => [test, accountOf(one)])));
   }
 
   #notRemembered(candidates: Candidate[]): Candidate[] {

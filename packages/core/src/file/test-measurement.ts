@@ -1,7 +1,7 @@
 import { AllocationMeter } from '@leaktight/heap';
 import type { Observation, TestNode } from '@leaktight/model';
+import type { Options } from '@leaktight/options';
 import { now } from '@leaktight/resources';
-import type { Options } from '../options/options.ts';
 import { HeapCheckpoint } from '../scope/heap-checkpoint.ts';
 
 /** What is measured around the real run of one test: its weight for a replay, or its heap in snapshot mode. */

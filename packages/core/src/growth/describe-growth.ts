@@ -1,8 +1,8 @@
 import type { Growth, RawHolderPath } from '@leaktight/heap';
 import { portablePath } from '@leaktight/known';
 import type { Evidence, Frame, HolderPath, Observation } from '@leaktight/model';
-import { projectRoot } from '../options/current.ts';
-import { fixFor } from './fix-for.ts';
+import { projectRoot } from '@leaktight/options';
+import { fixFor } from '../advice/fix-for.ts';
 
 export const NEAR_A_LIMIT = 'the holder has a field named like a limit, which it had not reached';
 

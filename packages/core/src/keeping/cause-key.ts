@@ -1,7 +1,7 @@
 import { portablePath, whoseCode } from '@leaktight/known';
 import { hashOf } from '@leaktight/model';
-import { installedPath } from '../ids/installed-path.ts';
-import { projectRoot } from '../options/current.ts';
+import { projectRoot } from '@leaktight/options';
+import { installedPath } from '@leaktight/results';
 import type { HolderCode } from './holder-code.ts';
 import type { KeepingFrame } from './keeping-stack.ts';
 

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { whoseCode } from '@leaktight/known';
 import { hashOf, type Observation } from '@leaktight/model';
+import { readBytes, readdirSync, writeText } from '@leaktight/options';
 import { maskLeak } from '@leaktight/platform';
-import { readBytes, readdirSync, writeText } from '../options/disk.ts';
 
 /** What a snapshot showed of one cause. */
 export interface ProvedCause {

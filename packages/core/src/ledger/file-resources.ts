@@ -1,9 +1,9 @@
 import { collectThoroughly } from '@leaktight/heap';
 import { groupBy, type Observation, type TestNode } from '@leaktight/model';
+import { currentOptions } from '@leaktight/options';
 import { patchRealm, startTracker, stopTracker } from '@leaktight/resources';
 import { breakOnAlloc } from '../allocation/break-on-alloc.ts';
 import { HookCheckpoint } from '../allocation/hook-checkpoint.ts';
-import { currentOptions } from '../options/current.ts';
 import { runConcurrently, stopFollowingConcurrentRuns } from './concurrency.ts';
 import { FileRuns } from './file-runs.ts';
 import { leftoversOf, mayBeDropped, worthWaitingFor } from './leftovers.ts';

@@ -1,8 +1,8 @@
 import { whoseCode } from '@leaktight/known';
 import { groupBy, type Observation } from '@leaktight/model';
+import { projectRoot } from '@leaktight/options';
 import { resolveFrames } from '@leaktight/platform';
 import { isProjectFrame, Listener, untracked } from '@leaktight/resources';
-import { projectRoot } from '../options/current.ts';
 import { linkLeakedObjects } from '../verdict/leaked-objects.ts';
 import type { Judged, Sighting } from './sight.ts';
 import { isByLibrary } from './verdicts/facts.ts';

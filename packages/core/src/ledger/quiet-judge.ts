@@ -1,6 +1,6 @@
 import { whoseCode } from '@leaktight/known';
+import { currentOptions } from '@leaktight/options';
 import { PageNode } from '@leaktight/resources';
-import { currentOptions } from '../options/current.ts';
 import type { Leftovers } from './leftovers.ts';
 import type { QuietLeftover } from './quiet-leftovers.ts';
 import type { Replays } from './replays.ts';

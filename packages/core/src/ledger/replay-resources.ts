@@ -1,7 +1,7 @@
 import type { Observation, TestNode } from '@leaktight/model';
+import { currentOptions } from '@leaktight/options';
 import { type Resource, Timer } from '@leaktight/resources';
 import { breakOnAlloc } from '../allocation/break-on-alloc.ts';
-import { currentOptions } from '../options/current.ts';
 import { stopFollowingConcurrentRuns } from './concurrency.ts';
 import type { FileRuns } from './file-runs.ts';
 import { toObservations } from './observations.ts';

@@ -1,8 +1,8 @@
 import type { Observation } from '@leaktight/model';
+import { currentOptions } from '@leaktight/options';
 import { patchRealm, startTracker, stopTracker } from '@leaktight/resources';
 import { breakOnAlloc, breakpointNumber } from '../allocation/break-on-alloc.ts';
 import { HookCheckpoint } from '../allocation/hook-checkpoint.ts';
-import { currentOptions } from '../options/current.ts';
 import { NewGlobals } from './new-globals.ts';
 import { toObservations } from './observations.ts';
 import { ScopeTracker } from './scope-tracker.ts';

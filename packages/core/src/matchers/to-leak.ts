@@ -1,8 +1,8 @@
 import type { Subject } from '@leaktight/model';
+import type { Options } from '@leaktight/options';
 import { renderFindings } from '@leaktight/report';
+import { leakId } from '@leaktight/results';
 import { findLeaks } from '../callback/expect-no-leaks.ts';
-import { leakId } from '../ids/leak-id.ts';
-import type { Options } from '../options/options.ts';
 import { currentSubject, isReplaying } from '../running/current.ts';
 import { allowLeaks } from '../running/exemption-api.ts';
 

@@ -1,6 +1,5 @@
-import { acceptedIds } from '../accepted/accepted-ids.ts';
-import { versionsInUse } from '../findings/untested-versions.ts';
-import { currentOptions } from '../options/current.ts';
+import { currentOptions } from '@leaktight/options';
+import { acceptedIds, versionsInUse } from '@leaktight/results';
 import type { FileDescription } from '../running/file-description.ts';
 import { digestOf } from './digest.ts';
 

@@ -1,8 +1,8 @@
 import { basename, dirname, join } from 'node:path';
 import { threadId } from 'node:worker_threads';
 import { groupBy } from '@leaktight/model';
+import { mkdirSync, readBytes, unlinkSync, writeText } from '@leaktight/options';
 import { fs } from '@leaktight/platform';
-import { mkdirSync, readBytes, unlinkSync, writeText } from '../options/disk.ts';
 import { digestOf } from './digest.ts';
 import type { Stamps } from './stamps.ts';
 

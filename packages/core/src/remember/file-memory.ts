@@ -1,8 +1,8 @@
 import { join, normalize } from 'node:path';
 import { hashOf, isTest, namesOf, type Observation, type SuiteNode, type TestNode } from '@leaktight/model';
+import { currentOptions, projectRoot } from '@leaktight/options';
 import type { HeapLeak } from '../funnel/heap-leak.ts';
 import type { FileResources } from '../ledger/file-resources.ts';
-import { currentOptions, projectRoot } from '../options/current.ts';
 import type { Candidate } from '../replay/candidate.ts';
 import type { RunningFile } from '../running/running-file.ts';
 import { circumstancesOf, digestOfEnvironment } from './circumstances.ts';

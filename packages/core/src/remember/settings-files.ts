@@ -1,9 +1,7 @@
 import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve } from 'node:path';
 import { scriptPath } from '@leaktight/known';
-import { projectRoot } from '../options/current.ts';
-import { readdirSync } from '../options/disk.ts';
-import { findUpwards } from '../options/project.ts';
+import { findUpwards, projectRoot, readdirSync } from '@leaktight/options';
 import { isInstalled } from './stamps.ts';
 
 /** What compilers and runners read outside the test's thread, or once for a whole worker. */

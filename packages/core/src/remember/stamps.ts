@@ -1,5 +1,5 @@
 import type { BigIntStats } from 'node:fs';
-import { readBytes, statSync } from '../options/disk.ts';
+import { readBytes, statSync } from '@leaktight/options';
 import { digestOfBytes } from './digest.ts';
 
 /** A larger file would take more than a few milliseconds to read. */

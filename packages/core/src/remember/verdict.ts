@@ -1,8 +1,8 @@
 import type { Observation, Subject } from '@leaktight/model';
+import { currentOptions } from '@leaktight/options';
 import { maskLeak, maskMessage } from '@leaktight/platform';
+import { leakId } from '@leaktight/results';
 import type { HeapLeak } from '../funnel/heap-leak.ts';
-import { leakId } from '../ids/leak-id.ts';
-import { currentOptions } from '../options/current.ts';
 
 /** What the replays showed of one test or suite. Levels, rules and accepted leaks are applied to it in each run. */
 export interface ReplayVerdict {

@@ -1,8 +1,8 @@
 import { sep } from 'node:path';
 import type { Reach } from '@leaktight/guard';
+import { projectRoot } from '@leaktight/options';
 import { resolveFrames } from '@leaktight/platform';
 import { isProjectFrame } from '@leaktight/resources';
-import { projectRoot } from '../options/current.ts';
 
 /** Such as `writing data/orders.json, at src/store.js:12`. */
 export function describeReach({ what, frames }: Reach): string {

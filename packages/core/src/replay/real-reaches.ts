@@ -21,6 +21,10 @@ export class RealReaches implements Overseer {
     if (node.parent) this.#setUp.add(node.parent);
   }
 
+  get any(): boolean {
+    return this.#first.size > 0;
+  }
+
   excuses(): boolean {
     return false;
   }

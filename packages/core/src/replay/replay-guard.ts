@@ -11,7 +11,6 @@ import { isTest, lineageOf, type SuiteNode, type TestNode } from '@leaktight/mod
 import { onRealDisk, writeNotice } from '@leaktight/platform';
 import { realTimers, timerAtWork, untracked } from '@leaktight/resources';
 import type { ReplayResources } from '../ledger/replay-resources.ts';
-import type { Candidate } from './candidate.ts';
 import { expireDeadline } from './deadline.ts';
 import { SHORT_TIMER_MS } from './short-timers.ts';
 
@@ -24,7 +23,9 @@ const AFTER_RUN_MS = 200;
 const AT_ENDS_MS = 2000;
 
 export interface GuardedReplays {
-  candidates: Candidate[];
+  tests: TestNode[];
+  /** Is told of each test that must not be replayed any more. */
+  stop(test: TestNode): void;
   resources: ReplayResources;
   isAllowed(node: Node): boolean;
   /** The real `afterAll` hooks are still to come, and may need what the real run's timers do. */
@@ -114,8 +115,8 @@ export class ReplayGuard implements Overseer {
     else this.#stopTimer ??= realTimers.setTimeout(this.#stopTurn, STOP_AFTER_MS);
   }
 
-  refusalFor(test: TestNode): Refused | undefined {
-    const hasFailed = this.replays.candidates.some((candidate) => candidate.test === test && candidate.failedAgain);
+  /** `hasFailed`: a replay of the test did not pass. */
+  refusalFor(test: TestNode, hasFailed: boolean): Refused | undefined {
     return this.#stopped.get(test) ?? this.#doubted.get(test) ?? (hasFailed ? this.#bystanders.get(test) : undefined);
   }
 
@@ -147,10 +148,10 @@ export class ReplayGuard implements Overseer {
   #note(refused: Refused, node: Node | undefined): void {
     const stops = refused.by === 'test' || refused.by === 'beforeAll';
     const record = stops ? this.#stopped : this.#doubted;
-    for (const candidate of this.replays.candidates) {
-      if (node && !lineageOf(candidate.test).includes(node)) continue;
-      if (!record.has(candidate.test)) record.set(candidate.test, refused);
-      if (stops) candidate.unchecked ??= 'it was stopped';
+    for (const test of this.replays.tests) {
+      if (node && !lineageOf(test).includes(node)) continue;
+      if (!record.has(test)) record.set(test, refused);
+      if (stops) this.replays.stop(test);
     }
   }
 

@@ -1,4 +1,4 @@
-import type { LeakFilter } from '../options/options.ts';
+import type { LeakFilter } from '@leaktight/options';
 import { checkAllowance } from '../verdict/allowance.ts';
 import { currentFile } from './current.ts';
 import { allowInOpenScopes } from './scope-allowances.ts';

@@ -1,8 +1,8 @@
 import { getHeapStatistics } from 'node:v8';
 import { collectThoroughly, markObjectIds, ObjectIdsLostError } from '@leaktight/heap';
 import { formatBytes, type Observation } from '@leaktight/model';
+import type { Options } from '@leaktight/options';
 import { untracked } from '@leaktight/resources';
-import type { Options } from '../options/options.ts';
 import { AllocationLog, withoutSampling } from './allocation-log.ts';
 import { BlameLedger } from './blame-ledger.ts';
 import { Census } from './census.ts';

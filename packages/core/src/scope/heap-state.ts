@@ -1,9 +1,9 @@
 import { type HeapGraph, takeSnapshot } from '@leaktight/heap';
 import { CheckerError } from '@leaktight/model';
+import { currentOptions } from '@leaktight/options';
 import { patchRealm, type Resource, startTracker, stopTracker } from '@leaktight/resources';
 import { ScopeTracker } from '../ledger/scope-tracker.ts';
 import { type Sighting, sight } from '../ledger/sight.ts';
-import { currentOptions } from '../options/current.ts';
 import { onCheckerTime } from './checker-time.ts';
 import { type ClassCount, countByClass, totalsOf } from './class-counts.ts';
 import { tooLargeToSnapshot, unobserved } from './heap-checkpoint.ts';

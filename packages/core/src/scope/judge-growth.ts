@@ -1,10 +1,10 @@
 import type { Growth, Sample } from '@leaktight/heap';
 import { originOf } from '@leaktight/known';
 import type { Observation } from '@leaktight/model';
+import { projectRoot } from '@leaktight/options';
 import { resolveFrames } from '@leaktight/platform';
 import { describeGrowth, withNote } from '../growth/describe-growth.ts';
 import { siteOf } from '../growth/site-of.ts';
-import { projectRoot } from '../options/current.ts';
 import type { AllocationLog } from './allocation-log.ts';
 import type { RunningFunction } from './running-functions.ts';
 import { depthOf, ScopeSamples } from './samples.ts';

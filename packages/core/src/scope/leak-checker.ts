@@ -1,8 +1,7 @@
 import { CheckerError, type Finding } from '@leaktight/model';
+import type { Options } from '@leaktight/options';
+import { ConfigError, currentOptions } from '@leaktight/options';
 import { pause } from '@leaktight/resources';
-import { ConfigError } from '../options/config-error.ts';
-import { currentOptions } from '../options/current.ts';
-import type { Options } from '../options/options.ts';
 import { isReplaying } from '../running/current.ts';
 import { onCheckerTime, onCheckerTimeAsync } from './checker-time.ts';
 import { OpenScope } from './open-scope.ts';

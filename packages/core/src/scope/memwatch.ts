@@ -3,9 +3,8 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { collectGarbage, nextMacrotask } from '@leaktight/heap';
 import { causeText, formatBytes, formatCount, type Observation } from '@leaktight/model';
+import { ConfigError, projectRoot } from '@leaktight/options';
 import { untracked } from '@leaktight/resources';
-import { ConfigError } from '../options/config-error.ts';
-import { projectRoot } from '../options/current.ts';
 
 const PACKAGE = '@airbnb/node-memwatch';
 /** The addon hands its statistics over through the thread pool, which takes a few turns of the event loop. */

@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { collectThoroughly } from '@leaktight/heap';
 import type { Finding, Observation, Subject } from '@leaktight/model';
+import type { Options } from '@leaktight/options';
 import { writeNotice } from '@leaktight/platform';
 import { type LeakError, subjectText } from '@leaktight/report';
 import { ResourceCheckpoint } from '../ledger/resource-checkpoint.ts';
-import type { Options } from '../options/options.ts';
 import { currentAllowances, currentSubject } from '../running/current.ts';
 import { closeAllowances, openAllowances } from '../running/scope-allowances.ts';
 import { conclude } from '../verdict/conclude.ts';

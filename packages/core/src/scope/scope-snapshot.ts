@@ -1,11 +1,10 @@
 import { type HeapGraph, takeSnapshot } from '@leaktight/heap';
 import { portablePath } from '@leaktight/known';
 import type { Observation } from '@leaktight/model';
+import type { Options } from '@leaktight/options';
+import { projectRoot, unlinkSync } from '@leaktight/options';
 import { traceOf } from '@leaktight/platform';
-import { recordFor } from '../findings/file-record.ts';
-import { projectRoot } from '../options/current.ts';
-import { unlinkSync } from '../options/disk.ts';
-import type { Options } from '../options/options.ts';
+import { recordFor } from '@leaktight/results';
 import { LastingObjects } from './lasting-objects.ts';
 import { isLastMark } from './object-ids.ts';
 import type { RunningFunction } from './running-functions.ts';

@@ -1,9 +1,9 @@
 import { compareSnapshots, type HeapGraph } from '@leaktight/heap';
 import { CheckerError, type Observation } from '@leaktight/model';
+import { currentOptions } from '@leaktight/options';
 import { maskLeak } from '@leaktight/platform';
 import { describeGrowth } from '../growth/describe-growth.ts';
 import { toObservations } from '../ledger/observations.ts';
-import { currentOptions } from '../options/current.ts';
 import { onCheckerTime } from './checker-time.ts';
 import { countByClass, isState } from './class-counts.ts';
 import { dumpOf, type StateDifference } from './difference-dump.ts';

@@ -1,8 +1,8 @@
 import { objectIdOf, ownerOf, pathTo } from '@leaktight/heap';
 import type { Observation, RawFrame } from '@leaktight/model';
+import { projectRoot } from '@leaktight/options';
 import { resolveFrames } from '@leaktight/platform';
 import { portableHolderPath } from '../growth/describe-growth.ts';
-import { projectRoot } from '../options/current.ts';
 import { runningFunctions } from './running-functions.ts';
 import type { ScopeSnapshot } from './scope-snapshot.ts';
 

@@ -1,5 +1,5 @@
+import { checkShape, type Shape } from '@leaktight/options';
 import type { AllocKind } from '@leaktight/resources';
-import { checkShape, type Shape } from '../options/shape.ts';
 
 export interface SweepOptions {
   /** The kinds to refuse. By default those a real system can run out of: all but `timer`, `listener` and `port`. */

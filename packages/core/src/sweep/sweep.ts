@@ -1,10 +1,10 @@
 import { causeText, countOf, type Observation, plainText } from '@leaktight/model';
+import { currentOptions } from '@leaktight/options';
 import { maskMessage, writeNotice } from '@leaktight/platform';
 import { LeakError } from '@leaktight/report';
 import { now, patchRealm, untracked } from '@leaktight/resources';
 import { toObservations } from '../ledger/observations.ts';
 import { releaseQuietly } from '../ledger/replays.ts';
-import { currentOptions } from '../options/current.ts';
 import { currentAllowances, currentSubject, isReplaying } from '../running/current.ts';
 import { onCheckerTimeAsync } from '../scope/checker-time.ts';
 import { conclude } from '../verdict/conclude.ts';

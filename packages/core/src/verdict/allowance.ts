@@ -1,6 +1,5 @@
-import { FILTER_SHAPE } from '../options/option-shapes.ts';
-import type { LeakFilter, Rule } from '../options/options.ts';
-import { checkShape, type Shape } from '../options/shape.ts';
+import type { LeakFilter, Rule } from '@leaktight/options';
+import { checkShape, FILTER_SHAPE, type Shape } from '@leaktight/options';
 
 /** One call to `allowLeaks`. */
 export interface Allowance {

@@ -1,7 +1,7 @@
 import type { Finding } from '@leaktight/model';
+import { currentOptions } from '@leaktight/options';
 import { LeakError, routeFinding } from '@leaktight/report';
-import { recordFor } from '../findings/file-record.ts';
-import { currentOptions } from '../options/current.ts';
+import { recordFor } from '@leaktight/results';
 import { judge, type VerdictInput } from './judge.ts';
 import { leakedObjectsOf } from './leaked-objects.ts';
 

@@ -1,12 +1,9 @@
 import type { Finding, Observation, Subject } from '@leaktight/model';
+import type { Options, Rule } from '@leaktight/options';
+import { currentOptions } from '@leaktight/options';
 import { maskLeak, maskMessage } from '@leaktight/platform';
-import { acceptedIds } from '../accepted/accepted-ids.ts';
-import { acceptedInOtherForm } from '../accepted/other-forms.ts';
-import type { Excuse } from '../findings/run-results.ts';
-import type { Verdict } from '../findings/verdict.ts';
-import { leakId } from '../ids/leak-id.ts';
-import { currentOptions } from '../options/current.ts';
-import type { Options, Rule } from '../options/options.ts';
+import type { Excuse, Verdict } from '@leaktight/results';
+import { acceptedIds, acceptedInOtherForm, leakId } from '@leaktight/results';
 import { type Allowance, ruleOf } from './allowance.ts';
 import { BUILT_IN_RULES } from './built-in-rules.ts';
 import { levelOf } from './level.ts';

@@ -1,5 +1,5 @@
 import type { Observation } from '@leaktight/model';
-import type { LevelSetting, Levels } from '../options/options.ts';
+import type { LevelSetting, Levels } from '@leaktight/options';
 
 function setUpOnceLevel({ kind, uncertain }: Observation, levels: Levels): LevelSetting {
   if (kind === 'global' && levels.global !== undefined) return levels.global;

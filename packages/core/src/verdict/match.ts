@@ -1,8 +1,8 @@
 import { packageOf } from '@leaktight/known';
 import type { Frame, Observation, Subject } from '@leaktight/model';
-import { installedPath } from '../ids/installed-path.ts';
-import { matchesFile } from '../options/globs.ts';
-import type { LeakMatch, TextPattern } from '../options/options.ts';
+import type { LeakMatch, TextPattern } from '@leaktight/options';
+import { matchesFile } from '@leaktight/options';
+import { installedPath } from '@leaktight/results';
 
 function matchesWildcards(pattern: string, text: string): boolean {
   const [first = '', ...parts] = pattern.split('*');

@@ -1,6 +1,6 @@
 import { formatBytes, type Observation, type Subject } from '@leaktight/model';
-import { errorMessage } from '../options/disk.ts';
-import type { Budget, Rule } from '../options/options.ts';
+import type { Budget, Rule } from '@leaktight/options';
+import { errorMessage } from '@leaktight/options';
 import { matchesLeak } from './match.ts';
 
 export interface RuleOutcome {

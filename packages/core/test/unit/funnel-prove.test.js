@@ -65,7 +65,7 @@ test.each([
   [true, { hung: true }, { grew: 3, total: 3 }, codeWith({})],
   [false, { hung: true }, { grew: 2, total: 3 }, codeWith({})],
   [false, { hung: true }, { grew: 3, total: 3 }, codeWith({ byTimer: true })],
-  [true, { failedAgain: true }, { grew: 9, total: 9 }, codeWith({}, { releasingCall: { names: ['release'] } })],
+  [true, { failedAgain: true }, { grew: 9, total: 9 }, codeWith({}, { removes: true })],
   [false, { failedAgain: true }, { grew: 9, total: 9 }, codeWith({})],
 ])('a pool was used up, %s: %j after %j', (verdict, candidate, runs, code) => {
   expect(isExhausted(candidate, runs, code)).toBe(verdict);

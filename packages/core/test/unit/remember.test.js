@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
-import { projectRoot } from '../../src/options/current.ts';
+import { projectRoot } from '../../../options/src/current.ts';
 import { digestOfEnvironment } from '../../src/remember/circumstances.ts';
 import { digestOf } from '../../src/remember/digest.ts';
 import { EntryFile } from '../../src/remember/entry-file.ts';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { currentOptions } from '../../src/options/current.ts';
+import { currentOptions } from '../../../options/src/current.ts';
 import { checkAllowance } from '../../src/verdict/allowance.ts';
 import { conclude } from '../../src/verdict/conclude.ts';
 import { findingsOf, wouldFail } from '../../src/verdict/judge.ts';

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { LEAK_KINDS } from '@leaktight/model';
 import { expect, test } from 'vitest';
 import { HELP } from '../../../cli/src/help.ts';
-import { OPTION_FIELDS } from '../../../core/src/options/option-shapes.ts';
+import { OPTION_FIELDS } from '../../../options/src/option-shapes.ts';
 
 const root = new URL('../../../../', import.meta.url);
 const read = (path) => readFileSync(new URL(path, root), 'utf8');

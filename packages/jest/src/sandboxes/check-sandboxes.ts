@@ -1,17 +1,12 @@
 import { builtinModules } from 'node:module';
 import { join } from 'node:path';
-import {
-  conclude,
-  currentOptions,
-  findingsOf,
-  folderOfThisRun,
-  projectRoot,
-  tooLargeToSnapshot,
-} from '@leaktight/core';
+import { conclude, findingsOf, tooLargeToSnapshot } from '@leaktight/core';
 import { bytesKeptBy, findSandboxKeepers, objectIdOf, type SandboxKeeper, takeSnapshot } from '@leaktight/heap';
 import { portablePath, whoseCode } from '@leaktight/known';
+import { currentOptions, projectRoot } from '@leaktight/options';
 import { errorCode, fs, traceOf, writeNoticeOnce } from '@leaktight/platform';
 import { untracked } from '@leaktight/resources';
+import { folderOfThisRun } from '@leaktight/results';
 import { describeKeeper } from './describe-keeper.ts';
 import { FinishedFiles, LEAST_KEPT, type Sandbox } from './finished-files.ts';
 import { isPassing, wayOf } from './ways-to-hang.ts';

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
-import { projectRoot } from '@leaktight/core';
 import type { HeapGraph, SandboxKeeper } from '@leaktight/heap';
 import { portablePath, whoseCode } from '@leaktight/known';
 import { countOf, type Frame, type Observation } from '@leaktight/model';
+import { projectRoot } from '@leaktight/options';
 import { fs, resolveFrames } from '@leaktight/platform';
 import { spelled, wayOf } from './ways-to-hang.ts';
 

@@ -8,6 +8,10 @@ import { drawRetainerPath } from './retainer-path.ts';
 
 const EVIDENCE: Record<Evidence, string> = {
   'every-run': 'more is left each time the test runs',
+  'every-test': 'left by test after test',
+  'never-removed': 'nothing removes it',
+  'per-key': 'one for each key',
+  undecided: 'undecided',
   'left-open': 'still open after all teardown',
   'fired-late': 'still due after its test had ended',
   'grew-once': 'a collection grew in one run',

@@ -26,6 +26,10 @@ const SITE_LABELS: Partial<Record<Finding['kind'], string>> = {
 };
 
 const WHAT_WAS_SEEN: Record<Exclude<Evidence, 'every-run'>, string> = {
+  'every-test': 'left by test after test',
+  'never-removed': 'still held after teardown',
+  'per-key': 'one for each key',
+  undecided: 'undecided',
   'left-open': 'still open after teardown',
   'fired-late': 'outlived its test',
   'grew-once': 'still held after teardown',

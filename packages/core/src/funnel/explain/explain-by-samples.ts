@@ -1,8 +1,8 @@
 import { collectThoroughly } from '@leaktight/heap';
 import type { Observation } from '@leaktight/model';
+import { projectRoot } from '@leaktight/options';
 import { resolveFrames } from '@leaktight/platform';
 import { untracked } from '@leaktight/resources';
-import { projectRoot } from '../../options/current.ts';
 import { externalBytesInUse } from '../../replay/memory-guard.ts';
 import { repeat } from '../../replay/repeat.ts';
 import type { ReplaySession } from '../../replay/replay-pass.ts';

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { entriesIn, type Growth, isCollection, newestValues, objectsById } from '@leaktight/heap';
 import { scriptPath, whoseCode } from '@leaktight/known';
 import { groupBy } from '@leaktight/model';
-import { soundsReleasing } from '../../keeping/code/releasing-call.ts';
+import { soundsReleasing } from '../../advice/releasing-call.ts';
 import type { Inquiry } from '../inquiry.ts';
 import { type FoundStore, findStores, type StoreQuery } from '../keepers/find-stores.ts';
 import { judgeStore, type StoreContext } from '../keepers/judge-stores.ts';

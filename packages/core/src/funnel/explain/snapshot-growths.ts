@@ -1,11 +1,11 @@
 import { explainGrowth, type Growth, type HeapGraph, stopMarking, takeSnapshot } from '@leaktight/heap';
 import { portablePath } from '@leaktight/known';
 import type { Observation } from '@leaktight/model';
+import { projectRoot } from '@leaktight/options';
 import { resolveFrames } from '@leaktight/platform';
 import { untracked } from '@leaktight/resources';
 import { describeGrowth, withNote } from '../../growth/describe-growth.ts';
 import { evidentSiteOf } from '../../growth/site-of.ts';
-import { projectRoot } from '../../options/current.ts';
 import { settle } from '../../replay/settle.ts';
 import type { Inquiry } from '../inquiry.ts';
 import type { Kept } from '../keepers/kept.ts';

@@ -78,7 +78,11 @@ export class Casebook {
   /** Nothing, unless it is a leak or may be one. */
   observationOf(kept: Kept): Observation | undefined {
     if (kept.proof.outcome !== 'leak' && kept.proof.outcome !== 'doubt') return undefined;
-    return describeKept(kept, kept.cause === undefined ? undefined : this.#inquiry.proved.all().get(kept.cause));
+    return describeKept(
+      kept,
+      kept.cause === undefined ? undefined : this.#inquiry.proved.all().get(kept.cause),
+      (url) => this.#inquiry.scripts.at(url)?.syntax,
+    );
   }
 
   /** Nothing for what is harmless. */

@@ -1,13 +1,13 @@
 import { portablePath, whoseCode } from '@leaktight/known';
 import { type Frame, type Observation, shortText } from '@leaktight/model';
+import { projectRoot } from '@leaktight/options';
 import { resolveFrames } from '@leaktight/platform';
 import { untracked } from '@leaktight/resources';
+import { advise } from '../../advice/advise.ts';
 import { NEAR_A_LIMIT } from '../../growth/describe-growth.ts';
-import { COPY_THE_SLICE, knownFixFor } from '../../growth/fix-for.ts';
-import { fixLine } from '../../keeping/fix-line.ts';
+import type { SyntaxOf } from '../../keeping/find-holder.ts';
 import type { KeepingFrame } from '../../keeping/keeping-stack.ts';
 import type { ProvedCause } from '../../keeping/proved-causes.ts';
-import { projectRoot } from '../../options/current.ts';
 import type { Kept } from './kept.ts';
 
 const SHOWN_FRAMES = 4;
@@ -25,13 +25,6 @@ function keptAtOf(frames: KeepingFrame[]): Frame[] {
   const isProjects = ({ url }: KeepingFrame): boolean => ['project', 'test'].includes(whoseCode(url).whose);
   const shown = frames.filter((frame, index) => index === 0 || isProjects(frame)).slice(0, SHOWN_FRAMES);
   return untracked(() => resolveFrames(shown, projectRoot()));
-}
-
-/** Where there is a call that releases, it is the caller who must make it. */
-function changeAtOf({ code, keeper }: Kept, keptAt: Frame[]): Frame | undefined {
-  const [statement, ...callers] = keptAt;
-  if (!code?.releasingCall || keeper.kind !== 'code' || statement?.origin !== 'project') return undefined;
-  return callers.find(({ file }) => file !== statement.file) ?? callers[0];
 }
 
 function notesOn({ keeper: { kind }, proof }: Kept): string[] {
@@ -78,25 +71,26 @@ function takenFrom({ keeper: { perRun, entry } }: Kept, { testName }: ProvedCaus
 }
 
 /** Nothing, where a snapshot has cleared the cause. */
-export function describeKept(kept: Kept, proved: ProvedCause | undefined): Observation | undefined {
+export function describeKept(kept: Kept, proved: ProvedCause | undefined, syntaxOf: SyntaxOf): Observation | undefined {
   const { keeper, code, cause, proof, measured } = kept;
   if (measured === null || (!measured && proved && !proved.observation)) return undefined;
   const base = measured ?? (proved?.observation ? takenFrom(kept, proved, proved.observation) : sketchOf(kept));
   const keptAt = keptAtOf(keeper.frames);
   const { kind } = keeper;
 
-  const hasOwnFix = base.fix === COPY_THE_SLICE || (keeper.store?.replaces && kind === 'code' && !code?.releasingCall);
-  const ownFix = code && !hasOwnFix ? fixLine({ kind, code, ...(proof.outcome === 'leak' && proof) }) : base.fix;
+  const leak = proof.outcome === 'leak' ? proof : undefined;
+  const broken = leak?.passedItsLimit ? 'limit' : leak?.outlivedItsSweep ? 'expiry' : undefined;
+  const exhausted = leak?.exhausted !== undefined;
   const notes = [...notesOn(kept), ...(base.notes ?? []).filter((note) => !code || note !== NEAR_A_LIMIT)];
   return {
     ...base,
     ...(keeper.runs.total > 0 && { runs: keeper.runs }),
-    ...(keptAt.length > 0 && { keptAt, changeAt: changeAtOf(kept, keptAt) }),
+    ...(keptAt.length > 0 && { keptAt }),
     ...(kind in WHOSE && { keptBy: kind as keyof typeof WHOSE }),
     ...(cause && { causes: [cause] }),
     ...(proof.outcome === 'doubt' && { uncertain: true }),
     preview: base.preview && !UNREAD_STRING.test(base.preview) ? base.preview : keeper.entry.preview || undefined,
-    fix: knownFixFor(base.path, [...keptAt, ...base.stack]) ?? ownFix,
+    ...advise({ ...base, keptAt }, { kind, keeping: keeper, syntaxOf, broken, exhausted }),
     notes: notes.length > 0 ? notes : undefined,
   };
 }

@@ -1,6 +1,6 @@
 import { packageOf } from '@leaktight/known';
 import { groupBy, type Observation } from '@leaktight/model';
-import { installedPath } from '../../ids/installed-path.ts';
+import { installedPath } from '@leaktight/results';
 import type { HeapLeak } from '../heap-leak.ts';
 
 /** A dependency that is misused once fills several holders of its own. In the project each holder needs its own fix. */

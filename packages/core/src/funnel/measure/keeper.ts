@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { isCollection, newestValues } from '@leaktight/heap';
-import type { Keeping } from '../../keeping/holder-code.ts';
+import type { Keeping } from '../../keeping/find-holder.ts';
 import type { KeeperKind } from '../../keeping/keeper-kind.ts';
 
 /** A holder that grew with a test's runs, and the statement that added to it. */

@@ -1,9 +1,9 @@
 import { collectThoroughly } from '@leaktight/heap';
 import { formatBytes, formatCount, type Observation } from '@leaktight/model';
+import { projectRoot } from '@leaktight/options';
 import { resolveFrames } from '@leaktight/platform';
 import { now, pause, untracked, type WasmMemory } from '@leaktight/resources';
 import { type WasmUses, wasmGrowth, wasmUses } from '../../ledger/wasm-watch.ts';
-import { projectRoot } from '../../options/current.ts';
 import type { Candidate } from '../../replay/candidate.ts';
 import { repeat } from '../../replay/repeat.ts';
 import type { ReplaySession } from '../../replay/replay-pass.ts';

@@ -2,7 +2,7 @@ import type { HolderCode } from '../../keeping/holder-code.ts';
 import type { Candidate } from '../../replay/candidate.ts';
 import { KEEPERS, SOAK } from '../limits.ts';
 
-type Code = Pick<HolderCode, 'sweeps' | 'range' | 'removes' | 'releasingCall'>;
+type Code = Pick<HolderCode, 'sweeps' | 'range' | 'removes'>;
 
 /** What came of showing a holder's code a later time. */
 export interface AgeTrial {
@@ -43,5 +43,5 @@ export function isExhausted(
   code: Code | undefined,
 ): boolean {
   if (runs.grew === 0 || runs.grew < runs.total || Object.values(code?.sweeps ?? {}).includes(true)) return false;
-  return Boolean(hung || (failedAgain && runs.grew >= KEEPERS.watchRuns && code?.releasingCall));
+  return Boolean(hung || (failedAgain && runs.grew >= KEEPERS.watchRuns && code?.removes));
 }

@@ -37,7 +37,7 @@ function timersNear({ code, keeper, inquiry, session }: HolderTrial): PendingTim
     return (
       answers.get(url) ||
       (code.removes && mayBeEntrys(timer, url)) ||
-      (repeats && code.removes && frames.length > 0 && code.releasingCall !== undefined && isProjects(url))
+      (repeats && code.removes && frames.length > 0 && isProjects(url))
     );
   });
 }

@@ -1,0 +1,12 @@
+import type { Finding, Observation } from '@leaktight/model';
+import type { Rule } from '@leaktight/options';
+import type { Excuse } from './run-results.ts';
+
+/** What the rules made of one subject's observations. */
+export interface Verdict {
+  findings: Map<Observation, Finding>;
+  excuses: Excuse[];
+  matchedRules: Rule[];
+  /** Why the accepted file could not be used. */
+  problem?: string;
+}

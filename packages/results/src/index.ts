@@ -1,0 +1,16 @@
+export { type AcceptOutcome, acceptLeaks } from './accepted/accept.ts';
+export { acceptedFileAbove, acceptedFilePath } from './accepted/accepted-file.ts';
+export { acceptedIds } from './accepted/accepted-ids.ts';
+export type { AcceptedLeak } from './accepted/accepted-leak.ts';
+export { acceptedInOtherForm } from './accepted/other-forms.ts';
+export { type PruneOutcome, pruneAccepted } from './accepted/prune.ts';
+export { FileRecord, folderOfThisRun, recordFor } from './findings/file-record.ts';
+export { enterProject, type ProjectSetting, recordWithoutChecker, WITHOUT_CHECKER } from './findings/main-process.ts';
+export { readFindings } from './findings/read-findings.ts';
+export { outputFolder } from './findings/run-folder.ts';
+export type { Excuse, FileResults, RunResults, Shard, StoredRule } from './findings/run-results.ts';
+export { setWatching } from './findings/shared-by-run.ts';
+export { noteVersions, versionsInUse } from './findings/untested-versions.ts';
+export type { Verdict } from './findings/verdict.ts';
+export { installedPath } from './ids/installed-path.ts';
+export { leakId } from './ids/leak-id.ts';

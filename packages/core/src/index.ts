@@ -11,7 +11,7 @@ export { leakMatchers } from './matchers/to-leak.ts';
 export { describeFault } from './replay/containment.ts';
 export { withDeadline } from './replay/deadline.ts';
 export { survivesCollections } from './replay/patient-collection.ts';
-export type { Replayer, ReplayFailure } from './replay/replayer.ts';
+export type { BodyObserver, Replayer, ReplayFailure } from './replay/replayer.ts';
 export { currentAllowances, currentSubject, isReplaying } from './running/current.ts';
 export { allowLeaks, allowReplay, skipReplay } from './running/exemption-api.ts';
 export type { FileDescription, LateFailure, TestOutcome } from './running/file-description.ts';

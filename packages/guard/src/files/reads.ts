@@ -1,19 +1,85 @@
+import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { type Call, patch } from '@leaktight/resources';
+import { bindingOf } from '../bindings.ts';
 import { type Watch, watching } from '../watch.ts';
 import { opensToWrite } from './file-rules.ts';
-import { absolutePath } from './places.ts';
+import { absolutePath, placeOf } from './places.ts';
+
+/** What code learns of a path. `unseen` is anything that could tell it more than a path's state shows, such as a command. */
+export type Use = 'read' | 'exists' | 'stat' | 'list' | 'unseen';
+
+/** `what` is an absolute path, or for `unseen` a few words. Without `use`, the file is read. */
+export type OnInput = (what: string, use?: Use) => void;
 
 const OPENS = new Set(['open', 'openFileHandle', 'readFileUtf8']);
 const COPIES = new Set(['copyFile', 'cpSyncOverrideFile']);
 
-/** Tells the watch of a path that is about to be read. A descriptor was told of when it was opened. */
-export function noteRead(path: unknown, watch: Watch | undefined = watching()): void {
-  if (!watch?.onRead) return;
-  if (typeof path === 'string' || ArrayBuffer.isView(path)) watch.onRead(absolutePath(path));
-  else if (path instanceof URL && path.protocol === 'file:' && !path.host) watch.onRead(fileURLToPath(path));
+/** The functions of the binding that look at a path without opening it. Older versions of Node lack some. */
+const LOOKUPS: Record<string, Use> = {
+  access: 'exists',
+  existsSync: 'exists',
+  readlink: 'exists',
+  realpath: 'exists',
+  stat: 'stat',
+  lstat: 'stat',
+  readdir: 'list',
+  readdirRecursive: 'unseen',
+  statfs: 'unseen',
+};
+
+function pathOf(given: unknown): string | undefined {
+  if (typeof given === 'string' || ArrayBuffer.isView(given)) return absolutePath(given);
+  return given instanceof URL && given.protocol === 'file:' && !given.host ? fileURLToPath(given) : undefined;
 }
 
-/** The same for any call of the binding. */
+/** The guard's own look at a path goes through the same binding, and is no input. */
+let isLooking = false;
+
+function isScratch(path: string, { scratch }: Watch): boolean {
+  isLooking = true;
+  try {
+    return scratch.owns(path) || scratch.owns(placeOf(path, 'itself'));
+  } catch {
+    return false;
+  } finally {
+    isLooking = false;
+  }
+}
+
+/** A descriptor was noted when it was opened, and what the tests put in the temp folder is their own output. */
+function note(given: unknown, use: Use, watch: Watch | undefined): void {
+  const onInput: OnInput | undefined = watch?.onRead;
+  if (!watch || !onInput || isLooking) return;
+  const path = pathOf(given);
+  if (path !== undefined && !isScratch(path, watch)) onInput(path, use);
+}
+
+/** Tells the watch of a path that is about to be read. */
+export function noteRead(path: unknown, watch: Watch | undefined = watching()): void {
+  note(path, 'read', watch);
+}
+
+/** The same for any call of the binding that the guard has a rule for. */
 export function noteIfRead(name: string, [path, flags]: unknown[], watch: Watch): void {
-  if (COPIES.has(name) || (OPENS.has(name) && !opensToWrite(flags))) noteRead(path, watch);
+  if (COPIES.has(name) || (OPENS.has(name) && !opensToWrite(flags))) note(path, 'read', watch);
+  else if (name === 'cpSyncCopyDir') note(path, 'unseen', watch);
+}
+
+function noting(use: Use, defaultPath?: string): (call: Call) => unknown {
+  return (call) => {
+    note(call.args[0] ?? defaultPath, use, watching());
+    return call.proceed();
+  };
+}
+
+/** Lets a watch see the calls that change nothing, and so have no rule in the guard. */
+export function watchLookups(): void {
+  const binding = bindingOf('fs');
+  for (const [name, use] of Object.entries(LOOKUPS)) patch(binding, name, noting(use));
+  // These reach the disk through bindings that Node does not hand out.
+  patch(fs, ['opendir', 'opendirSync'], noting('unseen'));
+  patch(fs.promises, 'opendir', noting('unseen'));
+  patch(fs, 'openAsBlob', noting('read'));
+  patch(process, 'loadEnvFile', noting('read', '.env'));
 }

@@ -63,7 +63,7 @@ export async function bundle() {
       ...common,
       format: 'esm',
       outExtension: { '.js': '.mjs' },
-      entryPoints: sources([...facades, 'vitest-global-setup']),
+      entryPoints: sources([...facades, 'vitest-global-setup', 'vitest-custom-pool']),
     }),
   ]);
   escapeToAscii(`${root}dist/runtime.cjs`);

@@ -1,7 +1,14 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { Project } from './support/project.js';
+import { Project, toolsRoot, vitestBin } from './support/project.js';
 import { CLEAN, LEAKY, pluginConfig, QUICK, summariesIn } from './support/set-up.js';
 import { expectVerdictsByTitle } from './support/verdicts.js';
+
+const vitestMajor = Number.parseInt(
+  JSON.parse(readFileSync(join(toolsRoot, 'node_modules/vitest/package.json'))).version,
+  10,
+);
 
 const inline = (name, test) => ({ test: { name, globals: true, include: [`${name}.test.cjs`], ...test } });
 
@@ -91,4 +98,44 @@ test('each pass of watch mode has its own summary, and replaces only its own res
   const headlines = summariesIn(await project.node(['watch.mjs'])).map(([first]) => first);
   expect(headlines).toEqual(['leaktight: 2 of 2 tests checked, 2 leaks', 'leaktight: 1 of 1 test checked, no leaks']);
   expect((await project.cli(['report'])).stdout).toContain('1 leak to fix. 2 tests checked in 2 files');
+});
+
+test.runIf(vitestMajor >= 4)('a custom pool is checked only if it runs on Node', async () => {
+  const project = new Project({
+    'vitest.config.mjs': `
+      import leaktight from 'leaktight/vitest/plugin';
+      import { ForksPoolWorker } from 'vitest/node';
+      const pool = { name: 'custom', createPoolWorker: (options) => new ForksPoolWorker(options) };
+      const inPool = (name, execArgv) => ({ test: { name, pool, execArgv, globals: true, include: [name + '.test.cjs'] } });
+      export default {
+        plugins: [leaktight(${JSON.stringify(QUICK)})],
+        test: { projects: [inPool('node', []), inPool('edge', ['--require', './edge.cjs'])] },
+      };`,
+    // As in Cloudflare's workerd, the module exists and its function does not work.
+    'edge.cjs': `
+      const { getBuiltinModule } = process;
+      const runInThisContext = () => { throw new Error('not implemented'); };
+      process.getBuiltinModule = (name) => (name === 'node:vm' ? { runInThisContext } : getBuiltinModule(name));`,
+    'node.test.cjs': LEAKY,
+    'edge.test.cjs': CLEAN,
+  });
+  const run = await project.vitest();
+  expectVerdictsByTitle(run, 2);
+  expect(run.output.match(/its pool does not run on Node/g)).toHaveLength(1);
+});
+
+test.runIf(vitestMajor >= 5)('a benchmark runs once, and is not counted as a test', async () => {
+  const project = new Project({
+    'vitest.config.mjs': pluginConfig({}, {}),
+    'sum.bench.mjs': `
+      let runs = 0;
+      test('sums', async ({ bench }) => {
+        await bench('sum', () => 1 + 1).run({ time: 1, warmup: false });
+        process.stdout.write('run ' + ++runs + '\\n');
+      });`,
+  });
+  const run = await project.node([vitestBin, 'bench', '--run']);
+  expect(run.code, run.output).toBe(0);
+  expect(run.output.match(/^run \d+$/gm)).toEqual(['run 1']);
+  expect(run.output).not.toContain('leaktight:');
 });

@@ -20,12 +20,18 @@ export function pluginOptionsOf(project: TestProject): string[] {
 
 const withForwardSlashes = (path: string): string => path.replaceAll('\\', '/');
 
+/** Vitest 5 runs benchmarks as tests, in projects of their own. A replay would measure and print them again. */
+export const runsBenchmarks = ({ config }: TestProject): boolean =>
+  config.mode === 'benchmark' || Reflect.get(config.benchmark ?? {}, 'enabled') === true;
+
 /** Puts the checker before the project's own setup files, also where the project lists it later. */
 export function checkProject(project: TestProject): void {
   const options = pluginOptionsOf(project);
-  if (options.length === 0 || project.config.browser.enabled) return;
-  const setupFile = withForwardSlashes(ownFile('vitest.mjs'));
-  const isChecker = (path: string) => existsSync(path) && withForwardSlashes(realpathSync(path)) === setupFile;
+  if (options.length === 0 || runsBenchmarks(project) || project.config.browser.enabled) return;
+  const [usual, forCustomPool] = ['vitest.mjs', 'vitest-custom-pool.mjs'].map(ownFile).map(withForwardSlashes);
+  const setupFile = project.config.poolRunner ? forCustomPool : usual;
+  const isChecker = (path: string) =>
+    existsSync(path) && [usual, setupFile].includes(withForwardSlashes(realpathSync(path)));
   project.config.setupFiles = [setupFile, ...project.config.setupFiles.filter((path) => !isChecker(path))];
   // Vitest 3 runs its setup files and its runner through Vite. Loaded by Node, the checker would patch another copy.
   Reflect.get(project.config.server?.deps ?? {}, 'inlineFiles')?.push(setupFile, pathToFileURL(setupFile).href);

@@ -1,8 +1,9 @@
 import type { RanFile } from '@leaktight/cli';
-import type { TestModule, TestProject, Vitest } from 'vitest/node';
+import type { TestCase, TestModule, TestProject, TestSuite, Vitest } from 'vitest/node';
 import { loadMainProcess } from '../load-main-process.ts';
 import { decodeOptions } from '../runner-options.ts';
-import { pluginOptionsOf } from './projects.ts';
+import { NOT_CHECKED } from './not-checked.ts';
+import { pluginOptionsOf, runsBenchmarks } from './projects.ts';
 
 /** Each project loads its own copy of the class, so `instanceof` cannot tell. */
 export const SUMMARY_REPORTER: unique symbol = Symbol.for('leaktight.summaryReporter');
@@ -18,8 +19,19 @@ function ranFile({ moduleId, project, children }: TestModule): RanFile {
   return { path: moduleId, root, options: optionsOf(project), passed: count('passed'), failed: count('failed') };
 }
 
-/** Type tests run no code. */
-const runsCode = (module: TestModule): boolean => !Reflect.get(module.meta(), 'typecheck');
+/** Type tests run no code, and benchmarks are not tests. */
+const runsTests = (module: TestModule): boolean =>
+  !Reflect.get(module.meta(), 'typecheck') && !runsBenchmarks(module.project);
+
+const namesOf = ({ parent, name }: TestCase | TestSuite): string[] =>
+  parent.type === 'module' ? [name] : [...namesOf(parent), name];
+
+function recordIfNotChecked(module: TestModule): void {
+  const reason: string | undefined = Reflect.get(module.meta(), NOT_CHECKED);
+  if (reason === undefined) return;
+  const tests = [...module.children.allTests('passed')].map(namesOf);
+  loadMainProcess().recordNotChecked(ranFile(module), module.project.name, tests, reason);
+}
 
 /** Ends each run, also in watch mode, with the summary. It writes to stderr, as stdout may hold a reporter's JSON. */
 export class SummaryReporter {
@@ -37,6 +49,7 @@ export class SummaryReporter {
     // Vitest 3 prints its own totals in a hook that it calls straight after this one.
     await Promise.resolve();
     const { vitest } = this;
+    for (const module of modules) recordIfNotChecked(module);
     const withPlugin = [vitest.getRootProject(), ...vitest.projects].find((project) => optionsOf(project).length > 0);
     const { text, failed } = loadMainProcess().closeRun({
       runner: 'vitest',
@@ -44,7 +57,7 @@ export class SummaryReporter {
       options: withPlugin ? optionsOf(withPlugin) : [],
       startedAt: this.#startedAt,
       interrupted: reason === 'interrupted',
-      files: modules.filter(runsCode).map(ranFile),
+      files: modules.filter(runsTests).map(ranFile),
     });
     if (text) vitest.logger.error(text);
     if (failed) process.exitCode = 1;

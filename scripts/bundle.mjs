@@ -2,6 +2,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { globImports } from './glob-imports.mjs';
+import { savedGlobals } from './saved-globals.mjs';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
@@ -56,8 +57,9 @@ function escapeToAscii(path) {
 
 export async function bundle() {
   rmSync(`${root}dist`, { recursive: true, force: true });
-  const programs = ['runtime', 'bin', 'main-process', 'jest-runtime', 'jest-sequencer'];
+  const programs = ['bin', 'main-process', 'jest-runtime', 'jest-sequencer'];
   await Promise.all([
+    build({ ...common, ...commonJs, entryPoints: sources(['runtime']), banner: { js: savedGlobals } }),
     build({ ...common, ...commonJs, entryPoints: sources([...programs, ...facades.filter((name) => !esmOnly(name))]) }),
     build({
       ...common,

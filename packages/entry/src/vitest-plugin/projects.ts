@@ -28,8 +28,8 @@ export const runsBenchmarks = ({ config }: TestProject): boolean =>
 export function checkProject(project: TestProject): void {
   const options = pluginOptionsOf(project);
   if (options.length === 0 || runsBenchmarks(project) || project.config.browser.enabled) return;
-  const [usual, forCustomPool] = ['vitest.mjs', 'vitest-custom-pool.mjs'].map(ownFile).map(withForwardSlashes);
-  const setupFile = project.config.poolRunner ? forCustomPool : usual;
+  const usual = withForwardSlashes(ownFile('vitest.mjs'));
+  const setupFile = project.config.poolRunner ? withForwardSlashes(ownFile('vitest-custom-pool.mjs')) : usual;
   const isChecker = (path: string) =>
     existsSync(path) && [usual, setupFile].includes(withForwardSlashes(realpathSync(path)));
   project.config.setupFiles = [setupFile, ...project.config.setupFiles.filter((path) => !isChecker(path))];

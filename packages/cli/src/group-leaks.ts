@@ -26,7 +26,7 @@ export const subjectKey = ({ scope, file, names }: Subject): unknown => [scope, 
 const leakInSubject = ({ finding, subject }: Seen): unknown => [finding.id, subjectKey(subject)];
 
 /** One test can reach one leak along several stacks, and those add up. */
-function sightingsIn({ findings }: FileResults): Seen[] {
+function sightingsIn(findings: FileResults['findings']): Seen[] {
   const seen = findings.map(({ subject, finding }): Seen => {
     const { level, count, bytes } = finding;
     return { subject, status: level === 'warn' ? 'warning' : 'error', count, bytes, finding };
@@ -35,9 +35,9 @@ function sightingsIn({ findings }: FileResults): Seen[] {
 }
 
 /** One entry for each id. The order does not depend on how the files were spread over shards. */
-export function groupLeaks(files: FileResults[]): LeakEntry[] {
+export function groupLeaks(findingsByFile: FileResults['findings'][]): LeakEntry[] {
   // A test that ran in several projects or on several machines counts once.
-  const sightings = groupByValue(files.flatMap(sightingsIn), leakInSubject).map(heaviest);
+  const sightings = groupByValue(findingsByFile.flatMap(sightingsIn), leakInSubject).map(heaviest);
   const entries = groupByValue(sightings, ({ finding }) => finding.id).map((group): LeakEntry => {
     const { status, count, bytes, finding } = summed(group);
     const seenIn = group.toSorted(byWeight).map(({ finding: _finding, ...sighting }) => sighting);

@@ -36,9 +36,10 @@ export function loadResults(folders: string[]): ProjectResults[] {
 
 /** Why the results may lack leaks, a sentence each. */
 export function problemsOf({ files, problems }: RunResults): string[] {
-  const inFiles = files.flatMap(({ file, finished, checkerFailures }) => [
+  const inFiles = files.flatMap(({ file, finished, checkerFailures, tooFewChecked: tooFew }) => [
     ...(finished ? [] : [`${file} did not finish: its worker was stopped, or is still running.`]),
     ...checkerFailures.map((message) => (file ? `${file}: ${message}` : message)),
+    ...(tooFew ? [`${tooFew.percent}% of the tests were checked, and minChecked is ${tooFew.minimum}.`] : []),
   ]);
   return [...new Set([...problems, ...inFiles])];
 }

@@ -1,8 +1,10 @@
 import type { Subject } from '@leaktight/model';
 import type { RunSummary } from '@leaktight/report';
 import type { FileResults, RunResults } from '@leaktight/results';
+import { checkedTests, countTests } from './count-tests.ts';
 import { groupByValue } from './group-by.ts';
-import { groupLeaks, subjectKey } from './group-leaks.ts';
+import { groupLeaks } from './group-leaks.ts';
+import { groupReasons, type TestWithReason } from './group-reasons.ts';
 import { problemsOf } from './load-results.ts';
 
 /** What a user chose to let through. The checker's own rules and silenced levels are no news. */
@@ -19,7 +21,7 @@ function excusedIn(files: FileResults[]): RunSummary['excused'] {
   }));
 }
 
-function gapsIn({ file, mode, unchecked, notRun }: FileResults): FileResults['unchecked'] {
+function gapsIn({ file, mode, unchecked, notRun }: FileResults): TestWithReason[] {
   const wholeFile: Subject = { scope: 'file', file, names: [] };
   return [
     ...(mode.heap === 'off' ? [{ subject: wholeFile, reason: "the heap, as heap is 'off'" }] : []),
@@ -28,35 +30,36 @@ function gapsIn({ file, mode, unchecked, notRun }: FileResults): FileResults['un
   ];
 }
 
-function uncheckedIn(files: FileResults[]): RunSummary['unchecked'] {
-  return groupByValue(files.flatMap(gapsIn), ({ reason }) => reason)
-    .map((group) => ({
-      reason: group[0].reason,
-      subjects: groupByValue(group, ({ subject }) => subjectKey(subject)).map(([first]) => first.subject),
-    }))
-    .sort((a, b) => b.subjects.length - a.subjects.length);
-}
+const notReplayedIn = ({ checked }: FileResults): TestWithReason[] =>
+  checked.flatMap(({ subject, judgedBy, why }) => (judgedBy === 'real-run' && why ? { subject, ...why } : []));
 
-/** Blocks count only where no runner names the tests around them. */
-function checkedCount({ runner, checked }: FileResults): number {
-  return checked.filter(({ subject }) => subject.scope === 'test' || runner === 'none').length;
+/** Folders that are merged can hold the same test file. Its tests count once, by the copy that checked most. */
+function withoutCopies(files: FileResults[]): FileResults[] {
+  return groupByValue(files, ({ runner, project, file }) => [runner, project, file]).map((copies) =>
+    copies.reduce((best, copy) => (checkedTests(copy).length > checkedTests(best).length ? copy : best)),
+  );
 }
-
-const rememberedCount = ({ checked, unchecked }: FileResults): number =>
-  [...checked, ...unchecked].filter(({ remembered }) => remembered).length;
 
 export function summarizeRun(results: RunResults): RunSummary {
   const { files, unusedRules } = results;
-  const copies = groupByValue(files, ({ runner, project, file }) => [runner, project, file]);
-  const total = (count: (file: FileResults) => number) =>
-    copies.reduce((sum, group) => sum + Math.max(...group.map(count)), 0);
+  const distinct = withoutCopies(files);
+  const checked = distinct.flatMap(checkedTests);
+  const unchecked = distinct.flatMap((file) => file.unchecked);
+  const leaks = groupLeaks(files.map(({ findings }) => findings));
+  const reported = new Set(leaks.map(({ id }) => id));
   return {
-    files: copies.length,
-    checkedTests: total(checkedCount),
-    rememberedTests: total(rememberedCount),
-    leaks: groupLeaks(files),
+    files: distinct.length,
+    checkedTests: checked.length,
+    rememberedTests: [...checked, ...unchecked].filter(({ remembered }) => remembered).length,
+    tests: countTests(checked, {
+      notJudged: unchecked.length,
+      notPassed: distinct.flatMap(({ notRun }) => notRun).length,
+    }),
+    leaks,
+    undecided: groupLeaks(files.map(({ undecided }) => undecided)).filter(({ id }) => !reported.has(id)),
     excused: excusedIn(files),
-    unchecked: uncheckedIn(files),
+    notReplayed: groupReasons(files.flatMap(notReplayedIn)),
+    unchecked: groupReasons(files.flatMap(gapsIn)),
     unusedRules,
     problems: problemsOf(results),
   };

@@ -107,6 +107,7 @@ Not checked
 Rules that matched nothing
   - {"class":"Gone"}  old
 
+5 tests: 3 replayed, 0 judged from their real run, 1 not judged, 1 failed or skipped.
 3 leaks to fix. 3 tests checked in 2 files, 1 warning, 1 leak excused.
 `);
   });
@@ -146,6 +147,7 @@ test('annotations point into the repository, and at the test file for a leak in 
     `::error file=${folder}/src/orders.js,line=4,col=3,title=Leak%3A Row%2C 450 B in 1 test::`,
     `::error file=${folder}/b.test.js,title=Leak%3A Timeout%2C 1 left in 1 test::`,
     `::warning file=${folder}/src/orders.js,line=4,col=3,title=Leak%3A Slot%2C 9 kB in 1 test::`,
+    '::notice title=How the tests were checked for leaks::',
     '::notice title=Not checked for leaks::',
     '::notice title=Leak rules that matched nothing::',
   ]);
@@ -171,6 +173,6 @@ test("a user's text stays text in every format", async () => {
       .exec(line)[1]
       .split(',')
       .map((property) => property.split('=')[0]);
-  expect(commands.map(keysOf)).toEqual([['title'], ['file', 'line', 'col', 'title'], ['title'], ['title']]);
+  expect(commands.map(keysOf)).toEqual([['title'], ['file', 'line', 'col', 'title'], ['title'], ['title'], ['title']]);
   expect(output.github).toContain('planted %250A');
 });

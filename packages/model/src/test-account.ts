@@ -9,7 +9,7 @@ export interface NotReplayed {
   reason: string;
   /** What is particular to this test, such as a source line or an error's message. */
   detail?: string;
-  /** What the user could set to have it replayed. */
+  /** What the user could set to have it replayed. It completes "To have them replayed: …". */
   setting?: string;
 }
 

@@ -45,7 +45,10 @@ const levelFields: Record<Exclude<keyof Levels, LeakKind>, Shape> = {
   'every-test': level('Left by each of several tests that were not replayed. An error by default.'),
   'never-removed': level('Left by a test that was not replayed, where no code removes it. A warning by default.'),
   'per-key': level('A map that keeps an entry for each key that its callers supply. A warning by default.'),
-  undecided: choice(['off', 'warn'], 'Grew, and an experiment that could have cleared it was not made.'),
+  undecided: choice(
+    ['off', 'warn'],
+    'Grew, and an experiment that could have cleared it was not made. "warn" prints every one.',
+  ),
   'every-run': level('Grew with each repeated run. An error by default.'),
   'left-open': level('Still open after all teardown. An error by default.'),
   'fired-late': level('A timer that was due after its test and the grace. An error by default.'),

@@ -3,7 +3,13 @@ import { portablePath } from '@leaktight/known';
 import { causeText, groupBy, plainText } from '@leaktight/model';
 import type { Options } from '@leaktight/options';
 import { renderClosingSummary } from '@leaktight/report';
-import { enterProject, type ProjectSetting, readFindings, recordWithoutChecker } from '@leaktight/results';
+import {
+  enterProject,
+  type ProjectSetting,
+  readFindings,
+  recordTooFewChecked,
+  recordWithoutChecker,
+} from '@leaktight/results';
 import { groupByValue } from '../group-by.ts';
 import { mergeProjects } from '../merge-projects.ts';
 import { summarizeRun } from '../summarize-run.ts';
@@ -72,6 +78,12 @@ function summarize(run: EndedRun): Closing {
     tooFew,
     command: reportCommandFor(projects),
   });
+  if (tooFew) {
+    const withGaps = new Set(coverage.unchecked.flatMap(({ files }) => files.map((file) => resolve(root, file))));
+    for (const project of projects) {
+      recordTooFewChecked(project.output, tooFew, ({ file }) => withGaps.has(resolve(project.root, file)));
+    }
+  }
   const missing = new Set(coverage.withoutChecker.map((file) => resolve(root, file)));
   for (const file of run.files.filter(({ path }) => missing.has(resolve(path)))) {
     enterProject(file.root, file.options);

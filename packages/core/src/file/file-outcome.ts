@@ -8,8 +8,8 @@ import {
   type TestNode,
   titleOf,
 } from '@leaktight/model';
-import { hasClosingSummary } from '@leaktight/options';
-import { writeNotice } from '@leaktight/platform';
+import { currentOptions, hasClosingSummary } from '@leaktight/options';
+import { maskMessage, writeNotice } from '@leaktight/platform';
 import { untracked } from '@leaktight/resources';
 import { FileRecord } from '@leaktight/results';
 import type { FileDescription } from '../running/file-description.ts';
@@ -21,6 +21,8 @@ import { uncheckedSummary } from './unchecked-summary.ts';
 /** Turns what was seen in one file into errors, notices and stored findings. */
 export class FileOutcome {
   #record: FileRecord | undefined;
+  /** Stored when the file ends, so that a test that is retried counts once, by its last attempt. */
+  readonly #accounts = new Map<TestNode, TestAccount | 'not-run'>();
 
   constructor(
     private readonly description: FileDescription,
@@ -41,30 +43,33 @@ export class FileOutcome {
     );
   }
 
-  checked(test: TestNode, heap: boolean, remembered?: boolean): void {
-    this.openRecord().checked(this.file.subject(test), { heap, remembered });
+  /** For a test that a leak failed as soon as it ended. It is never replayed. */
+  checked(test: TestNode, heapWasJudged: boolean): void {
+    const heapJudgedBy = currentOptions().heap === 'snapshot' ? 'snapshot' : 'real-run';
+    this.#note(test, { judgedBy: heapWasJudged ? heapJudgedBy : 'resources' });
   }
 
   notRun(test: TestNode): void {
-    this.openRecord().notRun(this.file.subject(test));
+    this.#note(test, 'not-run');
   }
 
-  /** Stores which of the passed tests had their heap checked, and tells the user of the others. */
+  /** Takes how each passed test was judged. Where no summary ends the run, it prints which were not replayed. */
   accountFor(accounts: Map<TestNode, TestAccount>): void {
-    const passed = [...accounts.values()];
-    const unchecked = [...accounts].flatMap(([test, { judgedBy, why, remembered }]) => {
-      const reason = why?.reason;
-      if (reason === undefined) this.checked(test, judgedBy !== 'resources', remembered);
-      else untracked(() => this.openRecord().unchecked(this.file.subject(test), reason, { remembered }));
-      // That there is no guard has been said once for all files.
-      return reason === undefined || reason === NO_GUARD ? [] : { title: titleOf(test), reason };
-    });
-    const remembered = passed.filter((candidate) => candidate.remembered).length;
-    if (remembered > 0 && !hasClosingSummary())
+    for (const [test, account] of accounts) this.#note(test, account);
+    if (hasClosingSummary()) return;
+    const remembered = [...accounts.values()].filter((account) => account.remembered).length;
+    if (remembered > 0)
       writeNotice(`leaktight: ${countOf(remembered, 'verdict')} remembered in ${plainText(this.file.path)}`);
-    if (unchecked.length === 0) return;
-    const teardownMayBeWhy = passed.some(({ why }) => why?.cause === 'failed' && why.setting !== undefined);
-    writeNotice(uncheckedSummary(this.file.path, passed.length, unchecked, teardownMayBeWhy));
+    const testsJudgedBy = (way: TestAccount['judgedBy']) =>
+      [...accounts].flatMap(([test, { judgedBy, why }]) =>
+        // That there is no guard has been said once for all files.
+        judgedBy === way && why && why.reason !== NO_GUARD ? { title: titleOf(test), why } : [],
+      );
+    const notice = uncheckedSummary(this.file.path, accounts.size, {
+      realRun: currentOptions().heap === 'observe' ? [] : testsJudgedBy('real-run'),
+      notJudged: testsJudgedBy('nothing'),
+    });
+    if (notice !== '') writeNotice(maskMessage(notice));
   }
 
   checkerFailed(doing: string, cause: unknown): void {
@@ -74,6 +79,22 @@ export class FileOutcome {
   }
 
   close(): void {
+    for (const [test, account] of this.#accounts) this.#store(test, account);
+    this.#accounts.clear();
     this.#record?.close();
+  }
+
+  #store(test: TestNode, account: TestAccount | 'not-run'): void {
+    const record = this.openRecord();
+    const subject = this.file.subject(test);
+    if (account === 'not-run') record.notRun(subject);
+    else if (account.judgedBy === 'nothing')
+      record.unchecked(subject, account.why?.reason ?? 'no reason was given', account);
+    else record.checked(subject, { heap: account.judgedBy !== 'resources', ...account });
+  }
+
+  #note(test: TestNode, account: TestAccount | 'not-run'): void {
+    this.openRecord();
+    this.#accounts.set(test, account);
   }
 }

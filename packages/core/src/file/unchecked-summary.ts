@@ -1,34 +1,42 @@
-import { countOf, plainText, shortText } from '@leaktight/model';
+import { countOf, groupBy, type NotReplayed, plainText, shortText } from '@leaktight/model';
 
 const TESTS_LISTED = 3;
 const REASONS_LISTED = 5;
-const BEFORE_TEARDOWN_ADVICE =
-  'If an afterAll hook closes something made at import time, set "replayAt": "before-teardown".';
-const OUTSIDE_ADVICE =
-  'If what they touch is disposable, call allowReplay(reason) or list the file under "allowReplay".';
 
-export interface UncheckedTest {
+export interface NotReplayedTest {
   title: string;
-  reason: string;
+  why: NotReplayed;
 }
 
-/** Says which passed tests had no heap check, and why. */
+function reasonLine(tests: [NotReplayedTest, ...NotReplayedTest[]]): string {
+  const [{ why }] = tests;
+  const titles = tests.slice(0, TESTS_LISTED).map(({ title }) => `"${shortText(title, 80)}"`);
+  const more = tests.length > TESTS_LISTED ? ` and ${tests.length - TESTS_LISTED} more` : '';
+  return `${titles.join(', ')}${more}: ${why.reason}${why.detail ? ` (${why.detail})` : ''}`;
+}
+
+/** One line for each reason, with the detail of its first test, and then each setting that would bring replays back. */
+function notice(headline: string, tests: NotReplayedTest[]): string[] {
+  if (tests.length === 0) return [];
+  const reasons = [...groupBy(tests, ({ why }) => why.reason).values()];
+  const settings = new Set(tests.flatMap(({ why }) => why.setting ?? []));
+  const lines = [
+    ...reasons.slice(0, REASONS_LISTED).map(reasonLine),
+    ...(reasons.length > REASONS_LISTED ? ['`leaktight report` lists the rest'] : []),
+    ...[...settings].map((setting) => `To have them replayed: ${setting}`),
+  ];
+  return [`leaktight: ${plainText(headline)}`, ...lines.map((line) => `  ${plainText(line)}`)];
+}
+
+/** What one file prints of its tests that were not replayed, in a run that has no closing summary. It may be empty. */
 export function uncheckedSummary(
   file: string,
   passed: number,
-  unchecked: UncheckedTest[],
-  teardownMayBeWhy: boolean,
+  { realRun, notJudged }: Record<'realRun' | 'notJudged', NotReplayedTest[]>,
 ): string {
-  const titlesByReason = new Map<string, string[]>();
-  for (const { title, reason } of unchecked) titlesByReason.set(reason, [...(titlesByReason.get(reason) ?? []), title]);
-  const lines = [...titlesByReason].slice(0, REASONS_LISTED).map(([reason, titles]) => {
-    const listed = titles.slice(0, TESTS_LISTED).map((title) => `"${shortText(title, 80)}"`);
-    const more = titles.length > TESTS_LISTED ? ` and ${titles.length - TESTS_LISTED} more` : '';
-    return `  ${plainText(`${listed.join(', ')}${more}: ${reason}`)}`;
-  });
-  if (titlesByReason.size > REASONS_LISTED) lines.push('  `leaktight report` lists the rest');
-  if (teardownMayBeWhy) lines.push(`  ${BEFORE_TEARDOWN_ADVICE}`);
-  if (unchecked.some(({ reason }) => reason.includes(' outside the process ('))) lines.push(`  ${OUTSIDE_ADVICE}`);
-  const headline = `heap not checked in ${unchecked.length} of ${countOf(passed, 'passed test')} in ${plainText(file)}`;
-  return [`leaktight: ${headline}`, ...lines].join('\n');
+  const share = ({ length }: NotReplayedTest[]) => `${length} of ${countOf(passed, 'passed test')} in ${file}`;
+  return [
+    ...notice(`not replayed, and judged from the real run: ${share(realRun)}`, realRun),
+    ...notice(`heap not checked in ${share(notJudged)}`, notJudged),
+  ].join('\n');
 }

@@ -9,7 +9,7 @@ import { leakedObjectsOf } from './leaked-objects.ts';
 export function conclude(input: VerdictInput): LeakError | undefined {
   const { subject, leakedObjects = leakedObjectsOf, options = currentOptions() } = input;
   const verdict = judge({ ...input, options });
-  const record = recordFor(subject, options, verdict.findings.size > 0);
+  const record = recordFor(subject, options, verdict.findings.size + verdict.undecided.length > 0);
   // Stored first: routing can wait in a debugger or end the process.
   const repeated = record?.concluded(subject, verdict, options);
 

@@ -6,7 +6,7 @@ import type { Excuse, Verdict } from '@leaktight/results';
 import { acceptedIds, acceptedInOtherForm, leakId } from '@leaktight/results';
 import { type Allowance, ruleOf } from './allowance.ts';
 import { BUILT_IN_RULES } from './built-in-rules.ts';
-import { levelOf } from './level.ts';
+import { isQuiet, levelOf } from './level.ts';
 import { applyRule, budgetRule, hasBudget } from './rules.ts';
 
 export interface VerdictInput {
@@ -32,7 +32,7 @@ function rulesInForce(options: Options, allowances: Allowance[]): SourcedRule[] 
 
 /** Levels, then accepted leaks, rules and budgets: only what the earlier steps leave counts against a budget. */
 export function judge({ subject, observations, allowances = [], options = currentOptions() }: VerdictInput): Verdict {
-  const verdict: Verdict = { findings: new Map(), excuses: [], matchedRules: [] };
+  const verdict: Verdict = { findings: new Map(), undecided: [], excuses: [], matchedRules: [] };
   if (observations.length === 0) return verdict;
   const accepted = acceptedIds();
   const excuse = (leak: Observation, by: Excuse['by'], reason: string): void => {
@@ -49,7 +49,7 @@ export function judge({ subject, observations, allowances = [], options = curren
     const level = levelOf(leak, options.levels);
     if (level !== 'off') {
       const { merged: _merged, ...whole } = leak;
-      const { preview: _preview, ...withoutPreview } = whole;
+      const { preview: _preview, keys: _keys, ...withoutPreview } = whole;
       verdict.findings.set(leak, {
         ...maskLeak(options.previews ? whole : withoutPreview),
         id: leakId(leak, subject),
@@ -78,11 +78,20 @@ export function judge({ subject, observations, allowances = [], options = curren
   const rules = rulesInForce(options, allowances).sort(([, a], [, b]) => Number(hasBudget(a)) - Number(hasBudget(b)));
   for (const [by, rule] of rules) {
     // A rule that overlaps an earlier one still counts as used.
-    const leaks = hasBudget(rule) ? [...verdict.findings.keys()] : reportable;
+    // What is undecided may be no leak, so it must not push the real ones over their budget.
+    const leaks = hasBudget(rule)
+      ? [...verdict.findings.keys()].filter(({ evidence }) => evidence !== 'undecided')
+      : reportable;
     const { matched, excuses, notes } = applyRule(rule, leaks, subject);
     if (by === 'rule' && matched.length > 0) verdict.matchedRules.push(rule);
     if (excuses) for (const leak of matched) excuse(leak, by, rule.reason);
     for (const [leak, note] of notes) addNote(leak, note);
+  }
+
+  for (const [leak, finding] of verdict.findings) {
+    if (!isQuiet(leak, options.levels)) continue;
+    verdict.undecided.push(finding);
+    verdict.findings.delete(leak);
   }
 
   if (accepted.problem !== undefined && verdict.findings.size > 0) {

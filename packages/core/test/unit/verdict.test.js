@@ -32,6 +32,33 @@ test.each([
   [{}, { all: 'warn' }, 'warn'],
   [{}, { all: 'warn', 'left-open': 'assert' }, 'assert'],
   [{}, { 'left-open': 'warn', timer: 'off' }, undefined],
+  [{ evidence: 'every-test' }, {}, 'error'],
+  [{ evidence: 'every-test' }, { 'every-test': 'warn' }, 'warn'],
+  ...[
+    [{ evidence: 'per-key', kind: 'heap' }, 'per-key', 'heap'],
+    [{ evidence: 'never-removed' }, 'never-removed', 'timer'],
+    [{ kind: 'temp-file' }, 'temp-file', 'left-open'],
+  ].flatMap(([leak, own, general]) => [
+    [leak, {}, 'warn'],
+    [leak, { all: 'error', [general]: 'error' }, 'warn'],
+    [leak, { all: 'off' }, undefined],
+    [leak, { [general]: 'off' }, undefined],
+    [leak, { [own]: 'off' }, undefined],
+    [leak, { [own]: 'error', all: 'off' }, 'error'],
+    [{ ...leak, untidy: true }, { untidy: 'error' }, 'warn'],
+    [{ ...leak, untidy: true }, { [own]: 'error', untidy: 'warn' }, 'warn'],
+    [{ ...leak, uncertain: true }, { [own]: 'error' }, 'warn'],
+  ]),
+  [{ untidy: true }, {}, 'error'],
+  [{ untidy: true }, { untidy: 'warn', timer: 'error' }, 'warn'],
+  [{ untidy: true }, { untidy: 'warn', timer: 'off' }, undefined],
+  [{ untidy: true, keptBy: 'test-code' }, { 'test-code': 'warn' }, 'warn'],
+  [{ untidy: true, keptBy: 'test-code' }, { untidy: 'off' }, undefined],
+  [{}, { untidy: 'off' }, 'error'],
+  [{ evidence: 'undecided' }, { all: 'error', timer: 'error' }, undefined],
+  [{ evidence: 'undecided' }, { undecided: 'warn' }, 'warn'],
+  [{ evidence: 'undecided', uncertain: true }, { all: 'error', timer: 'error' }, 'warn'],
+  [{ evidence: 'undecided', uncertain: true }, { undecided: 'off' }, undefined],
 ])('%j under the levels %j is %s', (leak, levels, expected) => {
   const input = inputFor([timerLeak(leak)], { levels });
   expect(findingsOf(input)[0]?.level).toBe(expected);
@@ -98,6 +125,11 @@ describe('budgets', () => {
   test('count only what rules leave, and never a watched object', () => {
     expect(kindsLeft({ budget: { count: 1 }, ignore: [{ kind: 'heap', reason: 'r' }] })).toEqual([]);
     expect(reported([timerLeak({ kind: 'watch' })], { budget: { count: 9 } })).toHaveLength(1);
+  });
+
+  test('are not used up by what is undecided', () => {
+    const undecided = heapLeak({ className: 'Object', evidence: 'undecided' });
+    expect(reported([heapLeak(), undecided], { budget: { bytes: 300 } })).toEqual([]);
   });
 
   test('apply to the total, and the report gives it', () => {

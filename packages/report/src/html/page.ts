@@ -1,6 +1,15 @@
 import { formatCount } from '@leaktight/model';
-import type { RunSummary } from '../run/run-summary.ts';
-import { countWith, excuseText, headlineOf, ruleText, subjectName, tallyOf } from '../run/wording.ts';
+import type { ReasonGroup, RunSummary } from '../run/run-summary.ts';
+import {
+  countWith,
+  excuseText,
+  headlineOf,
+  replayAdvice,
+  ruleText,
+  subjectName,
+  tallyOf,
+  testCountsText,
+} from '../run/wording.ts';
 import type { SourceReader } from './code-frame.ts';
 import { drawLeakCard } from './leak-card.ts';
 import { html, Markup } from './markup.ts';
@@ -33,20 +42,25 @@ function part(id: string, title: string, cards: Markup[]): Markup | undefined {
   return cards.length > 0 ? html`<section id="${id}"><h2>${title}</h2>${cards}</section>\n` : undefined;
 }
 
-function drawGaps({ excused, unchecked, unusedRules }: RunSummary): Markup {
+function drawReason({ reason, subjects, details }: ReasonGroup): Markup {
+  const items = [
+    ...details.map((detail) => html`<li class="faint">${detail}</li>`),
+    ...subjects.map((subject) => html`<li>${subjectName(subject)}</li>`),
+  ];
+  return html`<details class="card"><summary>${reason} <small>${formatCount(subjects.length)}</small></summary><ul>${items}</ul></details>`;
+}
+
+function drawGaps(summary: RunSummary): Markup {
+  const { excused, notReplayed, unchecked, unusedRules } = summary;
   const excuseCards = excused.map((excuse) => html`<div class="card">${excuseText(excuse)}</div>`);
-  const uncheckedCards = unchecked.map(
-    ({ reason, subjects }) =>
-      html`<details class="card"><summary>${reason} <small>${formatCount(subjects.length)}</small></summary><ul>${subjects.map(
-        (subject) => html`<li>${subjectName(subject)}</li>`,
-      )}</ul></details>`,
-  );
   const ruleCards = unusedRules.map(
     (rule) => html`<div class="card"><code>${ruleText(rule)}</code> <small>${rule.reason}</small></div>`,
   );
   return html`${[
     part('excused', 'Excused', excuseCards),
-    part('unchecked', 'Not checked', uncheckedCards),
+    part('real-run', 'Judged from their real run', notReplayed.map(drawReason)),
+    part('unchecked', 'Not checked', unchecked.map(drawReason)),
+    replayAdvice(summary).map((advice) => html`<p class="faint">${advice}</p>`),
     part('unused-rules', 'Rules that matched nothing', ruleCards),
   ]}`;
 }
@@ -72,7 +86,7 @@ export function renderHtml(summary: RunSummary, readSource: SourceReader): strin
 </head>
 <body>
 <header class="${toneOf(summary)}">
-<div><p class="brand">leaktight</p><h1>${headline}</h1><p class="faint">${tallyOf(summary)}</p></div>
+<div><p class="brand">leaktight</p><h1>${headline}</h1><p class="faint">${tallyOf(summary)}</p><p class="faint" id="tests">${testCountsText(summary.tests)}</p></div>
 <button id="theme" type="button" data-needs-script hidden>Light / dark</button>
 </header>
 <main>

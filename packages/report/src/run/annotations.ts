@@ -1,7 +1,16 @@
 import { frameToChange, plainText, shortText } from '@leaktight/model';
 import type { LeakEntry, RunSummary } from './run-summary.ts';
 import { leakText } from './terminal-report.ts';
-import { extentOf, headlineOf, leakedThing, ruleText, tallyOf } from './wording.ts';
+import {
+  extentOf,
+  headlineOf,
+  leakedThing,
+  reasonText,
+  replayAdvice,
+  ruleText,
+  tallyOf,
+  testCountsText,
+} from './wording.ts';
 
 /** Turns a path from the project's root into one from the repository's, which is what GitHub expects. */
 export type RepositoryPath = (file: string) => string;
@@ -38,7 +47,12 @@ export function renderAnnotations(summary: RunSummary, inRepository: RepositoryP
     command('error', { title: 'Incomplete leak check' }, plainText(text)),
   );
   const notices = {
-    'Not checked for leaks': summary.unchecked.map(({ reason, subjects }) => `${reason} (${subjects.length})`),
+    'How the tests were checked for leaks': [
+      testCountsText(summary.tests),
+      ...summary.notReplayed.map(reasonText),
+      ...replayAdvice(summary),
+    ],
+    'Not checked for leaks': summary.unchecked.map(reasonText),
     'Leak rules that matched nothing': summary.unusedRules.map((rule) => `${ruleText(rule)}  ${rule.reason}`),
   };
   const lines = [

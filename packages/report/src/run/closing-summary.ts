@@ -1,20 +1,24 @@
 import { countOf, formatCount, frameToChange, plainText, shortText } from '@leaktight/model';
 import { type Cause, groupByCause } from './group-by-cause.ts';
-import type { LeakStatus, RunSummary } from './run-summary.ts';
-import { excusedCount, leakedThing, reachOf } from './wording.ts';
+import type { LeakStatus, RunSummary, TestCounts } from './run-summary.ts';
+import { excusedCount, leakedThing, reachOf, replayAdvice, testCountsText, undecidedCount } from './wording.ts';
 
 /** How many of the tests that ran were checked, and why the others were not. Skipped tests do not count. */
 export interface RunCoverage {
-  ran: number;
-  /** Failed with no help from the checker, and so were not checked. */
-  failedAlone: number;
+  tests: TestCounts;
   checked: number;
-  /** Of the checked ones. */
-  resourcesOnly: number;
-
-  /** The most frequent reason first. */
-  unchecked: { reason: string; tests: number; files: string[] }[];
+  /** Why tests were judged from their real run. In both lists, the most frequent reason comes first. */
+  notReplayed: CountedReason[];
+  unchecked: CountedReason[];
   withoutChecker: string[];
+}
+
+export interface CountedReason {
+  reason: string;
+  /** Set when all of the tests have the same one. */
+  detail?: string;
+  tests: number;
+  files: string[];
 }
 
 export interface ClosingSummary extends RunSummary {
@@ -26,22 +30,26 @@ export interface ClosingSummary extends RunSummary {
 }
 
 const LINES_OF_A_KIND = 20;
+/** Judging from the real run is normal, and asks nothing of the reader, so it gets less room. */
+const REASONS_FOR_REAL_RUN = 5;
 const LABEL_WIDTH = 13;
 
 const causesWith = (status: LeakStatus, { leaks }: RunSummary): Cause[] =>
   groupByCause(leaks.filter((leak) => leak.status === status));
 
 function headline(summary: ClosingSummary): string {
-  const { ran, checked } = summary.coverage;
+  const { tests, checked } = summary.coverage;
+  const undecided = undecidedCount(summary);
   const remembered = summary.rememberedTests;
   const errors = causesWith('error', summary).length;
   const warnings = causesWith('warning', summary).length;
   const excused = excusedCount(summary);
   const isComplete = checked > 0 && summary.problems.length + summary.coverage.withoutChecker.length === 0;
   const parts = [
-    `${formatCount(checked)} of ${countOf(ran, 'test')} checked`,
+    `${formatCount(checked)} of ${countOf(tests.total, 'test')} checked`,
     errors > 0 ? countOf(errors, 'leak') : isComplete && (excused > 0 ? 'no new leaks' : 'no leaks'),
     warnings > 0 && countOf(warnings, 'warning'),
+    undecided > 0 && `${formatCount(undecided)} undecided`,
     excused > 0 && `${formatCount(excused)} excused`,
     remembered > 0 && `${countOf(remembered, 'verdict')} remembered`,
   ];
@@ -56,40 +64,48 @@ function causeText(cause: Cause): string {
   return `${shortText(leakedThing(finding), 80)}${place}, ${reach} (${cause.map(({ id }) => id).join(', ')})`;
 }
 
-function uncheckedText({ reason, tests, files }: RunCoverage['unchecked'][number]): string {
-  return `${countOf(tests, 'test')} in ${files.length === 1 ? files[0] : countOf(files.length, 'file')}: ${shortText(reason, 200)}`;
+function reasonText({ reason, detail, tests, files }: CountedReason): string {
+  const place = files.length === 1 ? files[0] : countOf(files.length, 'file');
+  return `${countOf(tests, 'test')} in ${place}: ${shortText(detail ? `${reason} (${detail})` : reason, 200)}`;
+}
+
+/** Where no heap was to be judged, a count of replays would say nothing. */
+function countRows({ tests, checked }: RunCoverage): string[] {
+  if (checked === 0 || tests.resourcesOnly < checked) return rows('judged', [testCountsText(tests, 'failed')]);
+  return rows('note', [`only resources were checked in ${countOf(checked, 'test')}`]);
 }
 
 /** Each line starts with a label of ours, so that no CI system takes a user's text for a command. */
-function rows(label: string, texts: string[]): string[] {
-  const hidden = texts.length - LINES_OF_A_KIND;
-  const shown = hidden > 0 ? [...texts.slice(0, LINES_OF_A_KIND), `… and ${formatCount(hidden)} more`] : texts;
+function rows(label: string, texts: string[], limit = LINES_OF_A_KIND): string[] {
+  const hidden = texts.length - limit;
+  const shown = hidden > 0 ? [...texts.slice(0, limit), `… and ${formatCount(hidden)} more`] : texts;
   return shown.map((text) => `  ${label.padEnd(LABEL_WIDTH)}${plainText(text)}`);
 }
 
-/** The few lines that end a run. With nothing to act on, they are one. */
+/** The few lines that end a run. */
 export function renderClosingSummary(summary: ClosingSummary): string {
   const { coverage, problems, tooFew, command } = summary;
   const causes = (status: LeakStatus) => causesWith(status, summary).map(causeText);
   const toActOn = [
     ...rows('leak', causes('error')),
     ...rows('warning', causes('warning')),
-    ...rows('not checked', coverage.unchecked.map(uncheckedText)),
+    ...rows('not checked', coverage.unchecked.map(reasonText)),
     ...rows(
       'not checked',
       coverage.withoutChecker.map((file) => `${file} ran without the checker, or its results were lost`),
     ),
     ...rows('incomplete', problems),
   ];
-  const { resourcesOnly } = coverage;
   return [
     headline(summary),
     ...toActOn,
-    ...rows('note', resourcesOnly > 0 ? [`only resources were checked in ${countOf(resourcesOnly, 'test')}`] : []),
+    ...countRows(coverage),
+    ...rows('real run', coverage.notReplayed.map(reasonText), REASONS_FOR_REAL_RUN),
+    ...rows('note', replayAdvice(summary)),
     ...rows(
       'failed',
       tooFew ? [`${tooFew.percent}% of the tests were checked, and minChecked is ${tooFew.minimum}`] : [],
     ),
-    ...rows('next', toActOn.length > 0 ? [command] : []),
+    ...rows('next', toActOn.length + summary.undecided.length > 0 ? [command] : []),
   ].join('\n');
 }

@@ -24,17 +24,45 @@ export interface LeakEntry {
   seenIn: Sighting[];
 }
 
+/** How the tests were judged. The other numbers add up to `total`. */
+export interface TestCounts {
+  total: number;
+  replayed: number;
+  realRun: number;
+  snapshot: number;
+  resourcesOnly: number;
+  /** Passed, with no verdict on their memory. */
+  notJudged: number;
+  /** Failed with no help from the checker, or skipped. */
+  notPassed: number;
+}
+
+/** Tests that were not replayed, or not judged, for the same reason. */
+export interface ReasonGroup {
+  reason: string;
+  subjects: Subject[];
+  /** What was particular to single tests, such as source lines. */
+  details: string[];
+  /** What would have them replayed. */
+  settings: string[];
+}
+
 /** A whole run, with its shards merged: what every output format of the command is drawn from. */
 export interface RunSummary {
   files: number;
   checkedTests: number;
+  tests: TestCounts;
   /** Tests whose heap verdict was taken from an earlier run. */
   rememberedTests: number;
   /** Errors first, then the largest. */
   leaks: LeakEntry[];
+  /** Undecided holders that printed no warning. Those that did are among the leaks. */
+  undecided: LeakEntry[];
   /** Leaks that were seen and let through, by what let them. */
   excused: { by: 'accepted' | 'rule' | 'allowance' | 'budget'; reason: string; ids: string[] }[];
-  unchecked: { reason: string; subjects: Subject[] }[];
+  /** Why tests were judged from their real run alone. */
+  notReplayed: ReasonGroup[];
+  unchecked: ReasonGroup[];
   /** The project's ignore rules that matched nothing. */
   unusedRules: { reason: string; [key: string]: unknown }[];
   /** What makes the results incomplete: a missing shard, a killed worker, a failure of the checker. */

@@ -1,7 +1,17 @@
-import { formatCount, plainText, type Subject } from '@leaktight/model';
+import { formatCount, plainText, type Subject, shortText } from '@leaktight/model';
 import { renderFinding } from '../text/render-finding.ts';
-import type { LeakEntry, RunSummary } from './run-summary.ts';
-import { excuseText, extentOf, headlineOf, ruleText, subjectName, tallyOf } from './wording.ts';
+import type { LeakEntry, ReasonGroup, RunSummary } from './run-summary.ts';
+import {
+  excuseText,
+  extentOf,
+  headlineOf,
+  reasonText,
+  replayAdvice,
+  ruleText,
+  subjectName,
+  tallyOf,
+  testCountsText,
+} from './wording.ts';
 
 export interface TerminalStyle {
   colour: boolean;
@@ -34,18 +44,25 @@ export function renderTerminalReport(summary: RunSummary, { colour, maxTests }: 
   const leaks = summary.leaks.map(
     (leak) => `${paint(leak.status, leak.status)}  ${plainText(extentOf(leak))}\n${leakText(leak, maxTests)}`,
   );
-  const unchecked = summary.unchecked.flatMap(({ reason, subjects }) => [
-    ...bullets('  ', [`${reason} (${formatCount(subjects.length)})`]),
-    ...testLines(subjects, maxTests),
-  ]);
+  const undecided = summary.undecided.map(
+    (holder) => `${paint('heading', 'undecided')}  ${plainText(extentOf(holder))}\n${leakText(holder, maxTests)}`,
+  );
+  const reasonLines = (group: ReasonGroup) => [
+    ...bullets('  ', [reasonText(group)]),
+    ...group.details.slice(0, maxTests).map((detail) => `    detail: ${shortText(detail, 300)}`),
+    ...testLines(group.subjects, maxTests),
+  ];
   const rules = summary.unusedRules.map((rule) => `${ruleText(rule)}  ${rule.reason}`);
   const blocks = [
     ...leaks,
+    ...undecided,
     part('Excused', bullets('  ', summary.excused.map(excuseText))),
-    part('Not checked', unchecked),
+    part('Judged from their real run', summary.notReplayed.flatMap(reasonLines)),
+    part('Not checked', summary.unchecked.flatMap(reasonLines)),
+    replayAdvice(summary).map(plainText).join('\n'),
     part('Rules that matched nothing', bullets('  ', rules)),
     part('Incomplete results', bullets('  ', summary.problems)),
-    `${paint('heading', `${headlineOf(summary)}.`)} ${tallyOf(summary)}.`,
+    `${testCountsText(summary.tests)}.\n${paint('heading', `${headlineOf(summary)}.`)} ${tallyOf(summary)}.`,
   ];
   return `${blocks.filter(Boolean).join('\n\n')}\n`;
 }

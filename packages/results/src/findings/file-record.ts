@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { threadId } from 'node:worker_threads';
-import type { Finding, Subject } from '@leaktight/model';
+import type { Finding, NotReplayed, Subject, TestAccount } from '@leaktight/model';
 import type { Options, Rule } from '@leaktight/options';
 import { currentOptions, existsSync, ruleKey, setTestFile, unreadConfigNotices } from '@leaktight/options';
 import { maskMessage } from '@leaktight/platform';
-import type { Entry } from './entries.ts';
+import type { Entry, StoredCheck } from './entries.ts';
 import { Journal, type JournalHeading } from './journal.ts';
 import { outputFolder, RUNS_FOLDER } from './run-folder.ts';
 import { untestedVersionNotices, versionsInUse } from './untested-versions.ts';
@@ -13,6 +13,12 @@ import type { Verdict } from './verdict.ts';
 let open: FileRecord | undefined;
 /** For checks made without an adapter, by file. Nothing tells when such a file ends, so these never close. */
 const standalone = new Map<string, FileRecord>();
+
+const masked = <Why extends Omit<NotReplayed, 'cause'>>(why: Why): Why => ({
+  ...why,
+  reason: maskMessage(why.reason),
+  detail: why.detail && maskMessage(why.detail),
+});
 
 /** What was found in one test file, and what was and was not checked. Never throws for a fault of the disk. */
 export class FileRecord {
@@ -38,12 +44,18 @@ export class FileRecord {
     setTestFile(file);
   }
 
-  checked(subject: Subject, { heap, remembered }: { heap: boolean; remembered?: boolean }): void {
-    this.#journal.add({ type: 'checked', subject, heap, remembered: remembered || undefined });
+  checked(subject: Subject, { heap, judgedBy, why, remembered }: Omit<StoredCheck, 'subject'>): void {
+    const how = { judgedBy, why: why && masked(why), remembered: remembered || undefined };
+    this.#journal.add({ type: 'checked', subject, heap, ...how });
   }
 
-  unchecked(subject: Subject, reason: string, { remembered }: { remembered?: boolean } = {}): void {
-    this.#journal.add({ type: 'unchecked', subject, reason: maskMessage(reason), remembered: remembered || undefined });
+  unchecked(subject: Subject, reason: string, { why, remembered }: Omit<TestAccount, 'judgedBy'> = {}): void {
+    this.#journal.add({
+      type: 'unchecked',
+      subject,
+      ...masked({ ...why, reason }),
+      remembered: remembered || undefined,
+    });
     this.#journal.flush();
   }
 
@@ -71,11 +83,15 @@ export class FileRecord {
   }
 
   /** Stores a verdict, and returns the findings that this test file has already had. */
-  concluded(subject: Subject, { findings, excuses, matchedRules, problem }: Verdict, options: Options): Set<Finding> {
+  concluded(subject: Subject, verdict: Verdict, options: Options): Set<Finding> {
+    const { findings, undecided, excuses, matchedRules, problem } = verdict;
     const repeated = new Set<Finding>();
     for (const finding of findings.values()) {
       const key = JSON.stringify([subject, finding.id, finding.level, finding.stack]);
       if (!this.#addOnce({ type: 'finding', subject, finding }, key) && this === open) repeated.add(finding);
+    }
+    for (const finding of undecided) {
+      this.#addOnce({ type: 'undecided', subject, finding }, JSON.stringify([subject, finding.id, 'undecided']));
     }
     for (const excuse of excuses) this.#addOnce({ type: 'excused', subject, ...excuse });
     for (const rule of matchedRules) this.#addRule(rule, true);

@@ -20,7 +20,7 @@ export function enterProject(runnerRoot: string, runnerOptions: Partial<Options>
   return { root: projectRoot(), output: outputFolder(options), options };
 }
 
-export const WITHOUT_CHECKER = 'the file ran without the checker, or its results were lost';
+const WITHOUT_CHECKER = 'the file ran without the checker, or its results were lost';
 
 /** So that `leaktight report` calls the results incomplete. The file is one of the current project's. */
 export function recordWithoutChecker(runner: 'vitest' | 'jest', path: string): void {

@@ -15,7 +15,7 @@ function listed(folder: string): string[] {
   }
 }
 
-function journalsIn(output: string): string[] {
+export function journalsIn(output: string): string[] {
   const files = withStandIn(output).flatMap((folder) => {
     const runs = join(folder, RUNS_FOLDER);
     return listed(runs)

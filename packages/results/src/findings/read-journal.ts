@@ -1,27 +1,34 @@
-import type { Subject } from '@leaktight/model';
+import type { NotReplayed, Subject, TestAccount } from '@leaktight/model';
 import { readBytes, refuseNewerVersion } from '@leaktight/options';
-import { type Entry, FINDINGS_VERSION } from './entries.ts';
+import { type Entry, FINDINGS_VERSION, type StoredCheck } from './entries.ts';
 import type { FileResults } from './run-results.ts';
 
 const isText = (value: unknown): boolean => typeof value === 'string';
 
 const isSubject = (subject: Subject): boolean => isText(subject.file) && subject.names.every(isText);
 
+const isReason = ({ reason, detail = '', setting = '' }: Partial<NotReplayed>): boolean =>
+  [reason, detail, setting].every(isText);
+
 function isWhole(entry: Entry): boolean {
   switch (entry.type) {
     case 'start':
       return entry.version === FINDINGS_VERSION && isText(entry.file) && Number.isFinite(entry.startedAt);
-    case 'finding': {
+    case 'finding':
+    case 'undecided': {
       const { id, level, kind, className, fix, count, stack, keptAt = [], changeAt, causes = [] } = entry.finding;
       const frames = [...stack, ...keptAt, ...(changeAt ? [changeAt] : [])];
-      const texts = [id, level, kind, className, fix, ...causes, ...frames.map((frame) => frame.file)];
+      const { keys = [], untried = { what: '', why: '' } } = entry.finding;
+      const evidence = [...causes, ...keys, untried.what, untried.why, untried.setting ?? ''];
+      const texts = [id, level, kind, className, fix, ...evidence, ...frames.map((frame) => frame.file)];
       return isSubject(entry.subject) && texts.every(isText) && typeof count === 'number';
     }
     case 'excused':
       return isSubject(entry.subject) && [entry.reason, ...(entry.causes ?? [])].every(isText);
     case 'unchecked':
-      return isSubject(entry.subject) && isText(entry.reason);
+      return isSubject(entry.subject) && isReason(entry);
     case 'checked':
+      return isSubject(entry.subject) && (entry.why === undefined || isReason(entry.why));
     case 'not-run':
       return isSubject(entry.subject);
     case 'checker-failed':
@@ -48,22 +55,36 @@ function parseLine(path: string, line: string): Entry | undefined {
   }
 }
 
+/** Earlier releases did not store it, but had only one way to judge a heap in each mode. */
+function judgedByOf({ judgedBy, heap, subject }: StoredCheck, { mode }: FileResults): TestAccount['judgedBy'] {
+  if (judgedBy !== undefined) return judgedBy;
+  if (!heap) return 'resources';
+  return subject.scope === 'block' || mode.heap === 'snapshot' ? 'snapshot' : 'replay';
+}
+
 function apply(results: FileResults, entry: Entry): void {
   switch (entry.type) {
     case 'finding':
       results.findings.push({ subject: entry.subject, finding: entry.finding });
+      break;
+    case 'undecided':
+      results.undecided.push({ subject: entry.subject, finding: entry.finding });
       break;
     case 'excused': {
       const { type: _type, ...excuse } = entry;
       results.excused.push(excuse);
       break;
     }
-    case 'checked':
-      results.checked.push({ subject: entry.subject, heap: entry.heap, remembered: entry.remembered });
+    case 'checked': {
+      const { type: _type, ...check } = entry;
+      results.checked.push({ ...check, judgedBy: judgedByOf(check, results) });
       break;
-    case 'unchecked':
-      results.unchecked.push({ subject: entry.subject, reason: entry.reason, remembered: entry.remembered });
+    }
+    case 'unchecked': {
+      const { type: _type, ...gap } = entry;
+      results.unchecked.push(gap);
       break;
+    }
     case 'not-run':
       results.notRun.push(entry.subject);
       break;
@@ -75,6 +96,9 @@ function apply(results: FileResults, entry: Entry): void {
       break;
     case 'mode':
       results.mode = { heap: entry.heap, strict: entry.strict };
+      break;
+    case 'too-few-checked':
+      results.tooFewChecked = { percent: entry.percent, minimum: entry.minimum };
       break;
     case 'end':
       results.finished = true;
@@ -104,6 +128,7 @@ export function readJournal(path: string, problems: string[]): FileResults | und
     finished: start.runner === 'none',
     mode: { heap: 'off', strict: false },
     findings: [],
+    undecided: [],
     excused: [],
     checked: [],
     unchecked: [],

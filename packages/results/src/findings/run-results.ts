@@ -1,4 +1,4 @@
-import type { Finding, Subject } from '@leaktight/model';
+import type { Finding, NotReplayed, Subject, TestAccount } from '@leaktight/model';
 import type { Options } from '@leaktight/options';
 
 /** A leak that was seen and not reported. */
@@ -25,6 +25,12 @@ export interface Shard {
 /** The options that decide what a run can see. */
 export type CheckMode = Pick<Options, 'heap' | 'strict'>;
 
+/** A run failed because `percent` of its tests were checked, and `minChecked` was `minimum`. */
+export interface TooFewChecked {
+  percent: number;
+  minimum: number;
+}
+
 /** The latest results of one test file. */
 export interface FileResults {
   /** `none` for checks made without an adapter. */
@@ -41,13 +47,17 @@ export interface FileResults {
   finished: boolean;
   mode: CheckMode;
   findings: { subject: Subject; finding: Finding }[];
+  /** Undecided holders that printed no warning. Those that did are among the findings. */
+  undecided: { subject: Subject; finding: Finding }[];
   excused: (Excuse & { subject: Subject })[];
-  /** `heap` is false when only resources were checked. `remembered` marks a verdict taken from an earlier run. */
-  checked: { subject: Subject; heap: boolean; remembered?: true }[];
-  unchecked: { subject: Subject; reason: string; remembered?: true }[];
+  /** `heap` is false when only resources were checked. */
+  checked: ({ subject: Subject; heap: boolean } & TestAccount)[];
+  /** Passed tests whose heap should have been judged, and was not. */
+  unchecked: ({ subject: Subject; reason: string; remembered?: boolean } & Partial<NotReplayed>)[];
   /** Failed, skipped or filtered out. */
   notRun: Subject[];
   checkerFailures: string[];
+  tooFewChecked?: TooFewChecked;
   rules: { rule: StoredRule; matched: boolean }[];
 }
 

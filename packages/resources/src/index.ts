@@ -4,6 +4,7 @@ export { setGate } from './allocation/set-gate.ts';
 export { Attachment } from './attachment.ts';
 export { callSites } from './call-sites.ts';
 export { cpuTime, nextTick, now, pause, realTimers } from './clock.ts';
+export { recordDeferred } from './deferred.ts';
 export { nextEpoch } from './epoch.ts';
 export { patchRealm, startTracker, stopTracker } from './install.ts';
 export { Listener } from './listeners/listener.ts';

@@ -1,5 +1,6 @@
 import { interceptWholeFiles } from './allocation/whole-files.ts';
 import { forgetIds } from './attachment.ts';
+import { recordDeferred } from './deferred.ts';
 import { trackDescriptors } from './files/descriptors.ts';
 import { trackFileObjects } from './files/file-objects.ts';
 import { trackPromiseWatchers } from './files/promise-watchers.ts';
@@ -12,9 +13,10 @@ import { trackProcesses } from './handles/processes.ts';
 import { trackServers } from './handles/servers.ts';
 import { trackSockets } from './handles/sockets.ts';
 import { trackWorkers } from './handles/workers.ts';
+import { forgetHotLoops } from './hot-loops.ts';
 import { trackEmitters } from './listeners/emitters.ts';
 import { dateAbortSignals, trackEventTargets } from './listeners/event-targets.ts';
-import { forgetListeners } from './listeners/listener.ts';
+import { forgetListeners } from './listeners/listener-list.ts';
 import { forgetFileRoles } from './maker.ts';
 import { forgetObjectUrls, trackObjectUrls } from './memory/object-urls.ts';
 import { trackWasm } from './memory/wasm.ts';
@@ -22,7 +24,6 @@ import { trackInsertions } from './page/insertions.ts';
 import { trackPageListeners } from './page/listeners.ts';
 import { trackObservers } from './page/observers.ts';
 import { adoptPage } from './page/page.ts';
-import { forgetBursts } from './timers/bursts.ts';
 import { shareNodeTimers, trackNodeTimers } from './timers/node-timers.ts';
 import { forgetEndedTimers, forgetExcusedSites } from './timers/pending.ts';
 import { forgetPredecessors } from './timers/predecessors.ts';
@@ -84,6 +85,7 @@ export function startTracker(tracker: Tracker): void {
 }
 
 export function stopTracker(tracker: Tracker): void {
+  recordDeferred();
   const index = trackers.indexOf(tracker);
   if (index >= 0) trackers.splice(index, 1);
   if (trackers.length > 0) return;
@@ -93,6 +95,6 @@ export function stopTracker(tracker: Tracker): void {
   forgetPredecessors();
   forgetEndedTimers();
   forgetExcusedSites();
-  forgetBursts();
+  forgetHotLoops();
   forgetFileRoles();
 }

@@ -23,6 +23,8 @@ export interface Maker {
   calledByRunner: boolean;
   /** Made for a keep-alive pool. */
   pooled: boolean;
+  /** The call is one of a hot loop, and this is the stack of an earlier one. */
+  reused?: true;
 }
 
 type Role = Frame['origin'] | 'checker' | 'relay' | 'dom';

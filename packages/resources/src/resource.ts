@@ -17,6 +17,8 @@ export interface Request {
   /** The timer whose callback asked. */
   cause: Resource | undefined;
   refused: boolean;
+  /** For a call in a hot loop, which has an earlier call's frames and is recorded a moment later: when it was made. */
+  deferredAt?: number;
 }
 
 const SITE_DEPTH = 3;
@@ -27,6 +29,8 @@ export abstract class Resource {
   abstract readonly className: string;
   readonly frames: RawFrame[];
   readonly requestNumber: number;
+  /** It was made in a hot loop, and its frames are those of an earlier call with the same arguments. */
+  readonly hasReusedStack: boolean;
   /** One that stays is normal, so it is a leak only if each run adds more. */
   readonly needsRepeating: boolean = false;
   /** A garbage collection can end it. */
@@ -41,6 +45,7 @@ export abstract class Resource {
   constructor(request: Request) {
     this.frames = request.frames;
     this.requestNumber = request.number;
+    this.hasReusedStack = request.deferredAt !== undefined;
   }
 
   /** The same for resources that the same code made, in whichever run. */

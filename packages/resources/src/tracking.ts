@@ -1,13 +1,18 @@
 import type { RawFrame } from '@leaktight/model';
 import { type AllocKind, allows, rememberForRelease } from './allocation/gate.ts';
+import { now } from './clock.ts';
+import { atEndOfBatch } from './deferred.ts';
 import { type CallerRule, findMaker, isProjectFrame, type Maker } from './maker.ts';
 import type { AnyFunction } from './patch.ts';
 import type { Request, Resource } from './resource.ts';
 import { isUntracked } from './untracked.ts';
 
 export interface Tracker {
-  /** `cause` is the timer whose callback made it. */
-  created(resource: Resource, cause: Resource | undefined): void;
+  /**
+   * Returns a function that records a resource as made by the code that is running now, even if it is called later.
+   * `cause` is the timer whose callback is running.
+   */
+  recorderFor(cause: Resource | undefined): (resource: Resource) => void;
   /** Something was attached to a source that is no older than the running test, and so has no record. */
   attachedToOwn?(slot: string): void;
   isInReplay?(): boolean;
@@ -70,7 +75,36 @@ export function attachedToOwn(slot: string): void {
 /** Called after an allocation. `thing` is what the user will later close. */
 export function track(resource: Resource, request: Request, thing?: object): void {
   if (thing) rememberForRelease(thing, resource);
-  for (const tracker of trackers) tracker.created(resource, request.cause);
+  for (const tracker of trackers) tracker.recorderFor(request.cause)(resource);
+}
+
+/** A request, and the way to record what it made for the test that asked. */
+export interface Origin {
+  request: Request;
+  track(resource: Resource): void;
+}
+
+export function originOf(request: Request): Origin {
+  const recorders = trackers.map((tracker) => tracker.recorderFor(request.cause));
+  return {
+    request,
+    track(resource) {
+      for (const record of recorders) record(resource);
+    },
+  };
+}
+
+const deferredOrigins = new Map<Maker, Origin>();
+
+/** For a hot loop, whose calls share one request in each batch. It has no number. */
+export function deferredOrigin(maker: Maker): Origin {
+  let origin = deferredOrigins.get(maker);
+  if (origin) return origin;
+  if (deferredOrigins.size === 0) atEndOfBatch(() => deferredOrigins.clear());
+  const cause = running.timer;
+  origin = originOf({ frames: framesOf(maker, cause), number: 0, cause, refused: false, deferredAt: now() });
+  deferredOrigins.set(maker, origin);
+  return origin;
 }
 
 export function runningTimer(): Resource | undefined {

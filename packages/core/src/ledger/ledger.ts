@@ -20,12 +20,14 @@ export class Ledger implements Tracker {
   readonly #entries = new WeakMap<Resource, Entry>();
   /** Takes what is made outside any test or suite. */
   #outside = this.importRun;
+  #innermost: Run | undefined;
 
   /** `madeInReplay` is told of each resource that is recorded for a replay, also after that has ended. */
   constructor(readonly madeInReplay: (entry: Entry) => void) {}
 
   start(run: Run): void {
     this.#open.push(run);
+    this.#innermost = this.#findInnermost();
     this.#lateWork.runnerActs();
     if (run.phase === 'replay') this.#lateWork.stop();
     else if (isTestOwner(run.owner)) this.#lateWork.testStarted();
@@ -37,6 +39,7 @@ export class Ledger implements Tracker {
 
   end(run: Run): void {
     this.#open.splice(this.#open.indexOf(run), 1);
+    this.#innermost = this.#findInnermost();
     run.end();
     nextEpoch();
     this.#lateWork.runnerActs();
@@ -53,12 +56,14 @@ export class Ledger implements Tracker {
     this.#lateWork.stop();
   }
 
-  created(resource: Resource, cause: Resource | undefined): void {
+  recorderFor(cause: Resource | undefined): (resource: Resource) => void {
     const causeEntry = cause && this.#entries.get(cause);
     const run = causeEntry?.run ?? this.#current();
-    const entry = run.add(resource, causeEntry);
-    if (entry?.resource.kind === 'timer') this.#entries.set(resource, entry);
-    if (entry && run.phase === 'replay') this.madeInReplay(entry);
+    return (resource) => {
+      const entry = run.add(resource, causeEntry);
+      if (entry?.resource.kind === 'timer') this.#entries.set(resource, entry);
+      if (entry && run.phase === 'replay') this.madeInReplay(entry);
+    };
   }
 
   isInReplay(): boolean {
@@ -77,12 +82,14 @@ export class Ledger implements Tracker {
     return ++((cause && this.#entries.get(cause)?.run) ?? this.#current()).requests;
   }
 
-  /** Among runs that overlap nobody can be told from the rest, so the suite around them all is taken. */
   #current(): Run {
-    const known = concurrentRun() ?? this.#lateWork.owner();
-    if (known) return known;
+    return concurrentRun() ?? this.#lateWork.owner() ?? this.#innermost ?? this.#outside;
+  }
+
+  /** Where runs overlap, the code of one cannot be told from that of another, so the suite around them all is taken. */
+  #findInnermost(): Run | undefined {
     const innermost = this.#open.at(-1);
-    if (!innermost || innermost.phase === 'replay') return innermost ?? this.#outside;
+    if (!innermost || innermost.phase === 'replay') return innermost;
     // Jest 29 starts concurrent tests with the file. What they make meanwhile is known to be theirs.
     const open = isConcurrent(innermost) ? this.#open : this.#open.filter((run) => !isConcurrent(run));
     const around = open.findLast(({ owner }) =>

@@ -1,5 +1,5 @@
 import type { SuiteNode, TestNode } from '@leaktight/model';
-import { Attachment, nextEpoch, now, type Resource, Timer } from '@leaktight/resources';
+import { Attachment, nextEpoch, now, type Resource, recordDeferred, Timer } from '@leaktight/resources';
 
 export type Owner = TestNode | SuiteNode;
 
@@ -54,10 +54,11 @@ export class Run {
   }
 
   attachedToOwn(slot: string): void {
-    if (this.phase === 'real') this.ownSlots.add(slot);
+    if (this.phase === 'real' && !this.ownSlots.has(slot)) this.ownSlots.add(slot);
   }
 
   end(): void {
+    recordDeferred();
     this.prune();
     this.endedAt = now();
   }

@@ -1,4 +1,4 @@
-import { type Resource, runningTimer, type Tracker } from '@leaktight/resources';
+import { type Resource, recordDeferred, runningTimer, type Tracker } from '@leaktight/resources';
 import { concurrentRun } from './concurrency.ts';
 import { Run } from './run.ts';
 
@@ -14,10 +14,13 @@ export class ScopeTracker implements Tracker {
     return concurrentRun() === this.#test && (!cause || cause === this.#startedIn || this.#own.has(cause));
   }
 
-  created(resource: Resource, cause: Resource | undefined): void {
-    if (!this.includes(cause)) return;
-    this.#own.add(resource);
-    this.#run.add(resource, undefined);
+  recorderFor(cause: Resource | undefined): (resource: Resource) => void {
+    const isOwn = this.includes(cause);
+    return (resource) => {
+      if (!isOwn) return;
+      this.#own.add(resource);
+      this.#run.add(resource, undefined);
+    };
   }
 
   nextRequestNumber(): number {
@@ -25,7 +28,8 @@ export class ScopeTracker implements Tracker {
   }
 
   open(): Resource[] {
+    recordDeferred();
     this.#run.prune();
-    return this.#run.entries.map(({ resource }) => resource);
+    return this.#run.stillOpen().map(({ resource }) => resource);
   }
 }

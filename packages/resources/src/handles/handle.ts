@@ -24,7 +24,7 @@ export function isRefd(handle: NativeHandle | null | undefined): boolean {
 }
 
 /** A socket or server that is opened again gets a new record, and the old one counts as closed. */
-const generations = new WeakMap<object, number>();
+const currentRecords = new WeakMap<object, Resource>();
 
 class Handle<Thing extends object> extends Resource {
   readonly kind: ResourceKind;
@@ -32,7 +32,6 @@ class Handle<Thing extends object> extends Resource {
   readonly #type: HandleType<Thing>;
   readonly #thing: WeakRef<Thing>;
   readonly #label: string;
-  readonly #generation: number;
 
   constructor(request: Request, type: HandleType<Thing>, thing: Thing, label: string) {
     super(request);
@@ -41,12 +40,12 @@ class Handle<Thing extends object> extends Resource {
     this.#type = type;
     this.#thing = new WeakRef(thing);
     this.#label = label;
-    this.#generation = disown(thing);
+    currentRecords.set(thing, this);
   }
 
   #current(): Thing | undefined {
     const thing = this.#thing.deref();
-    return thing && generations.get(thing) === this.#generation ? thing : undefined;
+    return thing && currentRecords.get(thing) === this ? thing : undefined;
   }
 
   state(): ResourceState {
@@ -79,10 +78,13 @@ class Handle<Thing extends object> extends Resource {
 }
 
 /** Ends the record that `thing` has now. */
-export function disown(thing: object): number {
-  const generation = (generations.get(thing) ?? 0) + 1;
-  generations.set(thing, generation);
-  return generation;
+export function disown(thing: object): void {
+  currentRecords.delete(thing);
+}
+
+/** Whether it is a handle that a test or a hook opened, and that is closed now. */
+export function isClosedHandle(thing: object): boolean {
+  return currentRecords.get(thing)?.state() === 'closed';
 }
 
 export function trackHandle<Thing extends object>(

@@ -5,7 +5,8 @@ import { noticeFileStream } from '../files/descriptors.ts';
 import { type Call, methodBehindSpy, patch } from '../patch.ts';
 import { isTracking } from '../tracking.ts';
 import { ALWAYS, birthOf, noteBirth } from './births.ts';
-import { addListener, type EventName, Listener, type SourceType } from './listener.ts';
+import { addListener, Listener } from './listener.ts';
+import type { EventName, SourceType } from './listener-list.ts';
 
 type StreamState = { destroyed?: boolean };
 type Emitter = EventEmitter & {

@@ -3,7 +3,8 @@ import { classNameOf } from '../attachment.ts';
 import { type Call, methodBehindSpy, patch, replace, wrapClass } from '../patch.ts';
 import { isTracking } from '../tracking.ts';
 import { ALWAYS, birthOf, noteBirth } from './births.ts';
-import { addListener, type EventName, type SourceType } from './listener.ts';
+import { addListener } from './listener.ts';
+import type { EventName, SourceType } from './listener-list.ts';
 
 export function removeFromTarget(target: object, event: EventName, listener: object): void {
   const remove = methodBehindSpy(target, 'removeEventListener');

@@ -1,116 +1,76 @@
 import type { HeapAccount } from '@leaktight/known';
 import { announceRelease, hasGate } from '../allocation/gate.ts';
 import { outOfMemory } from '../allocation/refusal.ts';
-import { Attachment, idOf, knownIdOf } from '../attachment.ts';
+import { Attachment, idOf, type Source } from '../attachment.ts';
 import { callSites } from '../call-sites.ts';
+import { atEndOfBatch, countDeferred } from '../deferred.ts';
 import { currentEpoch } from '../epoch.ts';
-import type { CallerRule } from '../maker.ts';
+import { isClosedHandle } from '../handles/handle.ts';
+import { findMakerCheaply } from '../hot-loops.ts';
+import { findMaker } from '../maker.ts';
 import type { Call } from '../patch.ts';
 import type { Request, ResourceState } from '../resource.ts';
-import { attachedToOwn, request, track } from '../tracking.ts';
+import { attachedToOwn, deferredOrigin, type Origin, originOf, requestBy } from '../tracking.ts';
+import { type Addition, type EventName, type ListenerList, listOf, listsOf, type SourceType } from './listener-list.ts';
 
-export type EventName = string | symbol;
-
-/** How to read one family of event sources. Reading their lists sees every way a listener can go. */
-export interface SourceType {
-  /** For a source that is older than the test. */
-  rule: CallerRule;
-  /** For a newer one, whose listeners only an allocation hook wants to see. */
-  youngRule: CallerRule;
-  remover: string;
-  listeners(source: object, event: EventName): readonly unknown[];
-  remove(source: object, event: EventName, listener: object): void;
-  nameOf(source: object): string;
-  /** Whether the source itself is finished with, and its listeners with it. */
-  isGone(source: object): boolean;
-  /** Set where all such sources are kept for as long as they have listeners, so that they count as one. */
-  keptBy?: object;
-  heapAccount?: HeapAccount | undefined;
-}
-
-/** Each look at a list reads all of it. A leak is plain long before this. */
-const LONGEST_LIST = 20_000;
 const PIPE_DEPTH = 5;
-
-/** By source and function, because an emitter can hold one function many times. */
-const attached = new Map<string, Listener[]>();
-
-export function forgetListeners(): void {
-  attached.clear();
-}
-
-function copiesOf(listener: unknown, listeners: readonly unknown[]): number {
-  let copies = 0;
-  for (const candidate of listeners) if (candidate === listener) copies++;
-  return copies;
-}
+/** These are there for as long as any test is. */
+const PERMANENT_SOURCES = new Set(['process', 'window', 'document', '<html>', '<head>', '<body>']);
 
 export class Listener extends Attachment {
   readonly kind = 'listener';
   readonly className = 'Listener';
-  override readonly mayBeCollected = true;
+  override readonly mayBeCollected = !PERMANENT_SOURCES.has(this.source.name);
   override readonly heapAccount: HeapAccount | undefined;
-  /** The class of the stream whose `pipe` added it. */
-  pipedFrom: string | undefined;
-  readonly #type: SourceType;
-  readonly #source: WeakRef<object>;
+  readonly event: EventName;
+  isRemoved = false;
+  readonly #list: ListenerList;
   readonly #listener: WeakRef<object>;
-  readonly #key: string;
-  /** Which copy of the function it is on this event, from 1. */
-  readonly #copy: number;
-  #removed = false;
 
   constructor(
     request: Request,
-    type: SourceType,
-    source: object,
-    born: number,
-    readonly event: EventName,
+    source: Source,
+    list: ListenerList,
     listener: object,
-    copy: number,
+    /** The class of the stream whose `pipe` added it. */
+    readonly pipedFrom: string | undefined,
   ) {
-    super(request, { id: idOf(type.keptBy ?? source), name: type.nameOf(source), born }, String(event));
-    this.heapAccount = type.heapAccount;
-    this.#type = type;
-    this.#source = new WeakRef(source);
+    super(request, source, String(list.event));
+    this.heapAccount = list.type.heapAccount;
+    this.event = list.event;
+    this.#list = list;
     this.#listener = new WeakRef(listener);
-    this.#key = `${idOf(source)} ${idOf(listener)} ${String(event)}`;
-    this.#copy = copy;
-    for (const earlier of attached.get(this.#key) ?? []) if (earlier.#copy >= copy) earlier.#end();
-    attached.set(this.#key, [...(attached.get(this.#key) ?? []), this]);
   }
 
   /** Tells the allocation hook about the listeners that a call is about to remove: all of them, or the last match. */
   static removing(source: object, event: unknown, listener?: unknown): void {
-    const sourceId = knownIdOf(source);
-    if (sourceId === undefined) return;
-    const matches = [...attached.values()].flat().filter((record) => {
-      if (record.source.id !== sourceId || (event !== undefined && record.event !== event)) return false;
-      const held = record.#listener.deref() as { listener?: unknown } | undefined;
+    const lists = listsOf(source).filter((list) => event === undefined || list.event === event);
+    const matches = (lists.flatMap(({ records }) => records) as Listener[]).filter((record) => {
+      const held = record.thing() as { listener?: unknown } | undefined;
       return (!listener || held === listener || held?.listener === listener) && record.state() === 'open';
     });
     for (const record of listener ? matches.slice(-1) : matches) {
-      const held = record.#listener.deref() as { listener?: unknown };
+      const held = record.thing() as { listener?: unknown };
       announceRelease(record, held.listener ?? held);
-      record.#end();
+      record.isRemoved = true;
     }
   }
 
-  #end(): void {
-    this.#removed = true;
-    const others = attached.get(this.#key)?.filter((record) => record !== this) ?? [];
-    if (others.length > 0) attached.set(this.#key, others);
-    else attached.delete(this.#key);
+  state(): ResourceState {
+    if (this.isRemoved) return 'closed';
+    const source = this.#list.source.deref();
+    if (!source || this.#list.type.isGone(source)) this.isRemoved = true;
+    else this.#list.refresh();
+    return this.isRemoved ? 'closed' : 'open';
   }
 
-  state(): ResourceState {
-    if (this.#removed) return 'closed';
-    const source = this.#source.deref();
-    const listener = this.#listener.deref();
-    const isLive = source && listener && !this.#type.isGone(source);
-    if (isLive && copiesOf(listener, this.#type.listeners(source, this.event)) >= this.#copy) return 'open';
-    this.#end();
-    return 'closed';
+  /** Whether its source is a server, process, worker or the like that has been closed. It may yet be opened again. */
+  isOnClosedSource(): boolean {
+    const source = this.#list.source.deref();
+    if (!source) return true;
+    // Getters are the user's code, and must not run.
+    const isSet = (flag: string): boolean => Object.getOwnPropertyDescriptor(source, flag)?.value === true;
+    return isClosedHandle(source) || isSet('closed') || isSet('destroyed');
   }
 
   describe(): string {
@@ -121,17 +81,33 @@ export class Listener extends Attachment {
     const from = this.pipedFrom;
     if (from)
       return `unpipe() the ${from} from this ${this.source.name}, or close the ${from}, when you are done with it`;
-    return `remove it with ${this.#type.remover}() when it is no longer needed`;
+    return `remove it with ${this.#list.type.remover}() when it is no longer needed`;
   }
 
-  override thing(): unknown {
+  override thing(): object | undefined {
     return this.#listener.deref();
   }
 
   release(): void {
-    const source = this.#source.deref();
+    const source = this.#list.source.deref();
     const listener = this.#listener.deref();
-    if (source && listener) this.#type.remove(source, this.event, listener);
+    if (source && listener) this.#list.type.remove(source, this.event, listener);
+    this.isRemoved = true;
+  }
+}
+
+class AddedListener implements Addition {
+  constructor(
+    readonly listener: object,
+    readonly origin: Origin,
+    readonly source: object,
+    readonly born: number,
+    readonly pipedFrom: string | undefined,
+  ) {}
+
+  toRecord(list: ListenerList): Listener {
+    const source = { id: idOf(list.type.keptBy ?? this.source), name: list.type.nameOf(this.source), born: this.born };
+    return new Listener(this.origin.request, source, list, this.listener, this.pipedFrom);
   }
 }
 
@@ -140,25 +116,38 @@ function pipingClass({ entry }: Call): string | undefined {
   return pipe && (pipe.getTypeName() ?? 'stream');
 }
 
+/** `once` adds a wrapper, which has the user's function in this field. */
+function unwrapped(listener: object): unknown {
+  return Object.hasOwn(listener, 'listener') ? Reflect.get(listener, 'listener') : listener;
+}
+
 /** Runs a call that adds `args[1]` as a listener for `args[0]`. */
 export function addListener(call: Call, type: SourceType, source: object, born: number, args = call.args): unknown {
-  const [name, listener] = args;
+  const name = args[0];
+  const listener = args[1];
+  if (typeof name !== 'string' && typeof name !== 'symbol') return call.proceed();
   const isYoung = born === currentEpoch();
-  if (isYoung && (typeof name === 'string' || typeof name === 'symbol')) attachedToOwn(String(name));
-  if (isYoung && !hasGate()) return call.proceed();
+  if (isYoung) attachedToOwn(String(name));
   const isObject = typeof listener === 'function' || (typeof listener === 'object' && listener !== null);
-  if (!isObject || (typeof name !== 'string' && typeof name !== 'symbol')) return call.proceed();
-  const before = type.listeners(source, name);
-  const asked =
-    before.length < LONGEST_LIST ? request('listener', call.entry, isYoung ? type.youngRule : type.rule) : undefined;
-  if (!asked) return call.proceed();
-  if (asked.refused) throw outOfMemory('a listener');
-  const copiesBefore = copiesOf(listener, before);
+  if (!isObject || (isYoung && !hasGate())) return call.proceed();
+  const { entry } = call;
+  // An allocation hook is shown every call, each with its own stack.
+  const maker = hasGate()
+    ? findMaker(entry, isYoung ? type.youngRule : type.rule)
+    : findMakerCheaply({ entry, callback: unwrapped(listener), source: idOf(source), detail: name }, type.rule);
+  if (!maker) return call.proceed();
+  const origin = maker.reused ? deferredOrigin(maker) : originOf(requestBy(maker, 'listener'));
+  if (origin.request.refused) throw outOfMemory('a listener');
+  const list = listOf(type, source, name);
+  if (!list.hasAdditions) list.beforeAdding();
   const result = call.proceed();
-  const copies = copiesOf(listener, type.listeners(source, name));
-  if (copies <= copiesBefore) return result;
-  const record = new Listener(asked, type, source, born, name, listener, copies);
-  if (name === 'unpipe') record.pipedFrom = pipingClass(call);
-  track(record, asked);
+  if (maker.reused && !list.hasAdditions) recordAtEndOfBatch(list);
+  list.added(new AddedListener(listener, origin, source, born, name === 'unpipe' ? pipingClass(call) : undefined));
+  if (maker.reused) countDeferred();
+  else list.recordAdditions();
   return result;
+}
+
+function recordAtEndOfBatch(list: ListenerList): void {
+  atEndOfBatch(() => list.recordAdditions());
 }

@@ -1,25 +1,31 @@
-import { whoseCode } from '@leaktight/known';
-import type { Maker } from '../maker.ts';
+import { findMakerCheaply } from '../hot-loops.ts';
+import type { CallerRule, Maker } from '../maker.ts';
 import type { AnyFunction } from '../patch.ts';
 import type { Request } from '../resource.ts';
 import { isInReplay, isTracking, requestBy } from '../tracking.ts';
-import { findTimerMaker } from './bursts.ts';
 import { takePredecessor } from './predecessors.ts';
 
 export interface TimerRequest extends Request {
-  rearmed: boolean;
+  /** It carries on from a timer that outlived its test. */
+  rearmed?: boolean;
 }
 
-function isLibrarysOwn({ frames: [frame] }: Maker, delay: unknown): boolean {
-  if (!frame || typeof delay !== 'number') return false;
-  return whoseCode(frame.url).library?.resources?.isOwnTimer?.({ ...frame, delay }) ?? false;
+// No test is blamed for the timers of a test tool's own hooks, but a replay's must be known, so that they can be ended.
+const IN_REPLAY: CallerRule = { inToolsHooks: true };
+const IN_REAL_RUN: CallerRule = {};
+
+export function findTimerMaker(entry: AnyFunction, callback: unknown, delay: unknown): Maker | undefined {
+  if (!isTracking()) return undefined;
+  const detail = typeof delay === 'number' ? delay : undefined;
+  return findMakerCheaply({ entry, callback, source: 0, detail }, isInReplay() ? IN_REPLAY : IN_REAL_RUN);
+}
+
+export function requestTimerBy(maker: Maker, predecessor: Request['cause']): TimerRequest {
+  const { frames, number, cause, refused } = requestBy(maker, 'timer', predecessor);
+  return { frames, number, cause, refused, rearmed: predecessor !== undefined };
 }
 
 export function requestTimer(entry: AnyFunction, callback: unknown, delay: unknown): TimerRequest | undefined {
-  const maker = isTracking() ? findTimerMaker(entry, callback, delay) : undefined;
-  // A replay's timers are all tracked, so that they can be ended.
-  if (!maker || (isLibrarysOwn(maker, delay) && !isInReplay())) return undefined;
-  const predecessor = takePredecessor(maker, callback);
-  const { frames, number, cause, refused } = requestBy(maker, 'timer', predecessor);
-  return { frames, number, cause, refused, rearmed: predecessor !== undefined };
+  const maker = findTimerMaker(entry, callback, delay);
+  return maker && requestTimerBy(maker, takePredecessor(maker, callback));
 }

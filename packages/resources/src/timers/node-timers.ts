@@ -1,13 +1,15 @@
-import { releasing } from '../allocation/gate.ts';
+import { hasGate, releasing } from '../allocation/gate.ts';
 import { outOfMemory } from '../allocation/refusal.ts';
 import { realTimers } from '../clock.ts';
+import { atEndOfBatch, countDeferred } from '../deferred.ts';
 import { currentEpoch } from '../epoch.ts';
+import type { Maker } from '../maker.ts';
 import { type AnyFunction, type Call, patch, replace } from '../patch.ts';
 import type { ResourceState } from '../resource.ts';
-import { track } from '../tracking.ts';
-
-import { requestTimer, type TimerRequest } from './lineage.ts';
+import { deferredOrigin, type Origin, track } from '../tracking.ts';
+import { findTimerMaker, requestTimerBy, type TimerRequest } from './lineage.ts';
 import { listAsPending } from './pending.ts';
+import { takePredecessor } from './predecessors.ts';
 import { Timer, type TimerApi } from './timer.ts';
 
 /** A `Timeout` or an `Immediate`, with the fields Node has kept since version 11. */
@@ -74,13 +76,33 @@ export class NodeTimer extends Timer {
   }
 }
 
-function setTimer(api: TimerApi, call: Call): unknown {
-  const [callback, delay] = call.args;
-  const request = typeof callback === 'function' ? requestTimer(call.entry, callback, delay) : undefined;
-  if (request?.refused) throw outOfMemory('a timer');
-  const handle = call.proceed<NodeTimerHandle>();
-  if (request) track(new NodeTimer(request, api, handle), request, handle);
+/** The timers that hot loops have set in this batch. */
+let deferred: { handle: NodeTimerHandle; api: TimerApi; origin: Origin }[] = [];
 
+function recordDeferredTimers(): void {
+  const pending = deferred.filter(({ handle }) => !handle._destroyed);
+  deferred = [];
+  for (const { handle, api, origin } of pending) origin.track(new NodeTimer(origin.request, api, handle));
+}
+
+function setTimerInHotLoop(api: TimerApi, call: Call, maker: Maker): unknown {
+  const handle = call.proceed<NodeTimerHandle>();
+  if (deferred.length === 0) atEndOfBatch(recordDeferredTimers);
+  deferred[deferred.length] = { handle, api, origin: deferredOrigin(maker) };
+  countDeferred();
+  return handle;
+}
+
+function setTimer(api: TimerApi, call: Call): unknown {
+  const callback = call.args[0];
+  const maker = typeof callback === 'function' ? findTimerMaker(call.entry, callback, call.args[1]) : undefined;
+  if (!maker) return call.proceed();
+  const predecessor = takePredecessor(maker, callback);
+  if (maker.reused && !predecessor && !hasGate()) return setTimerInHotLoop(api, call, maker);
+  const request = requestTimerBy(maker, predecessor);
+  if (request.refused) throw outOfMemory('a timer');
+  const handle = call.proceed<NodeTimerHandle>();
+  track(new NodeTimer(request, api, handle), request, handle);
   return handle;
 }
 

@@ -1,3 +1,4 @@
+import { recordDeferred } from '../deferred.ts';
 import type { Resource } from '../resource.ts';
 
 /** A timer that has yet to call back, or an interval that is running. */
@@ -26,6 +27,7 @@ export function listAsPending(timer: PendingTimer): void {
 
 /** What the project and its dependencies have pending in this thread, whichever file or run set it, oldest first. */
 export function pendingTimers(): PendingTimer[] {
+  recordDeferred();
   forgetEndedTimers();
   return [...timers];
 }

@@ -56,8 +56,8 @@ export abstract class Timer extends Resource {
   ) {
     super(request);
     this.className = api === 'setImmediate' ? 'Immediate' : 'Timeout';
-    this.dueAt = now() + delay;
-    this.rearmed = request.rearmed;
+    this.dueAt = (request.deferredAt ?? now()) + delay;
+    this.rearmed = request.rearmed ?? false;
   }
 
   get repeats(): boolean {

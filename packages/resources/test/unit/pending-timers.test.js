@@ -2,7 +2,7 @@ import { JSDOM } from 'jsdom';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { patchRealm, pendingTimers, startTracker, stopTracker, timerAtWork } from '../../src/index.ts';
 
-const tracker = { created() {}, nextRequestNumber: () => 1 };
+const tracker = { recorderFor: () => () => {}, nextRequestNumber: () => 1 };
 const { window } = new JSDOM();
 
 beforeAll(() => {

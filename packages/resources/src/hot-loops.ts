@@ -1,0 +1,93 @@
+import { currentEpoch } from './epoch.ts';
+import { type CallerRule, findMaker, type Maker } from './maker.ts';
+import type { AnyFunction } from './patch.ts';
+
+// Taking a stack costs as much as setting fifty timers. So once a test has made the same call many times, further
+// ones reuse the last stack. Any call that differs, in its callback, delay, emitter or event, still gets its own.
+
+/** One call of a patched function that takes a callback. */
+export interface CallbackCall {
+  entry: AnyFunction;
+  callback: unknown;
+  /** The id of a listener's source. */
+  source: number;
+  /** A timer's delay, or a listener's event. */
+  detail: unknown;
+}
+
+interface Loop extends Omit<CallbackCall, 'callback'> {
+  text: string;
+  calls: number;
+  /** Set for as long as every call has passed the very same function. */
+  onlyCallback: WeakRef<object> | undefined;
+  maker: Maker | undefined;
+}
+
+const CALLS_BEFORE_REUSE = 200;
+const MOST_TEXTS = 500;
+/** A loop may use a new delay or event each time. After this many, the rest count as one. */
+const MOST_VARIANTS = 32;
+const textOf = Function.prototype.toString;
+
+/** By the source text of their callback. */
+const loops = new Map<string, Loop[]>();
+let latest: Loop | undefined;
+let epoch = 0;
+let callsInEpoch = 0;
+
+export function forgetHotLoops(): void {
+  loops.clear();
+  latest = undefined;
+  callsInEpoch = 0;
+}
+
+function isSameCall(loop: Loop, { entry, source, detail }: CallbackCall): boolean {
+  return loop.entry === entry && loop.source === source && loop.detail === detail;
+}
+
+function newLoop({ entry, callback, source, detail }: CallbackCall, text: string): Loop {
+  const onlyCallback = typeof callback === 'function' ? new WeakRef(callback) : undefined;
+  return { entry, source, detail, text, calls: 0, onlyCallback, maker: undefined };
+}
+
+function loopWithText(call: CallbackCall, text: string): Loop {
+  const variants = loops.get(text) ?? [];
+  const overflow = variants[MOST_VARIANTS];
+  const known = variants.find((loop) => isSameCall(loop, call)) ?? (overflow?.entry === call.entry && overflow);
+  if (known) return known;
+  const loop = newLoop(call, text);
+  if (!overflow) variants.push(loop);
+  if (loops.size < MOST_TEXTS) loops.set(text, variants);
+  return loop;
+}
+
+function loopOf(call: CallbackCall): Loop {
+  const { callback } = call;
+  const likely = latest && isSameCall(latest, call) ? latest : undefined;
+  if (likely?.onlyCallback && likely.onlyCallback.deref() === callback) return likely;
+  const text = typeof callback === 'function' ? textOf.call(callback) : '';
+  const loop = likely?.text === text ? likely : loopWithText(call, text);
+  if (loop.onlyCallback && loop.onlyCallback.deref() !== callback) {
+    // After a long run of one function, another with the same text comes from another statement.
+    if (loop.calls > CALLS_BEFORE_REUSE) Object.assign(loop, newLoop(call, text));
+    else loop.onlyCallback = undefined;
+  }
+  return loop;
+}
+
+/** As `findMaker`. In a hot loop the answer is an earlier call's, and is marked as `reused`. */
+export function findMakerCheaply(call: CallbackCall, rule: CallerRule): Maker | undefined {
+  if (epoch !== currentEpoch()) {
+    epoch = currentEpoch();
+    if (latest) forgetHotLoops();
+    callsInEpoch = 0;
+  }
+  if (++callsInEpoch <= CALLS_BEFORE_REUSE) return findMaker(call.entry, rule);
+  const loop = loopOf(call);
+  latest = loop;
+  // Callbacks with the same text can come from different code, so a stack that is nobody's is never reused.
+  if (++loop.calls > CALLS_BEFORE_REUSE && loop.maker) return loop.maker;
+  const maker = findMaker(call.entry, rule);
+  loop.maker = maker && { ...maker, reused: true };
+  return maker;
+}

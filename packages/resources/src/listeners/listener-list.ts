@@ -1,0 +1,161 @@
+import type { HeapAccount } from '@leaktight/known';
+import { idOf, knownIdOf } from '../attachment.ts';
+import { currentBatch, endBatchAtNextTick } from '../deferred.ts';
+import type { CallerRule } from '../maker.ts';
+import type { Resource } from '../resource.ts';
+import type { Origin } from '../tracking.ts';
+
+export type EventName = string | symbol;
+
+/** How to read one family of event sources. Reading their lists sees every way a listener can go. */
+export interface SourceType {
+  /** For a source that is older than the test. */
+  rule: CallerRule;
+  /** For a newer one, whose listeners only an allocation hook wants to see. */
+  youngRule: CallerRule;
+  remover: string;
+  listeners(source: object, event: EventName): readonly unknown[];
+  remove(source: object, event: EventName, listener: object): void;
+  nameOf(source: object): string;
+  /** Whether the source itself is finished with, and its listeners with it. */
+  isGone(source: object): boolean;
+  /** Set where all such sources are kept for as long as they have listeners, so that they count as one. */
+  keptBy?: object;
+  heapAccount?: HeapAccount | undefined;
+}
+
+/** What a list knows of a listener that has a record. */
+export interface Recorded extends Resource {
+  isRemoved: boolean;
+  thing(): object | undefined;
+}
+
+/** A listener that was added, and has no record yet. */
+export interface Addition {
+  listener: object;
+  origin: Origin;
+  toRecord(list: ListenerList): Recorded;
+}
+
+/** A longer list is compared with its records once in a batch, or asking about each listener would be quadratic. */
+const SHORT_LIST = 32;
+const FIRST_PRUNE = 64;
+
+/** By the id of the source, then by event. */
+const lists = new Map<number, Map<EventName, ListenerList>>();
+let listCount = 0;
+let pruneAt = FIRST_PRUNE;
+
+export function forgetListeners(): void {
+  lists.clear();
+  listCount = 0;
+  pruneAt = FIRST_PRUNE;
+}
+
+function forgetEmptyLists(): void {
+  for (const [id, byEvent] of lists) {
+    for (const [event, list] of byEvent) if (list.isEmpty && byEvent.delete(event)) listCount--;
+    if (byEvent.size === 0) lists.delete(id);
+  }
+  pruneAt = FIRST_PRUNE + 2 * listCount;
+}
+
+export function listOf(type: SourceType, source: object, event: EventName): ListenerList {
+  const id = idOf(source);
+  const known = lists.get(id)?.get(event);
+  if (known) return known;
+  if (listCount++ >= pruneAt) forgetEmptyLists();
+  const list = new ListenerList(type, new WeakRef(source), event);
+  lists.set(id, (lists.get(id) ?? new Map()).set(event, list));
+  return list;
+}
+
+export function listsOf(source: object): ListenerList[] {
+  return [...(lists.get(knownIdOf(source) ?? 0)?.values() ?? [])];
+}
+
+/** The records of one source's listeners for one event, kept in step with the source's own list. */
+export class ListenerList {
+  /** Oldest first. */
+  records: Recorded[] = [];
+  #additions: Addition[] = [];
+  /** An emitter can hold one function many times. These are the copies of each that no record stands for. */
+  #unrecorded: WeakMap<object, number> | undefined;
+  #length = 0;
+  #comparedIn: number | undefined;
+
+  constructor(
+    readonly type: SourceType,
+    readonly source: WeakRef<object>,
+    readonly event: EventName,
+  ) {}
+
+  get isEmpty(): boolean {
+    return this.records.length === 0 && !this.hasAdditions;
+  }
+
+  get hasAdditions(): boolean {
+    return this.#additions.length > 0;
+  }
+
+  /** Called before the first of some additions, so that what is there already is not taken for one of them. */
+  beforeAdding(): void {
+    const listeners = this.#read();
+    if (listeners.length <= SHORT_LIST || listeners.length !== this.#length) this.#compare(listeners);
+  }
+
+  added(addition: Addition): void {
+    this.#additions[this.#additions.length] = addition;
+  }
+
+  /** Gives a record to each addition that is still attached. */
+  recordAdditions(): void {
+    if (!this.hasAdditions) return;
+    const listeners = this.#read();
+    const noneWasRemoved = listeners.length === this.#length + this.#additions.length;
+    if (noneWasRemoved) this.#record(this.#additions, listeners.length);
+    else this.#compare(listeners);
+  }
+
+  /** Marks the records whose listeners have gone. */
+  refresh(): void {
+    if (this.#comparedIn === currentBatch()) return;
+    this.#compare(this.#read());
+    if (this.#length <= SHORT_LIST) return;
+    this.#comparedIn = currentBatch();
+    endBatchAtNextTick();
+  }
+
+  #read(): readonly unknown[] {
+    const source = this.source.deref();
+    return source ? this.type.listeners(source, this.event) : [];
+  }
+
+  #compare(listeners: readonly unknown[]): void {
+    const copies = new Map<unknown, number>();
+    for (const listener of listeners) copies.set(listener, (copies.get(listener) ?? 0) + 1);
+    const takeCopyOf = (listener: object | undefined): boolean => {
+      const left = copies.get(listener) ?? 0;
+      if (!listener || left === 0 || left <= (this.#unrecorded?.get(listener) ?? 0)) return false;
+      copies.set(listener, left - 1);
+      return true;
+    };
+    // An emitter removes the last copy of a function, so the oldest records are the ones that stay.
+    for (const record of this.records) record.isRemoved ||= !takeCopyOf(record.thing());
+    this.records = this.records.filter(({ isRemoved }) => !isRemoved);
+    // Of a function that was added and removed in turn, the latest addition is the one that stays.
+    const attached = this.#additions.reverse().filter(({ listener }) => takeCopyOf(listener));
+    const rest = [...copies].filter(([listener, left]) => left > 0 && Object(listener) === listener);
+    this.#unrecorded = rest.length > 0 ? new WeakMap(rest as [object, number][]) : undefined;
+    this.#record(attached.reverse(), listeners.length);
+  }
+
+  #record(additions: Addition[], length: number): void {
+    this.#additions = [];
+    this.#length = length;
+    const first = this.records.length;
+    for (const addition of additions) this.records.push(addition.toRecord(this));
+    // A tracker may ask for the state of a record at once, so it is told only when the list has them all.
+    for (const [at, record] of this.records.slice(first).entries()) additions[at]?.origin.track(record);
+  }
+}

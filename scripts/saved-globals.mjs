@@ -1,5 +1,5 @@
 // Under Vitest the checker shares its global object with the tests, which may stub, fake or delete anything on it.
-// The text below goes at the top of the runtime's bundle. It declares a constant for each global, so that all of the
+// The text below goes at the top of the runtime's bundle. It declares a variable for each global, so that all of the
 // checker's code goes on using the value that the global had when the checker loaded.
 
 const BOUND = `
@@ -18,9 +18,10 @@ const COPIED = ['Atomics', 'JSON', 'Math', 'Reflect'];
 
 const copyOf = (name) => `Object.create(Object.prototype, Object.getOwnPropertyDescriptors(globalThis.${name}))`;
 
+/** With `var`, because the bundle's own top-level variables are, and one of them may have the same name. */
 export const savedGlobals = [
   '"use strict";',
-  `const { ${BOUND.join(', ')} } = globalThis;`,
-  ...COPIED.map((name) => `const ${name} = ${copyOf(name)};`),
+  `var { ${BOUND.join(', ')} } = globalThis;`,
+  ...COPIED.map((name) => `var ${name} = ${copyOf(name)};`),
   '',
 ].join('\n');

@@ -20,7 +20,6 @@ function formatDelay(milliseconds: number): string {
   return `${Number((milliseconds / size).toFixed(2))} ${unit}`;
 }
 
-const { queueMicrotask } = globalThis;
 let firedLate: Timer | undefined;
 /** A plain run would not make this call, so it is nobody's real work. */
 let isFiringEarly = false;

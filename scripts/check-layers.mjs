@@ -4,9 +4,8 @@ import { posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 /** From the bottom up. Each may import only from those before it. */
-const PACKAGES = 'model known platform heap resources options guard report results core vitest jest cli entry'.split(
-  ' ',
-);
+const PACKAGES =
+  'model rule watch known platform heap resources options guard report results core vitest jest cli entry'.split(' ');
 const CORE_FOLDERS = (
   'verdict running allocation ledger coverage replay keeping advice growth funnel scope ' +
   'callback sweep matchers remember file index.ts'

@@ -25,7 +25,7 @@ test('no output or stored file has a secret, and masking changes no id', async (
   expectVerdictsByTitle(run, 2);
   expect(run.tests[0].message).toContain('user: "guest", password: "***"');
   const outputs = { messages: run.tests.map(({ message }) => message).join(), stored: storedText(project) };
-  for (const format of ['terminal', 'json', 'github']) {
+  for (const format of ['terminal', 'json', 'github', 'gitlab', 'sarif', 'markdown']) {
     outputs[format] = (await project.cli(['report', `--format=${format}`, '--html=report.html'])).output;
   }
   outputs.html = project.read('report.html');

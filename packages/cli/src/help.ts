@@ -1,10 +1,10 @@
 export const COMMAND_HELP = {
   report: `leaktight report [DIR...] [--format NAME] [--html FILE] [--all]
 
-  Shows the last run's leaks, one entry for each, largest first, and what was not checked.
+  Shows the last run's leaks, one entry for each, and how its tests were judged.
 
   DIR            a .leaktight folder; several are merged, as from shards (default: the project's)
-  --format NAME  terminal (the default), json, or github for annotations in GitHub Actions
+  --format NAME  terminal (the default), json, markdown, sarif, github (annotations) or gitlab (code quality)
   --html FILE    also write the report as one self-contained page
   --all          name every test, not only the first few of each list
 `,
@@ -29,7 +29,7 @@ export const EXIT_HELP = `Exit codes
   0  done, and no leak found
   1  report: a leak fails a test; diff: a collection or a chain grew
   2  bad usage, or input that cannot be read
-  3  report: no leak fails a test, but the results are incomplete
+  3  report: no leak fails a test, but the results are incomplete or the run failed minChecked
 `;
 
 export const HELP = [

@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import { plainText } from '@leaktight/model';
 import { ConfigError } from '@leaktight/options';
 import { acceptCommand } from './accept-command.ts';
@@ -8,6 +7,7 @@ import { diffCommand } from './diff-command.ts';
 import { EXIT } from './exit-codes.ts';
 import { COMMAND_HELP, EXIT_HELP, HELP } from './help.ts';
 import { reportCommand } from './report-command.ts';
+import { ownVersion } from './version.ts';
 
 const COMMANDS = { report: reportCommand, accept: acceptCommand, diff: diffCommand };
 
@@ -25,8 +25,7 @@ function dispatch([name, ...args]: string[]): number {
     return EXIT.failed;
   }
   if (name === 'help' || asksForHelp(name)) return show(HELP);
-  if (name === '--version' || name === '-v')
-    return show(`${createRequire(import.meta.url)('../package.json').version}\n`);
+  if (name === '--version' || name === '-v') return show(`${ownVersion()}\n`);
   if (!isCommand(name)) throw unknownName('command', name, [...Object.keys(COMMANDS), '--help', '--version']);
   if (args.some(asksForHelp)) return show(`Usage: ${COMMAND_HELP[name]}\n${EXIT_HELP}`);
   return COMMANDS[name](args);

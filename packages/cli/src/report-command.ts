@@ -2,7 +2,16 @@ import { existsSync, mkdirSync, realpathSync, writeFileSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import { causeText, plainText } from '@leaktight/model';
 import { projectRoot } from '@leaktight/options';
-import { type RunSummary, renderAnnotations, renderHtml, renderTerminalReport } from '@leaktight/report';
+import {
+  type RunSummary,
+  renderAnnotations,
+  renderCodeQuality,
+  renderHtml,
+  renderJson,
+  renderMarkdown,
+  renderSarif,
+  renderTerminalReport,
+} from '@leaktight/report';
 import { readArguments, unknownName } from './arguments.ts';
 import { CommandError } from './command-error.ts';
 import { EXIT } from './exit-codes.ts';
@@ -10,22 +19,22 @@ import { loadResults } from './load-results.ts';
 import { mergeProjects } from './merge-projects.ts';
 import { isInside, projectSources } from './project-sources.ts';
 import { summarizeRun } from './summarize-run.ts';
+import { ownVersion } from './version.ts';
 
-const JSON_VERSION = 1;
 const TESTS_LISTED = 5;
 
-/** In a monorepo the project lies below the checkout. */
+/** In a monorepo the project lies below the checkout, which GitHub Actions and GitLab CI each name in a variable. */
 function inRepository(file: string): string {
-  const checkout = process.env.GITHUB_WORKSPACE;
+  const checkout = process.env.GITHUB_WORKSPACE || process.env.CI_PROJECT_DIR;
   const base = checkout && existsSync(checkout) ? realpathSync(checkout) : undefined;
   const path = resolve(projectRoot(), file);
   return base && isInside(base, path) ? relative(base, path).replaceAll(sep, '/') : file;
 }
 
-/** `JSON.stringify` leaves some characters that a terminal acts on. As escapes they parse to the same text. */
-function renderJson(summary: RunSummary): string {
-  const json = JSON.stringify({ version: JSON_VERSION, ...summary }, null, 2);
-  return `${json.replace(/[^\n]+/g, plainText)}\n`;
+function renderForGitLab(summary: RunSummary): string {
+  // Its format has no place for these, and the exit code alone would not say what is wrong.
+  for (const problem of summary.problems) process.stderr.write(`Incomplete results: ${plainText(problem)}\n`);
+  return renderCodeQuality(summary, inRepository);
 }
 
 const FORMATS = new Map<string, (summary: RunSummary, all?: boolean) => string>([
@@ -39,6 +48,9 @@ const FORMATS = new Map<string, (summary: RunSummary, all?: boolean) => string>(
   ],
   ['json', renderJson],
   ['github', (summary) => renderAnnotations(summary, inRepository)],
+  ['gitlab', renderForGitLab],
+  ['sarif', (summary) => renderSarif(summary, inRepository, ownVersion())],
+  ['markdown', renderMarkdown],
 ]);
 
 function writePage(file: string, summary: RunSummary): void {

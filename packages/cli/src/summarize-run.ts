@@ -45,7 +45,7 @@ export function summarizeRun(results: RunResults): RunSummary {
   const distinct = withoutCopies(files);
   const checked = distinct.flatMap(checkedTests);
   const unchecked = distinct.flatMap((file) => file.unchecked);
-  const leaks = groupLeaks(files.map(({ findings }) => findings));
+  const leaks = groupLeaks(files, 'findings');
   const reported = new Set(leaks.map(({ id }) => id));
   return {
     files: distinct.length,
@@ -56,7 +56,7 @@ export function summarizeRun(results: RunResults): RunSummary {
       notPassed: distinct.flatMap(({ notRun }) => notRun).length,
     }),
     leaks,
-    undecided: groupLeaks(files.map(({ undecided }) => undecided)).filter(({ id }) => !reported.has(id)),
+    undecided: groupLeaks(files, 'undecided').filter(({ id }) => !reported.has(id)),
     excused: excusedIn(files),
     notReplayed: groupReasons(files.flatMap(notReplayedIn)),
     unchecked: groupReasons(files.flatMap(gapsIn)),

@@ -2,7 +2,7 @@ import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { findChromium, NO_CHROMIUM } from './support/chromium.js';
-import { awkwardRun, checked, frame, journal, leak, projectWith, testIn } from './support/results.js';
+import { awkwardRun, checked, frame, journal, leak, mixedRun, projectWith, testIn } from './support/results.js';
 
 const executablePath = findChromium();
 const skipped = !executablePath && !process.env.REQUIRE_CHROMIUM;
@@ -116,6 +116,20 @@ describe.skipIf(skipped)('the page in Chromium', () => {
     expect(await theme()).not.toBe(colorScheme);
   });
 
+  test("shows how the tests were judged, the evidence of real runs, and an untidy test's line", async () => {
+    const page = await open(await writePage({ ...mixedRun(), 'a.test.js': 'subscribe();\n' }));
+    const textOf = (selector) => page.locator(selector).innerText();
+    expect(await shownLeaks(page)).toEqual(['000000e1', '000000a1', '000000b1', '000000c1']);
+    expect(await textOf('#tests')).toBe('9 tests: 5 replayed, 3 judged from their real run, 1 not judged');
+    expect(await textOf('#real-run')).toContain('it connects to 127.0.0.1:5432 2');
+    expect(await textOf('#leak-000000e1 dl')).toContain('in 7 tests');
+    expect(await textOf('#leak-000000a1 > summary')).toContain('untidy');
+    expect(await textOf('#leak-000000a1 .blamed')).toBe('subscribe();');
+    expect(await textOf('#leak-000000b1 dl')).toContain("'user-1'");
+    expect(await textOf('#leak-000000c1 dl')).toMatch(/its limit of 5,000: the time ran out.*confirmMs/s);
+    expect(await textOf('#leak-000000c1 dl')).not.toContain('leaktight accept');
+  });
+
   test('fits a phone', async () => {
     const page = await open(leakyPage, { viewport: { width: 360, height: 700 } });
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
@@ -132,7 +146,7 @@ describe.skipIf(skipped)('the page in Chromium', () => {
     expect(await page.locator('#planted').count()).toBe(0);
     expect(await page.locator('script').count()).toBe(1);
     expect(await page.title()).toBe('leaktight: 1 leak to fix');
-    expect(await page.locator('.subject').innerText()).toBe(
+    expect(await page.locator('.subject').innerText()).toContain(
       String.raw`a.test.js > </title></code>"'><b id="planted">&amp;</b><script>document.title='ran'</script>\u001b[2J\u009b\u202e\r\n::error::planted %0A, x`,
     );
   });

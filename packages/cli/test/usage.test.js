@@ -33,7 +33,7 @@ test.each([
   [['report', '--htlm', 'a'], "Unknown option '--htlm'. Did you mean --html?"],
   [['report', '--html'], '--html needs a value.'],
   [['report', '--html', '--all'], '--html needs a value.'],
-  [['report', '--format=xml'], "Unknown format 'xml'. Use one of: terminal, json, github."],
+  [['report', '--format=xml'], "Unknown format 'xml'. Use one of: terminal, json, github, gitlab, sarif, markdown."],
   [['accept', '--prune=no'], '--prune takes no value.'],
   [['report', '.leaktight', 'gone'], 'gone does not exist.'],
   [['report', '.leaktight', 'src'], 'src holds no results.'],

@@ -1,5 +1,5 @@
-/** Controls, line separators, direction overrides, and what XML forbids: lone surrogates and two noncharacters. */
-const UNSAFE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu;
+/** Controls, line separators, direction marks and overrides, and what XML forbids: lone surrogates and two noncharacters. */
+const UNSAFE = /[\p{Cc}\p{Cs}\u2028\u2029\p{Bidi_Control}\ufffe\uffff]/gu;
 const CONTROLS = /(?![\n\t]|\r\n)\p{Cc}/gu;
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 

@@ -1,3 +1,9 @@
+export { renderAnnotations } from './formats/github.ts';
+export { renderCodeQuality } from './formats/gitlab.ts';
+export { renderJson } from './formats/json.ts';
+export { renderMarkdown } from './formats/markdown.ts';
+export { renderSarif } from './formats/sarif.ts';
+export { renderTerminalReport } from './formats/terminal.ts';
 export type { SourceReader } from './html/code-frame.ts';
 export { renderHtml } from './html/page.ts';
 export { LeakError } from './leak-error.ts';
@@ -6,10 +12,8 @@ export { addReportHook, type ReportHook, type ReportHookHandle } from './routing
 export type { Report } from './routing/report.ts';
 export { report, resetReporting, routeFinding } from './routing/router.ts';
 export { setReportFile, setReportMode } from './routing/settings.ts';
-export { renderAnnotations } from './run/annotations.ts';
 export { type CountedReason, type RunCoverage, renderClosingSummary } from './run/closing-summary.ts';
 export type { LeakEntry, LeakStatus, ReasonGroup, RunSummary, Sighting, TestCounts } from './run/run-summary.ts';
-export { renderTerminalReport } from './run/terminal-report.ts';
 export { holderPathLines } from './text/holder-path.ts';
 export { frameText, renderFinding } from './text/render-finding.ts';
 export { headline, renderFindings, subjectText } from './text/render-findings.ts';

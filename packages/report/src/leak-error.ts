@@ -1,9 +1,11 @@
 import { resolve } from 'node:path';
 import { type Finding, type Frame, frameToChange, plainText, type Subject, shortText } from '@leaktight/model';
 import { host } from '@leaktight/platform';
-import { renderFindings } from './text/render-findings.ts';
+import { type ReportedIn, renderFindings } from './text/render-findings.ts';
 
 const STACK_DEPTH = 8;
+/** Runners hide this frame, and so print no source code below a failure of one line. */
+const HIDDEN_FRAME = '    at <anonymous>:1:1';
 
 function stackLine({ functionName, file, line, column }: Frame): string {
   const place = `${plainText(resolve(host.root(), file))}:${line}:${column}`;
@@ -33,11 +35,13 @@ function stackLines(subject: Subject, findings: Finding[]): string[] {
 export class LeakError extends Error {
   declare readonly findings: Finding[];
 
-  constructor(subject: Subject, findings: Finding[]) {
-    super(renderFindings(subject, findings));
+  constructor(subject: Subject, findings: Finding[], reportedIn?: ReportedIn) {
+    super(renderFindings(subject, findings, reportedIn));
     // Not enumerable, or runners would print the findings again as data.
     Object.defineProperty(this, 'findings', { value: findings });
-    this.stack = [`${this.name}: ${this.message}`, ...stackLines(subject, findings)].join('\n');
+    const fresh = findings.filter((finding) => !reportedIn?.has(finding));
+    const frames = fresh.length === 0 && findings.length > 0 ? [HIDDEN_FRAME] : stackLines(subject, fresh);
+    this.stack = [`${this.name}: ${this.message}`, ...frames].join('\n');
   }
 }
 Object.defineProperty(LeakError.prototype, 'name', { value: 'LeakError', writable: true, configurable: true });

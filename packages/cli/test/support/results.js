@@ -43,8 +43,42 @@ export function journal(file, entries, { folder = '.leaktight', finished = true,
 
 export const projectWith = (...fileSets) => new Project(Object.assign({}, ...fileSets));
 
+/** A run with a leak from real runs in two files, a larger untidy one, a `per-key` warning and an undecided holder. */
+export function mixedRun() {
+  const inA = ['one', 'two', 'three', 'four', 'five'].map((name) => testIn('a.test.js', name));
+  const inB = ['six', 'seven', 'eight', 'nine'].map((name) => testIn('b.test.js', name));
+  const heldBy = (name) => ({ path: { root: 'src/orders.js', links: [{ name, type: 'Map', growsBy: 1 }] } });
+  const everyTest = (tests) => ({ id: '000000e1', evidence: 'every-test', tests, ...heldBy('open') });
+  const untidy = (line) => ({ id: '000000a1', bytes: 5000, untidy: true, changeAt: frame('', 'a.test.js', line) });
+  const untried = { what: 'its limit of 5,000', why: 'the time ran out', setting: '"confirmMs": 60000' };
+  const realRun = (subject, reason, detail) => ({
+    ...checked(subject),
+    judgedBy: 'real-run',
+    why: { cause: 'refused', reason, detail, setting: 'allowReplay' },
+  });
+  return {
+    ...journal('a.test.js', [
+      ...inA.slice(0, 3).map((subject, index) => leak(subject, untidy(index + 1))),
+      leak(inA[3], everyTest(4)),
+      leak(inA[4], { id: '000000b1', level: 'warn', evidence: 'per-key', keys: ["'user-1'"], ...heldBy('hits') }),
+      {
+        ...leak(inA[4], { id: '000000c1', level: 'warn', evidence: 'undecided', untried, ...heldBy('recent') }),
+        type: 'undecided',
+      },
+      ...inA.map(checked),
+    ]),
+    ...journal('b.test.js', [
+      leak(inB[0], everyTest(3)),
+      realRun(inB[0], 'it connects to 127.0.0.1:5432', 'at db.js:1'),
+      realRun(inB[1], 'it connects to 127.0.0.1:5432', 'at db.js:2'),
+      realRun(inB[2], 'it runs git'),
+      { type: 'unchecked', subject: inB[3], reason: 'leaktight failed' },
+    ]),
+  };
+}
+
 /** Text that each format would act on if it were passed through. */
-export const AWKWARD = `</title></code>"'><b id="planted">&amp;</b><script>document.title='ran'</script>\x1b[2J\u009b\u202e\r\n::error::planted %0A, x`;
+export const AWKWARD = `</title></code>"'><b id="planted">&amp;</b><script>document.title='ran'</script>\x1b[2J\u009b\u202e\r\n::error::planted %0A, x [link](0) {0} \`\`\` @someone \u200f\ud800`;
 
 /** A run with that text in every place where a user's text can be. */
 export function awkwardRun() {
@@ -54,10 +88,14 @@ export function awkwardRun() {
     leak(subject, {
       ...fields,
       notes: [AWKWARD],
+      keys: [AWKWARD],
+      untried: { what: AWKWARD, why: AWKWARD, setting: AWKWARD },
+      untidy: true,
+      changeAt: frame(AWKWARD, `test/${AWKWARD}.js`, 1),
       stack: [frame(AWKWARD, `src/${AWKWARD}.js`, 1)],
       path: { root: AWKWARD, links: [{ name: AWKWARD, type: AWKWARD, growsBy: 1 }] },
     }),
-    { type: 'unchecked', subject, reason: AWKWARD },
+    { type: 'unchecked', subject, reason: AWKWARD, detail: AWKWARD, setting: AWKWARD },
     { type: 'excused', subject, id: '0000000b', by: 'rule', reason: AWKWARD },
     { type: 'rule', rule: { test: AWKWARD, reason: AWKWARD }, matched: false },
     { type: 'checker-failed', message: AWKWARD },

@@ -15,6 +15,7 @@ import { FileRecord } from '@leaktight/results';
 import type { FileDescription } from '../running/file-description.ts';
 import type { RunningFile } from '../running/running-file.ts';
 import { conclude } from '../verdict/conclude.ts';
+import { ReportedCauses } from '../verdict/reported-causes.ts';
 import { NO_GUARD } from './file-guard.ts';
 import { uncheckedSummary } from './unchecked-summary.ts';
 
@@ -23,6 +24,7 @@ export class FileOutcome {
   #record: FileRecord | undefined;
   /** Stored when the file ends, so that a test that is retried counts once, by its last attempt. */
   readonly #accounts = new Map<TestNode, TestAccount | 'not-run'>();
+  readonly #reported = new ReportedCauses();
 
   constructor(
     private readonly description: FileDescription,
@@ -38,9 +40,13 @@ export class FileOutcome {
 
   conclude(node: TestNode | SuiteNode, observations: Observation[]): Error | undefined {
     if (observations.length === 0) return undefined;
-    return untracked(() =>
-      conclude({ subject: this.file.subject(node), observations, allowances: this.file.allowances(node) }),
-    );
+    return untracked(() => {
+      const subject = this.file.subject(node);
+      return conclude(
+        { subject, observations, allowances: this.file.allowances(node) },
+        this.#reported.for(node, subject),
+      );
+    });
   }
 
   /** For a test that a leak failed as soon as it ended. It is never replayed. */

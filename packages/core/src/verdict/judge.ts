@@ -45,7 +45,8 @@ export function judge({ subject, observations, allowances = [], options = curren
     if (finding !== undefined) finding.notes = [...(finding.notes ?? []), maskMessage(note)];
   };
 
-  for (const leak of observations) {
+  // Leaks in the code come before what an untidy test left.
+  for (const leak of observations.toSorted((a, b) => Number(a.untidy ?? false) - Number(b.untidy ?? false))) {
     const level = levelOf(leak, options.levels);
     if (level !== 'off') {
       const { merged: _merged, ...whole } = leak;

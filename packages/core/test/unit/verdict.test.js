@@ -3,6 +3,7 @@ import { currentOptions } from '../../../options/src/current.ts';
 import { checkAllowance } from '../../src/verdict/allowance.ts';
 import { conclude } from '../../src/verdict/conclude.ts';
 import { findingsOf, wouldFail } from '../../src/verdict/judge.ts';
+import { ReportedCauses } from '../../src/verdict/reported-causes.ts';
 import { enterProject, heapLeak, subjectOf, timerLeak } from '../sample-leaks.js';
 
 const subject = subjectOf('orders', 'places one (twice)');
@@ -143,4 +144,32 @@ test('the error holds the failing findings only, without previews when they are 
   const error = conclude(inputFor([heapLeak(), timerLeak()], options));
   expect(error.findings.map((finding) => finding.kind)).toEqual(['heap']);
   expect(error.message + JSON.stringify(error.findings)).not.toContain('secret');
+});
+
+test('the keys of a map are masked like previews, and hidden with them', () => {
+  const keysIn = (holder, options) => {
+    const path = { root: 'src/a.js', links: [{ name: holder, type: 'Map', growsBy: 1 }] };
+    const keys = ['user-1', 'db://me:hunter2x9@host', 'k3j4h5g6f7d8'];
+    return reported([heapLeak({ evidence: 'per-key', path, keys })], options)[0].keys;
+  };
+  expect(keysIn('hits')).toEqual(['user-1', 'db://me:***@host', 'k3j4h5g6f7d8']);
+  expect(keysIn('sessions')).toEqual(['user-1', 'db://me:***@host', '***']);
+  expect(keysIn('tokens')).toEqual(['***', '***', '***']);
+  expect(keysIn('hits', { previews: false })).toBeUndefined();
+});
+
+test('leaks in the code come before what an untidy test left', () => {
+  expect(reported([timerLeak({ untidy: true }), heapLeak()]).map(({ kind }) => kind)).toEqual(['heap', 'timer']);
+});
+
+test('a cause is reported in full to the first test that it fails, also when that test is retried', () => {
+  const causes = new ReportedCauses();
+  const isFull = (owner, leak) => {
+    const input = inputFor([heapLeak({ causes: ['statement'], ...leak })]);
+    return conclude(input, causes.for(owner, input.subject)).message.includes('leaktight accept');
+  };
+  const [first, second] = [{}, {}];
+  expect([isFull(first), isFull(first), isFull(second)]).toEqual([true, true, false]);
+  expect(isFull(second, { className: 'AnotherClass' })).toBe(false);
+  expect(isFull(second, { untidy: true })).toBe(true);
 });

@@ -57,11 +57,21 @@ function maskByHolder(preview: string, { path, name = '' }: Partial<Observation>
   return isSecret && /^["[]/.test(preview) ? preview.replace(/"(\\.|[^"\\])*"/g, `"${MASK}"`) : preview;
 }
 
+/** The keys of a map are masked by its name too. Those of `sessions` are often short names of users, and no secret. */
+function maskMapKeys(keys: string[], { path, name = '' }: Partial<Observation>): string[] {
+  const map = path?.links.find(({ growsBy }) => growsBy !== undefined) ?? path?.links.at(-1);
+  const holders = [name, map?.name ?? ''];
+  const isSecret = (key: string) =>
+    holders.some(namesSecret) || (holders.some(holdsSecretKeys) && /[\w-]{8}/.test(key));
+  return keys.map((key) => (isSecret(key) ? MASK : key));
+}
+
 /** A copy that is safe to print and to store. Take the leak's id first, and match rules against the original. */
 export function maskLeak<Leak extends Partial<Observation>>(leak: Leak): Leak {
   if (!host.masksSecrets()) return leak;
   const masked = maskFields(leak, '') as Leak;
   if (masked.preview !== undefined) masked.preview = maskByHolder(masked.preview, leak);
+  if (masked.keys) masked.keys = maskMapKeys(masked.keys, leak);
   if (masked.path) masked.path = { ...masked.path, links: masked.path.links.map(maskKey) };
   return masked;
 }

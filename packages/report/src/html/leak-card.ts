@@ -1,17 +1,17 @@
 import { countOf, type Evidence, type Frame, formatBytes, formatCount, frameToChange } from '@leaktight/model';
 import type { LeakEntry, Sighting } from '../run/run-summary.ts';
-import { extentOf, leakedThing, subjectName } from '../run/wording.ts';
-import { frameText } from '../text/render-finding.ts';
+import { extentOf, findingOverRun, qualifierOf, sightingName, subjectName } from '../run/wording.ts';
+import { frameText, keysText, leakedThing, untriedText } from '../text/render-finding.ts';
 import { drawCodeFrames, type SourceReader } from './code-frame.ts';
 import { html, type Markup } from './markup.ts';
 import { drawRetainerPath } from './retainer-path.ts';
 
 const EVIDENCE: Record<Evidence, string> = {
   'every-run': 'more is left each time the test runs',
-  'every-test': 'left by test after test',
-  'never-removed': 'nothing removes it',
-  'per-key': 'one for each key',
-  undecided: 'undecided',
+  'every-test': 'each real run left more',
+  'never-removed': 'the real run left it, and no code removes it',
+  'per-key': 'one entry is kept for each key, with no limit',
+  undecided: 'it grew, and whether it has a limit is undecided',
   'left-open': 'still open after all teardown',
   'fired-late': 'still due after its test had ended',
   'grew-once': 'a collection grew in one run',
@@ -26,8 +26,13 @@ function section(title: string, content: Markup | undefined): Markup | undefined
   return content && html`<section><h4>${title}</h4>${content}</section>`;
 }
 
-function drawFacts({ id, finding }: LeakEntry): Markup {
+function drawFacts(entry: LeakEntry): Markup {
+  const { id, status } = entry;
+  const finding = findingOverRun(entry);
+  const keys = keysText(finding);
   const {
+    tests,
+    untried,
     evidence,
     runs,
     heldObjects,
@@ -37,15 +42,20 @@ function drawFacts({ id, finding }: LeakEntry): Markup {
     sampleInterval = 1,
     notes = [],
   } = finding;
+  const inRuns = runs ? `, in ${formatCount(runs.grew)} of ${countOf(runs.total, 'run')}` : '';
+  const inTests = tests ? `, in ${countOf(tests, 'test')}` : '';
   const facts: [string, Markup | string | false | undefined][] = [
     ['Fix', finding.fix],
-    ['Seen', `${EVIDENCE[evidence]}${runs ? `, in ${formatCount(runs.grew)} of ${countOf(runs.total, 'run')}` : ''}`],
+    ['Seen', `${EVIDENCE[evidence]}${inRuns || inTests}`],
+    ['Keys seen', keys && html`<code>${keys}</code>`],
+    ['Not tried', untriedText(finding)],
+    ['To try it', untried?.setting && html`<code>${untried.setting}</code>`],
     ['Holds', !!heldObjects && countOf(heldObjects, 'other object')],
     ['Value', preview && html`<code>${preview}</code>`],
     ['Snapshot', snapshotFile && html`<code>${snapshotFile} ${objectIds.map((object) => `@${object} `)}</code>`],
     ['Sampling', sampleInterval > 1 && `one sample in ${formatBytes(sampleInterval)}, so smaller leaks can be missed`],
     ...notes.map((note): [string, string] => ['Note', note]),
-    ['Accept', html`<code class="command">leaktight accept ${id}</code>`],
+    ['Accept', status !== 'undecided' && html`<code class="command">leaktight accept ${id}</code>`],
   ];
   return html`<dl>${facts.map(([label, value]) => value && html`<dt>${label}</dt><dd>${value}</dd>`)}</dl>`;
 }
@@ -61,8 +71,8 @@ function drawOrigin(stack: Frame[], readSource: SourceReader, changeAt?: Frame):
 }
 
 function drawSightings({ seenIn, status: gravest }: LeakEntry): Markup {
-  const item = ({ subject, bytes, status }: Sighting) =>
-    html`<li><span class="subject">${subjectName(subject)}</span> <small>${bytes !== undefined && formatBytes(bytes)} ${status !== gravest && status}</small></li>`;
+  const item = (sighting: Sighting) =>
+    html`<li><span class="subject">${sightingName(sighting)}</span> <small>${sighting.bytes !== undefined && formatBytes(sighting.bytes)} ${sighting.status !== gravest && sighting.status}</small></li>`;
   const folded = seenIn.slice(MAX_UNFOLDED_TESTS);
   return html`<ul>${seenIn.slice(0, MAX_UNFOLDED_TESTS).map(item)}</ul>${
     folded.length > 0 &&
@@ -74,7 +84,7 @@ function drawSightings({ seenIn, status: gravest }: LeakEntry): Markup {
 function searchTextOf({ id, finding, seenIn }: LeakEntry): string {
   const { kind, className, name, detail, preview, path, stack, keptAt = [] } = finding;
   return [
-    [id, kind, className, name, detail, preview, path?.root],
+    [id, kind, className, name, detail, preview, path?.root, qualifierOf(finding), keysText(finding)],
     path?.links.map((link) => link.name),
     [...keptAt, ...stack].flatMap((frame) => (frame.origin === 'runner' ? [] : [frame.functionName, frame.file])),
     seenIn.map(({ subject }) => subjectName(subject)),
@@ -86,13 +96,17 @@ function searchTextOf({ id, finding, seenIn }: LeakEntry): string {
 
 export function drawLeakCard(entry: LeakEntry, open: boolean, readSource: SourceReader): Markup {
   const { id, status, finding } = entry;
+  const qualifier = qualifierOf(finding);
+  // An untidy test's line gets a section of its own. Any other line to change is shown with the stack it belongs to.
+  const [testLine, changeAt] = finding.untidy ? [finding.changeAt] : [undefined, finding.changeAt];
   const place = frameToChange(finding)?.file ?? finding.path?.root;
   return html`<details class="card leak ${status}" id="leak-${id}" data-kind="${finding.kind}" data-status="${status}" data-search="${searchTextOf(entry)}"${open && html` open`}>
-<summary><span class="badge">${status}</span><h3>${leakedThing(finding)} <small>${[place, finding.detail].filter(Boolean).join(' · ')}</small></h3><span>${extentOf(entry)}</span><code class="faint">${id}</code></summary>
+<summary><span class="badge">${status}</span>${qualifier !== undefined && qualifier !== status && html`<span class="badge">${qualifier}</span>`}<h3>${leakedThing(finding)} <small>${[place, finding.detail].filter(Boolean).join(' · ')}</small></h3><span>${extentOf(entry)}</span><code class="faint">${id}</code></summary>
 <div class="body">
+${section('Change in the test', testLine && (drawCodeFrames([], readSource, testLine)[0] ?? html`<code>${frameText(testLine)}</code>`))}
 ${section('Held by', finding.path && drawRetainerPath(finding.path, finding))}
-${section('Kept at', drawOrigin(finding.keptAt ?? [], readSource, finding.changeAt))}
-${section(finding.kind === 'heap' ? 'Allocated at' : 'Created at', drawOrigin(finding.stack, readSource, finding.keptAt ? undefined : finding.changeAt))}
+${section('Kept at', drawOrigin(finding.keptAt ?? [], readSource, changeAt))}
+${section(finding.kind === 'heap' ? 'Allocated at' : 'Created at', drawOrigin(finding.stack, readSource, finding.keptAt ? undefined : changeAt))}
 <div class="columns">${section('Details', drawFacts(entry))}${section('Seen in', drawSightings(entry))}</div>
 </div>
 </details>

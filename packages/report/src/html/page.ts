@@ -1,10 +1,10 @@
 import { formatCount } from '@leaktight/model';
-import type { ReasonGroup, RunSummary } from '../run/run-summary.ts';
+import type { LeakEntry, ReasonGroup, RunSummary } from '../run/run-summary.ts';
 import {
+  adviceOf,
   countWith,
   excuseText,
   headlineOf,
-  replayAdvice,
   ruleText,
   subjectName,
   tallyOf,
@@ -26,7 +26,7 @@ function contentPolicy(): string {
   return `default-src 'none'; script-src ${hashOf(PAGE_SCRIPT)}; style-src ${hashOf(STYLES)}; img-src data:`;
 }
 
-function drawFilter({ leaks }: RunSummary): Markup | undefined {
+function drawFilter(leaks: LeakEntry[]): Markup | undefined {
   if (leaks.length === 0) return undefined;
   const options = (values: string[]) => [...new Set(values)].map((value) => html`<option>${value}</option>`);
   return html`<div class="tools" id="filter" role="search" data-needs-script hidden>
@@ -60,7 +60,6 @@ function drawGaps(summary: RunSummary): Markup {
     part('excused', 'Excused', excuseCards),
     part('real-run', 'Judged from their real run', notReplayed.map(drawReason)),
     part('unchecked', 'Not checked', unchecked.map(drawReason)),
-    replayAdvice(summary).map((advice) => html`<p class="faint">${advice}</p>`),
     part('unused-rules', 'Rules that matched nothing', ruleCards),
   ]}`;
 }
@@ -73,6 +72,7 @@ function toneOf(summary: RunSummary): string {
 /** One page that needs no other file and no network. */
 export function renderHtml(summary: RunSummary, readSource: SourceReader): string {
   const headline = headlineOf(summary);
+  const leaks = [...summary.leaks, ...summary.undecided];
   const problems = summary.problems.map((text) => html`<div class="card error">${text}</div>`);
   return html`<!doctype html>
 <html lang="en">
@@ -91,8 +91,9 @@ export function renderHtml(summary: RunSummary, readSource: SourceReader): strin
 </header>
 <main>
 ${part('problems', 'Incomplete results', problems)}
-${drawFilter(summary)}
-${summary.leaks.map((leak, index) => drawLeakCard(leak, index < UNFOLDED_LEAKS, readSource))}
+${adviceOf(summary).map((advice) => html`<p class="card advice">${advice}</p>`)}
+${drawFilter(leaks)}
+${leaks.map((leak, index) => drawLeakCard(leak, index < UNFOLDED_LEAKS, readSource))}
 ${drawGaps(summary)}
 </main>
 <script>${new Markup(PAGE_SCRIPT)}</script>

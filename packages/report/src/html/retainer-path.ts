@@ -1,5 +1,5 @@
 import { type Finding, formatCount, type HolderLink, type HolderPath } from '@leaktight/model';
-import { leakedThing } from '../run/wording.ts';
+import { leakedThing } from '../text/render-finding.ts';
 import { html, type Markup } from './markup.ts';
 
 function drawLink({ name, type, growsBy }: HolderLink, perRun: boolean): Markup {
@@ -15,6 +15,6 @@ export function drawRetainerPath(path: HolderPath, leaked: Finding): Markup {
   return html`<ol class="path">
 <li class="root"><span class="box"><code>${path.root}</code> <small>root</small></span></li>
 ${path.links.map((link) => drawLink(link, leaked.evidence === 'every-run'))}
-<li class="leaked"><span class="box"><code>${leakedThing(leaked)}</code> <small>leaked</small></span></li>
+<li class="leaked"><span class="box"><code>${leakedThing(leaked)}</code> <small>${leaked.evidence === 'undecided' ? 'kept' : 'leaked'}</small></span></li>
 </ol>`;
 }

@@ -46,7 +46,7 @@ input, select, button {
 }
 
 .card { margin: .8rem 0; border: 1px solid var(--edge); border-radius: 9px; background: var(--card); }
-div.card, details.card:not(.leak) { padding: .65rem 1rem; }
+div.card, p.card, details.card:not(.leak) { padding: .65rem 1rem; }
 .leak, .card.error { border-left: 4px solid var(--tone); }
 .leak > summary { display: flex; flex-wrap: wrap; gap: .2rem .7rem; align-items: baseline; padding: .75rem 1rem; }
 .leak > summary::before { content: '▸'; color: var(--faint); }

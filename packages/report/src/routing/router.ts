@@ -32,10 +32,22 @@ function textOf({ level, message, file, line, package: name, subject }: Report):
   return asLine(`leaktight ${level}: ${place && `${place}: `}${message}`);
 }
 
+/** Keeps a cause from being printed in full again and again. Hooks and the debugger still get every finding whole. */
+export interface Repetition {
+  /** The test that has the full report, so that one line is enough here. */
+  reportedIn?: Subject;
+  /** Asked only when there is somewhere to print it. If it answers no, nothing is printed. */
+  isNews?: () => boolean;
+}
+
 /** Returns whether the user asked for the debugger. */
-function deliver(report: Report, options: RoutingOptions): boolean {
+function deliver(report: Report, options: RoutingOptions, { reportedIn, isNews }: Repetition): boolean {
   const { destinations, target, isDefault } = routeOf(report.level, options);
-  const text = textOf(report);
+  if (destinations.length === 0 || (isNews && attempt('look for an earlier report', isNews) === false)) return false;
+  const { subject, finding } = report;
+  const isBrief = subject && finding && reportedIn;
+  const message = isBrief ? renderFindings(subject, [finding], new Map([[finding, reportedIn]])) : report.message;
+  const text = textOf({ ...report, message });
   const failsItsTest = report.finding !== undefined && report.level !== 'warn';
   // The runner prints a failure itself, so by default stderr would only repeat it.
   const isRepeat = failsItsTest && isDefault && target === 'stderr';
@@ -51,10 +63,15 @@ function deliver(report: Report, options: RoutingOptions): boolean {
 }
 
 /** Returns whether the user marked the report handled in the debugger. */
-function route(report: Report, options: RoutingOptions, leakedObjects?: () => unknown[]): boolean {
+function route(
+  report: Report,
+  options: RoutingOptions,
+  leakedObjects?: () => unknown[],
+  repetition: Repetition = {},
+): boolean {
   const hookAnswer = runHooks(report);
   if (hookAnswer === 'handled' || isMuted()) return false;
-  const retry = hookAnswer !== 'break' && deliver(report, options);
+  const retry = hookAnswer !== 'break' && deliver(report, options, repetition);
   const breaksOnLeak = options.breakOnLeak && report.finding !== undefined;
   if (hookAnswer !== 'break' && !retry && !breaksOnLeak) return false;
   const leaked = attempt('find the leaked objects', () => leakedObjects?.()) ?? [];
@@ -68,10 +85,11 @@ export function routeFinding(
   finding: Finding,
   leakedObjects?: () => unknown[],
   options: RoutingOptions = host.routingOptions(),
+  repetition?: Repetition,
 ): 'handled' | 'unhandled' {
   const message = renderFindings(subject, [finding]);
   const leak = { level: finding.level, message, ...placeOf(userFrame(finding.stack)), finding, subject };
-  return route(leak, options, leakedObjects) ? 'handled' : 'unhandled';
+  return route(leak, options, leakedObjects, repetition) ? 'handled' : 'unhandled';
 }
 
 /** Formats like `util.format`, and sends the text through the level's hooks and destinations before it returns. */

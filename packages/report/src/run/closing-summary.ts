@@ -1,7 +1,7 @@
-import { countOf, formatCount, frameToChange, plainText, shortText } from '@leaktight/model';
+import { countOf, formatCount, plainText, shortText } from '@leaktight/model';
 import { type Cause, groupByCause } from './group-by-cause.ts';
 import type { LeakStatus, RunSummary, TestCounts } from './run-summary.ts';
-import { excusedCount, leakedThing, reachOf, replayAdvice, testCountsText, undecidedCount } from './wording.ts';
+import { adviceOf, causeText, excusedCount, qualifierOf, testCountsText, undecidedCount } from './wording.ts';
 
 /** How many of the tests that ran were checked, and why the others were not. Skipped tests do not count. */
 export interface RunCoverage {
@@ -56,12 +56,15 @@ function headline(summary: ClosingSummary): string {
   return `leaktight: ${parts.filter(Boolean).join(', ')}`;
 }
 
-function causeText(cause: Cause): string {
-  const [{ finding }] = cause;
-  const reach = reachOf(cause.flatMap(({ seenIn }) => seenIn));
-  const frame = frameToChange(finding);
-  const place = frame ? ` at ${frame.file}:${frame.line}` : finding.path ? ` held by ${finding.path.root}` : '';
-  return `${shortText(leakedThing(finding), 80)}${place}, ${reach} (${cause.map(({ id }) => id).join(', ')})`;
+function causeRows(summary: RunSummary): string[] {
+  const errors = causesWith('error', summary);
+  const isUntidy = ([{ finding }]: Cause) => finding.untidy;
+  const qualified = (cause: Cause) => [qualifierOf(cause[0].finding) ?? [], causeText(cause)].flat().join(': ');
+  return [
+    ...rows('leak', errors.filter((cause) => !isUntidy(cause)).map(qualified)),
+    ...rows('untidy', errors.filter(isUntidy).map(causeText)),
+    ...rows('warning', causesWith('warning', summary).map(qualified)),
+  ];
 }
 
 function reasonText({ reason, detail, tests, files }: CountedReason): string {
@@ -85,10 +88,8 @@ function rows(label: string, texts: string[], limit = LINES_OF_A_KIND): string[]
 /** The few lines that end a run. */
 export function renderClosingSummary(summary: ClosingSummary): string {
   const { coverage, problems, tooFew, command } = summary;
-  const causes = (status: LeakStatus) => causesWith(status, summary).map(causeText);
   const toActOn = [
-    ...rows('leak', causes('error')),
-    ...rows('warning', causes('warning')),
+    ...causeRows(summary),
     ...rows('not checked', coverage.unchecked.map(reasonText)),
     ...rows(
       'not checked',
@@ -101,7 +102,7 @@ export function renderClosingSummary(summary: ClosingSummary): string {
     ...toActOn,
     ...countRows(coverage),
     ...rows('real run', coverage.notReplayed.map(reasonText), REASONS_FOR_REAL_RUN),
-    ...rows('note', replayAdvice(summary)),
+    ...rows('note', adviceOf(summary)),
     ...rows(
       'failed',
       tooFew ? [`${tooFew.percent}% of the tests were checked, and minChecked is ${tooFew.minimum}`] : [],

@@ -1,13 +1,18 @@
-import type { Finding, Subject } from '@leaktight/model';
+import type { Finding, Frame, Subject } from '@leaktight/model';
 
-/** Only an `error` fails a test. */
-export type LeakStatus = 'error' | 'warning';
+/** Only an `error` fails a test. `undecided` printed nothing in the run, and is only used in `RunSummary.undecided`. */
+export type LeakStatus = 'error' | 'warning' | 'undecided';
 
 export interface Sighting {
   subject: Subject;
   status: LeakStatus;
   count: number;
   bytes?: number;
+  /** How many tests of the subject's file left the same, when their real runs were compared. */
+  tests?: number;
+  untidy?: true;
+  /** The line of an untidy test. */
+  changeAt?: Frame;
 }
 
 /** One leak, however many tests showed it. */
@@ -18,9 +23,9 @@ export interface LeakEntry {
   /** Summed over the sightings, as is `bytes`. */
   count: number;
   bytes?: number;
-  /** What the first sighting found. */
+  /** What the first of `seenIn` found. */
   finding: Finding;
-  /** Errors first, then the largest. */
+  /** In the same order as `RunSummary.leaks`. */
   seenIn: Sighting[];
 }
 
@@ -54,7 +59,7 @@ export interface RunSummary {
   tests: TestCounts;
   /** Tests whose heap verdict was taken from an earlier run. */
   rememberedTests: number;
-  /** Errors first, then the largest. */
+  /** Errors first. Within a status, leaks in the code come before untidy tests, and then the largest first. */
   leaks: LeakEntry[];
   /** Undecided holders that printed no warning. Those that did are among the leaks. */
   undecided: LeakEntry[];

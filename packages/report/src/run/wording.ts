@@ -1,4 +1,7 @@
-import { countOf, type Finding, formatBytes, formatCount, type Subject } from '@leaktight/model';
+import { countOf, type Finding, formatBytes, formatCount, groupBy, type Subject, shortText } from '@leaktight/model';
+import { leakedThing } from '../text/render-finding.ts';
+import { lineToChange } from '../text/render-findings.ts';
+import type { Cause } from './group-by-cause.ts';
 import type { LeakEntry, LeakStatus, ReasonGroup, RunSummary, Sighting, TestCounts } from './run-summary.ts';
 
 /** Whole and unescaped: each format makes it safe in its own way. */
@@ -6,16 +9,63 @@ export function subjectName({ file, names }: Subject): string {
   return [file, ...names].filter(Boolean).join(' > ') || 'a checked block';
 }
 
-export function leakedThing({ className, name }: Finding): string {
-  return name ? `${className} ${name}` : className;
+export function sightingName({ subject, changeAt }: Sighting): string {
+  return changeAt ? `${subjectName(subject)} (${changeAt.file}:${changeAt.line})` : subjectName(subject);
 }
 
-/** `in 3 tests`. A test with several sightings counts once. */
-export function reachOf(sightings: Sighting[]): string {
+const subjectKey = ({ subject }: Sighting): string => `${subject.scope} ${subjectName(subject)}`;
+
+/**
+ * Evidence from real runs is counted for each file, and may be blamed on fewer tests than gave it. This adds it up over
+ * the files. A test with several sightings counts once.
+ */
+function testsBehind(sightings: Sighting[]): number {
+  const inFiles = [...groupBy(sightings, ({ subject }) => subject.file).values()].map((ofFile) =>
+    ofFile.reduce((most, { tests = 0 }) => Math.max(most, tests), new Set(ofFile.map(subjectKey)).size),
+  );
+  return inFiles.reduce((total, count) => total + count, 0);
+}
+
+/** `in 3 tests`, or `in 12 tests of 3 files` for evidence from real runs. */
+function reachOf(sightings: Sighting[]): string {
+  if (sightings.some(({ tests }) => tests !== undefined)) {
+    const files = new Set(sightings.map(({ subject }) => subject.file)).size;
+    return `in ${countOf(testsBehind(sightings), 'test')}${files > 1 ? ` of ${countOf(files, 'file')}` : ''}`;
+  }
   const scopes = new Set(sightings.map(({ subject }) => subject.scope));
   const [onlyScope = 'place'] = scopes.size === 1 ? scopes : [];
-  const subjects = new Set(sightings.map(({ subject }) => `${subject.scope} ${subjectName(subject)}`));
-  return `in ${countOf(subjects.size, onlyScope)}`;
+  return `in ${countOf(testsBehind(sightings), onlyScope)}`;
+}
+
+/** The leak's finding, with the tests of all files in place of those of one. */
+export function findingOverRun({ finding, seenIn }: LeakEntry): Finding {
+  return finding.tests === undefined ? finding : { ...finding, tests: testsBehind(seenIn) };
+}
+
+/** A word for what sets a finding apart from a plain leak in the code. */
+export function qualifierOf({ untidy, evidence }: Finding): string | undefined {
+  if (evidence === 'undecided' || evidence === 'per-key') return evidence;
+  return untidy && 'untidy';
+}
+
+export function labelOf({ status, finding }: LeakEntry): string {
+  if (finding.evidence === 'undecided') return 'Undecided';
+  const label = finding.untidy ? 'Untidy test' : 'Leak';
+  return status === 'warning' ? `${label} (warning)` : label;
+}
+
+/** `Leak: Order, 500 B in 3 tests`, for formats that show the status by themselves. It is safe to print. */
+export function titleOf(leak: LeakEntry): string {
+  return `${labelOf({ ...leak, status: 'error' })}: ${shortText(leakedThing(leak.finding), 100)}, ${extentOf(leak)}`;
+}
+
+/** A cause in one line: what, where, how widely, and its ids. */
+export function causeText(cause: Cause): string {
+  const [{ finding }] = cause;
+  const reach = reachOf(cause.flatMap(({ seenIn }) => seenIn));
+  const line = lineToChange(finding);
+  const place = line ? ` at ${line}` : finding.path ? ` held by ${finding.path.root}` : '';
+  return `${shortText(leakedThing(finding), 80)}${place}, ${reach} (${cause.map(({ id }) => id).join(', ')})`;
 }
 
 /** How much is leaked, and how widely: `1.2 kB in 3 tests`. */
@@ -62,10 +112,23 @@ export function testCountsText(tests: TestCounts, notPassed = 'failed or skipped
 export const reasonText = ({ reason, subjects }: ReasonGroup): string => `${reason} (${formatCount(subjects.length)})`;
 
 /** Each setting is named once, however many reasons it would remove. */
-export function replayAdvice({ notReplayed, unchecked }: RunSummary): string[] {
+function replayAdvice({ notReplayed, unchecked }: RunSummary): string[] {
   const settings = new Set([...notReplayed, ...unchecked].flatMap((group) => group.settings));
   return [...settings].map((setting) => `To have them replayed: ${setting}`);
 }
+
+/** Offered when it would let most of the tests that leaks failed pass. */
+function untidyAdvice({ leaks }: RunSummary): string[] {
+  const errors = leaks.flatMap(({ seenIn }) => seenIn).filter(({ status }) => status === 'error');
+  const failed = [...groupBy(errors, subjectKey).values()];
+  const untidy = failed.filter((sightings) => sightings.every((sighting) => sighting.untidy)).length;
+  if (untidy * 2 <= failed.length) return [];
+  const share = `${formatCount(untidy)} of ${countOf(failed.length, 'failure')} ${untidy === 1 ? 'is' : 'are'} untidy`;
+  return [`${share}. To make those warnings, set levels.untidy: "levels": { "untidy": "warn" }`];
+}
+
+/** The settings that the reader may want, a sentence each. */
+export const adviceOf = (summary: RunSummary): string[] => [...untidyAdvice(summary), ...replayAdvice(summary)];
 
 export function headlineOf(summary: RunSummary): string {
   const errors = countWith('error', summary);

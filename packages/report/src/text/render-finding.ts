@@ -16,6 +16,7 @@ const LABEL_WIDTH = 14;
 const TITLE_WIDTH = 46;
 const SHOWN_CALLERS = 2;
 const SHOWN_IDS = 5;
+const SHOWN_KEYS = 5;
 
 type Row = [label: string, ...lines: (string | undefined)[]];
 
@@ -25,12 +26,10 @@ const SITE_LABELS: Partial<Record<Finding['kind'], string>> = {
   sandbox: 'kept at',
 };
 
-const WHAT_WAS_SEEN: Record<Exclude<Evidence, 'every-run'>, string> = {
-  'every-test': 'left by test after test',
-  'never-removed': 'still held after teardown',
-  'per-key': 'one for each key',
-  undecided: 'undecided',
-  'left-open': 'still open after teardown',
+const WHAT_WAS_SEEN: Record<Exclude<Evidence, 'every-run' | 'every-test' | 'left-open'>, string> = {
+  'never-removed': 'no code removes it',
+  'per-key': 'one entry for each key, with no limit',
+  undecided: 'undecided whether it leaks',
   'fired-late': 'outlived its test',
   'grew-once': 'still held after teardown',
   'set-up-once': 'set up once, and still there',
@@ -49,15 +48,43 @@ function title({ count, className, name, detail, heldObjects }: Finding): string
     .join(' ');
 }
 
-function evidenceText({ evidence, kind, bytes, runs }: Finding): string {
+function whatWasSeen({ kind, tests }: Finding, evidence: Exclude<Evidence, 'every-run'>): string {
+  if (evidence === 'left-open') return `still ${LEAK_KINDS[kind]?.still ?? 'open'} after teardown`;
+  if (evidence === 'every-test') return `left behind in ${tests ? countOf(tests, 'test') : 'several tests'}`;
+  return WHAT_WAS_SEEN[evidence];
+}
+
+function evidenceText(finding: Finding): string {
+  const { evidence, bytes, runs } = finding;
   const size = bytes ? formatBytes(bytes) : undefined;
   if (evidence === 'every-run') {
     const rate = size ? `${size} a run` : 'more each run';
     return runs ? `${rate}, in ${formatCount(runs.grew)} of ${countOf(runs.total, 'run')}` : rate;
   }
-  const seen =
-    evidence === 'left-open' ? `still ${LEAK_KINDS[kind]?.still ?? 'open'} after teardown` : WHAT_WAS_SEEN[evidence];
-  return size ? `${size}, ${seen}` : seen;
+  return size ? `${size}, ${whatWasSeen(finding, evidence)}` : whatWasSeen(finding, evidence);
+}
+
+/** Whole and unescaped: each format makes it safe in its own way. */
+export function leakedThing({ className, name }: Finding): string {
+  return name ? `${className} ${name}` : className;
+}
+
+/** The collection that grew, from the variable that it hangs on: `cache.entries`. Unescaped. */
+export function holderText({ path }: Finding): string | undefined {
+  if (!path) return undefined;
+  const growing = path.links.findIndex(({ growsBy }) => growsBy !== undefined);
+  const names = path.links.slice(0, growing < 0 ? undefined : growing + 1).map(({ name }) => name);
+  const variable = names.findLastIndex((name) => !/^[.[]/.test(name));
+  return variable < 0 ? path.root + names.join('') : names.slice(variable).join('');
+}
+
+export function keysText({ keys = [] }: Finding): string | undefined {
+  const shown = keys.slice(0, SHOWN_KEYS).map((key) => shortText(key, 60));
+  return [...shown, ...(keys.length > SHOWN_KEYS ? ['…'] : [])].join(', ') || undefined;
+}
+
+export function untriedText({ untried }: Finding): string | undefined {
+  return untried && `${shortText(untried.what, 300)}: ${shortText(untried.why, 300)}`;
 }
 
 export function frameText({ functionName, file, line, column }: Frame): string {
@@ -100,11 +127,13 @@ function snapshotText({ snapshotFile, objectIds = [] }: Finding): string | undef
   return snapshotFile && `${plainText(snapshotFile)}${ids.join('')}`;
 }
 
-function rows(finding: Finding): Row[] {
-  const { preview, path, requestNumber, sampleInterval = 1, gcStats, notes = [] } = finding;
+function rows(finding: Finding, canBeAccepted: boolean): Row[] {
+  const { untidy, changeAt, untried, preview, path, requestNumber, sampleInterval = 1, gcStats, notes = [] } = finding;
   const statistics = Object.entries(gcStats ?? {}).map(([name, value]) => `${plainText(name)} ${value}`);
   return [
     ['contents', preview && shortText(preview, 200)],
+    ['keys seen', keysText(finding)],
+    ['change at', untidy && changeAt && frameText(changeAt)],
     ...siteRows(finding),
     ...keptRows(finding),
     ['held by', ...(path ? holderPathLines(path, finding.evidence === 'every-run') : [])],
@@ -118,16 +147,19 @@ function rows(finding: Finding): Row[] {
       sampleInterval > 1 ? `every ${formatBytes(sampleInterval)}, so smaller leaks can be missed` : undefined,
     ],
     ['collector', shortText(statistics.join(', '), 600)],
+    ['not tried', untriedText(finding)],
+    ['to try it', untried?.setting && shortText(untried.setting, 300)],
     ...notes.map((note): Row => ['note', shortText(note, 600)]),
     ['fix', shortText(finding.fix, 600)],
-    ['accept', `leaktight accept ${plainText(finding.id)}`],
+    canBeAccepted ? ['accept', `leaktight accept ${plainText(finding.id)}`] : ['id', plainText(finding.id)],
   ];
 }
 
 /** Every line starts with a label or a mark of ours, so that no runner takes a user's text for a stack frame. */
-export function renderFinding(finding: Finding): string {
-  const body = rows(finding).flatMap(([label, ...lines]) =>
+export function renderFinding(finding: Finding, { canBeAccepted = true } = {}): string {
+  const seen = `${finding.untidy ? 'untidy, ' : ''}${evidenceText(finding)}`;
+  const body = rows(finding, canBeAccepted).flatMap(([label, ...lines]) =>
     lines.filter(Boolean).map((line, index) => `    ${(index === 0 ? label : '').padEnd(LABEL_WIDTH)}${line}`),
   );
-  return [`  ${title(finding).padEnd(TITLE_WIDTH)}   ${evidenceText(finding)}`, ...body].join('\n');
+  return [`  ${title(finding).padEnd(TITLE_WIDTH)}   ${seen}`, ...body].join('\n');
 }

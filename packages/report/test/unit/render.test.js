@@ -61,6 +61,37 @@ test('a report has the dump of each leak, with the user’s frame first', () => 
 `);
 });
 
+test('an untidy finding says so in its first line, and points at the line of the test', () => {
+  const untidy = finding({ untidy: true, changeAt: frame('', 'test/orders.test.ts', 7, 5) });
+  const error = new LeakError(subject, [untidy]);
+  expect(error.message.split('\n').slice(0, 4)).toEqual([
+    'this test leaks 40 B each time it runs (untidy: the fix belongs in the test, at test/orders.test.ts:7)',
+    '',
+    expect.stringMatching(/^ {2}\+ 1 Order +untidy, 40 B a run$/),
+    '    change at     test/orders.test.ts:7:5',
+  ]);
+  expect(error.stack).toContain(`at ${resolve('test/orders.test.ts')}:7:5`);
+  expect(renderFindings(subject, [finding(), untidy])).toMatch(/^this test leaks 80 B .*some of it .* untidy\)\n/);
+});
+
+test('a cause that another test has reported is one line, beside the full report of a new one', () => {
+  const links = [
+    { name: 'shop', type: 'Shop' },
+    { name: '.open', type: 'Map', growsBy: 1 },
+    { name: '.get(…)', type: 'Order' },
+  ];
+  const known = finding({ path: { root: 'src/orders.ts', links } });
+  const reportedIn = new Map([[known, { ...subject, names: ['orders', 'pays'] }]]);
+  const line = 'Order held by shop.open at src/orders.ts:12 (3f9a1c), reported in full for "pays"';
+  const alone = new LeakError(subject, [known], reportedIn);
+  expect(alone.message).toBe(`this test leaks 40 B each time it runs: ${line}`);
+  expect(alone.findings).toEqual([known]);
+
+  const { message } = new LeakError(subject, [known, finding({ id: '77aa01' })], reportedIn);
+  expect(message.match(/accept \w+/g)).toEqual(['accept 77aa01']);
+  expect(message).toContain(`\n  + ${line}\n`);
+});
+
 test('a long path keeps both ends and the growing link', () => {
   const links = Array.from({ length: 300_000 }, (_, index) => ({ name: `l${index}`, type: 'Link' }));
   links[100].growsBy = 0.5;
@@ -114,8 +145,9 @@ test('no text of a user’s adds a line, a stack frame, an escape or a character
       ['className', 'name', 'detail', 'preview', 'fix', 'snapshotFile'].map((key) => [key, text]),
     );
     const stack = [frame('', text, 1, 1, 'dependency'), frame(text, 'a.js', 1, 1), frame(text, text, 2, 1)];
+    const untried = { what: text, why: text, setting: text };
     const path = { root: text, links: [{ name: text, type: text }] };
-    return new LeakError(subject, [finding({ ...fields, stack, path, notes: [text] })]).stack;
+    return new LeakError(subject, [finding({ ...fields, stack, path, notes: [text], keys: [text], untried })]).stack;
   };
   const lineCount = stackOf('plain').split('\n').length;
   fc.assert(

@@ -26,6 +26,7 @@ export class FileRecord {
   readonly #journal: Journal;
   /** Retries and replays conclude the same things again. */
   readonly #stored = new Set<string>();
+  readonly #warned = new Set<string>();
   #snapshots = 0;
   #closed = false;
 
@@ -99,6 +100,17 @@ export class FileRecord {
     if (subject.scope === 'block') this.#addOnce({ type: 'checked', subject, heap: options.heap !== 'off' });
     if (findings.size > 0 || this.#heading.runner === 'none') this.#journal.flush();
     return repeated;
+  }
+
+  /**
+   * Whether no test of this run has printed a warning with one of these keys yet. In watch mode, where workers cannot
+   * tell one pass from the next, only this file counts. Checks made without an adapter always warn.
+   */
+  isFirstToWarn(keys: string[]): boolean {
+    if (this !== open) return true;
+    if (keys.some((key) => this.#warned.has(key))) return false;
+    for (const key of keys) this.#warned.add(key);
+    return keys.every((key) => this.#journal.isFirstInRun('warned', key));
   }
 
   close(): void {

@@ -54,6 +54,16 @@ export class Journal {
     }
   }
 
+  /** True for the first worker of this run that asks about this fact, and for all where they have no folder to share. */
+  isFirstInRun(...fact: string[]): boolean {
+    const folder = this.sharedFolder();
+    try {
+      return folder === undefined || setMark(folder, ...fact);
+    } catch {
+      return true;
+    }
+  }
+
   /** Prints it unless another worker of this run has. */
   mentionOnce(notice: string): void {
     try {

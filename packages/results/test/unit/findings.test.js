@@ -37,7 +37,7 @@ describe('reading', () => {
           mode: { heap: 'replay', strict: false },
           findings: [{ subject, finding: { id: '30c5f9a6', level: 'error', kind: 'timer' } }],
           excused: [{ subject, id: '63f008a6', by: 'accepted' }],
-          checked: [{ subject, heap: true }],
+          checked: [{ subject, heap: true, judgedBy: 'replay' }],
           unchecked: [{ subject: subjectOf('b'), reason: 'it failed when run again' }],
           notRun: [subjectOf('c')],
         },
@@ -59,6 +59,14 @@ describe('reading', () => {
   test('refuses a newer format', () => {
     enterProject({ [`.leaktight/runs/1-${STAMP}/${STAMP}.jsonl`]: '{"version":2}' });
     expect(results).toThrow('format version 2');
+  });
+
+  test('keeps an undecided holder that printed no warning apart from the findings', () => {
+    enterProject();
+    record({}, () =>
+      expect(conclude({ subject, observations: [heapLeak({ evidence: 'undecided' })] })).toBeUndefined(),
+    );
+    expect(results().files).toMatchObject([{ findings: [], undecided: [{ subject, finding: { kind: 'heap' } }] }]);
   });
 
   test('says when shards are missing', () => {

@@ -1,0 +1,34 @@
+import type { Finding, Subject } from '@leaktight/model';
+
+/**
+ * Findings that share one of these keys need only one report between them. One statement can keep several classes of
+ * thing, each with its own id. An untidy or an undecided finding gives other advice, so it stands for no other kind.
+ */
+export function causeKeysOf({ id, causes = [], untidy, evidence }: Finding): string[] {
+  return [id, ...causes.toSorted()].map((key) => JSON.stringify([key, untidy, evidence === 'undecided']));
+}
+
+/** Remembers which test of a file got the full report of each cause. */
+export class ReportedCauses {
+  readonly #firstFailed = new Map<string, { owner: object; subject: Subject }>();
+
+  /** `owner` is the same object when a test is retried, whose last attempt may be the only one that the runner shows. */
+  for(owner: object, subject: Subject): Reported {
+    return {
+      elsewhere: (finding) =>
+        causeKeysOf(finding)
+          .map((key) => this.#firstFailed.get(key))
+          .find((first) => first !== undefined && first.owner !== owner)?.subject,
+      here: (finding) => {
+        for (const key of causeKeysOf(finding)) this.#firstFailed.set(key, { owner, subject });
+      },
+    };
+  }
+}
+
+/** The file's earlier reports, as one test or suite sees them. */
+export interface Reported {
+  /** The other test that has the full report of this cause. */
+  elsewhere(finding: Finding): Subject | undefined;
+  here(finding: Finding): void;
+}

@@ -29,8 +29,10 @@ let ids = new WeakMap<object, number>();
 let lastId = 0;
 
 export function idOf(thing: object): number {
-  if (!ids.has(thing)) ids.set(thing, ++lastId);
-  return ids.get(thing) as number;
+  const known = ids.get(thing);
+  if (known !== undefined) return known;
+  ids.set(thing, ++lastId);
+  return lastId;
 }
 
 export function knownIdOf(thing: object): number | undefined {

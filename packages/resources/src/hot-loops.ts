@@ -1,3 +1,4 @@
+import { idOf, knownIdOf } from './attachment.ts';
 import { currentEpoch } from './epoch.ts';
 import { type CallerRule, findMaker, type Maker } from './maker.ts';
 import type { AnyFunction } from './patch.ts';
@@ -18,8 +19,8 @@ export interface CallbackCall {
 interface Loop extends Omit<CallbackCall, 'callback'> {
   text: string;
   calls: number;
-  /** Set for as long as every call has passed the very same function. */
-  onlyCallback: WeakRef<object> | undefined;
+  /** The id of the callback, for as long as every call has passed the very same one. */
+  onlyCallback: number | undefined;
   maker: Maker | undefined;
 }
 
@@ -46,7 +47,7 @@ function isSameCall(loop: Loop, { entry, source, detail }: CallbackCall): boolea
 }
 
 function newLoop({ entry, callback, source, detail }: CallbackCall, text: string): Loop {
-  const onlyCallback = typeof callback === 'function' ? new WeakRef(callback) : undefined;
+  const onlyCallback = typeof callback === 'function' ? idOf(callback) : undefined;
   return { entry, source, detail, text, calls: 0, onlyCallback, maker: undefined };
 }
 
@@ -64,10 +65,10 @@ function loopWithText(call: CallbackCall, text: string): Loop {
 function loopOf(call: CallbackCall): Loop {
   const { callback } = call;
   const likely = latest && isSameCall(latest, call) ? latest : undefined;
-  if (likely?.onlyCallback && likely.onlyCallback.deref() === callback) return likely;
+  if (likely?.onlyCallback && likely.onlyCallback === knownIdOf(callback as object)) return likely;
   const text = typeof callback === 'function' ? textOf.call(callback) : '';
   const loop = likely?.text === text ? likely : loopWithText(call, text);
-  if (loop.onlyCallback && loop.onlyCallback.deref() !== callback) {
+  if (loop.onlyCallback && loop.onlyCallback !== knownIdOf(callback as object)) {
     // After a long run of one function, another with the same text comes from another statement.
     if (loop.calls > CALLS_BEFORE_REUSE) Object.assign(loop, newLoop(call, text));
     else loop.onlyCallback = undefined;

@@ -118,7 +118,7 @@ function pipingClass({ entry }: Call): string | undefined {
 
 /** `once` adds a wrapper, which has the user's function in this field. */
 function unwrapped(listener: object): unknown {
-  return Object.hasOwn(listener, 'listener') ? Reflect.get(listener, 'listener') : listener;
+  return (typeof listener === 'function' && (listener as { listener?: unknown }).listener) || listener;
 }
 
 /** Runs a call that adds `args[1]` as a listener for `args[0]`. */

@@ -1,6 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { jestConfig, Project, vitestConfig } from './support/project.js';
+import { jestConfig, Project, scratch, vitestConfig } from './support/project.js';
 
 const cases = (name) => ({
   [`${name}.test.cjs`]: readFileSync(new URL(`resources/${name}.cjs`, import.meta.url), 'utf8'),
@@ -10,13 +11,26 @@ const FIRST = 'module.exports = (a, b) => Promise.race([a(), b()]);';
 
 /** A dependency with the habits that must not fail its user's tests, and those that must. */
 const WIDGETS = `let started, rules = 0, sheet;
-  exports.warmUp = () => { started ??= setTimeout(() => {}, 3000); };
-  exports.retry = () => { setTimeout(() => {}, 3000); };
+  exports.warmUp = () => { started ??= setTimeout(() => {}, 30_000); };
+  exports.retry = () => { setTimeout(() => {}, 30_000); };
   exports.css = (text) => {
     sheet ??= document.head.appendChild(document.createElement('style'));
     sheet.appendChild(document.createTextNode(\`.rule\${++rules} { \${text} }\`));
   };`;
 const LIBRARY = { 'node_modules/widgets/index.js': WIDGETS };
+
+const read = (name) => readFileSync(new URL(`resources/${name}`, import.meta.url), 'utf8');
+const SERVICE = { 'service.cjs': read('service.cjs'), 'node_modules/toolkit/index.js': read('toolkit.cjs') };
+
+/** One line for each id in the last run's report. */
+async function findingsIn(project) {
+  const { leaks } = JSON.parse((await project.cli(['report', '--format', 'json'])).stdout);
+  const makerOf = ({ stack }) => stack.find(({ origin }) => origin === 'project') ?? stack[0];
+  const nameOf = (finding) => makerOf(finding).functionName.replace(/.*\./, '');
+  return leaks
+    .map(({ finding }) => `${finding.level} ${finding.kind} ${finding.evidence} in ${nameOf(finding)}`)
+    .sort();
+}
 
 const FEW_RUNS = { LEAKTIGHT_CONFIRM_MS: '1' };
 const STRICT = { LEAKTIGHT_STRICT: 'true', LEAKTIGHT_HEAP: 'off' };
@@ -64,6 +78,24 @@ describe.each(['vitest', 'jest'])('resources under %s', (runner) => {
     expect(result.output).toContain('global sharedDescriptor');
   });
 
+  test('without replays, what piles up is told from what is set up once, and so are timeouts and temp files', async () => {
+    const project = new Project({ ...cases('real-runs'), ...SERVICE });
+    const temp = mkdtempSync(join(scratch, 'temp-'));
+    const result = await run(project, runner, { LEAKTIGHT_HEAP: 'observe', TMPDIR: temp });
+    expectVerdicts(result);
+    expect(await findingsIn(project)).toEqual([
+      'error listener every-test in watchOrder',
+      'error listener every-test in watchRow',
+      'error worker every-test in newLogger',
+      'warn listener never-removed in watchPrice',
+      'warn listener set-up-once in watchConfig',
+      'warn temp-file left-open in receive',
+      'warn temp-file left-open in render',
+      'warn temp-file left-open in unpack',
+      'warn timer fired-late in remember',
+    ]);
+  });
+
   test('strict fails a test for anything open after its teardown', async () => {
     expectVerdicts(await run(new Project(cases('strict')), runner, STRICT));
   });
@@ -101,12 +133,31 @@ test('a timeout that a library starts on first use has the same verdict when tha
     ...LIBRARY,
     'a.test.cjs': `const widgets = require('widgets');
       test('clean: first use', () => widgets.warmUp());
-      test('leaks: setTimeout, 3 s | widgets made it', () => widgets.retry());`,
+      test('leaks: setTimeout, 30 s | widgets made it', () => widgets.retry());`,
   });
   expectVerdicts(await run(project, 'vitest', { LEAKTIGHT_REMEMBER: 'true' }));
   const again = await run(project, 'vitest', { LEAKTIGHT_REMEMBER: 'true' });
   expectVerdicts(again);
   expect((await project.cli(['report'])).output).toMatch(/2 (verdicts )?remembered/);
+});
+
+test('a short timeout fails a test only if it sets itself again, or the user asks for that', async () => {
+  const project = new Project({ ...cases('timeouts'), ...SERVICE });
+  expectVerdicts(await run(project, 'vitest'));
+  const loops = ['error timer fired-late in poll', 'error timer fired-late in pollLater'];
+  const warnings = ['warn timer fired-late in remember', 'warn timer fired-late in retry'];
+  expect(await findingsIn(project)).toEqual(expect.arrayContaining([...loops, ...warnings]));
+  expect((await findingsIn(project)).join()).not.toContain('search');
+  project.write({ 'leaktight.config.json': '{ "heap": "off", "levels": { "timer": "error" } }' });
+  const { statuses } = await run(project, 'vitest');
+  expect(new Set(Object.values(statuses))).toEqual(new Set(['failed']));
+});
+
+test('a test may stub any global, and one that stays stubbed is reported at its line', async () => {
+  const project = new Project(cases('stubs'));
+  const result = await run(project, 'vitest');
+  expectVerdicts(result);
+  expect(result.output).toMatch(/global ResizeObserver.*stubs.test.cjs:\d+.*vi.unstubAllGlobals/s);
 });
 
 test('named imports are tracked, and breakOnAlloc prints the source-mapped stack of a reported request', async () => {
@@ -128,8 +179,8 @@ test('named imports are tracked, and breakOnAlloc prints the source-mapped stack
 });
 
 test('the sweep example fails for its leak and passes for the fix, with no adapter', async () => {
-  const read = (name) => [name, readFileSync(new URL(`../examples/sweep/${name}`, import.meta.url), 'utf8')];
-  const files = Object.fromEntries(['copy.mjs', 'copy.test.mjs', 'vitest.config.mjs'].map(read));
+  const example = (name) => [name, readFileSync(new URL(`../examples/sweep/${name}`, import.meta.url), 'utf8')];
+  const files = Object.fromEntries(['copy.mjs', 'copy.test.mjs', 'vitest.config.mjs'].map(example));
   const { tests } = await new Project(files).vitest();
   expect(tests.map(({ status }) => status)).toEqual(['failed', 'passed']);
   expect(tests[0].message).toMatch(/leakyCopy +copy.mjs:5:.*allocation 2 \(fd, at copy.mjs:6\) was refused/s);

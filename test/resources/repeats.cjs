@@ -72,5 +72,5 @@ describe('listeners', () => {
 describe("a library's timeout", () => {
   const widgets = require('widgets');
   clean('started on first use', () => widgets.warmUp());
-  leaks('setTimeout, 3 s | widgets made it', () => widgets.retry());
+  leaks('setTimeout, 30 s | widgets made it', () => widgets.retry());
 });

@@ -8,8 +8,6 @@ export interface ResourceFacts {
   usedByTests?: RegExp;
   /** Why, under test, it adds nodes again and again that it would add to a browser's page once. */
   repeatsSetUp?: string;
-  /** Whether a timer is one that it sets for itself, that soon ends, and that its user has no way to stop. */
-  isOwnTimer?(timer: { url: string; functionName: string; delay: number }): boolean;
   page?: PageInternals;
 }
 

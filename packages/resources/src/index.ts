@@ -6,6 +6,7 @@ export { callSites } from './call-sites.ts';
 export { cpuTime, nextTick, now, pause, realTimers } from './clock.ts';
 export { recordDeferred } from './deferred.ts';
 export { nextEpoch } from './epoch.ts';
+export { noteGlobalStubs, whereStubbed } from './global-stubs.ts';
 export { patchRealm, startTracker, stopTracker } from './install.ts';
 export { Listener } from './listeners/listener.ts';
 export { findMaker, isProjectFrame } from './maker.ts';

@@ -4,7 +4,9 @@ import { recordDeferred } from './deferred.ts';
 import { trackDescriptors } from './files/descriptors.ts';
 import { trackFileObjects } from './files/file-objects.ts';
 import { trackPromiseWatchers } from './files/promise-watchers.ts';
+import { forgetTempFiles, trackTempFiles } from './files/temp-files.ts';
 import { trackWatchers } from './files/watchers.ts';
+import { forgetGlobalStubs } from './global-stubs.ts';
 import { trackDatagrams } from './handles/datagrams.ts';
 import { trackLocks } from './handles/locks.ts';
 import { trackNewerNode } from './handles/newer-node.ts';
@@ -43,6 +45,7 @@ function patchNode(): void {
   trackDescriptors();
   trackFileObjects();
   interceptWholeFiles();
+  trackTempFiles();
   trackWatchers();
   trackPromiseWatchers();
   trackSockets();
@@ -92,6 +95,8 @@ export function stopTracker(tracker: Tracker): void {
   forgetListeners();
   forgetIds();
   forgetObjectUrls();
+  forgetTempFiles();
+  forgetGlobalStubs();
   forgetPredecessors();
   forgetEndedTimers();
   forgetExcusedSites();

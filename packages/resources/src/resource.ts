@@ -4,7 +4,7 @@ import type { RawFrame } from '@leaktight/model';
 /** The kinds that an allocation hook sees and can refuse. */
 export type HookedKind = 'timer' | 'socket' | 'server' | 'fd' | 'watcher' | 'process' | 'worker' | 'port' | 'listener';
 
-export type ResourceKind = HookedKind | 'node' | 'observer' | 'object-url' | 'lock' | 'database';
+export type ResourceKind = HookedKind | 'node' | 'observer' | 'object-url' | 'lock' | 'database' | 'temp-file';
 
 /** `closing` has been asked to end and should do so by itself. */
 export type ResourceState = 'open' | 'closing' | 'closed';

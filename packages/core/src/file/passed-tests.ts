@@ -99,6 +99,8 @@ export class PassedTests {
   /** Also concludes the suites, for what their hooks left. */
   conclude(): LateFailure[] {
     const { outcome, guard, memory } = this.#parts;
+    for (const { test, unchecked } of this.#candidates.values())
+      if (unchecked !== undefined) this.#parts.resources.inReplays.replaysCutShort(test);
     const resources = memory?.observeResources() ?? this.#parts.resources.observe();
     for (const candidate of this.#candidates.values()) {
       const { test } = candidate;

@@ -8,17 +8,19 @@ import { runConcurrently, stopFollowingConcurrentRuns } from './concurrency.ts';
 import { FileRuns } from './file-runs.ts';
 import { leftoversOf, mayBeDropped, worthWaitingFor } from './leftovers.ts';
 import { NewGlobals } from './new-globals.ts';
-import { toObservations } from './observations.ts';
-import { QuietJudge } from './quiet-judge.ts';
+import { judgeQuiet } from './quiet-verdicts.ts';
 import { ReplayResources } from './replay-resources.ts';
+import { reportLeftovers } from './report-leftovers.ts';
 import { isTestOwner, type Owner } from './run.ts';
 import { settle } from './settling.ts';
 import type { Judged } from './sight.ts';
 import { judgeOnceSettled } from './strict-verdict.ts';
 import { traceResources } from './trace.ts';
 import { mayBeFirstUse } from './verdicts/after-replays.ts';
+import { isShortTimeout } from './verdicts/timeouts.ts';
 
-const awaitsReplays = ({ sighting }: Judged): boolean => mayBeFirstUse(sighting.facts);
+/** Replays tell whether a timeout is set only on first use, and whether it sets itself again. */
+const awaitsReplays = ({ sighting: { facts } }: Judged): boolean => mayBeFirstUse(facts) || isShortTimeout(facts);
 
 /** Follows what one test file's tests and suites open, and judges it. */
 export class FileResources {
@@ -73,7 +75,7 @@ export class FileResources {
     if (!strict || !run || run.excused) return hooksLeft;
     const judged = await judgeOnceSettled(() => run.stillOpen().map(({ resource }) => resource), graceMs);
     run.excused = judged.length > 0;
-    return [...hooksLeft, ...toObservations(judged)];
+    return [...hooksLeft, ...reportLeftovers(judged, currentOptions())];
   }
 
   forget(owner: Owner): void {
@@ -106,20 +108,20 @@ export class FileResources {
   /** `skipsQuiet` is true of the owners whose quiet leftovers have a verdict from an earlier run's replays. */
   observe(skipsQuiet?: (owner: Owner) => boolean): Map<Owner, Observation[]> {
     const leftovers = groupBy(this.#runs.leftAtTeardown ?? [], ([run]) => run.owner ?? this.#file);
-    const quietJudge = new QuietJudge([...(this.#runs.leftAtTeardown?.values() ?? [])], this.#runs.replays);
+    const owners = [...this.#runs.real].flatMap(([owner, runs]) => (runs.every((run) => run.excused) ? [] : owner));
+    const toJudge = owners.filter((owner) => !skipsQuiet?.(owner));
+    const quiet = judgeQuiet(new Map(toJudge.map((owner) => [owner, this.#runs.quietOf(owner)])), this.#runs.replays);
     const observations = new Map<Owner, Observation[]>();
-    for (const [owner, runs] of this.#runs.real) {
-      if (runs.every((run) => run.excused)) continue;
+    for (const owner of owners) {
       const errors = leftovers.get(owner)?.flatMap(([, left]) => left.errors) ?? [];
-      const judged = errors.filter((error) => !awaitsReplays(error));
-      if (!skipsQuiet?.(owner)) {
-        const isSetAgain = ({ sighting }: Judged): boolean =>
-          !this.#runs.replays.neverSetAgain(owner, sighting.resource);
-        judged.push(...errors.filter(awaitsReplays).filter(isSetAgain));
-        judged.push(...quietJudge.judge(owner, this.#runs.quietOf(owner)));
-      }
+      const timeouts = quiet.has(owner) ? errors.filter(awaitsReplays) : [];
+      const judged = [
+        ...errors.filter((error) => !awaitsReplays(error)),
+        ...timeouts.flatMap((timeout) => this.#afterReplays(owner, timeout) ?? []),
+        ...(quiet.get(owner) ?? []),
+      ];
       const all = [
-        ...toObservations(judged),
+        ...reportLeftovers(judged, currentOptions()),
         ...(this.#hooksLeft.get(owner) ?? []),
         ...(this.#globalsLeft.get(owner) ?? []),
       ];
@@ -135,5 +137,13 @@ export class FileResources {
     stopFollowingConcurrentRuns();
     breakOnAlloc(undefined);
     this.#hookAtStart.restore();
+  }
+
+  #afterReplays(owner: Owner, { sighting, verdict }: Judged): Judged | undefined {
+    const { replays } = this.#runs;
+    const { resource, facts } = sighting;
+    if (mayBeFirstUse(facts) && replays.neverSetAgain(owner, resource)) return undefined;
+    const setsItselfAgain = replays.timerLoops.isLoop(resource) ?? facts.setsItselfAgain;
+    return { sighting: { ...sighting, facts: { ...facts, setsItselfAgain } }, verdict };
   }
 }

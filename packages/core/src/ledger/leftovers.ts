@@ -1,5 +1,5 @@
 import { isProjectFrame, type Resource } from '@leaktight/resources';
-import type { Entry, Run } from './run.ts';
+import { type Entry, isTestOwner, type Run } from './run.ts';
 import { type Judged, type Sighting, sight } from './sight.ts';
 import { atTeardown } from './verdicts/at-teardown.ts';
 
@@ -10,6 +10,8 @@ export interface Leftovers {
   quiet: Sighting[];
 }
 
+const MAY_END_SOON = new Set(['fd', 'lock', 'temp-file']);
+
 /** A library may start what it likes when it loads. Its user cannot close that. */
 function isBlamable({ run, resource, ancestor }: Entry): boolean {
   if (run.excused || (ancestor && ancestor.resource.state() !== 'closed')) return false;
@@ -17,19 +19,20 @@ function isBlamable({ run, resource, ancestor }: Entry): boolean {
   return run.phase !== 'import' || (maker !== undefined && isProjectFrame(maker) && resource.keepsAlive());
 }
 
-/** What would be an error if it stayed as it is. */
+/** What would be reported if it stayed as it is. */
 export function worthWaitingFor(run: Run): Resource[] {
   return run
     .stillOpen()
     .filter(isBlamable)
     .map(({ resource }) => resource)
-    .filter((resource) => resource.keepsAlive() || resource.kind === 'fd' || resource.kind === 'lock');
+    .filter((resource) => resource.keepsAlive() || MAY_END_SOON.has(resource.kind));
 }
 
-/** Whether it has an open file whose verdict may depend on whether anything refers to it. */
+/** Whether it has left an open file, or a listener on an emitter, that nothing may refer to any more. */
 export function mayBeDropped(run: Run): boolean {
-  const isFile = ({ kind }: Resource) => kind === 'fd' || kind === 'database';
-  return run.entries.some((entry) => isFile(entry.resource) && entry.resource.state() === 'open' && isBlamable(entry));
+  const matters = ({ kind, mayBeCollected }: Resource) =>
+    kind === 'fd' || kind === 'database' || (mayBeCollected && isTestOwner(run.owner));
+  return run.entries.some((entry) => matters(entry.resource) && entry.resource.state() === 'open' && isBlamable(entry));
 }
 
 export function leftoversOf(run: Run, graceMs: number): Leftovers {

@@ -1,6 +1,11 @@
 import type { Observation } from '@leaktight/model';
-import { isMock } from '@leaktight/resources';
+import { projectRoot } from '@leaktight/options';
+import { resolveFrames } from '@leaktight/platform';
+import { isMock, untracked, whereStubbed } from '@leaktight/resources';
 import { linkLeakedObjects } from '../verdict/leaked-objects.ts';
+
+const DELETE = 'delete it in teardown, or declare it if a missing const or let made it global';
+const UNSTUB = "call vi.unstubAllGlobals() in afterEach, or set unstubGlobals: true in Vitest's config";
 
 const valueFinder = (realm: WeakRef<object>, name: string) => () => [Reflect.get(realm.deref() ?? {}, name)];
 
@@ -39,15 +44,15 @@ export class NewGlobals {
       const property = Object.getOwnPropertyDescriptor(this.#realm, name);
       if (!property || (property.value === undefined && !property.get)) return [];
       if (namesAnElement(this.#realm, name)) return [];
-      const fix = 'delete it in teardown, or declare it if a missing const or let made it global';
+      const stubbedAt = whereStubbed(name);
       const observation: Observation = {
         kind: 'global',
         evidence: 'set-up-once',
         className: 'global',
         name,
         count: 1,
-        stack: [],
-        fix,
+        stack: stubbedAt ? untracked(() => resolveFrames(stubbedAt, projectRoot())) : [],
+        fix: stubbedAt ? UNSTUB : DELETE,
       };
       return [linkLeakedObjects(observation, valueFinder(new WeakRef(this.#realm), name))];
     });

@@ -2,17 +2,19 @@ import type { Observation, TestNode } from '@leaktight/model';
 import { currentOptions } from '@leaktight/options';
 import { type Resource, Timer } from '@leaktight/resources';
 import { breakOnAlloc } from '../allocation/break-on-alloc.ts';
+import { levelOf } from '../verdict/level.ts';
 import { stopFollowingConcurrentRuns } from './concurrency.ts';
 import type { FileRuns } from './file-runs.ts';
-import { toObservations } from './observations.ts';
-import { QuietJudge } from './quiet-judge.ts';
+import { judgeQuiet } from './quiet-verdicts.ts';
 import { releaseQuietly } from './replays.ts';
+import { reportLeftovers } from './report-leftovers.ts';
 import { isTestOwner, type Owner, type Run } from './run.ts';
+import { isShortTimeout } from './verdicts/timeouts.ts';
 import { WasmWatch } from './wasm-watch.ts';
 
-/** Code does not notice when these go. It may well when a node or a socket does. */
+/** Code does not notice when these go, as it may when a node or a socket does. A temp file is simply left alone. */
 const canGoBetweenRuns = ({ kind }: Resource): boolean =>
-  kind === 'timer' || kind === 'listener' || kind === 'object-url';
+  kind === 'timer' || kind === 'listener' || kind === 'object-url' || kind === 'temp-file';
 
 /** Follows what one file's replays open, says what comes back with each of them, and clears it away. */
 export class ReplayResources {
@@ -31,13 +33,18 @@ export class ReplayResources {
 
   /** Whether something that the test left has come back in each replay, but in too few to rule out a small pool. */
   needsProof(test: TestNode): boolean {
-    return this.#runs.quietOf(test).some(({ repetition }) => repetition && !this.#runs.replays.isProved(repetition));
+    const { replays } = this.#runs;
+    if (this.#runs.quietOf(test).every(({ repetition }) => !repetition || replays.isProved(repetition))) return false;
+    // More runs only guard against a false failure, so a warning needs none.
+    const { levels } = currentOptions();
+    return this.repeatedBy(test).some((leak) => !['warn', 'off'].includes(levelOf(leak, levels)));
   }
 
   /** What the test would be reported for, if its replays went on leaving what they have. */
   repeatedBy(test: TestNode): Observation[] {
     const repeated = this.#runs.quietOf(test).filter(({ repetition }) => repetition);
-    return toObservations(new QuietJudge([], this.#runs.replays).judge(test, repeated));
+    const judged = judgeQuiet(new Map([[test, repeated]]), this.#runs.replays).get(test) ?? [];
+    return reportLeftovers(judged, currentOptions());
   }
 
   wasmGrowthPerRun(test: TestNode): number {
@@ -80,6 +87,11 @@ export class ReplayResources {
     this.#runs.replays.abandon(owner);
   }
 
+  /** For a test whose replay failed or hung. What that replay did not repeat is judged from the real runs. */
+  replaysCutShort(owner: Owner): void {
+    this.#runs.replays.noteCutShort(owner);
+  }
+
   /** Once the guard is lifted, no timer that a replay left may call back. */
   silenceReplayTimers(): void {
     this.#runs.replays.silenceTimers();
@@ -97,7 +109,10 @@ export class ReplayResources {
     }
   }
 
-  passEnded(): Promise<Set<TestNode>> {
+  async passEnded(): Promise<Set<TestNode>> {
+    const left = [...(this.#runs.leftAtTeardown?.values() ?? [])].flatMap(({ errors }) => errors);
+    const timeouts = left.flatMap(({ sighting }) => (isShortTimeout(sighting.facts) ? sighting.resource : []));
+    await this.#runs.replays.timerLoops.tryStatementsOf(timeouts);
     return this.#runs.replays.passEnded(currentOptions().graceMs);
   }
 

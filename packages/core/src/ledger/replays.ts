@@ -1,9 +1,10 @@
 import { collectThoroughly } from '@leaktight/heap';
 import { groupBy, type TestNode } from '@leaktight/model';
 import { forgetLoneTimers, now, pause, type Resource, Timer, untrackedButGuarded } from '@leaktight/resources';
-import { isStillOpen, type Repetition, repetitionsIn, type Series, statementOf, stillRepeating } from './repetition.ts';
+import { isStillOpen, type Repetition, repetitionsIn, type Series, stillRepeating } from './repetition.ts';
 import { type Entry, isTestOwner, type Owner, type Run } from './run.ts';
 import { isOneShot, settle } from './settling.ts';
+import { fireQuietly, TimerLoops } from './timer-loops.ts';
 import { BRIEF_TIMER_MS } from './verdicts/at-teardown.ts';
 
 /** A site has to leave something in each of this many runs of one pass. A pool that is smaller fills up before. */
@@ -18,7 +19,8 @@ export class Replays {
   readonly #repetitions = new Map<Owner, Map<string, Repetition>>();
   readonly #leftByOnlyRun = new Map<Owner, Set<string>>();
   readonly #provedSites = new Set<string>();
-  readonly #timerStatements = new Set<string>();
+  readonly #cutShort = new Set<Owner>();
+  readonly timerLoops = new TimerLoops();
 
   started(owner: Owner, run: Run): void {
     const series = this.#pass.get(owner);
@@ -26,14 +28,24 @@ export class Replays {
     else this.#pass.set(owner, { firstEpoch: run.epoch, runs: 1, unclean: new Set() });
   }
 
-  made({ resource, run, posthumous }: Entry): void {
-    if (resource instanceof Timer) this.#timerStatements.add(statementOf(resource));
-    if (posthumous) this.keep(run);
+  made({ resource, run, isLate }: Entry): void {
+    this.timerLoops.madeInReplay(resource);
+    if (isLate) this.keep(run);
   }
 
   /** Whether the owner was replayed, and no replay in the file set a timer with the same statement. */
   neverSetAgain(owner: Owner, timer: Resource): boolean {
-    return this.#repetitions.has(owner) && !this.#timerStatements.has(statementOf(timer));
+    return this.wasReplayed(owner) && !this.timerLoops.wasSetInReplay(timer);
+  }
+
+  /** Whether what its replays did not leave again can be taken for set-up. */
+  wasReplayed(owner: Owner): boolean {
+    return this.#repetitions.has(owner) && !this.#cutShort.has(owner);
+  }
+
+  /** A replay that failed or hung may have left nothing only because it did not get that far. */
+  noteCutShort(owner: Owner): void {
+    this.#cutShort.add(owner);
   }
 
   /** Holds on to a run that may have something open. */
@@ -103,7 +115,7 @@ export class Replays {
   /** What does not hold the process open and was made only once may be in use, as a pool is, so it stays. */
   release(leftByRealRuns: Resource[]): void {
     const real = new Set(leftByRealRuns.map(({ site }) => site));
-    const entries = [...this.#unclean].flatMap((run) => run.stillOpen());
+    const entries = newestFirst([...this.#unclean]);
     for (const [site, group] of groupBy(entries, ({ resource }) => resource.site)) {
       const isSurplus = real.has(site) || group.some(({ run }) => run !== group[0].run);
       for (const { resource } of group) if (isSurplus || resource.keepsAlive()) releaseQuietly(resource);
@@ -115,10 +127,9 @@ export class Replays {
   releaseRepeated(test: Owner, mayGo: (resource: Resource) => boolean): void {
     const repetitions = this.#repetitions.get(test);
     const counting = this.#pass.get(test)?.unclean;
-    for (const run of [...this.#unclean].filter((one) => one.owner === test && !counting?.has(one))) {
-      for (const { resource } of run.stillOpen()) {
-        if (repetitions?.has(resource.site) && mayGo(resource)) releaseQuietly(resource);
-      }
+    const runs = [...this.#unclean].filter((run) => run.owner === test && !counting?.has(run));
+    for (const { resource } of newestFirst(runs)) {
+      if (repetitions?.has(resource.site) && mayGo(resource)) releaseQuietly(resource);
     }
     this.#dropClosed();
   }
@@ -161,13 +172,7 @@ export class Replays {
       .filter((series) => repetitionsIn(series).size > 0)
       .flatMap((series) => [...series.unclean].flatMap((run) => run.stillOpen().map(({ resource }) => resource)))
       .filter((resource): resource is Timer => isOneShot(resource) && resource.delay < BRIEF_TIMER_MS);
-    for (const timer of timers.sort((a, b) => a.delay - b.delay)) {
-      try {
-        timer.fireNow();
-      } catch {
-        // It would have thrown after its test was over, too.
-      }
-    }
+    for (const timer of timers.sort((a, b) => a.delay - b.delay)) fireQuietly(timer);
     return timers.length > 0;
   }
 
@@ -181,6 +186,11 @@ export class Replays {
       if (run.entries.length === 0 && run.owner) this.#unclean.delete(run);
     }
   }
+}
+
+/** An emitter searches its listeners from the end, so in any other order removing them all is quadratic. */
+function newestFirst(runs: Run[]): Entry[] {
+  return runs.flatMap((run) => run.stillOpen()).reverse();
 }
 
 function silenceTimers(runs: Run[]): void {

@@ -1,10 +1,10 @@
 import type { Observation } from '@leaktight/model';
-import { currentOptions } from '@leaktight/options';
+import { currentOptions, type Options } from '@leaktight/options';
 import { patchRealm, startTracker, stopTracker } from '@leaktight/resources';
 import { breakOnAlloc, breakpointNumber } from '../allocation/break-on-alloc.ts';
 import { HookCheckpoint } from '../allocation/hook-checkpoint.ts';
 import { NewGlobals } from './new-globals.ts';
-import { toObservations } from './observations.ts';
+import { reportLeftovers } from './report-leftovers.ts';
 import { ScopeTracker } from './scope-tracker.ts';
 import type { Judged } from './sight.ts';
 import { judgeAtOnce, judgeOnceSettled } from './strict-verdict.ts';
@@ -14,13 +14,13 @@ export class ResourceCheckpoint {
   readonly #tracker = new ScopeTracker();
   readonly #hook = new HookCheckpoint();
   readonly #outerBreakpoint = breakpointNumber();
-  readonly #graceMs: number;
+  readonly #options: Options;
   readonly #globals: NewGlobals;
   readonly #globalsAdded = new Set<string>();
   #discarded = false;
 
   constructor(realm: typeof globalThis = globalThis, options = currentOptions()) {
-    this.#graceMs = options.graceMs;
+    this.#options = options;
     patchRealm(realm);
     this.#globals = new NewGlobals(realm);
     breakOnAlloc(options.breakOnAlloc);
@@ -33,7 +33,7 @@ export class ResourceCheckpoint {
 
   /** Gives handles that are closing the time to finish. */
   async observeSettled(): Promise<Observation[]> {
-    return this.#report(await judgeOnceSettled(() => this.#tracker.open(), this.#graceMs));
+    return this.#report(await judgeOnceSettled(() => this.#tracker.open(), this.#options.graceMs));
   }
 
   /** Stops tracking, and puts back the allocation hook that was set at the start. */
@@ -47,6 +47,10 @@ export class ResourceCheckpoint {
 
   #report(judged: Judged[]): Observation[] {
     for (const name of this.#globals.take()) this.#globalsAdded.add(name);
-    return [...toObservations(judged), ...this.#hook.observe(), ...this.#globals.observe([...this.#globalsAdded])];
+    return [
+      ...reportLeftovers(judged, this.#options),
+      ...this.#hook.observe(),
+      ...this.#globals.observe([...this.#globalsAdded]),
+    ];
   }
 }

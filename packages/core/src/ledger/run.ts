@@ -11,7 +11,7 @@ export interface Entry {
   readonly resource: Resource;
   readonly run: Run;
   /** Made after the run ended, by something that the run left going. */
-  readonly posthumous: boolean;
+  readonly isLate: boolean;
   /** The timer, pending when the run ended, that led to it. */
   readonly ancestor: Entry | undefined;
   /** A one-shot timer that went on as a chain, and is judged as an interval is. */
@@ -42,13 +42,13 @@ export class Run {
       this.attachedToOwn(resource.slot);
       return undefined;
     }
-    const posthumous = this.endedAt !== undefined;
-    const ancestor = posthumous ? (cause?.ancestor ?? cause) : undefined;
+    const isLate = this.endedAt !== undefined;
+    const ancestor = isLate ? (cause?.ancestor ?? cause) : undefined;
     if (ancestor?.resource instanceof Timer && resource instanceof Timer) {
       ancestor.chained ||= resource.delay === ancestor.resource.delay;
     }
     if (this.entries.length >= this.#pruneAt) this.prune();
-    const entry = { resource, run: this, posthumous, ancestor, chained: false };
+    const entry = { resource, run: this, isLate, ancestor, chained: false };
     this.entries.push(entry);
     return entry;
   }
@@ -63,12 +63,13 @@ export class Run {
     this.endedAt = now();
   }
 
-  /** Drops what is closed, but for timers that fired after the run. */
+  /** Drops what is closed, except for timers that fired after the run. */
   prune(): void {
     if (this.entries.length === 0) return;
     this.entries = this.entries.filter((entry) => {
       const { resource, ancestor } = entry;
-      if (resource.state() !== 'closed') return true;
+      // A temp file may be asked for now, and appear on the disk a moment later.
+      if (resource.kind === 'temp-file' || resource.state() !== 'closed') return true;
       if (!(resource instanceof Timer)) return false;
       if (ancestor && resource.cancelled) ancestor.chained = true;
       return resource.fired && !resource.clearedTooLate && this.overdueBy(entry) > 0;
@@ -77,8 +78,8 @@ export class Run {
   }
 
   /** How long after the end a one-shot timer was due. It does not depend on when the timer got to fire. */
-  overdueBy({ resource, posthumous }: Entry): number {
-    if (!(resource instanceof Timer) || resource.repeats || posthumous || this.endedAt === undefined) return 0;
+  overdueBy({ resource, isLate }: Entry): number {
+    if (!(resource instanceof Timer) || resource.repeats || isLate || this.endedAt === undefined) return 0;
     return resource.dueAt - this.endedAt;
   }
 

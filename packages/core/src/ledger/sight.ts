@@ -1,6 +1,6 @@
 import { whoseCode } from '@leaktight/known';
 import type { RawFrame } from '@leaktight/model';
-import { isProjectFrame, Listener, type Resource } from '@leaktight/resources';
+import { isProjectFrame, Listener, PageNode, type Resource, Timer } from '@leaktight/resources';
 import { isOneShot } from './settling.ts';
 import type { Facts, Verdict } from './verdicts/facts.ts';
 import { madeBy } from './verdicts/made-by.ts';
@@ -32,6 +32,10 @@ export function factsOf(resource: Resource): Facts {
     madeBy: madeBy(resource.frames.map(({ url }) => whoseCode(url).whose)),
     needsRepeating: resource.needsRepeating,
     timeoutMs: timeoutOf(resource),
+    setsItselfAgain: resource instanceof Timer && resource.followsItself,
+    calledByProject: resource.frames.some(isProjectFrame),
+    isStyle: resource instanceof PageNode && resource.isStyle,
+    isOnClosedSource: resource instanceof Listener && resource.isOnClosedSource(),
     on: resource instanceof Listener ? { source: resource.source.name, event: resource.slot } : undefined,
     isReferenced: typeof resource.thing() === 'object',
   };
@@ -43,8 +47,8 @@ export function sight(resource: Resource, ancestor?: Resource): Sighting {
   const isUnrefd = CAN_BE_UNREFD.has(facts.kind) && !facts.keepsAlive && !facts.needsRepeating;
   return {
     resource,
-    // A timeout that keeps setting itself does the harm of an interval.
-    facts: ancestor ? { ...facts, timeoutMs: facts.keepsAlive ? undefined : facts.timeoutMs } : facts,
+    // A timeout that has gone on setting itself since its test ended does the harm of an interval.
+    facts: ancestor && facts.keepsAlive && facts.setsItselfAgain ? { ...facts, timeoutMs: undefined } : facts,
     frames: ancestor ? [...resource.frames, ...ancestor.frames.filter(isProjectFrame)] : resource.frames,
     detail: `${resource.describe()}${isUnrefd ? ", unref'd" : ''}`,
   };

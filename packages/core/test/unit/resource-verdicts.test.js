@@ -6,6 +6,7 @@ import { atOnce } from '../../src/ledger/verdicts/at-once.ts';
 import { atTeardown } from '../../src/ledger/verdicts/at-teardown.ts';
 import { byItsMaker, madeBy } from '../../src/ledger/verdicts/made-by.ts';
 import { byCause } from '../../src/ledger/verdicts/one-cause.ts';
+import { forTimeout } from '../../src/ledger/verdicts/timeouts.ts';
 
 const left = (kind, more) => ({ kind, state: 'open', keepsAlive: false, madeBy: 'project', ...more });
 const listener = (source, event, more) => left('listener', { on: { source, event }, ...more });
@@ -14,7 +15,7 @@ const EVERY_RUN = { evidence: 'every-run' };
 
 /** What the default levels make of a verdict. */
 function levelOf(verdict) {
-  if (verdict?.uncertain) return 'warning';
+  if (verdict?.uncertain || verdict?.evidence === 'never-removed') return 'warning';
   return verdict === undefined || verdict.evidence === 'set-up-once' ? 'nothing' : 'error';
 }
 
@@ -62,9 +63,16 @@ describe('what does not hold the process open', () => {
     ['an exit listener', listener('process', 'exit'), 1, 'off', 'nothing'],
     ['a dropped descriptor', left('fd'), 1, 'replay', 'error'],
     ['a database that is still in use', left('database', { isReferenced: true }), 1, 'replay', 'warning'],
-    ['a database from each of two tests', left('database', { isReferenced: true }), 2, 'replay', 'error'],
+    ['a database from each of three tests', left('database', { isReferenced: true }), 3, 'observe', 'error'],
+    ['a listener from each of two tests', listener('Bus', 'order'), 2, 'observe', 'warning'],
+    ['a listener from each of three tests', listener('Bus', 'order'), 3, 'observe', 'error'],
+    ['the same on a closed server', listener('Server', 'request', { isOnClosedSource: true }), 3, 'observe', 'nothing'],
+    ["a library's one listener", listener('Client', 'error', { madeBy: 'dependency' }), 1, 'observe', 'nothing'],
+    ["a library's listener from each test", listener('Client', 'error', { madeBy: 'dependency' }), 3, 'off', 'error'],
+    ['a worker from each of three tests', left('worker'), 3, 'replay', 'error'],
     ['a node', node(), 1, 'replay', 'nothing'],
-    ['a node from each of two tests', node(), 2, 'replay', 'warning'],
+    ['a node from each of three tests', node(), 3, 'replay', 'error'],
+    ['a style rule from each of many tests', node({ isStyle: true }), 30, 'observe', 'nothing'],
   ])('with no replays, %s', (_, facts, realRuns, heap, level) => {
     expect(levelOf(quietInTest(facts, { realRuns }, heap))).toBe(level);
   });
@@ -88,6 +96,18 @@ describe('what does not hold the process open', () => {
 test("only a library's timeout may be its set-up on first use", () => {
   const timers = [{ madeBy: 'dependency', timeoutMs: 3000 }, { madeBy: 'dependency' }, { timeoutMs: 3000 }];
   expect(timers.map((more) => mayBeFirstUse(left('timer', more)))).toEqual([true, false, false]);
+});
+
+test.each([
+  ["the project's, of 2 s", { timeoutMs: 2000 }, 'warning'],
+  ["the project's, of 10 s", { timeoutMs: 10_000 }, 'error'],
+  ["the project's, of 2 s, in a poll", { timeoutMs: 2000, setsItselfAgain: true }, 'error'],
+  ["a dependency's, of 2 s", { timeoutMs: 2000, madeBy: 'dependency' }, 'nothing'],
+  ["a dependency's, of 5 min", { timeoutMs: 300_000, madeBy: 'dependency', calledByProject: true }, 'error'],
+  ['the same, in work of its own', { timeoutMs: 300_000, madeBy: 'dependency', calledByProject: false }, 'warning'],
+  ["the test's own, of 2 s", { timeoutMs: 2000, madeBy: 'test-code' }, 'error'],
+])('a timeout that is left: %s', (_, facts, level) => {
+  expect(levelOf(forTimeout(left('timer', facts), { evidence: 'fired-late' }))).toBe(level);
 });
 
 describe('whoever made it', () => {

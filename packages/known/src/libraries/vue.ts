@@ -2,12 +2,10 @@ import type { KnownLibrary } from '../library.ts';
 
 export default {
   name: 'Vue',
-  tested: '3.5',
+  tested: 'vue 3.5',
   role: 'dependency',
   packages: /^(vue|@vue\/(reactivity|runtime-core|runtime-dom|shared))$/,
   globals: [{ name: '__VUE_*', reason: 'Vue marks the global object when it first renders, for its devtools.' }],
-  // It waits 3 s for its devtools when the first app is made.
-  resources: { isOwnTimer: ({ functionName }) => functionName.startsWith('setDevtoolsHook') },
   holders: [
     // A ref lists the effects that read it as a chain, and a link goes only when its effect stops.
     {

@@ -42,18 +42,3 @@ test.each([
   const allocator = { url: `/app/node_modules/${name}/index.js`, functionName };
   expect(LIBRARIES.some(({ replays }) => replays?.isOwnAllocation(allocator))).toBe(isOwn);
 });
-
-test.each([
-  ['vue', 'setDevtoolsHook$1', 3000, true],
-  ['swr', '', 3000, true],
-  ['swr', '', 2000, true],
-  ['swr', 'next', 1000, false],
-  ['swr', 'onErrorRetry', 2500, false],
-  ['@reduxjs/toolkit/dist/query', '', 500, true],
-  ['@reduxjs/toolkit/dist', '', 500, false],
-  ['@reduxjs/toolkit/dist/query', 'startNextPoll', 500, false],
-  ['@reduxjs/toolkit/dist/query', 'handleUnsubscribe', 60_000, false],
-])('whether the timer that %s sets in "%s" for %d ms is its own is %s', (name, functionName, delay, isOwn) => {
-  const url = `/app/node_modules/${name}/index.js`;
-  expect(whoseCode(url).library.resources.isOwnTimer({ url, functionName, delay })).toBe(isOwn);
-});

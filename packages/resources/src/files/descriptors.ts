@@ -4,6 +4,7 @@ import { type AnyFunction, type Call, patch } from '../patch.ts';
 import { request, track } from '../tracking.ts';
 import { Descriptor } from './descriptor.ts';
 import { pathLabel } from './path-label.ts';
+import { noticeWrite } from './temp-files.ts';
 
 const fs = process.getBuiltinModule('node:fs');
 
@@ -86,6 +87,7 @@ export function noticeFileStream(
   const form = hasNoFdYet ? streamForms.get(emitter._construct) : undefined;
   const asked = form && !streamOpenings.has(emitter) ? request('fd', entry, THROUGH_STREAMS) : undefined;
   if (!asked) return;
+  if (form === 'WriteStream') noticeWrite(emitter.path, entry, THROUGH_STREAMS);
   const descriptor = asked.refused ? undefined : new Descriptor(asked, pathLabel(emitter.path), form, emitter);
   streamOpenings.set(emitter, { descriptor });
   if (descriptor) track(descriptor, asked);

@@ -50,7 +50,7 @@ export class PageNode extends Attachment {
   readonly declarations: string | undefined;
   readonly #node: WeakRef<DomTarget>;
   readonly #arrival: number;
-  readonly #isStyle: boolean;
+  readonly isStyle: boolean;
 
   constructor(request: Request, node: DomTarget, parent: DomTarget, parentArrival: number) {
     super(request, { id: idOf(parent), name: nameOf(parent), born: parentArrival }, NODE_SLOT);
@@ -58,8 +58,8 @@ export class PageNode extends Attachment {
     this.heapAccount = heapAccountOf('node', this.className, parent);
     this.#node = new WeakRef(node);
     this.#arrival = Arrival.countOf(node);
-    this.#isStyle = (node.localName ?? parent.localName) === 'style';
-    this.declarations = this.#isStyle ? node.data?.replace(/(^|[{}])[^{}]*(?=\{)/g, '$1') : undefined;
+    this.isStyle = (node.localName ?? parent.localName) === 'style';
+    this.declarations = this.isStyle ? node.data?.replace(/(^|[{}])[^{}]*(?=\{)/g, '$1') : undefined;
   }
 
   /** One that was put in the page again belongs to whoever did that. */
@@ -75,7 +75,7 @@ export class PageNode extends Attachment {
   }
 
   fix(): string {
-    return this.#isStyle ? STYLE_FIX : 'remove() the node from the document when you are done with it';
+    return this.isStyle ? STYLE_FIX : 'remove() the node from the document when you are done with it';
   }
 
   override thing(): unknown {

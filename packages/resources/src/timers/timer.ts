@@ -1,3 +1,4 @@
+import type { RawFrame } from '@leaktight/model';
 import { nextTick, now } from '../clock.ts';
 import { currentEpoch } from '../epoch.ts';
 import type { AnyFunction } from '../patch.ts';
@@ -18,6 +19,13 @@ export const CANCELLERS = {
 function formatDelay(milliseconds: number): string {
   const [unit, size] = milliseconds >= 120_000 ? ['min', 60_000] : milliseconds >= 1000 ? ['s', 1000] : ['ms', 1];
   return `${Number((milliseconds / size).toFixed(2))} ${unit}`;
+}
+
+/** A loop may pass through a few timers before it comes back to the first. */
+const LONGEST_CYCLE = 4;
+
+function isSamePlace(a: RawFrame | undefined, b: RawFrame | undefined): boolean {
+  return a !== undefined && a.line === b?.line && a.column === b.column && a.url === b.url;
 }
 
 let firedLate: Timer | undefined;
@@ -47,6 +55,10 @@ export abstract class Timer extends Resource {
   protected refreshed = false;
   /** Made to carry on from a timer that outlived its test. */
   readonly rearmed: boolean;
+  /** An earlier timer from the same statement led to it, as in a poll. */
+  readonly followsItself: boolean;
+  /** The statements of the timers that led to it, nearest first. */
+  readonly #ledToBy: (RawFrame | undefined)[];
 
   constructor(
     request: TimerRequest,
@@ -57,6 +69,9 @@ export abstract class Timer extends Resource {
     this.className = api === 'setImmediate' ? 'Immediate' : 'Timeout';
     this.dueAt = (request.deferredAt ?? now()) + delay;
     this.rearmed = request.rearmed ?? false;
+    const { cause, frames } = request;
+    this.#ledToBy = cause instanceof Timer ? [cause.frames[0], ...cause.#ledToBy].slice(0, LONGEST_CYCLE) : [];
+    this.followsItself = this.#ledToBy.some((earlier) => isSamePlace(earlier, frames[0]));
   }
 
   get repeats(): boolean {

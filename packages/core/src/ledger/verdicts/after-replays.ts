@@ -1,19 +1,14 @@
-import {
-  type Facts,
-  isByLibrary,
-  isLibrarySetUp,
-  LEFT_OPEN,
-  NOT_REPEATED,
-  SET_UP_ONCE,
-  type Verdict,
-} from './facts.ts';
+import { type HolderEvidence, type NotTried, settleUntried } from '@leaktight/rule';
+import { type Facts, isByLibrary, LEFT_OPEN, NOT_REPEATED, SET_UP_ONCE, type Verdict } from './facts.ts';
 
-/** What is known of the site that made a quiet resource. */
+/** What is known of the statement that made a quiet resource, which is one that does not hold the process open. */
 export interface SiteHistory {
   /** Missing if the test was not replayed. */
   replays?: { grew: number; total: number } | undefined;
-  /** How many of the file's real runs left one. */
+  /** How many of the file's tests that were not replayed left one. Listeners and nodes count only on the same source. */
   realRuns: number;
+  /** How many those tests left together. */
+  entries?: number;
   /** Why the replays may repeat what a program does once. */
   doubt?: string | undefined;
 }
@@ -21,27 +16,50 @@ export interface SiteHistory {
 /** The system has few of these, or only one. */
 const SCARCE = new Set(['fd', 'lock', 'database']);
 
-function withoutReplays(facts: Facts, realRuns: number, heap: string): Verdict {
-  if (facts.needsRepeating) return realRuns > 1 && heap === 'replay' ? NOT_REPEATED_ALONE : SET_UP_ONCE;
-  if (SCARCE.has(facts.kind)) {
-    // A log or a database that is opened on first use looks like this, and a replay would have excused it.
-    return heap === 'replay' && facts.isReferenced && realRuns === 1 ? NOT_REPEATED : LEFT_OPEN;
-  }
-  const isExitListener = facts.on?.source === 'process' && facts.on.event === 'exit';
-  if (isExitListener || isLibrarySetUp(facts)) return SET_UP_ONCE;
-  return heap === 'snapshot' && facts.kind === 'listener' ? { evidence: 'grew-once' } : NOT_REPEATED;
+const NO_MORE_RUNS: NotTried = { outcome: 'not-tried', why: 'a resource gets no experiment but its replays' };
+
+function evidenceOf(facts: Facts, { replays, realRuns, entries = realRuns }: SiteHistory): HolderEvidence {
+  return {
+    // What a test, a double or a tool made is weighed afterwards, by `byItsMaker`.
+    owner: facts.madeBy === 'dependency' ? 'dependency' : 'project',
+    // Each component adds its own style rules once, so only a replay can show that they have no end.
+    keys: facts.isStyle && !replays ? 'programs' : 'none',
+    gainsObjects: true,
+    isResource: true,
+    realRun: { left: facts.isOnClosedSource && !replays ? 0 : 1, tests: realRuns, entries, isOlderThanTest: true },
+    experiments: replays ? { replay: { outcome: replays.grew < 2 ? 'held' : 'broke' } } : {},
+  };
 }
 
-const NOT_REPEATED_ALONE: Verdict = {
-  ...NOT_REPEATED,
-  notes: ['other tests left one from the same place, but this test could not be run again'],
-};
+/** A library wires up an emitter once: a pool listens to each of its connections, and a framework to the document. */
+function isWiring(facts: Facts, entries: number): boolean {
+  if (!facts.on) return false;
+  const { source, event } = facts.on;
+  if (source === 'process') return event === 'exit';
+  return isByLibrary(facts) && source !== 'window' && (entries === 1 || source === 'document');
+}
+
+/** For what was not seen to pile up, and that no replay has cleared. */
+function seenTooSeldom(facts: Facts, { realRuns, entries = realRuns }: SiteHistory, heap: string): Verdict {
+  if (facts.needsRepeating || facts.isOnClosedSource || isWiring(facts, entries)) return SET_UP_ONCE;
+  if (heap === 'snapshot' && facts.kind === 'listener') return { evidence: 'grew-once' };
+  if (entries === 1) return NOT_REPEATED;
+  const note = `this statement left ${entries} in ${realRuns === 1 ? 'one test' : `${realRuns} tests`}, which is too few tests to show that they pile up without end`;
+  return { evidence: 'never-removed', tests: realRuns, notes: [note] };
+}
 
 /** Judges what a test left that does not hold the process open. `heap` is the option of that name. */
-export function quietInTest(facts: Facts, { replays, realRuns, doubt }: SiteHistory, heap: string): Verdict {
-  if (!replays) return withoutReplays(facts, realRuns, heap);
-  if (replays.grew < 2) return SET_UP_ONCE;
-  return { evidence: 'every-run', runs: replays, ...(doubt && { uncertain: true, notes: [doubt] }) };
+export function quietInTest(facts: Facts, history: SiteHistory, heap: string): Verdict {
+  const { replays, realRuns, doubt } = history;
+  const pilesUp = settleUntried(evidenceOf(facts, history), NO_MORE_RUNS).verdict === 'leak';
+  if (replays) {
+    if (!pilesUp) return SET_UP_ONCE;
+    return { evidence: 'every-run', runs: replays, ...(doubt && { uncertain: true, notes: [doubt] }) };
+  }
+  // A log or a database that is opened on first use is still referred to. One that nothing refers to is lost.
+  const mayBeInUse = facts.isReferenced && (heap === 'replay' || heap === 'observe');
+  if (SCARCE.has(facts.kind) && !facts.needsRepeating && !mayBeInUse) return LEFT_OPEN;
+  return pilesUp ? { evidence: 'every-test', tests: realRuns } : seenTooSeldom(facts, history, heap);
 }
 
 /** A suite's hooks run once, so of all it leaves quietly only what is scarce is a leak. */

@@ -19,5 +19,6 @@ export function atTeardown(
 ): 'left-open' | 'fired-late' | 'quiet' | undefined {
   if (facts.keepsAlive && overdueMs > graceMs) return 'fired-late';
   if (facts.state === 'closed') return undefined;
-  return facts.keepsAlive ? 'left-open' : isQuiet(facts) ? 'quiet' : undefined;
+  if (facts.keepsAlive || facts.kind === 'temp-file') return 'left-open';
+  return isQuiet(facts) ? 'quiet' : undefined;
 }

@@ -14,13 +14,20 @@ export interface Facts {
   needsRepeating?: boolean;
   /** Set for a timer that fires once. */
   timeoutMs?: number | undefined;
+  /** It is one of a chain of timeouts that has no end in sight, as in a poll. */
+  setsItselfAgain?: boolean;
+  /** Whether the project's code, or its tests', is anywhere on the stack that made it. */
+  calledByProject?: boolean;
   /** For a listener. */
   on?: { source: string; event: string } | undefined;
+  isOnClosedSource?: boolean;
+  /** For a node: it is a style sheet or a rule in one. */
+  isStyle?: boolean;
   /** It is an object that something still refers to. */
   isReferenced?: boolean;
 }
 
-export type Verdict = { evidence: Evidence } & Pick<Observation, 'uncertain' | 'notes' | 'runs' | 'keptBy'>;
+export type Verdict = { evidence: Evidence } & Pick<Observation, 'uncertain' | 'notes' | 'runs' | 'tests' | 'keptBy'>;
 
 export const LEFT_OPEN: Verdict = { evidence: 'left-open' };
 export const SET_UP_ONCE: Verdict = { evidence: 'set-up-once' };

@@ -1,0 +1,76 @@
+import { whoseCode } from '@leaktight/known';
+import { currentOptions } from '@leaktight/options';
+import { Attachment, PageNode, type Resource } from '@leaktight/resources';
+import type { QuietLeftover } from './quiet-leftovers.ts';
+import { statementOf } from './repetition.ts';
+import type { Replays } from './replays.ts';
+import { isTestOwner, type Owner } from './run.ts';
+import type { Judged } from './sight.ts';
+import { quietInSuite, quietInTest, type SiteHistory } from './verdicts/after-replays.ts';
+import { isByLibrary } from './verdicts/facts.ts';
+
+type Tally = Pick<Required<SiteHistory>, 'realRuns' | 'entries'>;
+
+const SAME_RULE =
+  'each run adds the same rule under a new name: that is harmless if the test defines the component, and a leak if a render does';
+
+function doubtOn({ sighting: { resource, facts }, repetition }: QuietLeftover): string | undefined {
+  if (!(resource instanceof PageNode) || !isByLibrary(facts)) return undefined;
+  const rules = repetition?.left.map((nodes) => nodes.map((node) => (node as PageNode).declarations).join());
+  if (resource.declarations !== undefined && new Set(rules).size === 1) return SAME_RULE;
+  return whoseCode(resource.frames[0]?.url ?? '').library?.resources?.repeatsSetUp;
+}
+
+/**
+ * The same for resources that pile up together. One statement of a library serves all its users, so the statement of
+ * the code under test that called it counts too: three modules that each make a logger once are no pattern.
+ */
+function pileOf(resource: Resource): string {
+  const caller = resource.frames.find(({ url }) => whoseCode(url).whose === 'project');
+  const source = resource instanceof Attachment ? resource.source.id : '';
+  return `${source} ${statementOf(resource)} ${caller?.url}:${caller?.line}:${caller?.column}`;
+}
+
+function tallyPiles(leftByEachTest: QuietLeftover[][]): Map<string, Tally> {
+  const tallies = new Map<string, Tally>();
+  for (const leftovers of leftByEachTest) {
+    const counted = new Set<string>();
+    for (const { sighting } of leftovers) {
+      const pile = pileOf(sighting.resource);
+      const { realRuns = 0, entries = 0 } = tallies.get(pile) ?? {};
+      tallies.set(pile, { realRuns: counted.has(pile) ? realRuns : realRuns + 1, entries: entries + 1 });
+      counted.add(pile);
+    }
+  }
+  return tallies;
+}
+
+function replaysOf(owner: Owner, { sighting, repetition }: QuietLeftover, replays: Replays): SiteHistory['replays'] {
+  if (repetition) return { grew: repetition.grew, total: repetition.total };
+  if (replays.wasReplayed(owner)) return { grew: 0, total: 0 };
+  // A second copy of a node is often the very reason why a replay failed, as a query then finds both.
+  return replays.wasDoubled(owner, sighting.resource) ? { grew: 2, total: 2 } : undefined;
+}
+
+/**
+ * Judges what each test and suite left that does not hold the process open. A test that was replayed is judged by its
+ * replays. The others are judged together, by what each statement left in all of them.
+ */
+export function judgeQuiet(left: Map<Owner, QuietLeftover[]>, replays: Replays): Map<Owner, Judged[]> {
+  const { heap, levels } = currentOptions();
+  const notReplayed = [...left].filter(([owner]) => isTestOwner(owner) && !replays.wasReplayed(owner));
+  const tallies = tallyPiles(notReplayed.map(([, leftovers]) => leftovers));
+  const judge = (owner: Owner, leftover: QuietLeftover): Judged => {
+    const { sighting } = leftover;
+    const history = {
+      ...(tallies.get(pileOf(sighting.resource)) ?? { realRuns: 1 }),
+      replays: replaysOf(owner, leftover, replays),
+      doubt: doubtOn(leftover),
+    };
+    return { sighting, verdict: (isTestOwner(owner) ? quietInTest : quietInSuite)(sighting.facts, history, heap) };
+  };
+  // Source-mapping a stack takes a tenth of a second, too long for what nobody will see.
+  const isShown = ({ verdict }: Judged): boolean =>
+    verdict.evidence !== 'set-up-once' || verdict.uncertain === true || levels['set-up-once'] === 'warn';
+  return new Map([...left].map(([owner, all]) => [owner, all.map((one) => judge(owner, one)).filter(isShown)]));
+}

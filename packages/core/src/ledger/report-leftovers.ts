@@ -1,0 +1,19 @@
+import type { Observation } from '@leaktight/model';
+import type { Options } from '@leaktight/options';
+import { toObservations } from './observations.ts';
+import type { Judged } from './sight.ts';
+import { failsAllTimeouts, forTimeout } from './verdicts/timeouts.ts';
+
+const REUSED_STACK =
+  'the test made this call hundreds of times, so the line shown is that of an earlier call with the same arguments';
+
+/** The last step for every verdict on a resource, whether of a test, a suite or a scope. */
+export function reportLeftovers(judged: Judged[], options: Pick<Options, 'strict' | 'levels'>): Observation[] {
+  const reported = judged.flatMap(({ sighting, verdict: given }) => {
+    const verdict = failsAllTimeouts(options) ? given : forTimeout(sighting.facts, given);
+    if (!verdict) return [];
+    if (!sighting.resource.hasReusedStack) return { sighting, verdict };
+    return { sighting, verdict: { ...verdict, notes: [...(verdict.notes ?? []), REUSED_STACK] } };
+  });
+  return toObservations(reported);
+}

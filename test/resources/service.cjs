@@ -1,0 +1,61 @@
+// The code under test of real-runs.cjs and timeouts.cjs.
+const { EventEmitter } = require('node:events');
+const fs = require('node:fs');
+const { tmpdir } = require('node:os');
+const { join } = require('node:path');
+const { Worker } = require('node:worker_threads');
+const toolkit = require('toolkit');
+
+const changes = new EventEmitter().setMaxListeners(0);
+const nothing = () => {};
+
+exports.watchRow = function watchRow(id) {
+  changes.on('row', () => id);
+};
+exports.watchOrder = function watchOrder(id) {
+  changes.on('order', () => id);
+};
+exports.watchPrice = function watchPrice(id) {
+  changes.on('price', () => id);
+};
+exports.watchConfig = function watchConfig() {
+  changes.on('config', nothing);
+};
+exports.watchErrors = (emitter) => void emitter.on('error', nothing);
+exports.newLogger = function newLogger() {
+  new Worker('setInterval(() => {}, 1000)', { eval: true }).unref();
+};
+
+exports.remember = function remember() {
+  setTimeout(nothing, 2000);
+};
+exports.search = function search() {
+  toolkit.debounce(nothing);
+};
+function poll() {
+  setTimeout(poll, 2000);
+}
+async function pollLater() {
+  await null;
+  setTimeout(pollLater, 2000);
+}
+function retry(attempts) {
+  if (attempts > 0) setTimeout(retry, 2000, attempts - 1);
+}
+Object.assign(exports, { poll, pollLater, retry });
+
+exports.receive = async function receive(name, cleansUp) {
+  await toolkit.store(name);
+  if (cleansUp) await fs.promises.unlink(join(tmpdir(), name));
+};
+exports.unpack = async function unpack() {
+  const folder = await fs.promises.mkdtemp(join(tmpdir(), 'unpacked-'));
+  fs.writeFileSync(join(folder, 'a'), 'a');
+};
+exports.render = function render(name, cleansUp) {
+  const folder = join(tmpdir(), 'rendered');
+  fs.mkdirSync(folder, { recursive: true });
+  fs.writeFileSync(join(folder, name), 'a');
+  if (cleansUp) fs.rmSync(join(folder, name));
+};
+exports.save = (path) => fs.writeFileSync(path, 'a');

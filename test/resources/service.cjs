@@ -35,9 +35,8 @@ exports.search = function search() {
 function poll() {
   setTimeout(poll, 2000);
 }
-async function pollLater() {
-  await null;
-  setTimeout(pollLater, 2000);
+function pollLater() {
+  setTimeout(() => Promise.resolve().then(pollLater), 2000);
 }
 function retry(attempts) {
   if (attempts > 0) setTimeout(retry, 2000, attempts - 1);

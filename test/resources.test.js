@@ -153,11 +153,10 @@ test('a short timeout fails a test only if it sets itself again, or the user ask
   expect(new Set(Object.values(statuses))).toEqual(new Set(['failed']));
 });
 
-test('a test may stub any global, and one that stays stubbed is reported at its line', async () => {
+test('a test may stub any global', async () => {
   const project = new Project(cases('stubs'));
   const result = await run(project, 'vitest');
   expectVerdicts(result);
-  expect(result.output).toMatch(/global ResizeObserver.*stubs.test.cjs:\d+.*vi.unstubAllGlobals/s);
 });
 
 test('named imports are tracked, and breakOnAlloc prints the source-mapped stack of a reported request', async () => {

@@ -34,8 +34,12 @@ export class ReplayResources {
   /** Whether something that the test left has come back in each replay, but in too few to rule out a small pool. */
   needsProof(test: TestNode): boolean {
     const { replays } = this.#runs;
-    if (this.#runs.quietOf(test).every(({ repetition }) => !repetition || replays.isProved(repetition))) return false;
-    // More runs only guard against a false failure, so a warning needs none.
+    const repetitions = this.#runs.quietOf(test).flatMap(({ repetition }) => repetition ?? []);
+    const unproved = repetitions.filter((repetition) => !replays.isProved(repetition));
+    if (unproved.length === 0) return false;
+    // What has come back only once has no verdict yet.
+    if (unproved.some(({ grew }) => grew < 2)) return true;
+    // Beyond that, more runs only guard against a false failure, so a warning needs none.
     const { levels } = currentOptions();
     return this.repeatedBy(test).some((leak) => !['warn', 'off'].includes(levelOf(leak, levels)));
   }

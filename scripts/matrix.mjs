@@ -5,14 +5,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs, promisify } from 'node:util';
 import { root } from './bundle.mjs';
+import { ROWS } from './matrix-rows.mjs';
 
-/** The last row has the newest of each. */
-const ROWS = [
-  { node: '20.19', vitest: '4.0', jest: '29' },
-  { node: '22', vitest: '3.2', jest: '29', inSample: true },
-  { node: '24', vitest: '4', jest: '30', inSample: true },
-  { node: '26', vitest: '5', jest: '30', jsdom: '31', inSample: true },
-];
 /** The guard sits on Node's internals and remembering on the runners', so each gets its quickest tests too. */
 const SAMPLE = [
   ...['examples', 'guard', 'remember'].map((name) => `test/${name}.test.js`),
@@ -31,6 +25,7 @@ const ALL_TESTS = [
   'dom-leaks',
   'many-suspects',
   'http',
+  'stack',
   'containment',
   'guard',
   'set-up-vitest',

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Project } from './support/project.js';
-import { expectVerdictsByTitle, RUNNERS } from './support/verdicts.js';
+import { expectVerdictsByTitle, NOT_REPLAYED, RUNNERS } from './support/verdicts.js';
 
 const serverForEachTest = `
 const http = require('node:http');
@@ -23,7 +23,8 @@ describe.each(RUNNERS)('%s', (runner) => {
     });
     const run = await project.run(runner, [], { env: { LEAKTIGHT_TRACE: 'heap' } });
     expectVerdictsByTitle(run, 3);
-    expect(run.output).not.toMatch(/adds Pool|heap not checked/);
+    expect(run.output).not.toContain('adds Pool');
+    expect(run.output).not.toMatch(NOT_REPLAYED);
   });
 
   test('a response that is kept is found', async () => {

@@ -1,29 +1,32 @@
-import { execSync } from 'node:child_process';
-import { cpSync } from 'node:fs';
+// Clean tests that use the libraries which most projects do, and those that packages/known has facts about.
 import { beforeAll, expect, test } from 'vitest';
-import { Project } from './support/project.js';
-import { expectVerdictsByTitle } from './support/verdicts.js';
+import { stackProject } from './support/stack.js';
+import { expectVerdictsByTitle, NOT_REPLAYED } from './support/verdicts.js';
 
-// Clean tests that use the libraries which most projects do.
 let project;
-beforeAll(() => {
-  project = new Project();
-  cpSync(new URL('cases/stack', import.meta.url), project.dir, { recursive: true });
-  execSync('npm ci --ignore-scripts --prefer-offline --no-audit --no-fund', { cwd: project.dir, stdio: 'pipe' });
+beforeAll(async () => {
+  project = stackProject('stack');
+  // Without a lock file of its own, Yarn would take the folder for a part of the project above it.
+  project.write({ 'pnp/yarn.lock': '' });
+  const yarn = project.path('node_modules/@yarnpkg/cli-dist/bin/yarn.js');
+  const { code, output } = await project.node([yarn, 'install'], { folder: 'pnp' });
+  expect(code, output).toBe(0);
 });
 
 const warnedFiles = ({ output }) => new Set([...output.matchAll(/leaktight warn: (\S+)/g)].map(([, file]) => file));
 
-test('Vitest checks and passes them all, and warns only of wrappers that stay mounted', async () => {
-  const run = await project.vitest(['--maxWorkers=1']);
-  expectVerdictsByTitle(run, 17);
-  expect(run.output).not.toContain('heap not checked');
-  expect(warnedFiles(run)).toEqual(new Set(['vue-pinia.test.mjs']));
+test("Vitest replays and passes them all, and warns only of mounted wrappers and of goober's style element", async () => {
+  const run = await project.vitest(['--maxWorkers=1', '--exclude=*.jest.*']);
+  expectVerdictsByTitle(run, 25);
+  expect(run.output).not.toMatch(NOT_REPLAYED);
+  expect(warnedFiles(run)).toEqual(new Set(['vue-pinia.test.mjs', 'goober.test.cjs']));
   expect(run.output).toContain('enableAutoUnmount');
+  expect(run.output).toContain('goober looks for its <style>');
 });
 
-test('Jest checks and passes those with React and with a server', async () => {
-  const run = await project.jest(['--runInBand', 'react-basic', 'supertest']);
-  expectVerdictsByTitle(run, 5);
-  expect(run.output).not.toMatch(/heap not checked|leaktight warn/);
+test('Jest replays and passes those with React, with a server and with a generator', async () => {
+  const run = await project.jest(['--runInBand', 'react-basic', 'supertest', 'generator']);
+  expectVerdictsByTitle(run, 6);
+  expect(run.output).not.toMatch(NOT_REPLAYED);
+  expect(warnedFiles(run)).toEqual(new Set());
 });

@@ -5,8 +5,9 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
-import { nodePath, Project } from './project.js';
+import { Project } from './project.js';
 import { startServer, whyNoServer } from './servers.js';
+import { nodeMajor } from './versions.js';
 
 const folder = (name) => fileURLToPath(new URL(`../cases/${name}`, import.meta.url));
 
@@ -43,8 +44,6 @@ export function corpusProject(installed) {
   else execSync('npm ci --ignore-scripts --prefer-offline --no-audit --no-fund', { cwd: project.dir, stdio: 'pipe' });
   return project;
 }
-
-const nodeMajor = Number.parseInt(execFileSync(nodePath, ['-p', 'process.versions.node'], { encoding: 'utf8' }), 10);
 
 const appliesTo = (runner, { jest, leastNode = 0, fixedInNode = Number.POSITIVE_INFINITY }) =>
   (runner === 'vitest' || jest) && nodeMajor >= leastNode && nodeMajor < fixedInNode;

@@ -3,7 +3,10 @@ import type { ResourceFacts } from './resource-facts.ts';
 /** What the checker knows of one library. Each file in `libraries/` exports one as its default. */
 export interface KnownLibrary {
   name: string;
-  /** The versions that these facts were checked against. */
+  /**
+   * The packages and versions that the tests run, such as `msw 2, msw 3`. Each must be in one of the tests' lock files or
+   * in a row of the matrix. `test/cases/stack` is the place for a new library's test.
+   */
   tested: string;
   role: 'runner' | 'test-tool' | 'dependency' | 'node';
   /** Recognises it by the name of the installed package. */

@@ -2,7 +2,7 @@ import type { KnownLibrary } from '../library.ts';
 
 export default {
   name: 'Emotion',
-  tested: '11',
+  tested: '@emotion/react 11',
   role: 'dependency',
   packages: /^@emotion\/.+$/,
   // It serialises each distinct style once, and never takes a rule out of its sheet or its caches.

@@ -2,7 +2,7 @@ import type { KnownLibrary } from '../library.ts';
 
 export default {
   name: '@sinonjs/fake-timers',
-  tested: '10 to 15',
+  tested: '@sinonjs/fake-timers 15',
   role: 'test-tool',
   packages: /^@sinonjs\/.+$/,
   keepsForItself: 'A fake clock lists the timers that it has not run, and goes when it is uninstalled.',

@@ -2,7 +2,7 @@ import type { KnownLibrary } from '../library.ts';
 
 export default {
   name: 'goober',
-  tested: '2.1',
+  tested: 'goober 2.2',
   role: 'dependency',
   packages: /^goober$/,
   resources: {

@@ -34,7 +34,7 @@ const page: PageInternals = {
 
 export default {
   name: 'happy-dom',
-  tested: '21',
+  tested: 'happy-dom 21',
   role: 'test-tool',
   packages: /^happy-dom$/,
   keepsForItself: 'It keeps query caches and session history, which no test can clear.',

@@ -2,12 +2,13 @@ import type { KnownLibrary } from '../library.ts';
 
 export default {
   name: 'Jest',
-  tested: '29 and 30',
+  tested: 'jest 29, jest 30',
   role: 'runner',
   packages:
     /^(jest|expect|babel-jest|ts-jest|@jest\/.+|jest-(circus|cli|config|each|environment-(node|jsdom)|jasmine2|leak-detector|matcher-utils|message-util|mock|resolve|runner|runtime|snapshot|util|worker))$/,
   keepsForItself: 'It records results, modules and the calls of mocks for as long as a file runs.',
-  relays: /[\\/]jest-mock[\\/]/,
+  // It runs a test that is a generator through `co`.
+  relays: /[\\/](jest-mock|node_modules[\\/]co)[\\/]/,
   workerScripts: /[\\/]jest-worker[\\/]/,
   // It compiles and caches a module when a test first requires it. With one worker it also reports and watches files.
   ownWork: /[\\/](@jest[\\/](transform|core|reporters)|jest-haste-map|fb-watchman)[\\/]/,

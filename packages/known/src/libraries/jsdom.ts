@@ -45,7 +45,7 @@ const page: PageInternals = {
 
 export default {
   name: 'jsdom',
-  tested: '26 to 31',
+  tested: 'jsdom 26, jsdom 31',
   role: 'test-tool',
   packages: /^(jsdom|nwsapi|cssstyle|symbol-tree|tough-cookie|@asamuzakjp\/.+)$/,
   keepsForItself: 'It keeps selector caches, live ranges and session history, which no test can clear.',

@@ -2,7 +2,7 @@ import type { KnownLibrary } from '../library.ts';
 
 export default {
   name: 'Mocha',
-  tested: '12',
+  tested: 'mocha 12',
   role: 'runner',
   packages: /^mocha$/,
   keepsForItself: 'It records tests and their results for as long as it runs.',

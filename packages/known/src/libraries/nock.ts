@@ -2,7 +2,7 @@ import type { KnownLibrary } from '../library.ts';
 
 export default {
   name: 'Nock',
-  tested: '14',
+  tested: 'nock 14, nock 15',
   role: 'test-tool',
   packages: /^nock$/,
   remedy: 'call nock.cleanAll() in afterEach',

@@ -5,7 +5,7 @@ const LOOP_STEP = /^(processTimers|listOnTimeout|processImmediate|processPromise
 
 export default {
   name: 'Node',
-  tested: '20 to 26',
+  tested: 'node 20, node 22, node 24, node 26',
   role: 'node',
   relays: /^node:internal\/util$/,
   pools: /^node:_http_agent$/,

@@ -2,7 +2,7 @@ import type { KnownLibrary } from '../library.ts';
 
 export default {
   name: "The runners' DOM environments",
-  tested: 'as shipped with Vitest 3.2 to 5 and Jest 29 and 30',
+  tested: 'vitest 3.2, vitest 4, vitest 5, jest 29, jest 30',
   role: 'runner',
   resources: {
     // They wrap `addEventListener` to notice 'error' listeners and convert signals, and `createObjectURL` for Blobs.

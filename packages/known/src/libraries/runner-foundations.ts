@@ -2,7 +2,7 @@ import type { KnownLibrary } from '../library.ts';
 
 export default {
   name: 'Vite and the worker pools that the runners are built on',
-  tested: 'Vite 8, jest-worker 30 and tinypool 1',
+  tested: 'vitest 3.2, vitest 4, vitest 5, jest 29, jest 30',
   role: 'runner',
   resources: {
     // Not Vite's module runner, which loads the tests, nor the scripts that a pool's workers start from.

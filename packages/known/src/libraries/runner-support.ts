@@ -3,7 +3,7 @@ import type { KnownLibrary } from '../library.ts';
 /** Packages that the runners load, and that a project may also use itself. */
 export default {
   name: "The runners' support packages",
-  tested: 'as shipped with Vitest 3.2 to 5 and Jest 29 and 30',
+  tested: 'vitest 3.2, vitest 4, vitest 5, jest 29, jest 30',
   role: 'test-tool',
   packages:
     /^(birpc|chai|pretty-format|stack-utils|@swc\/jest|jest-(diff|docblock|get-type|haste-map|regex-util|validate|watcher|environment-.+)|(@cspotcode\/)?source-map-support|istanbul-.+|collect-v8-coverage|v8-to-istanbul)$/,

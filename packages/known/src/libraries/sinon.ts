@@ -2,7 +2,7 @@ import type { KnownLibrary } from '../library.ts';
 
 export default {
   name: 'Sinon',
-  tested: '21, 22',
+  tested: 'sinon 22',
   role: 'test-tool',
   packages: /^sinon$/,
   holdsTheRun: true,

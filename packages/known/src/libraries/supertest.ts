@@ -2,7 +2,7 @@ import type { KnownLibrary } from '../library.ts';
 
 export default {
   name: 'SuperTest',
-  tested: '7',
+  tested: 'supertest 7',
   role: 'test-tool',
   packages: /^supertest$/,
   remedy: 'await each request, so that SuperTest closes the server that it started for it',

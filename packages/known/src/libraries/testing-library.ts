@@ -2,7 +2,7 @@ import type { KnownLibrary } from '../library.ts';
 
 export default {
   name: 'Testing Library',
-  tested: 'dom 10, react 16, user-event 14',
+  tested: '@testing-library/dom 10, @testing-library/react 16, @testing-library/user-event 14',
   role: 'test-tool',
   packages: /^@testing-library\/.+$/,
   globals: [{ name: 'IS_REACT_ACT_ENVIRONMENT', reason: 'It tells React, through a global, that act() is in use.' }],

@@ -9,7 +9,7 @@ const HELPERS = [
 
 export default {
   name: 'tslib',
-  tested: '2.9',
+  tested: 'tslib 2.9',
   role: 'dependency',
   packages: /^tslib$/,
   globals: [

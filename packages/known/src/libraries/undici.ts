@@ -38,7 +38,7 @@ function markPools(): () => number {
 
 export default {
   name: "undici, which is Node's fetch",
-  tested: 'as shipped with Node 20 to 26',
+  tested: 'node 20, node 22, node 24, node 26',
   role: 'node',
   scripts: /^node:internal\/deps\/undici\//,
   keepsForItself: 'It keeps a pool for each origin, a timing entry for each request, and its timers until they tick.',

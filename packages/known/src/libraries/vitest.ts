@@ -2,7 +2,7 @@ import type { KnownLibrary } from '../library.ts';
 
 export default {
   name: 'Vitest',
-  tested: '3.2 to 5',
+  tested: 'vitest 3.2, vitest 4, vitest 5',
   role: 'runner',
   packages: /^(vitest|vite|vite-node|tinypool|tinyspy|@vitest\/.+)$/,
   keepsForItself: 'It records results, modules and the calls of mocks for as long as a file runs.',

@@ -2,7 +2,7 @@ import type { KnownLibrary } from '../library.ts';
 
 export default {
   name: 'Vue Test Utils',
-  tested: '2.4, 2.6',
+  tested: '@vue/test-utils 2.6',
   role: 'test-tool',
   packages: /^@vue\/test-utils$/,
   // The events that each mounted component emitted, until its wrapper is unmounted.

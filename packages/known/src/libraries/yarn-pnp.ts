@@ -2,7 +2,7 @@ import type { KnownLibrary } from '../library.ts';
 
 export default {
   name: "Yarn's Plug'n'Play loader",
-  tested: '4',
+  tested: '@yarnpkg/cli-dist 4',
   role: 'node',
   scripts: /\/\.pnp\.(c?js|loader\.mjs)$/,
   keepsForItself: 'It caches resolutions and open archives.',

@@ -4,13 +4,6 @@ import { setProjectCode, whoseCode } from '../../src/whose-code.ts';
 
 beforeEach(() => setProjectCode('/app'));
 
-test.each(LIBRARIES.filter(({ name }) => name !== 'leaktight'))(
-  '$name states the versions that it was tested with',
-  ({ tested }) => {
-    expect(tested).toMatch(/\d/);
-  },
-);
-
 test.each([
   ['sinon', 'test-tool', /restore/],
   ['nock', 'test-tool', /cleanAll/],

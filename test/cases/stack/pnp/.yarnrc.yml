@@ -1,0 +1,5 @@
+enableGlobalCache: false
+enableImmutableInstalls: false
+enableNetwork: false
+enableTelemetry: false
+globalFolder: .yarn/global

@@ -1,0 +1,3 @@
+const { readFileSync } = require('node:fs');
+
+exports.greet = (name) => `${readFileSync(require.resolve('./greeting.txt'), 'utf8').trim()}, ${name}`;

@@ -1,0 +1,3 @@
+test('loads compiled TypeScript on first use', () => {
+  expect(require('tslib').__assign({}, { id: 1 })).toEqual({ id: 1 });
+});

@@ -5,9 +5,11 @@ import { fileURLToPath } from 'node:url';
 
 /** From the bottom up. Each may import only from those before it. */
 const PACKAGES =
-  'model rule watch known platform heap resources options guard report results core vitest jest cli entry'.split(' ');
+  'model rule watch known platform heap resources options guard report results core vitest browser jest cli entry'.split(
+    ' ',
+  );
 const CORE_FOLDERS = (
-  'verdict running allocation ledger coverage replay keeping advice growth funnel scope ' +
+  'verdict running allocation keeping advice ledger coverage replay growth funnel scope ' +
   'callback sweep matchers remember file index.ts'
 ).split(' ');
 

@@ -39,6 +39,7 @@ export class FileOutcome {
   }
 
   conclude(node: TestNode | SuiteNode, observations: Observation[]): Error | undefined {
+    this.#reported.forget(node);
     if (observations.length === 0) return undefined;
     return untracked(() => {
       const subject = this.file.subject(node);

@@ -12,7 +12,12 @@ export function causeKeysOf({ id, causes = [], untidy, evidence }: Finding): str
 export class ReportedCauses {
   readonly #firstFailed = new Map<string, { owner: object; subject: Subject }>();
 
-  /** `owner` is the same object when a test is retried, whose last attempt may be the only one that the runner shows. */
+  /** A runner may show only the last attempt of a test that it retries, so what the earlier ones reported is forgotten. */
+  forget(owner: object): void {
+    for (const [key, first] of this.#firstFailed) if (first.owner === owner) this.#firstFailed.delete(key);
+  }
+
+  /** `owner` is the test or suite that is being concluded. */
   for(owner: object, subject: Subject): Reported {
     return {
       elsewhere: (finding) =>

@@ -172,4 +172,6 @@ test('a cause is reported in full to the first test that it fails, also when tha
   expect([isFull(first), isFull(first), isFull(second)]).toEqual([true, true, false]);
   expect(isFull(second, { className: 'AnotherClass' })).toBe(false);
   expect(isFull(second, { untidy: true })).toBe(true);
+  causes.forget(first);
+  expect(isFull(second)).toBe(true);
 });

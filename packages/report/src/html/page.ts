@@ -1,14 +1,15 @@
 import { formatCount } from '@leaktight/model';
 import type { LeakEntry, ReasonGroup, RunSummary } from '../run/run-summary.ts';
 import {
-  adviceOf,
   countWith,
   excuseText,
   headlineOf,
+  replayAdvice,
   ruleText,
   subjectName,
   tallyOf,
   testCountsText,
+  untidyAdvice,
 } from '../run/wording.ts';
 import type { SourceReader } from './code-frame.ts';
 import { drawLeakCard } from './leak-card.ts';
@@ -50,6 +51,8 @@ function drawReason({ reason, subjects, details }: ReasonGroup): Markup {
   return html`<details class="card"><summary>${reason} <small>${formatCount(subjects.length)}</small></summary><ul>${items}</ul></details>`;
 }
 
+const drawAdvice = (advice: string): Markup => html`<p class="card">${advice}</p>`;
+
 function drawGaps(summary: RunSummary): Markup {
   const { excused, notReplayed, unchecked, unusedRules } = summary;
   const excuseCards = excused.map((excuse) => html`<div class="card">${excuseText(excuse)}</div>`);
@@ -60,6 +63,7 @@ function drawGaps(summary: RunSummary): Markup {
     part('excused', 'Excused', excuseCards),
     part('real-run', 'Judged from their real run', notReplayed.map(drawReason)),
     part('unchecked', 'Not checked', unchecked.map(drawReason)),
+    replayAdvice(summary).map(drawAdvice),
     part('unused-rules', 'Rules that matched nothing', ruleCards),
   ]}`;
 }
@@ -91,7 +95,7 @@ export function renderHtml(summary: RunSummary, readSource: SourceReader): strin
 </header>
 <main>
 ${part('problems', 'Incomplete results', problems)}
-${adviceOf(summary).map((advice) => html`<p class="card advice">${advice}</p>`)}
+${untidyAdvice(summary).map(drawAdvice)}
 ${drawFilter(leaks)}
 ${leaks.map((leak, index) => drawLeakCard(leak, index < UNFOLDED_LEAKS, readSource))}
 ${drawGaps(summary)}

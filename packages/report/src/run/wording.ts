@@ -112,13 +112,13 @@ export function testCountsText(tests: TestCounts, notPassed = 'failed or skipped
 export const reasonText = ({ reason, subjects }: ReasonGroup): string => `${reason} (${formatCount(subjects.length)})`;
 
 /** Each setting is named once, however many reasons it would remove. */
-function replayAdvice({ notReplayed, unchecked }: RunSummary): string[] {
+export function replayAdvice({ notReplayed, unchecked }: RunSummary): string[] {
   const settings = new Set([...notReplayed, ...unchecked].flatMap((group) => group.settings));
   return [...settings].map((setting) => `To have them replayed: ${setting}`);
 }
 
 /** Offered when it would let most of the tests that leaks failed pass. */
-function untidyAdvice({ leaks }: RunSummary): string[] {
+export function untidyAdvice({ leaks }: RunSummary): string[] {
   const errors = leaks.flatMap(({ seenIn }) => seenIn).filter(({ status }) => status === 'error');
   const failed = [...groupBy(errors, subjectKey).values()];
   const untidy = failed.filter((sightings) => sightings.every((sighting) => sighting.untidy)).length;
@@ -127,8 +127,8 @@ function untidyAdvice({ leaks }: RunSummary): string[] {
   return [`${share}. To make those warnings, set levels.untidy: "levels": { "untidy": "warn" }`];
 }
 
-/** The settings that the reader may want, a sentence each. */
-export const adviceOf = (summary: RunSummary): string[] => [...untidyAdvice(summary), ...replayAdvice(summary)];
+/** The settings that the reader may want, a sentence each. They follow the reasons why tests were not replayed. */
+export const adviceOf = (summary: RunSummary): string[] => [...replayAdvice(summary), ...untidyAdvice(summary)];
 
 export function headlineOf(summary: RunSummary): string {
   const errors = countWith('error', summary);

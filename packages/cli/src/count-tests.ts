@@ -4,7 +4,7 @@ import type { FileResults } from '@leaktight/results';
 
 type Checked = FileResults['checked'][number];
 
-/** Blocks count only where no runner names the tests around them. */
+/** A checked block counts as a test only without a runner. Under a runner, the test around it is counted. */
 export const checkedTests = ({ runner, checked }: FileResults): Checked[] =>
   checked.filter(({ subject }) => subject.scope === 'test' || runner === 'none');
 

@@ -7,7 +7,7 @@ import { groupLeaks } from './group-leaks.ts';
 import { groupReasons, type TestWithReason } from './group-reasons.ts';
 import { problemsOf } from './load-results.ts';
 
-/** What a user chose to let through. The checker's own rules and silenced levels are no news. */
+/** The leaks that the user excused. Those of built-in rules and of levels that are off are not worth listing. */
 function excusedIn(files: FileResults[]): RunSummary['excused'] {
   const excuses = files
     .flatMap((file) => file.excused)

@@ -7,7 +7,7 @@ function masksSecrets(): boolean {
   try {
     return untracked(currentOptions).maskSecrets;
   } catch {
-    // The message to be masked may be about the options themselves.
+    // The options cannot be read, and the message to be masked may be the very error that says so.
     return true;
   }
 }

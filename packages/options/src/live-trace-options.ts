@@ -9,7 +9,7 @@ import type { Options } from './options.ts';
 
 const LOOK_EVERY_MS = 200;
 
-/** In a typed array, so that a look allocates nothing that a replay could take for a leak. */
+/** Kept in a typed array, so that checking the file allocates nothing that a replay could take for a leak. */
 const lastLook = new Float64Array(1);
 let stamp: string | undefined;
 let fromFile: Partial<Options> | undefined;

@@ -4,7 +4,7 @@ import { project } from './current.ts';
 import { readBytes, readdirSync } from './disk.ts';
 import { CONFIG_FILE, type ProjectLocation } from './project.ts';
 
-/** The names that other tools have taught people to try. */
+/** File names that users may expect to work, because other tools use names like them. */
 const LIKE_A_CONFIG = /^\.?leaktight(rc|[.-]config|\.conf)?(\.([cm]?[jt]s|json[c5]?|ya?ml|toml))?$/i;
 
 function hasOwnKey(packageFile: string): boolean {

@@ -57,7 +57,7 @@ function resultsOf({ runner, startedAt, files }: EndedRun, projects: ProjectSett
     const all = readFindings([project.output]).files;
     const own = all.filter((each) => each.runner === runner && each.startedAt >= startedAt);
     const ofThisRun = own.filter(({ file }) => paths.has(resolve(project.root, file)));
-    // Other shards, and rules that only other files need, are not this run's to miss.
+    // This run may be one shard or a few files, so a missing shard or an unused rule is no problem here.
     return { root: project.root, results: { files: ofThisRun, unusedRules: [], problems: [] } };
   });
   return mergeProjects(parts, root);
@@ -100,7 +100,7 @@ export function closeRun(run: EndedRun): Closing {
   try {
     return summarize(run);
   } catch (error) {
-    // Nothing then shows that the tests were checked, which is what a green run must mean.
+    // A run may pass only if its tests are known to have been checked, and now that is not known.
     return { text: `leaktight: the run's results cannot be summarised: ${plainText(causeText(error))}`, failed: true };
   }
 }

@@ -57,7 +57,7 @@ export function judge({ subject, observations, allowances = [], options = curren
         level,
       });
     } else if (accepted.ids.size > 0) {
-      // Pruning must not take a silenced leak for a fixed one.
+      // The leak is still there, so `accept --prune` must not think that it is fixed.
       const id = leakId(leak, subject);
       if (accepted.ids.has(id)) verdict.excuses.push({ id, by: 'level', reason: 'its level is off' });
     }

@@ -1,7 +1,7 @@
 import { objectsById } from '@leaktight/heap';
 import type { Frame, Observation } from '@leaktight/model';
 
-/** Each id costs two walks of the heap. */
+/** Only this many objects are looked up, because each id costs two walks of the heap. */
 const FOUND_BY_ID = 10;
 
 /** Observations are plain data and get copied, but every copy shares the original's `stack`. */

@@ -50,7 +50,7 @@ export function matchesLeak(match: LeakMatch, leak: Observation, subject: Subjec
   );
 }
 
-/** A `!` glob takes out the leak, whichever of its files it matches. */
+/** If a glob that starts with `!` matches any of the leak's files, the leak does not match. */
 function matchesAnyFile(globs: string[], files: string[]): boolean {
   const excluded = globs.filter((glob) => glob.length > 1 && glob.startsWith('!')).map((glob) => glob.slice(1));
   return files.some((file) => matchesFile(globs, file)) && !files.some((file) => matchesFile(excluded, file));

@@ -4,7 +4,7 @@ import { errorMessage } from '@leaktight/options';
 import { matchesLeak } from './match.ts';
 
 export interface RuleOutcome {
-  /** Also those over the rule's budget. */
+  /** Every leak that the rule matches, even if together they are over its budget. */
   matched: Observation[];
   excuses: boolean;
   /** What to tell the user about a leak that the rule was expected to excuse. */

@@ -55,7 +55,7 @@ export function runHooks(report: Report): 'handled' | 'break' | undefined {
   return undefined;
 }
 
-/** A hook from a sandbox would keep all of it alive. */
+/** Drops a finished file's hooks. One that was made in a sandbox would keep the whole sandbox in memory. */
 export function forgetHooks(file: EndedFile): void {
   for (const registration of registrations) {
     registration.isInherited = true;

@@ -24,13 +24,13 @@ const masked = <Why extends Omit<NotReplayed, 'cause'>>(why: Why): Why => ({
 export class FileRecord {
   readonly #heading: JournalHeading;
   readonly #journal: Journal;
-  /** Retries and replays conclude the same things again. */
+  /** What has been stored, so that a retry or a replay does not store the same thing twice. */
   readonly #stored = new Set<string>();
   readonly #warned = new Set<string>();
   #snapshots = 0;
   #closed = false;
 
-  /** `file` is portable. `project` tells apart the runner's projects that share a file. */
+  /** `file` is relative to the project root. `project` tells apart the runner's projects that share a file. */
   constructor(heading: JournalHeading, options: Options = currentOptions()) {
     const { runner, project, file } = heading;
     const key = file === '' ? [process.pid, threadId] : [runner, project, file];
@@ -149,7 +149,7 @@ export class FileRecord {
  */
 export const folderOfThisRun = (): string | undefined => open?.sharedFolder();
 
-/** A clean script leaves no folder behind, but it does replace the results of an earlier run. */
+/** The record of the running file. Without a runner, one is made only for findings or to replace earlier results. */
 export function recordFor(subject: Subject, options: Options, hasFindings: boolean): FileRecord | undefined {
   let record = open ?? standalone.get(subject.file);
   if (record === undefined && (hasFindings || existsSync(join(outputFolder(options), RUNS_FOLDER)))) {

@@ -69,7 +69,7 @@ export class Journal {
     try {
       if (!setMark(this.#openFolder(), 'mentioned', notice)) return;
     } catch {
-      // Better from each worker than from none.
+      // The mark cannot be set. It is better that each worker prints the notice than that none does.
     }
     writeNoticeOnce(notice);
   }
@@ -101,7 +101,7 @@ export class Journal {
       const folder = makeRunFolder(standInFor(this.#output), { ...currentRun(), shard: this.#start.shard });
       writeText(join(folder, `${this.#name}.jsonl`), `${entries.map((entry) => stringify(entry)).join('\n')}\n`, 'w');
     } catch {
-      // The notice is then all that tells of it.
+      // The stand-in folder cannot be written either, so only the printed notice tells of the loss.
     }
   }
 

@@ -22,7 +22,7 @@ export function enterProject(runnerRoot: string, runnerOptions: Partial<Options>
 
 const WITHOUT_CHECKER = 'the file ran without the checker, or its results were lost';
 
-/** So that `leaktight report` calls the results incomplete. The file is one of the current project's. */
+/** Notes that a file of the current project ran unchecked, so that `leaktight report` calls the results incomplete. */
 export function recordWithoutChecker(runner: 'vitest' | 'jest', path: string): void {
   const file = portablePath(path, projectRoot());
   const options = currentOptions();

@@ -17,7 +17,7 @@ import { SHARED_FOLDER } from './shared-by-run.ts';
 const OWN_FILE = /^[\da-f]{16}(\.jsonl|\.mark|-\d+\.heapsnapshot)$/;
 const FIRST_LINE_BYTES = 8192;
 
-/** The fact that a run marks for a findings file which it replaces and cannot remove. */
+/** Names the mark that tells readers to skip an old findings file which could not be removed. */
 export const REPLACED = 'replaced';
 
 /** An ended run, and those of its findings files that a new run may replace. */
@@ -49,7 +49,7 @@ function endedRuns(output: string, run: RunIdentity, root: string): Earlier[] {
       const journals = all.filter((each) => belongsTo(root, join(folder, each)));
       return journals.length === 0 && all.length > 0 ? [] : { ...other, folder, journals };
     } catch {
-      // A reader cannot list it either, and says so.
+      // The folder cannot be listed. `leaktight report` will meet the same error and report it.
       return [];
     }
   });
@@ -61,7 +61,7 @@ function continuesRound({ pid, shard }: RunIdentity, ended: RunIdentity[]): bool
   return !ended.some((other) => other.shard?.count === shard.count && other.shard.index === shard.index);
 }
 
-/** Other workers may be at the same work, and a folder that holds someone else's file stays. */
+/** A failure is expected: another worker may have removed it first, or a folder may hold someone else's file. */
 function tryRemoving(remove: (path: string) => void, path: string): boolean {
   try {
     remove(path);

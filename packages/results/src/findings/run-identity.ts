@@ -5,7 +5,7 @@ import { errorCode, RUN_ID_VARIABLE, readBytes } from '@leaktight/options';
 import { untracked } from '@leaktight/resources';
 import type { Shard } from './run-results.ts';
 
-/** What all workers of one run agree on, with no word from the main process. */
+/** Identifies a run. Each worker works out the same identity by itself, without asking the main process. */
 export interface RunIdentity {
   /** The runner's main process, or 0 for a run that the user named. */
   pid: number;

@@ -6,7 +6,7 @@ export interface Excuse {
   id: string;
   by: 'accepted' | 'rule' | 'allowance' | 'budget' | 'built-in' | 'level';
   reason: string;
-  /** As in its finding, so that an entry that was accepted without them can gain them. */
+  /** The finding's causes, which `accept` adds to an accepted leak that was stored without them. */
   causes?: string[];
 }
 

@@ -7,12 +7,12 @@ export const SHARED_FOLDER = /^shared-\d+-[\da-f]{16}$/;
 
 let watching = false;
 
-/** Nothing tells a worker where one pass of watch mode ends, and the code may have changed since. */
+/** Workers share nothing in watch mode: they cannot tell where a pass ends, and the code changes between passes. */
 export function setWatching(isWatching: boolean): void {
   watching = isWatching;
 }
 
-/** A test file has come a second time, as when a tool calls the runner's API again. */
+/** Ends all sharing in this run. A test file has run a second time, as when a tool calls the runner's API again. */
 export const noteRerun = (runFolder: string): boolean => setMark(runFolder, 'rerun');
 
 /** Named for the runner's process, since commands with one `LEAKTIGHT_RUN_ID` share their run folder. */

@@ -14,7 +14,7 @@ export { survivesCollections } from './replay/patient-collection.ts';
 export type { BodyObserver, Replayer, ReplayFailure } from './replay/replayer.ts';
 export { currentAllowances, currentSubject, isReplaying } from './running/current.ts';
 export { allowLeaks, allowReplay, skipReplay } from './running/exemption-api.ts';
-export type { FileDescription, LateFailure, TestOutcome } from './running/file-description.ts';
+export type { FileDescription, LateFailure, LaterUser, TestOutcome } from './running/file-description.ts';
 export { enterRealm } from './running/realm.ts';
 export { excuseCheckerTime } from './scope/checker-time.ts';
 export type { ClassCount } from './scope/class-counts.ts';

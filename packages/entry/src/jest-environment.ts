@@ -75,6 +75,7 @@ export function withLeakCheck<Environment extends EnvironmentClass>(Base: Enviro
         environment: this,
         path: context.testPath,
         console: context.console,
+        fieldHandler: field?.value,
       });
     }
 

@@ -1,5 +1,6 @@
 import type { VitestApi } from '@leaktight/vitest';
 import * as vitest from 'vitest';
+import { isNode } from './is-node.ts';
 import { loadRuntime } from './load-runtime.ts';
 import { decodeOptions, OPTIONS_KEY } from './runner-options.ts';
 
@@ -28,7 +29,14 @@ function vitestVersion(): string | undefined {
   }
 }
 
-if (typeof globalThis.process?.getBuiltinModule === 'function') {
+/** Vitest 5 runs benchmarks as tests. Tracking would slow them, and a replay would write their results again. */
+const isBenchmark = (): boolean => Reflect.get(globalThis, '__vitest_worker__')?.config?.benchmark?.enabled === true;
+
+if (!isNode()) {
+  console.warn(
+    'leaktight: nothing is checked here. It needs Node 20.19 or later. In browser mode, add leaktight() to the plugins.',
+  );
+} else if (!isBenchmark()) {
   const { test, vi, beforeAll } = vitest;
   const runtime = loadRuntime();
   const fromPlugin: string[] = vitest.inject(OPTIONS_KEY as never) ?? [];
@@ -37,6 +45,4 @@ if (typeof globalThis.process?.getBuiltinModule === 'function') {
   runtime.noteVersions({ Vitest: vitestVersion() }, globalThis);
   vitest.expect.extend({ ...runtime.leakMatchers(globalThis) });
   runtime.installVitest({ realm: globalThis, test, vi, beforeAll, ...(await findRunnerParts()) } as VitestApi);
-} else {
-  console.warn('leaktight: nothing is checked here. It needs Node 20.19 or later, and does not work in browser mode.');
 }

@@ -2,6 +2,7 @@ import { causeText } from '@leaktight/model';
 import { untracked } from '@leaktight/resources';
 import { isLoaded } from './bindings.ts';
 import { guardFiles } from './files/file-binding.ts';
+import { watchLookups } from './files/reads.ts';
 import { runningFileJobs } from './files/running-jobs.ts';
 import { guardDatagrams } from './network/datagrams.ts';
 import { guardHttp2 } from './network/http2.ts';
@@ -15,6 +16,7 @@ import { followCalculations, followWebCrypto } from './unlisted-work.ts';
 
 const PARTS = [
   guardFiles,
+  watchLookups,
   guardStreams,
   guardDatagrams,
   guardLookups,

@@ -1,6 +1,8 @@
 import type { RawFrame } from '@leaktight/model';
 import { isCheckersWork } from '@leaktight/resources';
+import type { OnInput } from './files/reads.ts';
 import { Scratch } from './files/scratch.ts';
+import type { Outlet } from './outlets.ts';
 import { callersFrames, type Reach, Refusal } from './reach.ts';
 
 /** Knows whose code is running. */
@@ -10,6 +12,8 @@ export interface Overseer {
   /** Whether a further step by that code is not worth the cost of a stack. Asked only where nothing is refused. */
   knowsEnough?(): boolean;
   reached(reach: Reach): void;
+  /** Is told of each way out that the real run opens. */
+  opened?(outlet: Outlet): void;
 }
 
 let current: Watch | undefined;
@@ -23,8 +27,8 @@ export class Watch {
   constructor(
     readonly refuses: boolean,
     readonly overseer: Overseer,
-    /** Is told the absolute path of each file that is opened for reading. */
-    readonly onRead?: (path: string) => void,
+    /** Is told of each file that is read, and of each step outside, whose answer cannot be seen. */
+    readonly onRead?: OnInput,
   ) {}
 
   #outer: Watch | undefined;
@@ -47,6 +51,7 @@ export function watching(): Watch | undefined {
 /** Tells of a step outside that is about to be taken, and says whether it must not be. */
 export function isRefused(what: string, askedAt?: RawFrame[]): boolean {
   const watch = watching();
+  watch?.onRead?.(what, 'unseen');
   if (!watch || (!watch.refuses && watch.overseer.knowsEnough?.())) return false;
   const frames = callersFrames();
   if (!frames) return false;

@@ -3,7 +3,8 @@ import { enterRealm, leakMatchers } from '@leaktight/core';
 import { writeNoticeOnce } from '@leaktight/platform';
 import { CircusRun } from './circus-run.ts';
 import { type Internals, openInternals, UnsupportedJestError } from './internals.ts';
-import type { JestFile, JestGlobals } from './jest-file.ts';
+import type { CheckedFile, JestFile, JestGlobals } from './jest-file.ts';
+import { ownTeardownOf } from './own-teardown.ts';
 import { SourceCache } from './source-cache.ts';
 import { V8Coverage } from './v8-coverage.ts';
 
@@ -18,7 +19,7 @@ function sayUnsupported(why: string): void {
 
 /** The environment's side of the check. Where Jest is not as expected, it says so once and lets the tests run. */
 export class JestAdapter {
-  readonly #file: JestFile;
+  readonly #file: CheckedFile;
   readonly #sources: SourceCache;
   #v8Coverage: V8Coverage | undefined;
   #awaitsSetup = false;
@@ -26,7 +27,7 @@ export class JestAdapter {
   #run: CircusRun | undefined;
 
   constructor(file: JestFile) {
-    this.#file = file;
+    this.#file = { ...file, laterUser: ownTeardownOf(file.environment, file.fieldHandler) };
     enterRealm(file.environment.global);
     this.#sources = new SourceCache(file.path);
   }

@@ -5,7 +5,7 @@ import { concludeDeferredScopes, excuseCheckerTime, FileCheck, saveIstanbulCount
 import { realTimers } from '@leaktight/resources';
 import { HeldResults } from './held-results.ts';
 import type { Internals } from './internals.ts';
-import type { JestFile, JestGlobals } from './jest-file.ts';
+import type { CheckedFile, JestGlobals } from './jest-file.ts';
 import { JestReplayer } from './replayer.ts';
 import { checkSandboxes, fileFinished } from './sandboxes/check-sandboxes.ts';
 import type { Sandbox } from './sandboxes/finished-files.ts';
@@ -30,7 +30,7 @@ export class CircusRun {
   #abandoned = false;
 
   constructor(
-    file: JestFile,
+    file: CheckedFile,
     state: Circus.State,
     globals: JestGlobals,
     internals: Internals,
@@ -53,6 +53,7 @@ export class CircusRun {
       shard: shard && { index: shard.shardIndex, count: shard.shardCount },
       realm: this.#realm,
       isolated: true,
+      laterUser: () => file.laterUser,
       loadedModules: () => sources.paths(),
       // `testMatch` can name other test files, and an edit to those is no change.
       runnerConfig: [

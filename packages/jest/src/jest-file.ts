@@ -1,5 +1,6 @@
 import type { JestEnvironment } from '@jest/environment';
 import type { Config } from '@jest/types';
+import type { LaterUser } from '@leaktight/core';
 import type { MatcherState } from 'expect';
 
 /** What Jest hands to an environment about the file it runs. */
@@ -7,8 +8,14 @@ export interface JestFile {
   environment: JestEnvironment;
   path: string;
   console: object;
+  /** A `handleTestEvent` that was written as a class field, and that the checker has taken off the environment. */
+  fieldHandler?: unknown;
   globalConfig: Config.GlobalConfig;
   projectConfig: Config.ProjectConfig;
+}
+
+export interface CheckedFile extends JestFile {
+  laterUser: LaterUser | undefined;
 }
 
 /** The part of Jest's `expect` that the adapter uses. */

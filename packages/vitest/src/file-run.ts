@@ -59,6 +59,10 @@ export class FileRun {
     if (check.replaysBeforeTeardown) this.#pauseBeforeTeardown(innermostHoldingAll(file));
   }
 
+  get hasWorkerFixture(): boolean {
+    return this.#fixtures.hasWorkerFixture;
+  }
+
   #hookRunner(): void {
     const { runner, api } = this;
     const own = this.#own;

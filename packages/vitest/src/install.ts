@@ -1,6 +1,7 @@
 import { FileCheck } from '@leaktight/core';
 import { writeNotice } from '@leaktight/platform';
 import { FileRun } from './file-run.ts';
+import { laterUserIn } from './private-api/later-users.ts';
 import { compiledCode, isIsolated, lastingConfig, loadedModules } from './private-api/loaded-modules.ts';
 import { override } from './private-api/override.ts';
 import { missingFromApi, missingFromRunner, type Runner, type VitestApi, workerStateOf } from './private-api/shapes.ts';
@@ -9,6 +10,8 @@ const patchedClasses = new WeakSet<object>();
 const hookedRunners = new WeakSet<Runner>();
 /** The check of the file that a realm is collecting. */
 const collecting = new WeakMap<object, { file: string; check: FileCheck }>();
+/** The run of the file that a realm has collected. */
+const runs = new WeakMap<object, FileRun | undefined>();
 
 function sayUnsupported(missing: string): void {
   writeNotice(`leaktight: nothing is checked in this file. It needs Vitest 3.2 to 5, and cannot find ${missing}.`);
@@ -39,6 +42,7 @@ function beginFile(api: VitestApi, file: string): void {
   const { root, name: project } = worker.config;
   const modules = {
     isolated: isIsolated(worker),
+    laterUser: () => laterUserIn(worker, runs.get(realm)?.hasWorkerFixture ?? false),
     loadedModules: () => loadedModules(worker),
     compiledCode: () => compiledCode(worker),
     runnerConfig: lastingConfig(worker),
@@ -72,6 +76,7 @@ function hookRunner(api: VitestApi, runner: Runner): void {
     collecting.delete(api.realm);
     const missing = files.length === 1 ? missingFromRunner(runner) : 'a run of one file at a time';
     run = check && !missing ? new FileRun(api, runner, check, files) : undefined;
+    runs.set(api.realm, run);
     if (!missing) return;
     check?.abandon();
     sayUnsupported(missing);

@@ -1,9 +1,10 @@
-import { catchUp, endFile, installGuard, passesBelowGuard, Watch } from '@leaktight/guard';
-import { isTest, type NotReplayed, type SuiteNode, type TestNode } from '@leaktight/model';
+import { catchUp, endFile, installGuard, type OnInput, passesBelowGuard, Watch } from '@leaktight/guard';
+import type { NotReplayed, SuiteNode, TestNode } from '@leaktight/model';
 import { currentOptions, matchesFile } from '@leaktight/options';
 import { writeNoticeOnce } from '@leaktight/platform';
 import type { ReplayResources } from '../ledger/replay-resources.ts';
-import { describeReach } from '../replay/describe-reach.ts';
+import { ALLOW_REPLAY, describeReach, kindOfReach } from '../replay/describe-reach.ts';
+import { LaterUsers } from '../replay/later-users.ts';
 import { RealReaches } from '../replay/real-reaches.ts';
 import { type Refused, ReplayGuard } from '../replay/replay-guard.ts';
 import type { RunningFile } from '../running/running-file.ts';
@@ -22,6 +23,7 @@ const WHO: Record<Refused['by'], string> = {
 /** Decides which of a file's tests can be replayed without touching anything outside the process. */
 export class FileGuard {
   readonly #reaches: RealReaches;
+  readonly #laterUsers: LaterUsers;
   #watch: Watch | undefined;
   readonly #replays: ReplayGuard[] = [];
   #problem: string | undefined;
@@ -30,9 +32,10 @@ export class FileGuard {
     private readonly realm: typeof globalThis,
     private readonly file: RunningFile,
     private readonly resources: ReplayResources,
-    private readonly onRead: ((path: string) => void) | undefined,
+    private readonly onRead: OnInput | undefined,
   ) {
-    this.#reaches = new RealReaches(file.position, resources);
+    this.#laterUsers = new LaterUsers(file);
+    this.#reaches = new RealReaches(file.position, resources, (outlet) => this.#laterUsers.opened(outlet));
     this.#watchRealRun();
   }
 
@@ -44,13 +47,18 @@ export class FileGuard {
   started(node: Node): void {
     // A setup file may have switched replays on.
     this.#watchRealRun();
-    if (this.#watch) catchUp();
+    if (this.#watch) {
+      catchUp();
+      this.#laterUsers.follow();
+    }
     this.#reaches.started(node);
   }
 
-  /** Whether it is known by now that some test of the file will not be replayed. */
+  /** Whether some test of the file will not be replayed, unless a stream or handler that is there now goes away. */
   get expectsObjection(): boolean {
-    return this.#problem !== undefined || this.#reaches.any;
+    if (!this.#isWanted()) return false;
+    if (this.#problem !== undefined || this.#reaches.any || passesBelowGuard() !== undefined) return true;
+    return this.#laterUsers.any(currentOptions().replayAt === 'before-teardown');
   }
 
   /**
@@ -65,6 +73,7 @@ export class FileGuard {
     if (tests.length === 0) return [];
     if (!this.isWatching) return [{ members: tests }];
     catchUp();
+    this.#laterUsers.stop();
     const isAllowed = (node: Node): boolean => this.#isAllowed(node);
     const groups = [true, false]
       .map((allowed) => tests.filter((test) => isAllowed(test) === allowed))
@@ -91,34 +100,37 @@ export class FileGuard {
   refusalFor(test: TestNode, hasFailed: boolean): { why: NotReplayed; isLasting: boolean } | undefined {
     const refused = this.#replays.map((guard) => guard.refusalFor(test, hasFailed)).find(Boolean);
     if (!refused) return undefined;
-    const reason = `${WHO[refused.by]} was kept from reaching outside the process (${describeReach(refused.reach)})`;
-    return { why: { cause: 'refused', reason }, isLasting: refused.by !== 'earlier timer' };
+    const reason = `${WHO[refused.by]} was kept from reaching outside the process by ${kindOfReach(refused.reach)}`;
+    const detail = describeReach(refused.reach);
+    return {
+      why: { cause: 'refused', reason, detail, setting: ALLOW_REPLAY },
+      isLasting: refused.by !== 'earlier timer',
+    };
   }
 
   close(): void {
     this.#watch?.stop();
+    this.#laterUsers.stop();
     endFile(this.realm);
   }
 
   /** Why the test must not be replayed, if there is a reason. */
   objectionTo(test: TestNode, openSuites: ReadonlySet<Node>): NotReplayed | undefined {
-    const reason = this.#isWanted() ? this.#reasonAgainst(test, openSuites) : undefined;
-    return reason === undefined ? undefined : { cause: 'declined', reason };
-  }
-
-  #reasonAgainst(test: TestNode, openSuites: ReadonlySet<Node>): string | undefined {
+    if (!this.#isWanted()) return undefined;
     const step = this.#reaches.around(test).find(({ by }) => !this.#isAllowed(by) && !openSuites.has(by));
     if (step) {
-      const who = isTest(step.by) ? 'it' : 'its beforeAll hook';
-      return `${who} reaches outside the process (${describeReach(step.reach)})`;
+      const who = step.during === 'test' ? 'it' : `its ${step.during} hook`;
+      const reason = `${who} reaches outside the process by ${kindOfReach(step.reach)}`;
+      return { cause: 'declined', reason, detail: describeReach(step.reach), setting: ALLOW_REPLAY };
     }
     if (this.#isAllowed(test)) return undefined;
     if (this.#problem !== undefined) {
       writeNoticeOnce(`no test is run again, so no heap is checked: ${NO_GUARD} (${this.#problem})`);
-      return NO_GUARD;
+      return { cause: 'declined', reason: NO_GUARD, detail: this.#problem };
     }
     const unseen = passesBelowGuard();
-    return unseen && `it may reach outside the process (through ${unseen})`;
+    if (unseen === undefined) return this.#laterUsers.first(openSuites.size > 0);
+    return { cause: 'declined', reason: `it may reach outside the process through ${unseen}`, setting: ALLOW_REPLAY };
   }
 
   #isWanted(): boolean {
@@ -134,6 +146,8 @@ export class FileGuard {
     if (this.#watch || !this.#isWanted()) return;
     this.#problem = installGuard(this.realm);
     this.#watch = new Watch(false, this.#reaches, this.onRead);
-    if (this.#problem === undefined) this.#watch.start();
+    if (this.#problem !== undefined) return;
+    this.#watch.start();
+    this.#laterUsers.follow();
   }
 }

@@ -1,4 +1,4 @@
-import type { Overseer, Reach } from '@leaktight/guard';
+import type { Outlet, Overseer, Reach } from '@leaktight/guard';
 import { isTest, lineageOf, type SuiteNode, type TestNode } from '@leaktight/model';
 import { timerAtWork } from '@leaktight/resources';
 import type { ReplayResources } from '../ledger/replay-resources.ts';
@@ -6,19 +6,30 @@ import type { Position } from '../running/position.ts';
 
 type Node = TestNode | SuiteNode;
 
-/** The first step outside the process that each test, and each suite's set-up, took in the real run. */
+/** A step outside the process that the real run took, and that a replay would take again. */
+export interface RealReach {
+  by: Node;
+  during: 'test' | 'beforeAll' | 'afterAll';
+  reach: Reach;
+}
+
+/** The first step outside the process that each test, and each suite's hooks, took in the real run. */
 export class RealReaches implements Overseer {
-  readonly #first = new Map<Node, Reach>();
+  readonly #first = new Map<Node, RealReach>();
   /** The suites whose `beforeAll` hooks are over. */
-  readonly #setUp = new Set<SuiteNode>();
+  readonly #setUp = new Set<Node>();
 
   constructor(
     private readonly position: Position,
     private readonly resources: Pick<ReplayResources, 'runThatMade'>,
+    readonly opened: (outlet: Outlet) => void,
   ) {}
 
-  started(node: Node): void {
-    if (node.parent) this.#setUp.add(node.parent);
+  started({ parent }: Node): void {
+    if (!parent) return;
+    this.#setUp.add(parent);
+    // The suite has more to run, so that step came between two tests and not from its teardown.
+    if (this.#first.get(parent)?.during === 'afterAll') this.#first.delete(parent);
   }
 
   get any(): boolean {
@@ -34,24 +45,22 @@ export class RealReaches implements Overseer {
   }
 
   reached(reach: Reach): void {
-    const taker = this.#taker();
-    if (taker) this.#first.set(taker, reach);
+    const by = this.#taker();
+    if (!by) return;
+    this.#first.set(by, { by, during: isTest(by) ? 'test' : this.#setUp.has(by) ? 'afterAll' : 'beforeAll', reach });
   }
 
-  /** By the test itself, or else by a suite around it. */
-  around(test: TestNode): { by: Node; reach: Reach }[] {
+  /** The test's own step comes first, and then those of the suites around it. */
+  around(test: TestNode): RealReach[] {
     return lineageOf(test)
       .toReversed()
-      .flatMap((by) => {
-        const reach = this.#first.get(by);
-        return reach ? { by, reach } : [];
-      });
+      .flatMap((node) => this.#first.get(node) ?? []);
   }
 
-  /** Imports are not repeated, and tests can be checked without their `afterAll`, so neither counts. */
+  /** A replay does not repeat the file's imports, so their steps are nobody's. */
   #taker(): Node | undefined {
     const timer = timerAtWork();
     const node = timer ? this.resources.runThatMade(timer)?.owner : this.position.current;
-    return node && !this.#first.has(node) && (isTest(node) || !this.#setUp.has(node)) ? node : undefined;
+    return node && !this.#first.has(node) ? node : undefined;
   }
 }

@@ -1,4 +1,4 @@
-import type { SuiteNode, TestNode } from '@leaktight/model';
+import type { NotReplayed, SuiteNode, TestNode } from '@leaktight/model';
 
 export type TestOutcome = 'passed' | 'failed' | 'skipped';
 
@@ -7,6 +7,9 @@ export interface LateFailure {
   target: TestNode | SuiteNode;
   error: Error;
 }
+
+/** Real code that runs after the replays. `setting` is left out where only `allowReplay` brings them back. */
+export type LaterUser = Pick<NotReplayed, 'reason' | 'setting'>;
 
 export interface FileDescription {
   runner: 'vitest' | 'jest';
@@ -20,6 +23,8 @@ export interface FileDescription {
   realm: typeof globalThis;
   /** No later test file will use this file's modules. */
   isolated?: boolean;
+  /** What the runner will run after the replays with the same modules, as far as that is known by now. */
+  laterUser?(): LaterUser | undefined;
   /** Absolute paths of the modules that the file has loaded so far; undefined when the runner cannot say. */
   loadedModules?(): string[] | undefined;
   /** Those modules as they ran, where the runner compiles them in another process. */

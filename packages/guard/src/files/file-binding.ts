@@ -1,12 +1,13 @@
 import fs from 'node:fs';
 import { type Call, nextTick } from '@leaktight/resources';
 import { type Binding, bindingOf, intercept } from '../bindings.ts';
+import { descriptorClosed, descriptorOpened, openersFrames } from '../outlets.ts';
 import { callersFrames, Refusal } from '../reach.ts';
 import { dropRequest } from '../requests.ts';
 import { isRefused, type Watch, watching } from '../watch.ts';
 import { guardFileJobs } from './file-jobs.ts';
 import { FILE_RULES, type FileRule, OTHER_FUNCTIONS, opensToWrite } from './file-rules.ts';
-import { placeOf } from './places.ts';
+import { absolutePath, placeOf } from './places.ts';
 import { noteIfRead } from './reads.ts';
 
 const { openSync } = fs;
@@ -61,8 +62,8 @@ function guarded(name: string, rule: FileRule, call: Call, { scratch, refuses }:
   if ((first === 1 || first === 2) && WRITES.has(name))
     return refuses && callersFrames() ? answer(call, null, bytesOf(name, call.args)) : call.proceed();
   const what = rule(call.args, scratch);
-  if (what !== undefined) return isRefused(what) ? answer(call, new Refusal(what)) : call.proceed();
-  if (name === 'mkdtemp') {
+  if (what !== undefined && isRefused(what)) return answer(call, new Refusal(what));
+  if (name === 'mkdtemp' && what === undefined) {
     return proceedThen(call, (made: string) => {
       const bytes =
         typeof made === 'string'
@@ -72,9 +73,14 @@ function guarded(name: string, rule: FileRule, call: Call, { scratch, refuses }:
     });
   }
   if ((name !== 'open' && name !== 'openFileHandle') || !opensToWrite(flags)) return call.proceed();
-  return proceedThen(call, (opened: number | { fd: number }) =>
-    scratch.setDescriptor(typeof opened === 'number' ? opened : opened.fd, true),
-  );
+  const isScratch = what === undefined;
+  const frames = openersFrames();
+  const outlet = frames && { what: what ?? `writing ${absolutePath(first)}`, frames };
+  return proceedThen(call, (opened: number | { fd: number }) => {
+    const descriptor = typeof opened === 'number' ? opened : opened.fd;
+    if (isScratch) scratch.setDescriptor(descriptor, true);
+    if (outlet) descriptorOpened(descriptor, outlet, isScratch);
+  });
 }
 
 function guardFunction(name: string, rule: FileRule): void {
@@ -89,6 +95,7 @@ function guardFunction(name: string, rule: FileRule): void {
 
 function closing(call: Call, descriptor: number): unknown {
   watching()?.scratch.setDescriptor(descriptor, false);
+  descriptorClosed(descriptor);
   return call.proceed();
 }
 

@@ -1,8 +1,11 @@
 import fs from 'node:fs';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
+import { untracked } from '@leaktight/resources';
 
 // Saved at load, before a test can spy on them.
 const { lstatSync, readdirSync, readlinkSync } = fs;
+// The guard's own looks at the disk are no input of the test's.
+const linkTarget = (place: string): string => untracked(() => readlinkSync(place));
 const cwd = process.cwd.bind(process);
 
 const MOST_LINKS = 40;
@@ -11,7 +14,7 @@ const WINDOWS_LONG_PATH = /^\\\\\?\\(?=[A-Za-z]:)/;
 export function entryAt(place: string): fs.BigIntStats | undefined {
   try {
     // Node's `realpathSync` looks at the last plain result, and stops following links if that was a socket's.
-    return lstatSync(place, { bigint: true, throwIfNoEntry: false });
+    return untracked(() => lstatSync(place, { bigint: true, throwIfNoEntry: false }));
   } catch {
     // What cannot be looked at cannot be changed either.
     return undefined;
@@ -30,7 +33,7 @@ function walk(path: string, followsLast: boolean, links: number): string {
   const place = join(walk(parent, true, links), basename(path));
   const follows = followsLast || path.endsWith(sep);
   if (!follows || links >= MOST_LINKS || !entryAt(place)?.isSymbolicLink()) return place;
-  const target = readlinkSync(place);
+  const target = linkTarget(place);
   return walk(isAbsolute(target) ? target : dirname(place) + sep + target, true, links + 1);
 }
 
@@ -49,7 +52,7 @@ export function placeOf(path: unknown, lastLink: 'followed' | 'itself'): string 
 /** Where the links beneath a folder lead. */
 export function linkTargetsIn(folder: string): string[] {
   if (!entryAt(folder)?.isDirectory()) return [];
-  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+  return untracked(() => readdirSync(folder, { withFileTypes: true })).flatMap((entry) => {
     const path = join(folder, entry.name);
     return entry.isSymbolicLink() ? placeOf(path, 'followed') : entry.isDirectory() ? linkTargetsIn(path) : [];
   });
@@ -58,7 +61,7 @@ export function linkTargetsIn(folder: string): string[] {
 /** Linux knows the path of a descriptor. */
 export function describeDescriptor(descriptor: number): string {
   try {
-    return `${readlinkSync(`/proc/self/fd/${descriptor}`)} through an open descriptor`;
+    return `${linkTarget(`/proc/self/fd/${descriptor}`)} through an open descriptor`;
   } catch {
     return `descriptor ${descriptor}`;
   }

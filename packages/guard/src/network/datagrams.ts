@@ -1,5 +1,6 @@
 import { type Call, hiddenField } from '@leaktight/resources';
 import { type Binding, bindingOf, errorNumber, intercept } from '../bindings.ts';
+import { handleOpened } from '../outlets.ts';
 import { dropRequest } from '../requests.ts';
 import { isRefused, watching } from '../watch.ts';
 import {
@@ -17,8 +18,12 @@ function send(call: Call<Binding>): unknown {
   const [request, , , port, address] = call.args;
   const target =
     typeof port === 'number' ? { address: String(address), port } : endpointOf(call.receiver, 'getpeername');
-  if (!target || isOwnServer('udp', target) || !isRefused(`sending a datagram to ${describeEndpoint(target)}`))
+  if (!target || isOwnServer('udp', target)) return call.proceed();
+  const what = `sending a datagram to ${describeEndpoint(target)}`;
+  if (!isRefused(what)) {
+    handleOpened(call.receiver, what);
     return call.proceed();
+  }
   dropRequest(request);
   return errorNumber('EACCES');
 }

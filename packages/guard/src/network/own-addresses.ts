@@ -1,5 +1,6 @@
 import { networkInterfaces } from 'node:os';
 import { type Binding, intercept } from '../bindings.ts';
+import { followOutletCloses } from '../outlets.ts';
 import { activeHandles } from '../requests.ts';
 
 export type Protocol = 'tcp' | 'udp';
@@ -51,6 +52,7 @@ export function isListeningAt(key: string): boolean {
 
 /** Once a handle is closed, another process may take its address. */
 export function followCloses(prototype: object): void {
+  followOutletCloses(prototype);
   intercept(prototype, 'close', (call) => {
     const key = Reflect.get(call.receiver, KEY);
     if (key !== undefined) delete listening[key];

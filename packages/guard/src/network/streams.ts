@@ -3,6 +3,7 @@ import { type Call, hiddenField } from '@leaktight/resources';
 import { type Binding, bindingOf, errorNumber, intercept } from '../bindings.ts';
 import { making } from '../files/file-rules.ts';
 import { exists, placeOf } from '../files/places.ts';
+import { handleOpened } from '../outlets.ts';
 import { callersFrames } from '../reach.ts';
 import { activeHandles, dropRequest } from '../requests.ts';
 import { isRefused, type Watch, watching } from '../watch.ts';
@@ -49,9 +50,11 @@ function refuse(call: Call, code: 'EACCES' | 'ECONNREFUSED' = 'EACCES'): number 
 
 function connectOutside(call: Call<Binding>, target: string): unknown {
   connectedOutside = true;
-  return isRefused(`connecting to ${target}`, askedAt.get(ownerOf(call.receiver) ?? call))
-    ? refuse(call)
-    : call.proceed();
+  const what = `connecting to ${target}`;
+  const frames = askedAt.get(ownerOf(call.receiver) ?? call);
+  if (isRefused(what, frames)) return refuse(call);
+  handleOpened(call.receiver, what, frames);
+  return call.proceed();
 }
 
 function connectTcp(call: Call<Binding>): unknown {

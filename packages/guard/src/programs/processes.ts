@@ -2,6 +2,7 @@ import os from 'node:os';
 import { basename } from 'node:path';
 import { type Call, patch } from '@leaktight/resources';
 import { type Binding, bindingOf, errorNumber, intercept } from '../bindings.ts';
+import { followOutletCloses, handleOpened } from '../outlets.ts';
 import { isRefused, throwIfRefused } from '../watch.ts';
 
 /** Only the program is named, since arguments can hold secrets. Newer versions of Node pass no options object. */
@@ -19,6 +20,14 @@ function sendSignal(call: Call): unknown {
   const isHarmless =
     signal === 0 || (Number(pid) === process.pid && Object.entries(os.constants.signals).some(isHandled));
   return !isHarmless && isRefused(`signalling process ${pid}`) ? errorNumber('EACCES') : call.proceed();
+}
+
+function spawn(call: Call<Binding>): unknown {
+  const what = running(call.args);
+  if (isRefused(what)) return errorNumber('EACCES');
+  const error = call.proceed();
+  if (error === 0) handleOpened(call.receiver, what);
+  return error;
 }
 
 function guardPublic(holder: object | undefined, name: string, what: string): void {
@@ -41,7 +50,8 @@ export function guardProcessObject(processObject: NodeJS.Process): void {
 
 export function guardProcesses(): void {
   const { prototype } = bindingOf('process_wrap').Process;
-  intercept(prototype, 'spawn', (call) => (isRefused(running(call.args)) ? errorNumber('EACCES') : call.proceed()));
+  intercept(prototype, 'spawn', spawn);
+  followOutletCloses(prototype);
   intercept(prototype, 'kill', (call) =>
     call.args[0] !== 0 && isRefused(`signalling process ${call.receiver.pid}`) ? errorNumber('ESRCH') : call.proceed(),
   );

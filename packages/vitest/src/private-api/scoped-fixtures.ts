@@ -36,6 +36,10 @@ export class ScopedFixtures {
     this.#workerFixturesSeen = this.#countWorkerFixtures();
   }
 
+  get hasWorkerFixture(): boolean {
+    return this.#countWorkerFixtures() > 0;
+  }
+
   /** Whether a worker fixture was set up since the last call. What it opens is closed only when the worker ends. */
   takeNewWorkerFixture(): boolean {
     const before = this.#workerFixturesSeen;

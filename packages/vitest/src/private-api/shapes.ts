@@ -74,8 +74,10 @@ export interface CompiledModule {
 export interface WorkerState {
   filepath?: string;
   current?: Task;
+  ctx?: { environment?: { name?: string } };
   config: Runner['config'] & {
     runner?: string;
+    setupFiles?: string[];
     snapshotOptions: unknown;
     sequence?: object;
     pool?: string;

@@ -1,0 +1,57 @@
+import type { RawFrame } from '@leaktight/model';
+import { patch } from '@leaktight/resources';
+import type { Binding } from './bindings.ts';
+import { callersFrames, type Reach } from './reach.ts';
+import { watching } from './watch.ts';
+
+/**
+ * A way out of the process that the real run opened: a file open for writing, a connection or a child process.
+ * The stream or client on top of it has buffers, which a replay would fill and a refusal would lose.
+ */
+export interface Outlet extends Reach {
+  isOpen: boolean;
+  /** Nothing will use it unless more of the real run does. That holds for a pooled socket, and for a temp file. */
+  isDormant(): boolean;
+}
+
+const byDescriptor: Record<number, Outlet | undefined> = Object.create(null);
+const byHandle = new WeakMap<object, Outlet>();
+
+/** Who is opening something, if it is the project or a dependency in a real run. */
+export function openersFrames(): RawFrame[] | undefined {
+  const frames = watching()?.overseer.opened ? callersFrames() : undefined;
+  return frames?.length ? frames : undefined;
+}
+
+export function descriptorOpened(descriptor: number, reach: Reach, isTemporary: boolean): void {
+  descriptorClosed(descriptor);
+  const outlet = { ...reach, isOpen: true, isDormant: () => isTemporary };
+  byDescriptor[descriptor] = outlet;
+  watching()?.overseer.opened?.(outlet);
+}
+
+export function descriptorClosed(descriptor: number): void {
+  const outlet = byDescriptor[descriptor];
+  if (outlet) outlet.isOpen = false;
+  delete byDescriptor[descriptor];
+}
+
+/** For a socket or a child process. `frames` is who asked for it, where that is no longer on the stack. */
+export function handleOpened(handle: Binding, what: string, frames?: RawFrame[]): void {
+  const overseer = watching()?.overseer;
+  if (!overseer?.opened || byHandle.has(handle)) return;
+  const openers = frames ?? callersFrames();
+  if (!openers) return;
+  const reference = new WeakRef(handle);
+  const outlet = { what, frames: openers, isOpen: true, isDormant: () => !reference.deref()?.hasRef() };
+  byHandle.set(handle, outlet);
+  overseer.opened(outlet);
+}
+
+export function followOutletCloses(prototype: object): void {
+  patch<object>(prototype, 'close', (call) => {
+    const outlet = byHandle.get(call.receiver);
+    if (outlet) outlet.isOpen = false;
+    return call.proceed();
+  });
+}

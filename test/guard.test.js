@@ -44,7 +44,9 @@ function reasonsIn(project) {
   const journals = readdirSync(runs, { recursive: true }).filter((name) => name.endsWith('.jsonl'));
   const entries = journals.flatMap((name) => readFileSync(join(runs, name), 'utf8').trim().split('\n').map(JSON.parse));
   const unchecked = entries.filter(({ type }) => type === 'unchecked');
-  return Object.fromEntries(unchecked.map(({ subject, reason }) => [subject.names.at(-1), reason]));
+  return Object.fromEntries(
+    unchecked.map(({ subject, reason, detail }) => [subject.names.at(-1), `${reason} (${detail})`]),
+  );
 }
 
 async function startStandIns() {
@@ -119,7 +121,7 @@ const OTHER_FILES = {
 };
 
 const REASONS = {
-  reaches: /^it(s beforeAll hook)? reaches outside/,
+  reaches: /^it(s \w+All hook)? reaches outside/,
   stopped: /was kept from/,
   either: /^checked$|was kept from/,
   'may reach': /^it may reach/,
@@ -132,7 +134,7 @@ describe.each(RUNNERS)('%s', (runner) => {
     project.write({ 'jest.config.cjs': jestConfig({ transform: { 'late\\.cjs$': 'babel-jest' } }) });
     copyAddonTo(project.path('hash.node'));
     const run = await project.run(runner, ['--maxWorkers=1'], { env });
-    expectVerdictsByTitle(run, 33);
+    expectVerdictsByTitle(run, 34);
     expect(
       run.json.testResults.filter(({ status }) => status === 'failed'),
       run.output,
@@ -159,7 +161,7 @@ describe.each(RUNNERS)('%s', (runner) => {
 test.each(['hash', 'compression', 'webCrypto', 'reads', 'pause'])(
   'work that a replay left behind stays inside: %s',
   async (WORK) => {
-    const config = { 'jest.config.cjs': jestConfig({ testEnvironment: './lingering.cjs' }) };
+    const config = { 'jest.config.cjs': jestConfig({ globalTeardown: './lingering.cjs' }) };
     const { project, env, world } = setUp(['left-behind.test.cjs'], config);
     const run = await project.jest([], { env: { ...env, WORK } });
     expectVerdictsByTitle(run, 2);

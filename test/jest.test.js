@@ -115,6 +115,8 @@ test('jsdom, a wrapped environment and a subclass are checked, and see only the 
       if (event.name === 'run_finish') this.events.push('finish');
     }`;
   const project = new Project({
+    // An environment with a teardown of its own is replayed only on request.
+    'leaktight.config.json': '{ "allowReplay": ["wrapped.*", "subclass.*"] }',
     'wrapped.cjs': `
       const { TestEnvironment } = require('jest-environment-node');
       module.exports = require('leaktight/jest').withLeakCheck(class extends TestEnvironment {

@@ -73,6 +73,8 @@ test('test features keep their meaning, also shuffled', async () => {
   expect(run.output).not.toContain('heap not checked');
 });
 
+const REPLAY_ALL = '{ "allowReplay": ["**"] }';
+
 test.each([
   ['threads', { pool: 'threads' }],
   ['vmThreads', { pool: 'vmThreads' }],
@@ -84,6 +86,8 @@ test.each([
   ['an import in another setup file', { setupFiles: ['./setup.js'], isolate: false, fileParallelism: false }],
 ])('works with %s', async (_name, config) => {
   const files = { ...twoFiles, 'setup.js': "import 'leaktight/vitest';", 'vitest.config.mjs': vitestConfig(config) };
+  // A shared worker is replayed only on request.
+  if (config.isolate === false) files['leaktight.config.json'] = REPLAY_ALL;
   const run = await new Project(files).vitest();
   expectVerdictsByTitle(run, 4);
   expect(run.output).not.toContain('heap not checked');
@@ -93,9 +97,12 @@ test("in a reused worker, Vitest's queue of unsent events makes no test a suspec
   const quick = "test('adds', () => expect(1 + 1).toBe(2));";
   const files = Object.fromEntries(Array.from({ length: 20 }, (_, index) => [`quick-${index}.test.js`, quick]));
   const config = vitestConfig({ isolate: false, fileParallelism: false });
-  const run = await new Project({ ...files, 'vitest.config.mjs': config }).vitest([], {
-    env: { LEAKTIGHT_TRACE: 'replay' },
-  });
+  const run = await new Project({ ...files, 'vitest.config.mjs': config, 'leaktight.config.json': REPLAY_ALL }).vitest(
+    [],
+    {
+      env: { LEAKTIGHT_TRACE: 'replay' },
+    },
+  );
   expect(run.output.match(/screen: 1 tests/g)).toHaveLength(20);
   expect(run.output).not.toMatch(/confirm.*growing collection/);
 });

@@ -1,5 +1,6 @@
 import { FileCheck } from '@leaktight/core';
 import { writeNotice } from '@leaktight/platform';
+import { noteGlobalStubs } from '@leaktight/resources';
 import { FileRun } from './file-run.ts';
 import { laterUserIn } from './private-api/later-users.ts';
 import { compiledCode, isIsolated, lastingConfig, loadedModules } from './private-api/loaded-modules.ts';
@@ -24,6 +25,7 @@ export function installVitest(api: VitestApi): void {
     sayUnsupported(missing);
     return;
   }
+  noteGlobalStubs(api.vi);
   const { filepath, config } = workerStateOf(api);
   // Tracking starts now, before a later setup file can save or fake the functions that it patches.
   if (filepath) beginFile(api, filepath);

@@ -127,10 +127,15 @@ describe('a hook before each test', () => {
   test('stopped: needs its beforeEach', () => {});
 });
 
-describe('a teardown that writes, and then frees', () => {
+describe('a teardown that always writes', () => {
+  afterAll(() => note('once-in-afterAll'));
+  test('reaches: needs its afterAll', () => {});
+});
+
+describe('a teardown that writes in a replay, and then frees', () => {
   let newest;
   afterAll(() => {
-    note('once-in-afterAll');
+    if (again('afterAll')) note('afterAll');
     newest = undefined;
   });
   test('checked: can do without its afterAll', () => {});

@@ -1,10 +1,1 @@
-const { TestEnvironment } = require('jest-environment-node');
-
-module.exports = require('leaktight/jest').withLeakCheck(
-  class extends TestEnvironment {
-    async teardown() {
-      await new Promise((resolve) => setTimeout(resolve, 700));
-      await super.teardown();
-    }
-  },
-);
+module.exports = () => new Promise((resolve) => setTimeout(resolve, 700));

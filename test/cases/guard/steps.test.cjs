@@ -1,7 +1,7 @@
 // Takes each step twice: in every run of one test, and only in the replays of another. Both swallow any error.
 const fs = require('node:fs');
 const { join } = require('node:path');
-const { allowLeaks } = require('leaktight');
+const { allowLeaks, allowReplay, skipReplay } = require('leaktight');
 const { stateOf } = require('./folder-state.cjs');
 const steps = require('./steps.cjs');
 
@@ -12,6 +12,9 @@ const cases = Object.entries(steps).flatMap(([name, step]) =>
 
 test('prepares', async () => {
   allowLeaks('it opens what the steps use');
+  // Otherwise what it leaves open would keep the whole file from being replayed.
+  allowReplay('the folder is made for this run');
+  skipReplay('it prepares once');
   const before = {};
   for (const one of cases) {
     const at = join(world, one.title);

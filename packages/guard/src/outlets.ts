@@ -1,18 +1,8 @@
 import type { RawFrame } from '@leaktight/model';
 import { patch } from '@leaktight/resources';
 import type { Binding } from './bindings.ts';
-import { callersFrames, type Reach } from './reach.ts';
+import { callersFrames, type Outlet, type Reach } from './reach.ts';
 import { watching } from './watch.ts';
-
-/**
- * A way out of the process that the real run opened: a file open for writing, a connection or a child process.
- * The stream or client on top of it has buffers, which a replay would fill and a refusal would lose.
- */
-export interface Outlet extends Reach {
-  isOpen: boolean;
-  /** Nothing will use it unless more of the real run does. That holds for a pooled socket, and for a temp file. */
-  isDormant(): boolean;
-}
 
 const byDescriptor: Record<number, Outlet | undefined> = Object.create(null);
 const byHandle = new WeakMap<object, Outlet>();

@@ -10,6 +10,16 @@ export interface Reach {
   frames: RawFrame[];
 }
 
+/**
+ * A way out of the process that the real run opened: a file open for writing, a connection or a child process.
+ * The stream or client on top of it has buffers, which a replay would fill and a refusal would lose.
+ */
+export interface Outlet extends Reach {
+  isOpen: boolean;
+  /** Nothing will use it unless more of the real run does. That holds for a pooled socket, and for a temp file. */
+  isDormant(): boolean;
+}
+
 /** What a refused call throws. Libraries retry on EPERM and EBUSY, but give up on this code. */
 export class Refusal extends Error {
   readonly code = 'EACCES';

@@ -1,9 +1,13 @@
 import type { RawFrame } from '@leaktight/model';
 import { isCheckersWork } from '@leaktight/resources';
-import type { OnInput } from './files/reads.ts';
 import { Scratch } from './files/scratch.ts';
-import type { Outlet } from './outlets.ts';
-import { callersFrames, type Reach, Refusal } from './reach.ts';
+import { callersFrames, type Outlet, type Reach, Refusal } from './reach.ts';
+
+/** What code learns of a path. `unseen` is anything that could tell it more than a path's state shows, such as a command. */
+export type Use = 'read' | 'exists' | 'stat' | 'list' | 'unseen';
+
+/** `what` is an absolute path, or for `unseen` a few words. Without `use`, the file is read. */
+export type OnInput = (what: string, use?: Use) => void;
 
 /** Knows whose code is running. */
 export interface Overseer {

@@ -2,15 +2,9 @@ import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { type Call, patch } from '@leaktight/resources';
 import { bindingOf } from '../bindings.ts';
-import { type Watch, watching } from '../watch.ts';
+import { type OnInput, type Use, type Watch, watching } from '../watch.ts';
 import { opensToWrite } from './file-rules.ts';
 import { absolutePath, placeOf } from './places.ts';
-
-/** What code learns of a path. `unseen` is anything that could tell it more than a path's state shows, such as a command. */
-export type Use = 'read' | 'exists' | 'stat' | 'list' | 'unseen';
-
-/** `what` is an absolute path, or for `unseen` a few words. Without `use`, the file is read. */
-export type OnInput = (what: string, use?: Use) => void;
 
 const OPENS = new Set(['open', 'openFileHandle', 'readFileUtf8']);
 const COPIES = new Set(['copyFile', 'cpSyncOverrideFile']);

@@ -17,6 +17,21 @@ function attempt<Result>(work: () => Result): Result | undefined {
   }
 }
 
+const CHECKSUM_BYTES = 4;
+
+/** V8 checks only the header and the length of its data, and ends the process if the rest is damaged. */
+function checksumOf(node: NodeJS.Process, data: Buffer): Buffer {
+  const checksum = node.getBuiltinModule('node:buffer').Buffer.alloc(CHECKSUM_BYTES);
+  checksum.writeUInt32LE(node.getBuiltinModule('node:zlib').crc32(data));
+  return checksum;
+}
+
+function load(node: NodeJS.Process, file: string): Buffer | undefined {
+  const stored = node.getBuiltinModule('node:fs').readFileSync(file);
+  const data = stored.subarray(0, -CHECKSUM_BYTES);
+  return data.length > 0 && checksumOf(node, data).equals(stored.subarray(-CHECKSUM_BYTES)) ? data : undefined;
+}
+
 function store(node: NodeJS.Process, file: string, data: Buffer): void {
   const fs = node.getBuiltinModule('node:fs');
   const { dirname, join } = node.getBuiltinModule('node:path');
@@ -24,7 +39,7 @@ function store(node: NodeJS.Process, file: string, data: Buffer): void {
   fs.mkdirSync(folder, { recursive: true });
   for (const name of fs.readdirSync(folder)) if (name.endsWith('.v8')) fs.rmSync(join(folder, name), { force: true });
   const partial = `${file}.${node.pid}-${node.getBuiltinModule('node:worker_threads').threadId}`;
-  fs.writeFileSync(partial, data);
+  fs.writeFileSync(partial, node.getBuiltinModule('node:buffer').Buffer.concat([data, checksumOf(node, data)]));
   fs.renameSync(partial, file);
 }
 
@@ -35,7 +50,7 @@ export function requireWithCodeCache(node: NodeJS.Process, path: string): unknow
   const cacheFile = nativeRequire.cache[path] ? undefined : cacheFileFor(node, path);
   if (!cacheFile) return nativeRequire(path);
   const { readFileSync } = node.getBuiltinModule('node:fs');
-  const cachedData = attempt(() => readFileSync(cacheFile));
+  const cachedData = attempt(() => load(node, cacheFile));
   const source = `(function (exports, require, module, __filename, __dirname) {${readFileSync(path, 'latin1')}\n})`;
   const script = new (node.getBuiltinModule('node:vm').Script)(source, { filename: path, cachedData });
   const module = Object.assign(new Module(path), { filename: path, loaded: true });

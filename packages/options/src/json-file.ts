@@ -48,52 +48,76 @@ export function readTextFile(path: string, limitMib: number): string {
     .replace(/\r\n?/g, '\n');
 }
 
-function toValue(node: Jsonc.Node, place: (offset: number) => string): unknown {
-  const children = node.children ?? [];
-  if (node.type === 'array') return children.map((child) => toValue(child, place));
-  if (node.type !== 'object') return node.value;
-  const entries = new Map<string, unknown>();
-  for (const property of children) {
-    const [key, value] = property.children as [Jsonc.Node, Jsonc.Node];
-    if (entries.has(key.value)) {
-      throw new ConfigError(`${place(key.offset)}: the key ${JSON.stringify(key.value)} appears twice.`);
-    }
-    entries.set(key.value, toValue(value, place));
-  }
-  return Object.fromEntries(entries);
-}
-
-/** Parses JSON that may have trailing commas. The result is `undefined` when the text holds no value. */
+/** Parses JSON that may have trailing commas, and stops at its first error. The result is `undefined` when the text holds no value. */
 export function parseJson(path: string, text: string, { comments }: { comments: boolean }): unknown {
-  const place = (offset: number): string => placeOf(path, text, offset);
+  const refuse = (offset: number, problem: string): never => {
+    throw new ConfigError(`${placeOf(path, text, offset)}: ${problem}.`);
+  };
   const conflict = text.search(/^<{7}/m);
-  if (conflict >= 0) throw new ConfigError(`${place(conflict)}: the file has an unresolved merge conflict.`);
-  const { parseTree, printParseErrorCode } = loadParser();
-  const errors: Jsonc.ParseError[] = [];
+  if (conflict >= 0) refuse(conflict, 'the file has an unresolved merge conflict');
+  const { visit, printParseErrorCode } = loadParser();
+  const top: unknown[] = [];
+  /** The arrays and objects that are open, each with the key whose value comes next. */
+  const open: { value: object; key?: string }[] = [{ value: top }];
+  const add = (value: unknown): void => {
+    const { value: parent, key } = open.at(-1) as (typeof open)[number];
+    // An assignment would take the key `__proto__` for the prototype.
+    if (key === undefined) (parent as unknown[]).push(value);
+    else Object.defineProperty(parent, key, { value, enumerable: true, writable: true, configurable: true });
+  };
+  const begin = (value: object): void => {
+    add(value);
+    open.push({ value });
+  };
+  const visitor: Jsonc.JSONVisitor = {
+    onObjectBegin: () => begin({}),
+    onArrayBegin: () => begin([]),
+    onObjectEnd: () => void open.pop(),
+    onArrayEnd: () => void open.pop(),
+    onLiteralValue: add,
+    onObjectProperty(key, offset) {
+      const current = open.at(-1) as (typeof open)[number];
+      if (Object.hasOwn(current.value, key)) refuse(offset, `the key ${JSON.stringify(key)} appears twice`);
+      current.key = key;
+    },
+    onError(error, offset) {
+      const code = printParseErrorCode(error);
+      refuse(offset, PROBLEMS[code] ?? code.replace(/\B[A-Z]/g, ' $&').toLowerCase());
+    },
+  };
   try {
-    const tree = parseTree(text, errors, {
-      allowTrailingComma: true,
-      allowEmptyContent: true,
-      disallowComments: !comments,
-    });
-    const [error] = errors;
-    if (error === undefined) return tree && toValue(tree, place);
-    const code = printParseErrorCode(error.error);
-    const problem = PROBLEMS[code] ?? code.replace(/\B[A-Z]/g, ' $&').toLowerCase();
-    throw new ConfigError(`${place(error.offset)}: ${problem}.`);
+    visit(text, visitor, { allowTrailingComma: true, allowEmptyContent: true, disallowComments: !comments });
+    return top[0];
   } catch (error) {
     throw error instanceof RangeError ? new ConfigError(`${path}: the file is nested too deeply.`) : error;
   }
 }
 
-/** Gives the file, line and column of a key. */
+/** Thrown to leave the parser, which has no other way to stop early. */
+class Found {
+  constructor(readonly offset: number) {}
+}
+
+/** Gives the file, line and column of a key. It reads no further than that key. */
 export function locatorIn(path: string, text: string): Locator {
   return (keys) => {
-    const { findNodeAtLocation, parseTree } = loadParser();
-    const tree = parseTree(text);
-    const node = tree && findNodeAtLocation(tree, [...keys]);
-    if (node === undefined) return path;
-    return placeOf(path, text, (node.parent?.type === 'property' ? node.parent : node).offset);
+    const stopAt = (here: Jsonc.JSONPath, offset: number): undefined => {
+      if (here.length === keys.length && here.every((key, index) => key === keys[index])) throw new Found(offset);
+    };
+    const atValue = (offset: number, _length: number, _line: number, _column: number, here: () => Jsonc.JSONPath) =>
+      stopAt(here(), offset);
+    try {
+      loadParser().visit(text, {
+        onObjectBegin: atValue,
+        onArrayBegin: atValue,
+        onLiteralValue: (_value, ...place) => atValue(...place),
+        onObjectProperty: (key, offset, _length, _line, _column, here) => stopAt([...here(), key], offset),
+      });
+    } catch (thrown) {
+      if (thrown instanceof Found) return placeOf(path, text, thrown.offset);
+      if (!(thrown instanceof RangeError)) throw thrown;
+    }
+    return path;
   };
 }
 

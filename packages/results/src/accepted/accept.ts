@@ -3,7 +3,7 @@ import type { Subject } from '@leaktight/model';
 import { ConfigError, nearestName } from '@leaktight/options';
 import type { RunResults } from '../findings/run-results.ts';
 import { acceptedFilePath, readAcceptedFile, writeAcceptedFile } from './accepted-file.ts';
-import type { AcceptedLeak } from './accepted-leak.ts';
+import { type AcceptedLeak, addTo, extend } from './accepted-leak.ts';
 import { describeLeak, testLabel } from './describe-leak.ts';
 
 export interface AcceptOutcome {
@@ -11,18 +11,6 @@ export interface AcceptOutcome {
   added: AcceptedLeak[];
   /** How many leaks the file now holds. */
   total: number;
-}
-
-function extend(leak: AcceptedLeak, tests: string[], causes: string[] = []): void {
-  leak.tests = [...new Set([...leak.tests, ...tests])];
-  if (causes.length > 0) leak.causes = [...new Set([...(leak.causes ?? []), ...causes])];
-}
-
-function addTo(leaks: Map<string, AcceptedLeak>, leak: AcceptedLeak): void {
-  const earlier = leaks.get(leak.id);
-  const merged = { ...leak, ...earlier };
-  extend(merged, leak.tests, leak.causes);
-  leaks.set(leak.id, merged);
 }
 
 /** The file's leaks by id, each with the tests and causes that the run saw it with added to its own. */

@@ -25,7 +25,7 @@ const LEAK_FIELDS: Record<keyof AcceptedLeak, Shape> = {
   what: text,
   where: text,
   reason: text,
-  foundBy: { type: 'choice', values: ['replay', 'snapshot', 'strict'] },
+  foundBy: { type: 'choice', values: ['replay', 'real-run', 'snapshot', 'strict'] },
   tests: { type: 'list', item: text },
   causes: { type: 'list', item: text },
 };

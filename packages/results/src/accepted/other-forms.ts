@@ -1,21 +1,60 @@
-import type { Finding, Subject } from '@leaktight/model';
+import { basename, dirname } from 'node:path/posix';
+import type { Observation, Subject } from '@leaktight/model';
+import { mentions } from '../ids/names.ts';
+import { sourceOf } from '../ids/source.ts';
 import type { AcceptedLeak } from './accepted-leak.ts';
-import { describeLeak } from './describe-leak.ts';
+import { testLabel, whatOf, whereOf } from './describe-leak.ts';
 
 /** `a.js > list` for `a.js > list.head > .next…`. Nothing for a holder that is no chain. */
 const chainOwnerIn = (where = ''): string | undefined => /^(.*)\.[^.>]+ > [^>]*…$/.exec(where)?.[1];
 
+function partsOf(where = ''): { file: string; holder: string } {
+  const [, file = '', holder = ''] = /^held by (.*?) > (.*)$/.exec(where) ?? [];
+  return { file, holder };
+}
+
+/** What an import of the file spells out: its package, its own name, or the folder of an index file. */
+function importedNameOf(file: string): string {
+  const name = basename(file).replace(/\.\w+$/, '');
+  return /^node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file)?.[1] ?? (name === 'index' ? basename(dirname(file)) : name);
+}
+
+/** Whether the module makes the holder's variable itself, as in `const list = []`. */
+function isDeclaredIn(source: string, holder: string): boolean {
+  const variable = /^\w+/.exec(holder)?.[0];
+  return new RegExp(`\\b${variable}\\s*(:[^=;\\n]+)?=\\s*([[{]|new\\b)`).test(source);
+}
+
 /**
- * The entries that name this leak in another form, and so by another id. A doubly linked list can be reached from either
- * end, and an element that is left in the page may have been accepted as the memory that it takes.
+ * Version 0.1 could name a holder by a module that imports it: `articles.js > state.trail` for
+ * `state.js > module.exports.trail`. The importer's variable may have any name, but the fields after it are the same.
  */
-export function acceptedInOtherForm(finding: Finding, subject: Subject, entries: AcceptedLeak[]): string[] {
-  if (finding.kind !== 'heap' && finding.kind !== 'node') return [];
-  const { where, tests } = describeLeak(finding, subject, { heap: 'replay', strict: false });
-  const owner = chainOwnerIn(where);
-  const isTheSame = (entry: AcceptedLeak): boolean =>
-    finding.kind === 'node'
-      ? entry.tests.some((test) => tests.includes(test))
-      : owner !== undefined && chainOwnerIn(entry.where) === owner;
-  return entries.filter((entry) => entry.what === `heap: ${finding.className}` && isTheSame(entry)).map(({ id }) => id);
+function isNamedByImporter(entry: AcceptedLeak, leak: Observation, subject: Subject, all: Observation[]): boolean {
+  const [stored, own] = [partsOf(entry.where), partsOf(whereOf(leak))];
+  if (stored.file === '' || stored.file === own.file) return false;
+  const importer = sourceOf(stored.file);
+  const isImported = own.holder.startsWith('module.exports') && mentions(importer, importedNameOf(own.file));
+  if (!(isImported || entry.tests.includes(testLabel(subject))) || isDeclaredIn(importer, stored.holder)) return false;
+  // The entry's own holder still leaks under that name, so this is another.
+  if (all.some((other) => whereOf(other) === entry.where)) return false;
+  const fields = stored.holder.replace(/^[^.[ ]*/, '');
+  if (fields !== '') return `.${own.holder}`.endsWith(fields);
+  // A bare variable is the export itself, which the importer may have renamed.
+  return mentions(importer, own.holder.replace(/^module\.exports\.?/, '') || importedNameOf(own.file));
+}
+
+/**
+ * Whether the entry names this leak in another form, and so by another id. A doubly linked list can be reached from
+ * either end, and an element that is left in the page may have been accepted as the memory that it takes.
+ */
+export function isInOtherForm(entry: AcceptedLeak, leak: Observation, subject: Subject, all: Observation[]): boolean {
+  if (leak.kind === 'node')
+    return !entry.causes && entry.what === `heap: ${leak.className}` && entry.tests.includes(testLabel(subject));
+  if (leak.kind !== 'heap' || !leak.path || entry.what !== whatOf(leak)) return false;
+  // Whether the source spells out a name can depend on which frames were seen, and the id with it.
+  if (entry.where === whereOf(leak)) return true;
+  // An entry with causes is matched by those, in whatever form its holder was named.
+  if (entry.causes && leak.causes) return false;
+  const owner = chainOwnerIn(whereOf(leak));
+  return (owner !== undefined && chainOwnerIn(entry.where) === owner) || isNamedByImporter(entry, leak, subject, all);
 }

@@ -16,7 +16,7 @@ export interface PruneOutcome {
 /** One time that a run met a test. Tests can share a name, and a file can run in several projects. */
 interface Visit {
   file: FileResults;
-  outcome: 'heap' | 'resources' | 'not-run';
+  outcome: 'heap' | 'real-run' | 'resources' | 'not-run';
   block: boolean;
 }
 
@@ -24,7 +24,10 @@ function visitsByTest({ files }: RunResults): Map<string, Visit[]> {
   const visits = new Map<string, Visit[]>();
   for (const file of files) {
     const met = [
-      ...file.checked.map(({ subject, heap }) => [subject, heap ? 'heap' : 'resources'] as const),
+      ...file.checked.map(
+        ({ subject, heap, judgedBy }) =>
+          [subject, judgedBy === 'real-run' ? judgedBy : heap ? 'heap' : 'resources'] as const,
+      ),
       ...file.unchecked.map(({ subject }) => [subject, 'resources'] as const),
       ...file.notRun.map((subject) => [subject, 'not-run'] as const),
       // A test that failed may have stopped between two of its blocks.
@@ -45,7 +48,12 @@ function doubtAbout({ file, outcome, block }: Visit, check: Check | undefined): 
   if (outcome === 'not-run') return 'failed or was skipped';
   if (check === undefined) return undefined;
   if (check === 'strict') return file.mode.strict ? undefined : 'was not checked with strict: true';
+  if (check === 'real-run') {
+    const wasWatched = outcome === 'real-run' || (outcome === 'heap' && file.mode.heap === 'replay');
+    return wasWatched ? undefined : 'did not have its real run watched';
+  }
   if (!block && file.mode.heap !== check) return `was not checked with heap: '${check}'`;
+  if (outcome === 'real-run') return 'was judged from its real run alone';
   return outcome === 'heap' ? undefined : 'did not have its heap checked';
 }
 

@@ -1,16 +1,9 @@
 import { type Frame, type HolderPath, hashOf, type Observation, type Subject, userFrame } from '@leaktight/model';
 import { installedPath } from './installed-path.ts';
+import { stableText, writtenNames } from './names.ts';
 import { statementOf } from './statement.ts';
 
-// Users keep ids in their accepted file, so a change to what goes into one needs a new version of that format.
-
-/** Takes out what differs between runs and machines: paths, random ids, ports and counters. */
-function stableText(text: string): string {
-  return text
-    .replace(/(?<![\w.])([A-Za-z]:)?[\\/]\S*/g, '/')
-    .replace(/\b(?=[a-f-]*\d)[\da-f-]{8,}\b/gi, '#')
-    .replace(/(?<![A-Za-z\d])\d+|\d{3,}/g, '#');
-}
+// Users keep ids in their accepted file. Where an id has to change, `accepted/accepting.ts` must still match the old one.
 
 /** V8 puts the receiver before the name, and that depends on the runner: `Module.start`, `Object.start`. */
 export function bareFunctionName({ functionName }: Frame): string {
@@ -46,9 +39,33 @@ function placeOf(leak: Observation, subject: Subject): string[] {
   return [installedPath(frame.file), name, ...statement];
 }
 
-/** Eight hex digits that name a leak on any machine, in any test. */
-export function leakId(leak: Observation, subject: Subject): string {
-  const hash = hashOf([leak.kind, leak.className, stableText(leak.name ?? ''), ...placeOf(leak, subject)]);
+function hashToId(parts: string[]): string {
+  const hash = hashOf(parts);
   const folded = Number.parseInt(hash.slice(0, 8), 16) ^ Number.parseInt(hash.slice(8), 16);
   return (folded >>> 0).toString(16).padStart(8, '0');
+}
+
+const partsOf = (leak: Observation, subject: Subject): string[] => [
+  leak.kind,
+  leak.className,
+  stableText(leak.name ?? ''),
+  ...placeOf(leak, subject),
+];
+
+/** The names of a leak that look like data, but that the source spells out, such as `sha256Seen` or `/orders`. */
+export function distinguishingNames(leak: Observation, subject: Subject): string[] {
+  const path = leak.kind === 'heap' ? leak.path : undefined;
+  const frames = [...(leak.keptAt ?? []), ...leak.stack, ...(leak.changeAt ? [leak.changeAt] : [])];
+  const files = [...(path ? [path.root] : []), ...frames.filter(isUsers).map(({ file }) => file)];
+  return writtenNames(leak.name, path && holderName(path), files.length > 0 ? files : [subject.file]);
+}
+
+const isUsers = ({ origin }: Frame): boolean => origin === 'project' || origin === 'dependency';
+
+/** The id that version 0.1 gave, which leaks share if they differ only in their distinguishing names. */
+export const coarseId = (leak: Observation, subject: Subject): string => hashToId(partsOf(leak, subject));
+
+/** Eight hex digits that name a leak on any machine, in any test. */
+export function leakId(leak: Observation, subject: Subject): string {
+  return hashToId([...partsOf(leak, subject), ...distinguishingNames(leak, subject)]);
 }

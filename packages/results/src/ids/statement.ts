@@ -1,21 +1,14 @@
-import { resolve } from 'node:path';
 import type { Frame } from '@leaktight/model';
-import { projectRoot, readTextFile } from '@leaktight/options';
+import { sourceOf } from './source.ts';
 
-const LIMIT_MIB = 8;
 const OPENS_TEST_OR_HOOK = /^\s*(it|test|describe|(before|after|around)(Each|All))\b\s*[.(]/;
 
 /** What a formatter leaves alone. */
 const essence = (line: string): string => line.replace(/\s\/\/.*/, '').replace(/[^\p{L}\p{N}_$.]/gu, '');
 
 function linesUpTo({ file, line }: Frame): string[] {
-  try {
-    const lines = readTextFile(resolve(projectRoot(), file.replaceAll('\\', '/')), LIMIT_MIB).split('\n', line);
-    return lines.length === line ? lines : [];
-  } catch {
-    // Generated and virtual modules have no source on disk.
-    return [];
-  }
+  const lines = sourceOf(file).split('\n', line);
+  return lines.length === line ? lines : [];
 }
 
 /**

@@ -6,10 +6,12 @@ import { findingsOf } from '../../../core/src/verdict/judge.ts';
 import { enterProject, heapLeak, subjectOf, timerLeak } from '../../../core/test/sample-leaks.js';
 import { configure, projectRoot } from '../../../options/src/current.ts';
 import { acceptLeaks } from '../../src/accepted/accept.ts';
-import { acceptedIds } from '../../src/accepted/accepted-ids.ts';
+import { acceptedFileNotices, acceptedIds } from '../../src/accepted/accepted-ids.ts';
+import { testLabel } from '../../src/accepted/describe-leak.ts';
 import { pruneAccepted } from '../../src/accepted/prune.ts';
 import { FileRecord } from '../../src/findings/file-record.ts';
 import { readFindings } from '../../src/findings/read-findings.ts';
+import { coarseId } from '../../src/ids/leak-id.ts';
 
 const FILE = 'leaktight.accepted.json';
 const versionOne = readFileSync(new URL('../fixtures/accepted-v1.json', import.meta.url), 'utf8');
@@ -199,4 +201,75 @@ describe('pruning', () => {
     configure({ strict: true });
     expect(removedBy(run(clean))).toEqual(['timer']);
   });
+});
+
+describe('an entry of version 0.1', () => {
+  const held = (root, name, changes) =>
+    heapLeak({
+      className: 'Object',
+      name: undefined,
+      stack: [],
+      path: { root, links: [{ name, type: 'Array', growsBy: 1 }] },
+      ...changes,
+    });
+  const fails = (subject, ...observations) =>
+    findingsOf({ subject, observations }).map(({ path }) => path.links[0].name);
+  const storing = (leak, where, more, files) =>
+    enterProject({
+      ...files,
+      [FILE]: JSON.stringify({
+        version: 1,
+        leaks: [
+          { id: coarseId(leak, a), what: 'heap: Object', where, foundBy: 'replay', tests: [testLabel(a)], ...more },
+        ],
+      }),
+    });
+  const digests = { 'digests.js': 'const sha256Seen = [], sha512Seen = [];' };
+  const [sha256, sha512] = ['sha256Seen', 'sha512Seen'].map((name) => held('digests.js', name));
+
+  test('excuses the holder that it names and not its twin, and is kept by pruning', () => {
+    storing(sha256, 'held by digests.js > sha256Seen', {}, digests);
+    expect(fails(b, sha256)).toEqual([]);
+    expect(fails(a, sha512)).toEqual(['sha512Seen']);
+    expect(fails(a, sha256, sha512)).toEqual(['sha512Seen']);
+    expect(pruneAccepted(run((check) => check(a, [sha256])))).toMatchObject({ removed: [], total: 1 });
+    expect(acceptLeaks(run((check) => check(a, [sha256, sha512])))).toMatchObject({ total: 2 });
+    expect(fails(a, sha256, sha512)).toEqual([]);
+  });
+
+  test('excuses a twin that was accepted along with it, known by its cause or else by its test', () => {
+    const tests = [testLabel(a), testLabel(b)];
+    storing(sha256, 'held by digests.js > sha256Seen', { tests }, digests);
+    expect(fails(b, sha512)).toEqual([]);
+    expect(fails(b, sha256, sha512)).toEqual(['sha512Seen']);
+    expect(fails(subjectOf('new'), sha512)).toEqual(['sha512Seen']);
+    storing(sha256, 'held by digests.js > sha256Seen', { tests, causes: ['one', 'two'] }, digests);
+    expect(fails(b, { ...sha512, causes: ['two'] })).toEqual([]);
+    expect(fails(b, { ...sha512, causes: ['three'] })).toEqual(['sha512Seen']);
+  });
+
+  test.each([
+    ['state.trail', "const state = require('./state');", []],
+    ['log', "const { trail: log } = require('./state');", []],
+    ['state.other', "const state = require('./state');", ['module.exports.trail']],
+    ['own.trail', "require('./state'); const own = { trail: [] };", ['module.exports.trail']],
+  ])("that names an importer's %s, in %j, leaves %j to fail", (name, importer, left) => {
+    storing(held('articles.js', name), `held by articles.js > ${name}`, {}, { 'articles.js': importer });
+    for (const subject of [a, b]) expect(fails(subject, held('state.js', 'module.exports.trail'))).toEqual(left);
+  });
+});
+
+test('a leak that a replay found is not pruned on the word of a real run, but one that a real run found is', () => {
+  enterProject(source);
+  acceptLeaks(run((check) => check(a, [heapLeak(), heapLeak({ className: 'Order', evidence: 'every-test' })])));
+  const { removed, unproven } = pruneAccepted(
+    run((_, record) => record.checked(a, { heap: true, judgedBy: 'real-run' })),
+  );
+  expect(removed.map(({ what }) => what)).toEqual(['heap: Order debug']);
+  expect(unproven.map(({ reason }) => reason)).toEqual([expect.stringContaining('from its real run alone')]);
+});
+
+test('a damaged file is refused at its first error, with its place', () => {
+  enterProject({ [FILE]: `{${',,:'.repeat(1e6)}` });
+  expect(acceptedFileNotices()).toEqual([expect.stringMatching(/no leak counts as accepted: .*accepted\.json:1:2: /)]);
 });

@@ -73,3 +73,33 @@ describe('a resource', () => {
     expect(idOf(timerLeak({ name: first })) === idOf(timerLeak({ name: second }))).toBe(same);
   });
 });
+
+describe('a name that looks like data', () => {
+  const twoIds = (first, second, source, leakNamed) => {
+    enterProject({ 'src/store.js': source });
+    return new Set([first, second].map((name) => idOf(leakNamed(name)))).size === 2;
+  };
+  const asHolder = (name) => heapLeak(heldBy('src/store.js', name));
+  const asEvent = (name) => timerLeak({ name, stack: [frame('listen', 'src/store.js', 1)] });
+
+  test.each([
+    ['sha256Seen', 'sha512Seen'],
+    ['cache_1', 'cache_2'],
+    ['deadbeef01', 'deadbeef02'],
+    ['state.http200', 'state.http404'],
+    ['state[Symbol(pool.1)]', 'state[Symbol(pool.2)]'],
+  ])('tells the holders %s and %s apart, if the source has it', (first, second) => {
+    expect(twoIds(first, second, `${first}; ${second};`, asHolder)).toBe(true);
+    expect(twoIds(first, second, '', asHolder)).toBe(false);
+  });
+
+  test.each([
+    ['error404', 'error500'],
+    ['/users', '/orders'],
+    ['room:1', 'room:2'],
+    ['404', '500'],
+  ])('tells the events %s and %s apart, if the source has it', (first, second) => {
+    expect(twoIds(first, second, `on(name);\n['${first}', '${second}']`, asEvent)).toBe(true);
+    expect(twoIds(first, second, `on(name);\n'${first}0'; 404 + 500`, asEvent)).toBe(false);
+  });
+});

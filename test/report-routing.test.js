@@ -172,6 +172,7 @@ test.each([
     'vitest.config.mjs': vitestConfig({ setupFiles: ['leaktight/vitest', './setup.cjs'] }),
     'jest.config.cjs':
       "module.exports = { testEnvironment: 'leaktight/jest', transform: {}, setupFiles: ['./setup.cjs'] };",
+    'leaktight.config.json': '{ "allowReplay": ["**"] }',
     'setup.cjs': "require('./once.cjs');",
     'once.cjs': `${API} setReportFile('warn', 'warnings.log');`,
     'a.test.js': file('a'),

@@ -3,7 +3,7 @@ import type { Options, Rule } from '@leaktight/options';
 import { currentOptions } from '@leaktight/options';
 import { maskLeak, maskMessage } from '@leaktight/platform';
 import type { Excuse, Verdict } from '@leaktight/results';
-import { acceptedIds, acceptedInOtherForm, leakId } from '@leaktight/results';
+import { acceptedAs, acceptedIds, leakId } from '@leaktight/results';
 import { type Allowance, ruleOf } from './allowance.ts';
 import { BUILT_IN_RULES } from './built-in-rules.ts';
 import { isQuiet, levelOf } from './level.ts';
@@ -56,21 +56,16 @@ export function judge({ subject, observations, allowances = [], options = curren
         id: leakId(leak, subject),
         level,
       });
-    } else if (accepted.ids.size > 0) {
+    } else {
       // The leak is still there, so `accept --prune` must not think that it is fixed.
-      const id = leakId(leak, subject);
-      if (accepted.ids.has(id)) verdict.excuses.push({ id, by: 'level', reason: 'its level is off' });
+      for (const id of acceptedAs(leak, subject, observations)) {
+        verdict.excuses.push({ id, by: 'level', reason: 'its level is off' });
+      }
     }
   }
   const reportable = [...verdict.findings.keys()];
-  for (const [leak, finding] of verdict.findings) {
-    const ids = [
-      finding.id,
-      ...(leak.merged ?? []).map((part) => leakId(part, subject)),
-      ...acceptedInOtherForm(finding, subject, accepted.heapLeaksWithoutCause),
-    ];
-    const byCause = (leak.causes ?? []).flatMap((cause) => accepted.idsByCause.get(cause) ?? []);
-    for (const id of new Set([...ids.filter((one) => accepted.ids.has(one)), ...byCause])) {
+  for (const leak of reportable) {
+    for (const id of acceptedAs(leak, subject, observations)) {
       verdict.excuses.push({ id, by: 'accepted', reason: 'accepted', causes: leak.causes });
       verdict.findings.delete(leak);
     }

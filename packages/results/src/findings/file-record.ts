@@ -4,6 +4,7 @@ import type { Finding, NotReplayed, Subject, TestAccount } from '@leaktight/mode
 import type { Options, Rule } from '@leaktight/options';
 import { currentOptions, existsSync, ruleKey, setTestFile, unreadConfigNotices } from '@leaktight/options';
 import { maskMessage } from '@leaktight/platform';
+import { acceptedFileNotices } from '../accepted/accepted-ids.ts';
 import type { Entry, StoredCheck } from './entries.ts';
 import { Journal, type JournalHeading } from './journal.ts';
 import { outputFolder, RUNS_FOLDER } from './run-folder.ts';
@@ -38,7 +39,7 @@ export class FileRecord {
     this.#journal = new Journal(outputFolder(options), heading, key);
     this.#addOptions(options);
     this.#journal.flush();
-    const notices = [...unreadConfigNotices(), ...untestedVersionNotices(versionsInUse())];
+    const notices = [...unreadConfigNotices(), ...acceptedFileNotices(), ...untestedVersionNotices(versionsInUse())];
     for (const notice of notices) this.#journal.mentionOnce(notice);
     if (runner === 'none') return;
     open = this;

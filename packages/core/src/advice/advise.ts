@@ -1,36 +1,45 @@
 import type { Observation } from '@leaktight/model';
-import type { Keeping, SyntaxOf } from '../keeping/find-holder.ts';
-import type { KeeperKind } from '../keeping/keeper-kind.ts';
-import { COPY_THE_SLICE, knownFixFor } from './fix-for.ts';
-import { fixLine } from './fix-line.ts';
-import { readRelease } from './release.ts';
+import { projectRoot } from '@leaktight/options';
+import { resolveFrames } from '@leaktight/platform';
+import { untracked } from '@leaktight/resources';
+import type { LiveScripts } from '../keeping/live-scripts.ts';
+import type { Fix } from './fix-line.ts';
+import { type HolderFacts, memoryFix } from './memory-fix.ts';
+import { type ResourceFacts, resourceFix } from './resource-fix.ts';
 
-/** What is known of a holder that leaks, beyond its observation. */
-export interface HolderFacts {
-  kind: KeeperKind;
-  keeping: Keeping;
-  /** Reads a script as V8 ran it. */
-  syntaxOf: SyntaxOf;
-  /** The limit or expiry in its code that was tried, and did not hold. */
-  broken?: 'limit' | 'expiry' | undefined;
-  /** It grew until the test could not run again, as when a pool is used up. */
-  exhausted?: boolean | undefined;
-}
+export type { HolderFacts };
 
 export type Advice = Pick<Observation, 'fix' | 'changeAt' | 'untidy'>;
 
+function adviceOf({ fix, changeAt, untidy }: Fix): Advice {
+  const [line] = changeAt ? untracked(() => resolveFrames([changeAt], projectRoot())) : [];
+  return { fix, ...(line && { changeAt: line }), ...(untidy && { untidy }) };
+}
+
 /** Says who is at fault for a leak of memory, which line to change, and how. `leak.fix` is what suits its shape. */
-export function advise(leak: Observation, { kind, keeping, syntaxOf, broken, exhausted }: HolderFacts): Advice {
-  const code = readRelease(keeping, syntaxOf);
-  const { keptAt = [] } = leak;
-  const [statement, ...callers] = keptAt;
-  const isCallersDuty = code?.releasingCall && kind === 'code' && statement?.origin === 'project';
-  const hasOwnFix = leak.fix === COPY_THE_SLICE || (keeping.store?.replaces && kind === 'code' && !code?.releasingCall);
-  const facts = { kind, exhausted, passedItsLimit: broken === 'limit', outlivedItsSweep: broken === 'expiry' };
-  return {
-    fix:
-      knownFixFor(leak.path, [...keptAt, ...leak.stack]) ??
-      (code && !hasOwnFix ? fixLine({ ...facts, code }) : leak.fix),
-    changeAt: isCallersDuty ? (callers.find(({ file }) => file !== statement.file) ?? callers[0]) : undefined,
+export function advise(leak: Observation, facts: HolderFacts): Advice {
+  return { changeAt: undefined, untidy: undefined, ...adviceOf(memoryFix(leak, facts)) };
+}
+
+/** The same for a resource, whose frames have a line and a column but no offset. */
+export function adviseOnResource(resource: ResourceFacts, scripts: LiveScripts): Advice {
+  const read = (url: string) => {
+    try {
+      return scripts.at(url);
+    } catch {
+      // Without an inspector (the permission model denies it), the plain advice is better than no report.
+      return undefined;
+    }
   };
+  const fix = resourceFix(
+    resource,
+    (url) => read(url)?.syntax,
+    ({ url, line, column }) => {
+      const { source = '', place } = read(url) ?? {};
+      const index = line - 1 - (place?.startLine ?? 0);
+      const before = source.split('\n', Math.max(index, 0)).reduce((sum, text) => sum + text.length + 1, 0);
+      return before + column - 1 - (index === 0 ? (place?.startColumn ?? 0) : 0);
+    },
+  );
+  return adviceOf(fix);
 }

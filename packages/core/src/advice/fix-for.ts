@@ -5,6 +5,9 @@ import type { HolderPath } from '@leaktight/model';
 export const COPY_THE_SLICE =
   'a slice of a string keeps its whole source text alive: copy it, as with Buffer.from(slice).toString(), or let it go';
 
+export const WRAP_ONCE =
+  'install the wrapper once. If a mark says that it is installed, keep the mark off the function, which another wrapper can hide';
+
 const BY_COLLECTION: Record<string, string> = {
   Array: 'remove the entry when you are done with it, or cap the array',
   Map: 'delete the entry when you are done with it, cap the map, or use a WeakMap',
@@ -38,6 +41,7 @@ export function fixFor({ holder, shape, className, path, isSlice }: Growth): str
   if (owner)
     return `${owner} keeps it: look for its call that closes or releases, or reuse one in place of making more`;
   if (shape === 'chain') {
+    if (className === 'Function') return `each function keeps the one before it, as wrappers do: ${WRAP_ONCE}`;
     return className === 'string'
       ? 'reset the string when you are done with it, or keep only its end'
       : 'each link keeps its neighbour alive: unlink the ones you are done with, or start from a fresh one';

@@ -1,54 +1,156 @@
-import { whoseCode } from '@leaktight/known';
-import type { KeeperKind } from '../keeping/keeper-kind.ts';
-import type { Release as Facts } from './release.ts';
-import type { ReleasingCall } from './releasing-call.ts';
+import type { RawFrame } from '@leaktight/model';
+import { nameOf, receiverOf } from '../keeping/code/names.ts';
+import type { Blame, Visit } from './blame.ts';
+import { asWritten, calledName, calleeOf, isCall } from './code/calls.ts';
+import { SOME_CLOSER } from './code/flow.ts';
+import { isPrivate } from './code/members.ts';
+import { ELEMENT_REMOVED } from './frameworks.ts';
+import { effectAround, type Way } from './layer.ts';
+import { isUsers, type Statement } from './steps.ts';
 
-export interface FixFacts {
-  kind: KeeperKind;
-  code: Facts;
-  /** It was filled to the limit that its code names, and went on growing. */
-  passedItsLimit?: boolean | undefined;
-  /** Its sweep ran at a later time, and left the old entries. */
-  outlivedItsSweep?: boolean | undefined;
-  /** It took all that a pool had. */
-  exhausted?: boolean | undefined;
+/** Who is at fault, the line to change, and how. */
+export interface Fix {
+  fix: string;
+  changeAt?: RawFrame | undefined;
+  untidy?: boolean | undefined;
 }
 
-function callText(call: ReleasingCall): string {
-  if ('returnedBy' in call) return `call the function that \`${call.returnedBy}\` returned`;
-  return `call ${call.names.map((name) => `\`${name}()\``).join(' or ')}`;
+/** The words for one leaked thing. */
+export interface Wording {
+  /** What releasing it is: "releases it", or "removes it from `jobs`". */
+  releases: string;
+  /** The advice where no call can be named. */
+  otherwise: string;
+  /** How the statement that opened it can undo that: "call `clearInterval()`". */
+  undo?: string | undefined;
+  /** A known library's own advice, which stands in for a call that could not be read. */
+  remedy?: string | undefined;
 }
 
-function withoutReleasingCall({ name, url, removes, skippedRemoval }: Facts): string {
-  if (skippedRemoval) {
-    const removes = `\`${skippedRemoval.functionName}\` removes it from \`${name}\``;
-    return skippedRemoval.inCallback
-      ? `${removes} only in a callback, which left it there: see that it is removed on every path, errors included`
-      : `${removes} on some paths only: remove it in a finally block`;
+const code = (text: string): string => `\`${text}\``;
+
+function namedCall({ syntax, node }: Statement, { on, path, passTo }: Way): string | undefined {
+  if (!isCall(node) || path.includes(SOME_CLOSER) || path.some(isPrivate)) return undefined;
+  const name = calledName(node);
+  const source = name && name !== 'default' ? code(name) : 'this call';
+  const result = node.type === 'NewExpression' ? `the ${code(name ?? 'object')}` : `what ${source} returned`;
+  const method = path.join('.');
+  if (passTo) return `pass ${method ? `the ${code(method)} of ` : ''}${result} to ${code(`${passTo}()`)}`;
+  if (!method) return `call the function that ${source} returned`;
+  if (on === 'result' || node.type === 'NewExpression') return `call ${code(`${method}()`)} on ${result}`;
+  const receiver = receiverOf(calleeOf(node));
+  const object = asWritten(syntax, calleeOf(node))?.includes('.') && receiver ? asWritten(syntax, receiver) : undefined;
+  if (receiver && isCall(receiver)) return `keep the object, and call its ${code(`${method}()`)}`;
+  return `call ${code(`${object ? `${object}.` : ''}${method}()`)}`;
+}
+
+/** What the one at fault can call: only what it was handed. */
+function actionOf({ step, handed }: Visit, { undo }: Wording): string | undefined {
+  const statement = step.read() as Statement;
+  if (handed.length === 0) return undo;
+  return handed.flatMap((way) => namedCall(statement, way) ?? [])[0];
+}
+
+function unnamedAction({ step, handed: [way] }: Visit, { remedy }: Wording): string | undefined {
+  const { node } = step.read() as Statement;
+  if (remedy || !isCall(node) || way?.on !== 'result' || !way.path.includes(SOME_CLOSER)) return remedy;
+  const name = calledName(node);
+  // An observable's contract is that what `subscribe` returns has this method.
+  if (name === 'subscribe') return 'call `unsubscribe()` on what `subscribe` returned';
+  return undefined;
+}
+
+function dropped(visit: Visit, wording: Wording): string {
+  const named = actionOf(visit, wording);
+  const action = named ?? unnamedAction(visit, wording);
+  if (action === undefined) return wording.otherwise;
+  if (effectAround(visit.step.read() as Statement)) return `return a clean-up from the effect, and in it ${action}`;
+  if (action === wording.remedy) return action;
+  if (visit.handed.length === 0) return wording.otherwise;
+  return `${action} ${visit.step.whose === 'test' ? 'before the test ends' : 'when you are done with it'}`;
+}
+
+function attempted(visit: Visit, wording: Wording): string {
+  const { step, layer } = visit;
+  const { attempt, fn } = layer;
+  if (!attempt) return dropped(visit, wording);
+  const statement = step.read() as Statement;
+  const effect = effectAround(statement);
+  const action = actionOf(visit, wording);
+  const isBuiltIn = visit.handed.length === 0 && !wording.undo;
+  const does = attempt.call && !isBuiltIn ? `calls ${code(`${attempt.call}()`)}` : wording.releases;
+  const who = effect ? 'the effect' : attempt.by ? code(attempt.by) : 'this code';
+  const own = fn && nameOf(statement.syntax, fn);
+  const isOwn = attempt.by === own || attempt.by === undefined;
+  switch (attempt.is) {
+    case 'conditional':
+      if (effect)
+        return `the effect cleans up ${attempt.condition}: return a clean-up on every path, and in it ${action ?? 'release this'}`;
+      return isOwn
+        ? `${who} ${does} ${attempt.condition}: do so on every path, errors included`
+        : `${who} ${does} ${attempt.condition}, which left this one: see that it is released on every path`;
+    case 'unprotected':
+      return `${who} ${does} only if nothing before that throws: do so in a finally block`;
+    case 'unconditional':
+      return `${who} ${does}, but this one stayed: see that the call is reached, and is given what was added`;
+    case 'in-callback':
+      return effect
+        ? `the effect's clean-up did not release this one: see that it runs after this line, and ${action ?? 'releases it'}`
+        : `${who} ${does} only in a callback, which left it there: see that it is released on every path, errors included`;
+    case 'passed-on':
+      return `it is left to ${code(attempt.by ?? 'its owner')}: dispose of the object that owns it when you are done with that`;
+    case 'elsewhere': {
+      if (isBuiltIn && attempt.by !== ELEMENT_REMOVED) {
+        return `only ${who} ${does}, and it never came to this one: also remove the entries that it does not reach`;
+      }
+      const order = attempt.by === ELEMENT_REMOVED ? 'run this line only if `isConnected`' : undefined;
+      const advice = order ?? 'see that it is called, and that this line does not run twice or after it';
+      return `${who} ${does}, but did not run after this line: ${advice}`;
+    }
   }
-  const { package: owner } = whoseCode(url);
-  if (owner) {
-    const what = removes ? `${owner} has no call that releases this` : `nothing in ${owner} removes these entries`;
-    return `${what}, so each new value stays for good: reuse one, or drop the object that holds them`;
-  }
-  return removes
-    ? `what removes from \`${name}\` does not keep up: it must also drop the entries that are never used again`
-    : `nothing removes from \`${name}\`: remove each entry when you are done with it, or cap it`;
 }
 
-/** Names the call that releases, where the holder's code has one, and never a dependency's private field. */
-export function fixLine({ kind, code, passedItsLimit, outlivedItsSweep, exhausted }: FixFacts): string {
-  const { name, url, releasingCall } = code;
-  const { library, package: owner } = whoseCode(url);
-  if (library?.remedy) return library.remedy;
-  if (exhausted && !releasingCall) return 'give back what you take from the pool, in a finally block';
-  if (kind === 'test-double') return `empty \`${name}\` in afterEach, or make a new double for each test`;
-  if (kind === 'test-code' && !releasingCall) return `empty \`${name}\` in teardown, or make it inside the test`;
-  const holder = owner ? `this cache of ${owner}` : `\`${name}\``;
-  const mend = (what: string): string =>
-    (owner ? `check its options, or update ${owner}` : `mend ${what}`) +
-    (releasingCall ? `, or ${callText(releasingCall)}` : '');
-  if (passedItsLimit) return `${holder} grew past its limit: ${mend('the code that should evict')}`;
-  if (outlivedItsSweep) return `old entries stayed in ${holder} when time moved on: ${mend('its expiry')}`;
-  return releasingCall ? `${callText(releasingCall)} when you are done with it` : withoutReleasingCall(code);
+function fixOfOwner(blame: Extract<Blame, { caller: unknown }>): string {
+  const { visit, fault, caller } = blame;
+  const node = caller?.read()?.node;
+  const name = isCall(node) && calledName(node);
+  const called = name ? code(name) : 'this call';
+  if (fault === 'ignores-disposer') return `call the function that ${called} passes to its callback when you are done`;
+  if (fault === 'owner-lives') {
+    return 'its clean-up runs when its component or scope ends, and that never did: unmount or stop it when you are done';
+  }
+  const registrar = code(visit.layer.registersWith ?? '');
+  return `${called} leaves its clean-up to ${registrar}, and no scope or component is running to own it: call it inside one, before any await, and end that`;
+}
+
+/** The test keeps or opens it itself, or was handed a way to release it and has not used that. */
+function isUntidy({ step, handed, layer }: Visit): boolean {
+  return step.whose === 'test' && (handed.length === 0 || layer.attempt?.is !== 'unconditional');
+}
+
+export function fixFrom(blame: Blame, wording: Wording): Fix {
+  const { visit } = blame;
+  if ('caller' in blame) {
+    const { caller, fault } = blame;
+    // A stack that ends inside the framework does not show who mounted the component. That is nearly always the test.
+    const untidy = caller ? caller.whose === 'test' : fault === 'owner-lives';
+    return { fix: fixOfOwner(blame), changeAt: caller?.frame, untidy };
+  }
+  const { step, layer } = visit;
+  if (!isUsers(step)) return { fix: wording.remedy ?? wording.otherwise };
+  const untidy = isUntidy(visit);
+  const changeAt = step.frame;
+  if (blame.fault === 'throws') {
+    const name = layer.fn && nameOf((step.read() as Statement).syntax, layer.fn);
+    const action = actionOf(visit, wording) ?? 'release it';
+    const fix = `${name ? code(name) : 'this function'} hands it to its caller only if nothing throws: ${action} in a catch block`;
+    return { fix, changeAt, untidy };
+  }
+  // What the other tests of a file release says nothing of this one.
+  const isAnothers = step.whose === 'test' && layer.attempt?.is === 'elsewhere';
+  return {
+    fix: blame.fault === 'drops' || isAnothers ? dropped(visit, wording) : attempted(visit, wording),
+    changeAt,
+    untidy,
+  };
 }

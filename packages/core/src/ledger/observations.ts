@@ -1,18 +1,16 @@
-import { whoseCode } from '@leaktight/known';
 import { groupBy, type Observation } from '@leaktight/model';
-import { projectRoot } from '@leaktight/options';
+import { currentOptions, projectRoot } from '@leaktight/options';
 import { resolveFrames } from '@leaktight/platform';
 import { isProjectFrame, Listener, untracked } from '@leaktight/resources';
+import { type Advice, adviseOnResource } from '../advice/advise.ts';
+import { LiveScripts } from '../keeping/live-scripts.ts';
 import { linkLeakedObjects } from '../verdict/leaked-objects.ts';
+import { levelOf } from '../verdict/level.ts';
 import type { Judged, Sighting } from './sight.ts';
-import { isByLibrary } from './verdicts/facts.ts';
 import { byItsMaker } from './verdicts/made-by.ts';
 import { byCause, type Leak } from './verdicts/one-cause.ts';
 
 type Group = Leak & { sightings: [Sighting, ...Sighting[]] };
-
-/** The advice for these is to call a function with a value that only their maker has. */
-const NEEDS_ITS_HANDLE = new Set(['timer', 'listener', 'observer', 'object-url']);
 
 function callOf({ resource, frames }: Sighting): string | undefined {
   const frame = frames.find(isProjectFrame) ?? frames.at(-1);
@@ -21,13 +19,10 @@ function callOf({ resource, frames }: Sighting): string | undefined {
     : undefined;
 }
 
-function fixOf({ resource, facts, frames }: Sighting): string {
-  const fix = resource.fix();
-  if (!isByLibrary(facts) || (resource instanceof Listener && resource.pipedFrom)) return fix;
-  const { package: name = 'a library', library } = whoseCode(frames[0]?.url ?? '');
-  if (facts.madeBy === 'test-tool' && library?.remedy) return library.remedy;
-  if (!NEEDS_ITS_HANDLE.has(facts.kind)) return fix;
-  return `${name} made it for this call: stop or close what the call set up, or share one. If ${name} has no way to, it should ${fix}`;
+function adviceOn({ resource, facts, frames }: Sighting, scripts: LiveScripts): Advice {
+  const suitsCallers = (resource instanceof Listener && resource.pipedFrom !== undefined) || facts.isStyle === true;
+  const isPending = facts.timeoutMs !== undefined || facts.kind === 'socket';
+  return adviseOnResource({ kind: facts.kind, frames, fix: resource.fix(), suitsCallers, isPending }, scripts);
 }
 
 function observationOf({ sightings, facts, verdict }: Group): Observation {
@@ -44,7 +39,7 @@ function observationOf({ sightings, facts, verdict }: Group): Observation {
     count: sightings.length,
     ...(bytes > 0 && { bytes }),
     stack: untracked(() => resolveFrames(first.frames, projectRoot())),
-    fix: fixOf(first),
+    fix: resource.fix(),
     ...(resource.requestNumber > 0 && { requestNumber: resource.requestNumber }),
     ...verdict,
   };
@@ -54,7 +49,7 @@ function noteOn({ name, className, detail }: Observation): string {
   return name === undefined ? `${className} (${detail})` : `'${name}'`;
 }
 
-function observeCause(groups: Group[]): Observation {
+function observeCause(groups: [Group, ...Group[]], scripts: LiveScripts): Observation {
   const observations = groups.map(observationOf);
   const [first, ...others] = observations as [Observation, ...Observation[]];
   const asHeap = groups.flatMap(({ sightings: [{ resource }] }, at): Observation[] => {
@@ -63,8 +58,11 @@ function observeCause(groups: Group[]): Observation {
   });
   const merged = [...others, ...asHeap];
   const note = `for the same reason it leaves ${[...new Set(others.map(noteOn))].join(', ')}`;
+  // Reading scripts takes time, and most of what is set up once is never shown.
+  const isShown = first.evidence !== 'set-up-once' || levelOf(first, currentOptions().levels) !== 'off';
   const whole = {
     ...first,
+    ...(isShown && adviceOn(groups[0].sightings[0], scripts)),
     ...(merged.length > 0 && { merged }),
     ...(others.length > 0 && { notes: [...(first.notes ?? []), note] }),
   };
@@ -82,5 +80,10 @@ export function toObservations(judged: Judged[]): Observation[] {
     const sightings: Group['sightings'] = [sighting, ...rest.map((other) => other.sighting)];
     return { sightings, facts: sighting.facts, verdict, call: callOf(sighting) };
   });
-  return byCause(groups).map(observeCause);
+  const scripts = new LiveScripts();
+  try {
+    return byCause(groups).map((cause) => observeCause(cause as [Group, ...Group[]], scripts));
+  } finally {
+    scripts.close();
+  }
 }

@@ -1,0 +1,142 @@
+import { nameOf, receiverOf } from '../keeping/code/names.ts';
+import { type Call, calledName, calleeOf, isCall } from './code/calls.ts';
+import { followsAnAwait } from './code/conditions.ts';
+import { isPrivate } from './code/members.ts';
+import { isThis } from './code/variables.ts';
+import { RUNS_AT_MOUNT } from './frameworks.ts';
+import { type Layer, readLayer, type Seed, seedOf, type Way } from './layer.ts';
+import { isUsers, type Statement, type Step } from './steps.ts';
+
+/*
+ * Walks out from the statement that kept or opened a thing. A function that offers a way to release it hands the duty
+ * to its caller, and the first function that neither releases it nor hands it on is at fault. Where the code cannot be
+ * read, the walk stops, and nobody further out is blamed.
+ */
+
+/** A step, what it was handed, and what it did with that. */
+export interface Visit {
+  step: Step;
+  handed: Way[];
+  layer: Layer;
+}
+
+export type Blame = { visit: Visit } & (
+  | { fault: 'drops' | 'throws' | 'attempt' }
+  /** `caller` is the first of the user's lines that could have ended the owner, if the stack reaches one. */
+  | { fault: 'no-owner' | 'owner-lives' | 'ignores-disposer'; caller: Step | undefined }
+);
+
+/** The matchers with which a test expects a call to fail. */
+const EXPECTS_FAILURE = /\b(rejects|throws|toThrow\w*)\b/;
+
+function visitOf(steps: Step[], step: Step, handed: Way[], seed?: Seed): Visit | undefined {
+  const statement = step.read();
+  if (!statement) return undefined;
+  const outer = steps.slice(steps.indexOf(step) + 1).filter(({ frame }) => frame.url === step.frame.url);
+  // A test's own callbacks stay apart, since it matters which of them was given a disposer.
+  const isOnStack = (call: Call): boolean => step.whose !== 'test' && outer.some((one) => one.read()?.node === call);
+  return { step, handed, layer: readLayer(statement, seed ?? seedOf(statement, handed), isOnStack) };
+}
+
+function stepsBeyond(steps: Step[], { step, layer }: Visit): Step[] {
+  const outer = steps.slice(steps.indexOf(step) + 1);
+  const last = layer.through.at(-1);
+  if (!last) return outer;
+  return outer.slice(outer.findIndex((one) => one.frame.url === step.frame.url && one.read()?.node === last) + 1);
+}
+
+/** The ways that reach the caller. An object's methods do so only if the caller called that object. */
+function waysFor(caller: Step, { step, layer, handed }: Visit): Way[] {
+  const [call, { syntax, node }] = [caller.read()?.node, step.read() as Statement];
+  if (!isCall(call) || !layer.fn) return [];
+  const name = nameOf(syntax, layer.fn);
+  const isByName = calledName(call) === name || call.type === 'NewExpression' || calleeOf(call).type === 'Super';
+  // A method that calls another of `this` leaves the same object in its caller's hands.
+  const isOwnCall = isCall(node) && (isThis(syntax, receiverOf(calleeOf(node))) || calleeOf(node).type === 'Super');
+  const inherited = handed.filter(({ on, needsKey }) => on === 'receiver' && isOwnCall && !needsKey);
+  const isInside = caller.frame.url === step.frame.url || !isUsers(caller);
+  return [...layer.offers, ...inherited].filter(
+    ({ on, path }) => (on === 'result' || isByName) && (isInside || !path.some(isPrivate)),
+  );
+}
+
+/** The clean-up is in order, so its owner never ended, or there was none. */
+function blameOwner(visit: Visit, outer: Step[]): Blame {
+  const framework = outer.findIndex((step) => !isUsers(step));
+  const inner = framework < 0 ? outer : outer.slice(0, framework);
+  const giver = inner.findIndex((step) => step.whose === 'project' && passesFunctionToCallback(step));
+  if (giver >= 0) return { visit, fault: 'ignores-disposer', caller: inner[giver + 1] };
+  const late = inner.find((step) => step.whose === 'project' && isAfterAwait(step));
+  if (late) return { visit, fault: 'no-owner', caller: late };
+  if (framework >= 0) return { visit, fault: 'owner-lives', caller: mounterIn(outer.slice(framework)) };
+  return { visit, fault: 'no-owner', caller: inner.find(({ whose }) => whose === 'test') ?? inner.at(-1) };
+}
+
+const mounterIn = (steps: Step[]): Step | undefined => steps.find(isUsers);
+
+function isAfterAwait(step: Step): boolean {
+  const statement = step.read();
+  return statement !== undefined && followsAnAwait(statement.syntax, statement.node);
+}
+
+/** As `root(setUp)` does in `setUp(dispose)`. */
+function passesFunctionToCallback(step: Step): boolean {
+  const { syntax, node } = step.read() ?? {};
+  if (!syntax || !isCall(node)) return false;
+  const isParameter = syntax.functionAround(node)?.params.some((one) => syntax.textOf(one) === calledName(node));
+  return Boolean(isParameter) && node.arguments.some(({ type }) => type.endsWith('FunctionExpression'));
+}
+
+function expectsFailure(step: Step): boolean {
+  const { syntax, node } = step.read() as Statement;
+  const ancestors = syntax.ancestorsOf(node);
+  const statement = ancestors.findIndex(({ type }) => /Statement$|Declaration$/.test(type));
+  const around = ancestors.slice(0, statement + 1).filter(isCall);
+  return around.some(({ callee }) => EXPECTS_FAILURE.test(syntax.textOf(callee)));
+}
+
+/** A method that a framework runs once at mount, whose class also has one that releases. */
+function isMountHook({ step, layer }: Visit): boolean {
+  const { syntax, node } = step.read() as Statement;
+  const name = layer.fn && nameOf(syntax, layer.fn);
+  const releases = layer.offers.some(({ on }) => on === 'receiver') && layer.attempt?.is === 'elsewhere';
+  return releases && RUNS_AT_MOUNT.test(name ?? '') && !followsAnAwait(syntax, node);
+}
+
+/** `visits` are those that handed the duty on, and `last` did not. */
+function blameLast(last: Visit, visits: Visit[]): Blame {
+  const own = visits.filter(({ step }) => isUsers(step));
+  const previous = own.at(-1);
+  // A library that calls the project's code was not handed anything by it.
+  if (!isUsers(last.step) && previous) return { visit: previous, fault: 'attempt' };
+  const { attempt } = last.layer;
+  // The caller did its part, so the release was skipped further in.
+  const skipping =
+    attempt && attempt.is !== 'conditional' && own.find(({ layer }) => layer.attempt?.is === 'conditional');
+  if (skipping) return { visit: skipping, fault: 'attempt' };
+  if (previous?.layer.canThrow && expectsFailure(last.step)) return { visit: previous, fault: 'throws' };
+  return { visit: last, fault: attempt ? 'attempt' : 'drops' };
+}
+
+/** Nothing, if the first step cannot be read. It starts from what that was `handed`, or from `seed`. */
+export function findBlame(steps: Step[], handed: Way[], seed?: Seed): Blame | undefined {
+  const visits: Visit[] = [];
+  let visit = steps[0] && visitOf(steps, steps[0], handed, seed);
+  while (visit) {
+    const outer = stepsBeyond(steps, visit);
+    const [caller] = outer;
+    const { layer, step } = visit;
+    if (layer.passesToCallback && caller) return { visit, fault: 'ignores-disposer', caller };
+    const ways = caller ? waysFor(caller, visit) : [];
+    const isReturnedToTest = caller?.whose === 'test' && ways.length > 0;
+    if (layer.registersWith && step.whose !== 'test' && !isReturnedToTest) return blameOwner(visit, outer);
+    if (isUsers(step) && !isUsers(caller) && isMountHook(visit)) {
+      return { visit, fault: 'owner-lives', caller: mounterIn(outer) };
+    }
+    const next: Visit | undefined = caller && ways.length > 0 ? visitOf(steps, caller, ways) : undefined;
+    if (!next) return blameLast(visit, visits);
+    visits.push(visit);
+    visit = next;
+  }
+  return undefined;
+}

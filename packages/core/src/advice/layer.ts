@@ -1,0 +1,260 @@
+import type { AnyNode } from 'acorn';
+import { lastName, namedFunctionAround, nameOf, receiverOf } from '../keeping/code/names.ts';
+import { contains, type FunctionNode, isFunction, type Syntax } from '../keeping/code/syntax.ts';
+import {
+  asWritten,
+  type Call,
+  calledName,
+  calleeOf,
+  callGiven,
+  callsPlainFunction,
+  isCall,
+  iterates,
+} from './code/calls.ts';
+import { type Condition, canThrowBetween, conditionOn, followsAnAwait } from './code/conditions.ts';
+import { type Disposer, Flow, type Release, SOME_CLOSER } from './code/flow.ts';
+import { isEventHandler, siblingName } from './code/members.ts';
+import { inputsOf, isThis, mentionsOf, parametersOf, readsParameters, resultsOf } from './code/variables.ts';
+import { EFFECT, RUNS_AT_MOUNT } from './frameworks.ts';
+import type { Statement } from './steps.ts';
+
+/** A way to release the thing, as a function offers it to its caller. */
+export interface Way extends Pick<Disposer, 'path' | 'passTo'> {
+  /** Where the path starts: at what the call returned, or at the object or module that was called. */
+  on: 'result' | 'receiver';
+  /** The caller must say which thing to release, so handing out the object is not enough. */
+  needsKey?: boolean | undefined;
+}
+
+/** A release in a layer's code, which did not free the thing. `by` names the function that it is in. */
+export type Attempt =
+  | { is: 'conditional'; by: string | undefined; condition: Condition }
+  | { is: 'unprotected' | 'unconditional' | 'in-callback' | 'elsewhere'; by: string | undefined }
+  | { is: 'passed-on'; by: string | undefined };
+
+/** What one function does about the thing that its call has kept or opened. */
+export interface Layer {
+  /** The function, which is further out than the call's own if that is a callback that runs in place. */
+  fn: FunctionNode | undefined;
+  /** The calls that run those callbacks, innermost first. */
+  through: AnyNode[];
+  offers: Way[];
+  /** It gave its clean-up to whatever owns the running code: a scope, a component or an effect. */
+  registersWith?: string | undefined;
+  /** It passed the means of release to the callback that it was given. */
+  passesToCallback: boolean;
+  /** It can throw after the call and before it returns anything. */
+  canThrow: boolean;
+  attempt?: (Attempt & { call?: string | undefined }) | undefined;
+}
+
+/** Starts a flow from what a layer was handed, or from the statements that release the thing directly. */
+export type Seed = (flow: Flow) => void;
+
+export function seedOf({ syntax, node }: Statement, ways: Way[]): Seed {
+  return (flow) => {
+    for (const way of ways) {
+      if (way.on === 'result' || (node.type === 'NewExpression' && !way.needsKey)) flow.follow(node, way);
+      else if (isCall(node)) followReceiver(syntax, node, way, flow);
+    }
+  };
+}
+
+function followReceiver(syntax: Syntax, call: Call, way: Way, flow: Flow): void {
+  const callee = calleeOf(call);
+  const receiver = callee.type === 'Super' ? callee : receiverOf(callee);
+  const isOwn = isThis(syntax, receiver);
+  if (receiver && !isOwn && !way.needsKey) {
+    flow.followPlace(receiver, way);
+    flow.follow(receiver, way);
+    return;
+  }
+  const isSameObject = (other: AnyNode | undefined): boolean => {
+    if (call.type === 'NewExpression') return true;
+    if (!receiver || !other) return receiver === other;
+    return isOwn ? isThis(syntax, other) : lastName(other) === lastName(receiver);
+  };
+  // Where both calls name an event or a key in so many words, it has to be the same one.
+  const isSameKey = ({ arguments: [key] }: Call, [own] = call.arguments): boolean =>
+    key?.type !== 'Literal' || own?.type !== 'Literal' || key.value === own.value;
+  for (const other of syntax.all('CallExpression')) {
+    if (calledName(other) === way.path[0] && isSameObject(receiverOf(calleeOf(other))) && isSameKey(other)) {
+      flow.release(other, way.needsKey ? other : other.callee);
+    }
+  }
+}
+
+function nameAround(syntax: Syntax, node: AnyNode): string | undefined {
+  const fn = isFunction(node) && nameOf(syntax, node) ? node : namedFunctionAround(syntax, node);
+  return fn && nameOf(syntax, fn);
+}
+
+/** The React effect whose body, or one of whose callbacks, holds the node. */
+export function effectAround({ syntax, node }: Statement): FunctionNode | undefined {
+  return syntax
+    .ancestorsOf(node)
+    .filter(isFunction)
+    .find((fn) => EFFECT.test(hookOf(syntax, fn) ?? ''));
+}
+
+function hookOf(syntax: Syntax, fn: FunctionNode): string | undefined {
+  const call = callGiven(syntax, fn);
+  return call && calledName(call);
+}
+
+/** Fills a cache on the way to an answer. Its caller asked for the answer, and took on no duty. */
+function fillsCache({ syntax, node }: Statement, fn: FunctionNode): boolean {
+  const target = isCall(node) ? receiverOf(node.callee) : 'left' in node ? receiverOf(node.left) : undefined;
+  const looksUp = (use: Extract<AnyNode, { type: 'MemberExpression' }>): boolean =>
+    use.end <= node.start &&
+    (use.computed || /^(get|has)$/.test(lastName(use) ?? '')) &&
+    syntax.textOf(use.object) === (target && syntax.textOf(target));
+  return syntax.all('MemberExpression', fn).some(looksUp) && answers(syntax, fn);
+}
+
+/** Whether it returns data, and not only itself, a flag or a function. */
+function answers(syntax: Syntax, fn: FunctionNode): boolean {
+  return resultsOf(syntax, fn).some((one) => !isThis(syntax, one) && one.type !== 'Literal' && !isFunction(one));
+}
+
+/** What a thing is known by: the key under which it is filed, or else the arguments of the call that made it. */
+function keyOf(syntax: Syntax, node: AnyNode): AnyNode[] {
+  const parent = syntax.parentOf(node);
+  const variable = parent?.type === 'VariableDeclarator' && parent.id.type === 'Identifier' && parent.id;
+  const uses = variable ? mentionsOf(syntax, variable) : [node];
+  for (const store of [node, ...uses.flatMap((use) => syntax.parentOf(use) ?? [])]) {
+    if (isCall(store) && calledName(store) === 'set') return store.arguments.slice(0, 1);
+    if (store.type === 'AssignmentExpression' && 'computed' in store.left && store.left.computed) return [store.left];
+  }
+  return isCall(node) ? node.arguments : [node];
+}
+
+/** Whether the function's caller gave it the thing or its key, or gets that back. */
+function callerHasKey({ syntax, node }: Statement, fn: FunctionNode): boolean {
+  const parts = keyOf(syntax, node);
+  if (parts.some(isFunction)) return false;
+  if (parts.some((part) => isThis(syntax, part)) || readsParameters(syntax, fn, parts)) return true;
+  const results = resultsOf(syntax, fn);
+  const returned = inputsOf(syntax, results);
+  const isReturned = (part: AnyNode): boolean => syntax.all('Identifier', part).some(({ name }) => returned.has(name));
+  return results.some((result) => contains(result, node)) || parts.some(isReturned);
+}
+
+/** A function that releases only in passing, as `get` drops an expired entry, is nothing to tell a caller to call. */
+function isMeantToRelease(syntax: Syntax, { fn, guard, needsKey }: Release, name: string): boolean {
+  if (!fn || (guard?.fn === fn && (answers(syntax, fn) || (!needsKey && /[<>]/.test(guard.condition))))) return false;
+  return !((needsKey || guard) && isEventHandler(syntax, name));
+}
+
+/** The methods and exports beside `fn` that release the thing. The shortest does the least else, and comes first. */
+function siblingWays(statement: Statement, fn: FunctionNode, flow: Flow): Way[] {
+  const { syntax } = statement;
+  const mayUseKey = callerHasKey(statement, fn);
+  const opening = isCall(statement.node) && syntax.textOf(statement.node.callee);
+  const opensAgain = (other: FunctionNode): boolean =>
+    syntax
+      .all('CallExpression', other)
+      .some(({ callee }) => syntax.textOf(callee) === opening || lastName(callee) === (nameOf(syntax, fn) ?? ''));
+  const found = flow.releases.flatMap((release) => {
+    const { fn: other, needsKey } = release;
+    const name = other && !contains(other, statement.node) && siblingName(syntax, fn, other);
+    const isOffered = name && (mayUseKey || !needsKey) && isMeantToRelease(syntax, release, name) && !opensAgain(other);
+    return isOffered ? { name, needsKey, length: other.end - other.start } : [];
+  });
+  return found
+    .sort((a, b) => a.length - b.length)
+    .map(({ name, needsKey }) => ({ on: 'receiver', path: [name], needsKey }));
+}
+
+function attemptIn({ syntax, node }: Statement, fn: FunctionNode | undefined, flow: Flow): Layer['attempt'] {
+  const named = ({ node: release }: Release) => ({
+    by: nameAround(syntax, release),
+    call: isCall(release) ? asWritten(syntax, release.callee) : undefined,
+  });
+  const inLine = flow.releases.filter((one) => (!one.fn || contains(one.fn, node)) && one.node.start >= node.end);
+  const conditions = inLine.map((one) => conditionOn(syntax, one.node, node));
+  const plain = inLine.find((_, index) => conditions[index] === undefined);
+  if (plain)
+    return { is: canThrowBetween(syntax, node, plain.node) ? 'unprotected' : 'unconditional', ...named(plain) };
+  if (inLine[0]) return { is: 'conditional', condition: conditions[0] as Condition, ...named(inLine[0]) };
+  const others = flow.releases.filter((one) => one.fn && !contains(one.fn, node));
+  const nested = others.find((one) => fn && contains(fn, one.node));
+  const release = nested ?? others[0];
+  if (release?.guard) {
+    return { is: 'conditional', ...named(release), condition: release.guard.condition };
+  }
+  if (release) return { is: nested ? 'in-callback' : 'elsewhere', ...named(release) };
+  const taken = flow.given.find(({ call, disposer }) => isThis(syntax, receiverOf(call.callee)) && !disposer.passTo);
+  return taken && { is: 'passed-on', by: calledName(taken.call) };
+}
+
+/** `onCleanup(() => …)`, in the same run of the function as the call, or beside a hook that runs once. */
+function registrationIn({ syntax, node }: Statement, fn: FunctionNode, flow: Flow): string | undefined {
+  if (followsAnAwait(syntax, node)) return undefined;
+  const hook = hookOf(syntax, fn) ?? '';
+  const isCertain = ({ node: at, disposer }: { node: AnyNode; disposer: Disposer }): boolean =>
+    disposer.path.length === 0 && !disposer.passTo && !disposer.guard && !conditionOn(syntax, at, node);
+  if (EFFECT.test(hook) && !fn.async && flow.returned.some((one) => one.fn === fn && isCertain(one))) return hook;
+  const runners = [fn, RUNS_AT_MOUNT.test(hook) && syntax.functionAround(fn)];
+  const registration = flow.given.find(
+    (one) =>
+      one.call.arguments[0] === one.node &&
+      callsPlainFunction(syntax, one.call) &&
+      syntax.parentOf(one.call)?.type !== 'VariableDeclarator' &&
+      runners.includes(syntax.functionAround(one.call)) &&
+      isCertain(one),
+  );
+  return registration && calledName(registration.call);
+}
+
+/** `isOnStack` says whether a call further out in this script is running. */
+export function readLayer(statement: Statement, seed: Seed, isOnStack: (call: Call) => boolean): Layer {
+  const { syntax, node } = statement;
+  const flow = new Flow(syntax, node);
+  seed(flow);
+
+  const through: AnyNode[] = [];
+  let fn = syntax.functionAround(node);
+  for (let call = fn && callGiven(syntax, fn); fn && call && isOnStack(call); call = fn && callGiven(syntax, fn)) {
+    const isPromise = calledName(call) === 'Promise';
+    for (const { disposer } of flow.returned.filter((one) => one.fn === fn && !isPromise)) flow.follow(call, disposer);
+    through.push(call);
+    fn = syntax.functionAround(call);
+  }
+  const attempt = attemptIn(statement, fn, flow);
+  const layer = { fn, through, attempt, offers: [], passesToCallback: false, canThrow: false };
+  if (!fn) return layer;
+
+  const parameters = parametersOf(syntax, fn);
+  const passesToCallback = flow.given.some(
+    ({ call }) => call.callee.type === 'Identifier' && parameters.includes(call.callee.name) && contains(fn, call),
+  );
+  const registersWith = passesToCallback ? undefined : registrationIn(statement, fn, flow);
+  const returns = flow.returned.filter((one) => one.fn === fn);
+  // Nobody waits for what a stored callback returns.
+  const handler = callGiven(syntax, fn);
+  const results =
+    handler && !iterates(handler) && syntax.parentOf(handler)?.type === 'ExpressionStatement' ? [] : returns;
+  // A function that releases its own entries has not left that to its callers.
+  const isOwnDuty = fillsCache(statement, fn) || flow.releases.some((one) => isOwnRelease(one, fn, node, returns));
+  const siblings = siblingWays(statement, fn, flow).filter(({ needsKey }) => !(needsKey && isOwnDuty));
+  const ways = results.map(({ disposer: { path, passTo } }): Way => ({ on: 'result', path, passTo }));
+  const isNamed = ({ path }: Way): boolean => !path.includes(SOME_CLOSER);
+  const offers = [...ways.filter(isNamed), ...siblings, ...ways.filter((way) => !isNamed(way))];
+  const canThrow = results.some((one) => canThrowBetween(syntax, node, one.node));
+  const skipped = returns.map((one) => conditionOn(syntax, one.node, node)).find(Boolean);
+  const ofEffect =
+    skipped && effectAround(statement) === fn ? ({ is: 'conditional', by: undefined } as const) : undefined;
+  return {
+    ...layer,
+    ...(ofEffect && { attempt: { ...ofEffect, condition: skipped as Condition } }),
+    offers,
+    registersWith,
+    passesToCallback,
+    canThrow,
+  };
+}
+
+function isOwnRelease({ node, fn: around }: Release, fn: FunctionNode, opening: AnyNode, returns: unknown[]): boolean {
+  return returns.length === 0 && contains(fn, node) && (around !== fn || node.start >= opening.end);
+}

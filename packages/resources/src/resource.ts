@@ -23,6 +23,17 @@ export interface Request {
 
 const SITE_DEPTH = 3;
 
+let latest: { className: string; frames: RawFrame[]; site: string } | undefined;
+
+/** The records of a hot loop share their frames, and so can share this long string. */
+function siteOf(className: string, frames: RawFrame[]): string {
+  if (latest?.frames !== frames || latest.className !== className) {
+    const places = frames.slice(0, SITE_DEPTH).map(({ url, line, column }) => `${url}:${line}:${column}`);
+    latest = { className, frames, site: [className, ...places].join(' ') };
+  }
+  return latest.site;
+}
+
 /** A record of one thing that has to be closed. It holds the thing weakly and never holds the test's values. */
 export abstract class Resource {
   abstract readonly kind: ResourceKind;
@@ -50,9 +61,7 @@ export abstract class Resource {
 
   /** The same for resources that the same code made, in whichever run. */
   get site(): string {
-    this.#site ??= this.frames
-      .slice(0, SITE_DEPTH)
-      .reduce((key, { url, line, column }) => `${key} ${url}:${line}:${column}`, this.className);
+    this.#site ??= siteOf(this.className, this.frames);
     return this.#site;
   }
 

@@ -1,6 +1,6 @@
 import { groupBy } from '@leaktight/model';
 import { Attachment, type Resource } from '@leaktight/resources';
-import type { Run } from './run.ts';
+import type { Entry, Run } from './run.ts';
 import { type Sighting, sight, timeoutOf } from './sight.ts';
 import { isQuiet } from './verdicts/at-teardown.ts';
 
@@ -29,9 +29,11 @@ export function statementOf(resource: Resource): string {
   return `${resource.className} ${slot} ${frame?.url}:${frame?.line}:${frame?.column}`;
 }
 
-/** Listeners and nodes pile up only if they are on the same source. */
-function pileKey(resource: Resource): string {
-  return `${resource instanceof Attachment ? resource.source.id : ''} ${resource.site}`;
+/** Groups by site. Listeners and nodes pile up only if they are also on the same source. */
+function pilesOf(entries: Entry[]): [Entry, ...Entry[]][] {
+  const sourceOf = ({ resource }: Entry) => (resource instanceof Attachment ? resource.source.id : undefined);
+  const sites = groupBy(entries, ({ resource }) => resource.site);
+  return [...sites.values()].flatMap((ofSite) => [...groupBy(ofSite, sourceOf).values()]);
 }
 
 /** The sites that have something open from every run of the series. */
@@ -40,7 +42,7 @@ export function repetitionsIn(series: Series): Map<string, Repetition> {
   const quiet = [...series.unclean]
     .flatMap((run) => run.stillOpen())
     .filter(({ resource }) => isQuiet({ keepsAlive: resource.keepsAlive(), timeoutMs: timeoutOf(resource) }));
-  for (const entries of groupBy(quiet, ({ resource }) => pileKey(resource)).values()) {
+  for (const entries of pilesOf(quiet)) {
     const [{ resource: first }] = entries;
     const left = [...groupBy(entries, ({ run }) => run).values()].map((group) => group.map(({ resource }) => resource));
     // The run that made a lasting source was taken to own it, so what it attached was not recorded.

@@ -120,8 +120,12 @@ export class ListenerList {
   /** Marks the records whose listeners have gone. */
   refresh(): void {
     if (this.#comparedIn === currentBatch()) return;
-    this.#compare(this.#read());
-    if (this.#length <= SHORT_LIST) return;
+    const listeners = this.#read();
+    const isLong = listeners.length > SHORT_LIST;
+    // Had one gone and another come, the list would have a new last entry.
+    const isUnchanged = listeners.length === this.#length && listeners.at(-1) === this.records.at(-1)?.thing();
+    if (!isLong || !isUnchanged) this.#compare(listeners);
+    if (!isLong) return;
     this.#comparedIn = currentBatch();
     endBatchAtNextTick();
   }

@@ -91,6 +91,7 @@ describe.each(['vitest', 'jest'])('resources under %s', (runner) => {
       'warn listener set-up-once in watchConfig',
       'warn temp-file left-open in receive',
       'warn temp-file left-open in render',
+      'warn temp-file left-open in setUpUploads',
       'warn temp-file left-open in unpack',
       'warn timer fired-late in remember',
     ]);

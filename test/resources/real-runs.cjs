@@ -43,6 +43,7 @@ describe('temp files', () => {
   });
   test('clean: a stream that a dependency opened is a warning', () => service.receive('second'));
   test('clean: a file in a lasting folder is a warning', () => service.render('second'));
+  test("clean: a file from a dependency's callback is a warning", () => new Promise(service.upload));
   test('clean: a folder is one warning', () => service.unpack());
   test("clean: the test's own are nothing", () => {
     fs.writeFileSync(join(tmpdir(), 'fixture'), 'a');

@@ -57,4 +57,8 @@ exports.render = function render(name, cleansUp) {
   fs.writeFileSync(join(folder, name), 'a');
   if (cleansUp) fs.rmSync(join(folder, name));
 };
+function setUpUploads() {
+  return toolkit.uploader();
+}
+exports.upload = setUpUploads();
 exports.save = (path) => fs.writeFileSync(path, 'a');

@@ -18,4 +18,8 @@ exports.Pool = class {
 
 exports.debounce = (work) => void setTimeout(work, 3000);
 exports.tempFolder = () => fs.mkdtempSync(join(tmpdir(), 'toolkit-'));
+exports.uploader = () => {
+  fs.mkdirSync(tmpdir(), { recursive: true });
+  return (done) => setImmediate(() => fs.stat(__filename, () => fs.writeFile(join(tmpdir(), 'upload'), 'a', done)));
+};
 exports.store = (name) => new Promise((done) => fs.createWriteStream(join(tmpdir(), name)).end('data', done));

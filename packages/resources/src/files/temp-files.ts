@@ -1,4 +1,5 @@
 import { originOf, whoseCode } from '@leaktight/known';
+import type { RawFrame } from '@leaktight/model';
 import { fs as realFs } from '@leaktight/platform';
 import { callSites } from '../call-sites.ts';
 import { currentEpoch } from '../epoch.ts';
@@ -71,11 +72,14 @@ interface Folder {
 
 const folders = new Map<string, Folder>();
 const records = new Map<string, TempFile>();
+/** By folder: the lines of the code under test that had a library make sure of it, as in `multer({ dest })`. */
+const setUpAt = new Map<string, Map<string, RawFrame>>();
 let roots: string[] | undefined;
 
 export function forgetTempFiles(): void {
   folders.clear();
   records.clear();
+  setUpAt.clear();
   roots = undefined;
 }
 
@@ -93,7 +97,7 @@ function tempPathOf(argument: unknown): string | undefined {
     if (label === '') return undefined;
     const path = resolve(label.startsWith('file:') ? fileURLToPath(label) : label);
     roots ??= tempRoots();
-    const root = roots.find((one) => path.startsWith(one + sep));
+    const root = roots.find((one) => (path + sep).startsWith(one + sep));
     if (!root) return undefined;
     const project = resolve() + sep;
     return project.startsWith(root + sep) && path.startsWith(project) ? undefined : path;
@@ -102,6 +106,8 @@ function tempPathOf(argument: unknown): string | undefined {
     return undefined;
   }
 }
+
+const isOfProject = ({ url }: RawFrame): boolean => whoseCode(url).whose === 'project';
 
 /** A library that only the test called, such as `tmp` or `fs-extra`, works for the test. */
 function isTestsOwn({ frames }: Request): boolean {
@@ -125,7 +131,7 @@ function isForCodeUnderTest(path: string, request: Request, entry: AnyFunction):
     isInKnownFolder ||= folder !== undefined;
   }
   // A library that writes of its own accord, in a folder that was there before, is keeping a cache.
-  return isInKnownFolder || request.frames.some(({ url }) => whoseCode(url).whose === 'project');
+  return isInKnownFolder || request.frames.some(isOfProject);
 }
 
 function record(className: TempFile['className'], path: string, request: Request): void {
@@ -136,17 +142,33 @@ function record(className: TempFile['className'], path: string, request: Request
   track(file, request);
 }
 
+/** A library that writes from a callback has none of the project's lines on its stack, so the one that set it up is added. */
+function withProjectLine(request: Request, path: string): Request {
+  const [line, ...others] = setUpAt.get(dirname(path))?.values() ?? [];
+  const isKnown = line !== undefined && others.length === 0;
+  return isKnown && !request.frames.some(isOfProject) ? { ...request, frames: [...request.frames, line] } : request;
+}
+
+function noteSetUp(folder: string, { frames }: Request): void {
+  const line = frames.find(isOfProject);
+  if (!line || line === frames[0]) return;
+  setUpAt.set(folder, (setUpAt.get(folder) ?? new Map()).set(`${line.url}:${line.line}`, line));
+}
+
 /** Called before something writes to `argument`, which may make a file there. */
 export function noticeWrite(argument: unknown, entry: AnyFunction, rule: CallerRule = {}): void {
   const path = tempPathOf(argument);
   const request = path !== undefined && !exists(path) ? unhookedRequest(entry, rule) : undefined;
-  if (path && request && isForCodeUnderTest(path, request, entry)) record('TempFile', path, request);
+  if (path && request && isForCodeUnderTest(path, request, entry))
+    record('TempFile', path, withProjectLine(request, path));
 }
 
 /** Decides whose a folder is as it is asked for. The result is to be called with its path. */
 function folderNoter(path: string, entry: AnyFunction, isNew: boolean): ((made: string) => void) | undefined {
   const request = unhookedRequest(entry);
   if (!request) return undefined;
+  noteSetUp(path, request);
+  if (roots?.includes(path)) return undefined;
   const isRecorded = isNew && isForCodeUnderTest(path, request, entry);
   const isTests = isTestsOwn(request) || isLoadersCache(request, entry);
   return (made) => {

@@ -46,7 +46,9 @@ function expectVerdicts({ tests, output }) {
     if (verdict === 'clean') expect.soft(`${status} ${message}`, title).toBe('passed ');
     if (verdict === 'suite') expect.soft(output, title).toContain(words);
     if (verdict !== 'leaks') continue;
-    for (const word of [...words.split(' | '), `${file}:`]) expect.soft(message, title).toContain(word);
+    // A cause that has failed an earlier test gets one line, which names only the statement.
+    const places = message.includes('reported in full') ? [] : [`${file}:`];
+    for (const word of [...words.split(' | '), ...places]) expect.soft(message, title).toContain(word);
   }
   expect(output).not.toMatch(/CheckerError|leaktight failed|DeprecationWarning: \[JEST/);
 }
@@ -88,6 +90,7 @@ describe.each(['vitest', 'jest'])('resources under %s', (runner) => {
       'error listener every-test in watchRow',
       'error worker every-test in newLogger',
       'warn listener never-removed in watchPrice',
+      'warn listener never-removed in watchReply',
       'warn listener set-up-once in watchConfig',
       'warn temp-file left-open in receive',
       'warn temp-file left-open in render',
@@ -154,10 +157,11 @@ test('a short timeout fails a test only if it sets itself again, or the user ask
   expect(new Set(Object.values(statuses))).toEqual(new Set(['failed']));
 });
 
-test('a test may stub any global', async () => {
+test('a test may stub any global, and one that stays stubbed is reported at its line', async () => {
   const project = new Project(cases('stubs'));
   const result = await run(project, 'vitest');
   expectVerdicts(result);
+  expect(result.output).toMatch(/global ResizeObserver.*stubs.test.cjs:\d+.*vi.unstubAllGlobals/s);
 });
 
 test('named imports are tracked, and breakOnAlloc prints the source-mapped stack of a reported request', async () => {

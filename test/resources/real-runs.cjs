@@ -10,18 +10,20 @@ const times = (count, work) => Array.from({ length: count }, (_, index) => work(
 
 describe.each([1, 2, 3])('in three tests (%d)', (id) => {
   test('leaks: Listener order', () => service.watchOrder(id));
-  test("leaks: Worker | unref'd", () => service.newLogger());
+  test('leaks: Worker', () => service.newLogger());
 });
 describe.each([1, 2])('in two tests (%d)', () => {
   test('leaks: Listener row', () => void times(20, service.watchRow));
 });
 test('clean: many in one test are a warning', () => void times(40, service.watchPrice));
+test('clean: so are many under new names', () => void times(40, service.watchReply));
 test('clean: one in one test is a warning', () => service.watchConfig());
 
 describe('a pool', () => {
   const pool = new toolkit.Pool();
   beforeAll(() => pool.query());
   test.each([1, 2, 3])('clean: listens to its idle connection (%d)', () => pool.query());
+  test.each([1, 2, 3])('clean: grows to %d workers', (count) => service.compute(count));
 });
 
 describe('a server that is closed in the end', () => {

@@ -21,9 +21,20 @@ exports.watchPrice = function watchPrice(id) {
 exports.watchConfig = function watchConfig() {
   changes.on('config', nothing);
 };
+exports.watchReply = function watchReply(id) {
+  changes.on(`reply ${id}`, nothing);
+};
 exports.watchErrors = (emitter) => void emitter.on('error', nothing);
 exports.newLogger = function newLogger() {
   new Worker('setInterval(() => {}, 1000)', { eval: true }).unref();
+};
+
+const workers = [];
+/** Uses as many workers as it is asked to, and starts only those that it lacks. */
+exports.compute = (count) => {
+  while (workers.length < count) workers.push(new Worker('setInterval(() => {}, 1000)', { eval: true }));
+  for (const worker of workers) worker.ref();
+  for (const worker of workers) worker.unref();
 };
 
 exports.remember = function remember() {

@@ -51,6 +51,9 @@ export abstract class Resource {
   /** How a heap snapshot would show the same leak. */
   readonly heapAccount: HeapAccount | undefined = undefined;
 
+  /** A later test has taken it up again, as a pool does with an idle connection or worker. */
+  wasReused = false;
+
   #site: string | undefined;
 
   constructor(request: Request) {

@@ -1,15 +1,15 @@
 import { whoseCode } from '@leaktight/known';
+import { groupBy } from '@leaktight/model';
 import { currentOptions } from '@leaktight/options';
 import { Attachment, PageNode, type Resource } from '@leaktight/resources';
 import type { QuietLeftover } from './quiet-leftovers.ts';
-import { statementOf } from './repetition.ts';
 import type { Replays } from './replays.ts';
 import { isTestOwner, type Owner } from './run.ts';
 import type { Judged } from './sight.ts';
 import { quietInSuite, quietInTest, type SiteHistory } from './verdicts/after-replays.ts';
 import { isByLibrary } from './verdicts/facts.ts';
 
-type Tally = Pick<Required<SiteHistory>, 'realRuns' | 'entries'>;
+type Tally = Pick<Required<SiteHistory>, 'realRuns' | 'entries' | 'isPool'>;
 
 const SAME_RULE =
   'each run adds the same rule under a new name: that is harmless if the test defines the component, and a leak if a render does';
@@ -25,22 +25,25 @@ function doubtOn({ sighting: { resource, facts }, repetition }: QuietLeftover): 
  * The same for resources that pile up together. One statement of a library serves all its users, so the statement of
  * the code under test that called it counts too: three modules that each make a logger once are no pattern.
  */
-function pileOf(resource: Resource): string {
+function pileOfAnyEvent(resource: Resource): string {
   const caller = resource.frames.find(({ url }) => whoseCode(url).whose === 'project');
-  const source = resource instanceof Attachment ? resource.source.id : '';
-  return `${source} ${statementOf(resource)} ${caller?.url}:${caller?.line}:${caller?.column}`;
+  const places = [resource.frames[0], caller].map((frame) => `${frame?.url}:${frame?.line}:${frame?.column}`);
+  return `${resource.className} ${resource instanceof Attachment ? resource.source.id : ''} ${places.join(' ')}`;
 }
 
-function tallyPiles(leftByEachTest: QuietLeftover[][]): Map<string, Tally> {
+function pileOf(resource: Resource): string {
+  return `${resource instanceof Attachment ? resource.slot : ''} ${pileOfAnyEvent(resource)}`;
+}
+
+function tally(leftByEachTest: Resource[][], keyOf: (resource: Resource) => string): Map<string, Tally> {
   const tallies = new Map<string, Tally>();
-  for (const leftovers of leftByEachTest) {
-    const counted = new Set<string>();
-    for (const { sighting } of leftovers) {
-      const pile = pileOf(sighting.resource);
-      const { realRuns = 0, entries = 0 } = tallies.get(pile) ?? {};
-      tallies.set(pile, { realRuns: counted.has(pile) ? realRuns : realRuns + 1, entries: entries + 1 });
-      counted.add(pile);
-    }
+  for (const [pile, resources] of leftByEachTest.flatMap((left) => [...groupBy(left, keyOf)])) {
+    const { realRuns = 0, entries = 0, isPool = false } = tallies.get(pile) ?? {};
+    tallies.set(pile, {
+      realRuns: realRuns + 1,
+      entries: entries + resources.length,
+      isPool: isPool || resources.some(({ wasReused }) => wasReused),
+    });
   }
   return tallies;
 }
@@ -59,11 +62,14 @@ function replaysOf(owner: Owner, { sighting, repetition }: QuietLeftover, replay
 export function judgeQuiet(left: Map<Owner, QuietLeftover[]>, replays: Replays): Map<Owner, Judged[]> {
   const { heap, levels } = currentOptions();
   const notReplayed = [...left].filter(([owner]) => isTestOwner(owner) && !replays.wasReplayed(owner));
-  const tallies = tallyPiles(notReplayed.map(([, leftovers]) => leftovers));
+  const resources = notReplayed.map(([, leftovers]) => leftovers.map(({ sighting }) => sighting.resource));
+  const tallies = tally(resources, pileOf);
+  const talliesOfAnyEvent = tally(resources, pileOfAnyEvent);
   const judge = (owner: Owner, leftover: QuietLeftover): Judged => {
     const { sighting } = leftover;
     const history = {
       ...(tallies.get(pileOf(sighting.resource)) ?? { realRuns: 1 }),
+      entriesOfAnyEvent: talliesOfAnyEvent.get(pileOfAnyEvent(sighting.resource))?.entries,
       replays: replaysOf(owner, leftover, replays),
       doubt: doubtOn(leftover),
     };

@@ -1,4 +1,5 @@
 import { releasing } from '../allocation/gate.ts';
+import { currentEpoch } from '../epoch.ts';
 import { patch } from '../patch.ts';
 import { type Request, Resource, type ResourceKind, type ResourceState } from '../resource.ts';
 import { track } from '../tracking.ts';
@@ -24,7 +25,7 @@ export function isRefd(handle: NativeHandle | null | undefined): boolean {
 }
 
 /** A socket or server that is opened again gets a new record, and the old one counts as closed. */
-const currentRecords = new WeakMap<object, Resource>();
+const currentRecords = new WeakMap<object, Resource & { epoch: number }>();
 
 class Handle<Thing extends object> extends Resource {
   readonly kind: ResourceKind;
@@ -32,6 +33,7 @@ class Handle<Thing extends object> extends Resource {
   readonly #type: HandleType<Thing>;
   readonly #thing: WeakRef<Thing>;
   readonly #label: string;
+  readonly epoch = currentEpoch();
 
   constructor(request: Request, type: HandleType<Thing>, thing: Thing, label: string) {
     super(request);
@@ -85,6 +87,12 @@ export function disown(thing: object): void {
 /** Whether it is a handle that a test or a hook opened, and that is closed now. */
 export function isClosedHandle(thing: object): boolean {
   return currentRecords.get(thing)?.state() === 'closed';
+}
+
+/** Called before `ref()`. A pool unrefs what is idle, and refs it again when it hands it out. */
+export function noteRef(thing: object): void {
+  const record = currentRecords.get(thing);
+  if (record && record.epoch !== currentEpoch() && !record.keepsAlive()) record.wasReused = true;
 }
 
 export function trackHandle<Thing extends object>(

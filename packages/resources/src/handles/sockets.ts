@@ -5,7 +5,7 @@ import { findMaker } from '../maker.ts';
 import { type Call, patch } from '../patch.ts';
 import { isTracking, requestBy, unhookedRequest } from '../tracking.ts';
 import { followIntoPool } from './agents.ts';
-import { announceBefore, disown, type HandleType, isRefd, type NativeHandle, trackHandle } from './handle.ts';
+import { announceBefore, disown, type HandleType, isRefd, type NativeHandle, noteRef, trackHandle } from './handle.ts';
 
 type NodeSocket = Socket & { _handle?: (NativeHandle & { _parent?: NativeHandle }) | null; encrypted?: boolean };
 
@@ -61,6 +61,7 @@ function connect(call: Call<NodeSocket>): unknown {
 /** A socket taken from a pool belongs to whoever took it, not to the test that first connected it. */
 function takeFromPool(call: Call<NodeSocket>): unknown {
   const socket = call.receiver;
+  noteRef(socket);
   const target = pooledTargets.get(socket);
   if (target !== undefined && !SOCKET.keepsAlive(socket)) {
     const request = unhookedRequest(call.entry, THROUGH_NODE);

@@ -4,7 +4,7 @@ import { hasGate, releasing } from '../allocation/gate.ts';
 import { type Call, patch, replace, wrapClass } from '../patch.ts';
 import { request } from '../tracking.ts';
 import { untracked } from '../untracked.ts';
-import { type HandleType, isRefd, type NativeHandle, trackHandle } from './handle.ts';
+import { type HandleType, isRefd, type NativeHandle, noteRef, trackHandle } from './handle.ts';
 
 const terminating = new WeakSet<object>();
 
@@ -35,6 +35,10 @@ export function trackWorkers(): void {
   patch<Worker>(threads.Worker.prototype, 'terminate', (call) => {
     releasing(call.receiver);
     terminating.add(call.receiver);
+    return call.proceed();
+  });
+  patch<Worker>(threads.Worker.prototype, 'ref', (call) => {
+    noteRef(call.receiver);
     return call.proceed();
   });
   replace(threads, 'Worker', wrapClass(threads.Worker, startWorker));

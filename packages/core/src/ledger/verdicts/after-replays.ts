@@ -9,6 +9,10 @@ export interface SiteHistory {
   realRuns: number;
   /** How many those tests left together. */
   entries?: number;
+  /** For a listener: the same count over all the source's events. */
+  entriesOfAnyEvent?: number | undefined;
+  /** A later test took up one of them again, so they are a pool's. */
+  isPool?: boolean;
   /** Why the replays may repeat what a program does once. */
   doubt?: string | undefined;
 }
@@ -18,12 +22,12 @@ const SCARCE = new Set(['fd', 'lock', 'database']);
 
 const NO_MORE_RUNS: NotTried = { outcome: 'not-tried', why: 'a resource gets no experiment but its replays' };
 
-function evidenceOf(facts: Facts, { replays, realRuns, entries = realRuns }: SiteHistory): HolderEvidence {
+function evidenceOf(facts: Facts, { replays, realRuns, entries = realRuns, isPool }: SiteHistory): HolderEvidence {
   return {
     // What a test, a double or a tool made is weighed afterwards, by `byItsMaker`.
     owner: facts.madeBy === 'dependency' ? 'dependency' : 'project',
-    // Each component adds its own style rules once, so only a replay can show that they have no end.
-    keys: facts.isStyle && !replays ? 'programs' : 'none',
+    // A pool fills up, and each component adds its style rules once. Only a replay can show that these have no end.
+    keys: (isPool || facts.isStyle) && !replays ? 'programs' : 'none',
     gainsObjects: true,
     isResource: true,
     realRun: { left: facts.isOnClosedSource && !replays ? 0 : 1, tests: realRuns, entries, isOlderThanTest: true },
@@ -40,11 +44,12 @@ function isWiring(facts: Facts, entries: number): boolean {
 }
 
 /** For what was not seen to pile up, and that no replay has cleared. */
-function seenTooSeldom(facts: Facts, { realRuns, entries = realRuns }: SiteHistory, heap: string): Verdict {
-  if (facts.needsRepeating || facts.isOnClosedSource || isWiring(facts, entries)) return SET_UP_ONCE;
+function seenTooSeldom(facts: Facts, history: SiteHistory, heap: string): Verdict {
+  const { realRuns, entries = realRuns, entriesOfAnyEvent = entries, isPool } = history;
+  if (isPool || facts.needsRepeating || facts.isOnClosedSource || isWiring(facts, entries)) return SET_UP_ONCE;
   if (heap === 'snapshot' && facts.kind === 'listener') return { evidence: 'grew-once' };
-  if (entries === 1) return NOT_REPEATED;
-  const note = `this statement left ${entries} in ${realRuns === 1 ? 'one test' : `${realRuns} tests`}, which is too few tests to show that they pile up without end`;
+  if (entriesOfAnyEvent === 1) return NOT_REPEATED;
+  const note = `this statement left ${entriesOfAnyEvent} in this file; without a replay, that does not show that they pile up for ever`;
   return { evidence: 'never-removed', tests: realRuns, notes: [note] };
 }
 

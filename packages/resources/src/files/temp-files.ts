@@ -13,6 +13,8 @@ const fs = process.getBuiltinModule('node:fs');
 const { dirname, resolve, sep } = process.getBuiltinModule('node:path');
 const { fileURLToPath } = process.getBuiltinModule('node:url');
 const { tmpdir } = process.getBuiltinModule('node:os');
+// Saved at load, so that a test's spy on it counts no call of ours.
+const { cwd } = process;
 
 const LOADER_DEPTH = 30;
 
@@ -95,11 +97,11 @@ function tempPathOf(argument: unknown): string | undefined {
   try {
     const label = pathLabel(argument);
     if (label === '') return undefined;
-    const path = resolve(label.startsWith('file:') ? fileURLToPath(label) : label);
+    const path = resolve(cwd(), label.startsWith('file:') ? fileURLToPath(label) : label);
     roots ??= tempRoots();
     const root = roots.find((one) => (path + sep).startsWith(one + sep));
     if (!root) return undefined;
-    const project = resolve() + sep;
+    const project = cwd() + sep;
     return project.startsWith(root + sep) && path.startsWith(project) ? undefined : path;
   } catch {
     // Node reports a bad path itself.
@@ -192,7 +194,7 @@ function mkdtemp(call: Call): unknown {
   if (!note) return call.proceed();
   const made = <Result>(result: Result): Result => {
     const path = pathLabel((result as { path?: unknown } | undefined)?.path ?? result);
-    if (path !== '') note(resolve(path));
+    if (path !== '') note(resolve(cwd(), path));
     return result;
   };
   const callback = call.args.at(-1);

@@ -1,4 +1,6 @@
 import type { Options } from '@leaktight/options';
+import { watchScheduler } from './jest-config/scheduler.ts';
+import { hideSequencerWarning } from './jest-config/sequencer-warning.ts';
 import { type JestConfig, type Settings, settingsIn, shared } from './jest-config/settings.ts';
 import { loadMainProcess, ownFile } from './load-main-process.ts';
 import { encodeOptions, OPTIONS_KEY } from './runner-options.ts';
@@ -22,16 +24,13 @@ function wrap(config: JestConfig, options: string): JestConfig {
     preset: config.preset ?? undefined,
   };
   const wrapped = { ...config, runtime, globals: { ...config.globals, [OPTIONS_KEY]: JSON.stringify(settings) } };
-  // Jest warns of a sequencer in a project's config. It reads the root config before the files that it lists.
-  if (shared.root?.listsProjects && !config.projects) return wrapped;
-  shared.root = { settings, listsProjects: Boolean(config.projects), rootDir: config.rootDir };
-  if (!config.projects) return { ...wrapped, testSequencer };
-  const projects = config.projects.map((project) => {
-    if (typeof project === 'string' || project.testSequencer !== testSequencer) return project;
-    const { testSequencer: _forTheRootOnly, ...rest } = project;
-    return rest;
-  });
-  return { ...wrapped, testSequencer, projects };
+  // Jest reads the root config before the files that it lists.
+  if (config.projects || !shared.root?.listsProjects) {
+    shared.root = { settings, listsProjects: Boolean(config.projects), rootDir: config.rootDir };
+  }
+  hideSequencerWarning(testSequencer);
+  watchScheduler();
+  return { ...wrapped, testSequencer };
 }
 
 /**

@@ -1,22 +1,8 @@
 import { dirname, resolve } from 'node:path';
 import type { Config } from '@jest/types';
-import type { RanFile } from '@leaktight/cli';
 import { loadReplaced } from './jest-config/replaced-module.ts';
-import { type Settings, settingsIn, shared } from './jest-config/settings.ts';
-import { loadMainProcess, ownFile } from './load-main-process.ts';
-import { decodeOptions, OPTIONS_KEY } from './runner-options.ts';
-
-interface Test {
-  path: string;
-  context: { config: Config.ProjectConfig };
-}
-
-interface Results {
-  success: boolean;
-  wasInterrupted: boolean;
-  startTime: number;
-  testResults: { testFilePath: string; numPassingTests: number; numFailingTests: number }[];
-}
+import { checkProjects, type Results, rootSettings, summarizeRun, type Test } from './jest-config/run.ts';
+import { shared } from './jest-config/settings.ts';
 
 interface Sequencer {
   shard?(tests: Test[], options: unknown): Test[] | Promise<Test[]>;
@@ -27,31 +13,6 @@ interface Sequencer {
 
 /** Jest 29 gives a sequencer nothing. */
 type SequencerArguments = [{ globalConfig: Config.GlobalConfig }?];
-
-const optionsIn = (settings: Settings | undefined) => (settings?.options ?? []).map(decodeOptions);
-
-/** The project's config as if it had been given to `withLeaktight`, with the root's options under its own. */
-function checkedConfig(config: Config.ProjectConfig, root: Settings): Config.ProjectConfig {
-  const runtime = ownFile('jest-runtime.cjs');
-  const own = settingsIn(config);
-  // With `--projects` there is no root config, and one project's options are not another's.
-  const inherited = own && !shared.root?.listsProjects ? [] : root.options;
-  const settings: Settings = {
-    ...(config.runtime === runtime ? own : { runtime: config.runtime }),
-    options: [...new Set([...inherited, ...(own?.options ?? [])])],
-  };
-  return Object.freeze({ ...config, runtime, globals: { ...config.globals, [OPTIONS_KEY]: JSON.stringify(settings) } });
-}
-
-/** Results do not say which project a file ran in. Where there are several, only their sum matters. */
-function ranFiles(tests: Test[], { testResults }: Results): RanFile[] {
-  const configs = new Map<string, Config.ProjectConfig[]>();
-  for (const { path, context } of tests) configs.set(path, [...(configs.get(path) ?? []), context.config]);
-  return testResults.flatMap(({ testFilePath: path, numPassingTests: passed, numFailingTests: failed }) => {
-    const config = configs.get(path)?.shift();
-    return config ? { path, root: config.rootDir, options: optionsIn(settingsIn(config)), passed, failed } : [];
-  });
-}
 
 /**
  * Jest's `testSequencer` option. It leaves the order to the sequencer that it replaces. Unlike a reporter, it stays when
@@ -72,9 +33,8 @@ export default class LeaktightSequencer implements Sequencer {
   }
 
   sort(tests: Test[]): Test[] | Promise<Test[]> {
-    const root = rootSettings(tests);
-    for (const context of new Set(tests.map((test) => test.context)))
-      context.config = checkedConfig(context.config, root);
+    shared.isSequencing = true;
+    checkProjects(tests, rootSettings(tests));
     return this.#sequencer(tests).sort(tests);
   }
 
@@ -84,16 +44,8 @@ export default class LeaktightSequencer implements Sequencer {
 
   cacheResults(tests: Test[], results: Results): void {
     this.#sequencer(tests).cacheResults(tests, results);
-    const { text, failed } = loadMainProcess().closeRun({
-      runner: 'jest',
-      root: this.#rootDirs(tests)[0] as string,
-      options: optionsIn(rootSettings(tests)),
-      startedAt: results.startTime,
-      interrupted: results.wasInterrupted,
-      files: ranFiles(tests, results),
-    });
-    if (text) process.stderr.write(`\n${text}\n`);
-    if (failed) results.success = false;
+    shared.isSequencing = false;
+    summarizeRun(tests, results, this.#rootDirs(tests)[0] as string);
   }
 
   /** The root config's `rootDir`, or else what it may be, the likeliest first. */
@@ -112,11 +64,4 @@ export default class LeaktightSequencer implements Sequencer {
     );
     return this.#replaced;
   }
-}
-
-/** A config that came through JSON, as `--config` can, was wrapped in another process. */
-function rootSettings(tests: Test[]): Settings {
-  return (
-    shared.root?.settings ?? tests.map(({ context }) => settingsIn(context.config)).find(Boolean) ?? { options: [] }
-  );
 }

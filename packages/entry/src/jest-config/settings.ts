@@ -27,6 +27,11 @@ export function settingsIn({ globals }: Pick<JestConfig, 'globals'>): Settings |
 
 interface Shared {
   root?: { settings: Settings; listsProjects: boolean; rootDir: string | undefined };
+  /** Set from when leaktight's sequencer has sorted a run's tests until it has summed them up. */
+  isSequencing?: boolean;
+  watchesScheduler?: boolean;
+  /** Present while Jest's warning about `testSequencer` is being left out. */
+  restoreWarnings?: () => void;
 }
 
 const SHARED = Symbol.for('leaktight.jestConfig');

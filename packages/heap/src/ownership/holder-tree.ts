@@ -1,5 +1,7 @@
+import { scriptPath } from '@leaktight/known';
 import { NONE } from '../snapshot/graph.ts';
 import { EdgeType } from '../snapshot/layout.ts';
+import type { Exporters } from './exporters.ts';
 import type { HeapModel } from './heap-model.ts';
 import { Link } from './links.ts';
 import { Kind } from './node-kinds.ts';
@@ -34,6 +36,10 @@ export class HolderTree {
   #tail = 0;
   /** For each owner, the sources and edges that an earlier one had to leave to it. */
   readonly #postponed: number[][] = [[], [], [], [], []];
+  /** Set while each exported object is left for its own module to claim. */
+  #exporters: Exporters | undefined;
+  /** The sources and edges by which other modules hold those objects. */
+  readonly #imports: number[] = [];
 
   constructor(model: HeapModel, oldUpTo: number, view: HeapView = {}) {
     const { nodeCount } = model.graph;
@@ -48,10 +54,14 @@ export class HolderTree {
 
     const roots = findRoots(model, oldUpTo, this.#queue);
     for (const list of roots.runnerLists) this.#gate[list] ||= Owner.runner;
+    this.#exporters = roots.exporters;
     this.#plant(roots.modules, Owner.user);
     for (let level = 0; level < MODULE_HEAD_START; level++) this.#spread(Owner.user, this.#tail);
     this.#claim(roots.functions, Owner.user);
     this.#claim(roots.repeated, Owner.user);
+    this.#exporters = undefined;
+    this.#postponed[Owner.user] = this.#imports;
+    this.#claim([], Owner.user);
     this.#claim([...(view.addRoots ?? []), ...roots.running], Owner.user);
     this.#claim(roots.node, Owner.node);
     this.#claim(roots.runner, Owner.runner);
@@ -107,6 +117,9 @@ export class HolderTree {
     for (const root of roots) {
       const node = typeof root === 'number' ? root : root.node;
       if (this.owner[node] || this.#gateOf(node) > owner) continue;
+      // `module.exports = require('./state')` gives two modules one object.
+      const isExports = typeof root !== 'number' && root.variable === 'module.exports';
+      if (isExports && (this.#exporters?.fileOf(node) ?? root.name) !== root.name) continue;
       this.owner[node] = owner;
       if (typeof root !== 'number') this.#namedRoots.set(node, root);
       this.#queue[this.#tail++] = node;
@@ -122,10 +135,22 @@ export class HolderTree {
         const first = this.firstOwnerOf(node, edge);
         if (first === Owner.engine) continue;
         const allowed = Math.max(first, this.#gateOf(graph.target(edge)));
-        if (allowed <= owner) this.#enter(node, edge, owner);
-        else this.#postponed[allowed]?.push(node, edge);
+        if (allowed > owner) this.#postponed[allowed]?.push(node, edge);
+        else if (this.#isImport(graph.target(edge), node)) this.#imports.push(node, edge);
+        else this.#enter(node, edge, owner);
       }
     }
+  }
+
+  /** Whether the value is another module's export, seen from the nearest variable above its holder. */
+  #isImport(value: number, holder: number): boolean {
+    const exporter = this.#exporters?.fileOf(value);
+    if (exporter === undefined) return false;
+    const { kinds, scripts } = this.model;
+    let at = holder;
+    while (kinds[at] !== Kind.scope && this.parent[at] !== NONE) at = this.parent[at] as number;
+    const file = kinds[at] === Kind.scope ? scripts.urlOf(at) : this.rootAt(at).name;
+    return file !== 'globalThis' && scriptPath(file) !== exporter;
   }
 
   #enter(source: number, edge: number, owner: number): void {

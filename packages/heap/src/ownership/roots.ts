@@ -1,6 +1,7 @@
 import { whoseCode } from '@leaktight/known';
 import { type HeapGraph, NONE } from '../snapshot/graph.ts';
 import { EdgeType, NodeType } from '../snapshot/layout.ts';
+import { Exporters } from './exporters.ts';
 import type { HeapModel } from './heap-model.ts';
 import { Kind } from './node-kinds.ts';
 import type { ScriptOrigin } from './script-origin.ts';
@@ -33,6 +34,7 @@ export interface Roots {
   runner: RootList;
   /** The lists in the runner's records. They stay the runner's when a variable points at one, as at `mock.calls`. */
   runnerLists: number[];
+  exporters: Exporters;
 }
 
 const MANY_CALLS = 4;
@@ -123,6 +125,7 @@ export function findRoots(model: HeapModel, oldUpTo: number, queue: Int32Array):
   const processes: Root[] = [];
   const running: Root[] = [];
   const runnerLists: number[] = [];
+  const exporters = new Exporters(model);
   for (let node = 0; node < graph.nodeCount; node++) {
     const kind = kinds[node];
     if (graph.type(node) !== NodeType.object && kind !== Kind.module) continue;
@@ -149,6 +152,9 @@ export function findRoots(model: HeapModel, oldUpTo: number, queue: Int32Array):
     } else if (record === 'module') {
       const root = commonJsRoot(model, node);
       if (kinds[root.node] === Kind.value) inner.add(root.name, root);
+      exporters.addCommonJs(node);
+    } else if (name === 'Module') {
+      exporters.addGetters(node);
     }
   }
   return {
@@ -159,5 +165,6 @@ export function findRoots(model: HeapModel, oldUpTo: number, queue: Int32Array):
     node: [...processes, ...[top, inner, repeated].flatMap((roots) => roots.inOrder(scripts, 'node'))],
     runner: [top, inner, repeated].flatMap((roots) => roots.inOrder(scripts, 'runner')),
     runnerLists,
+    exporters,
   };
 }

@@ -8,6 +8,7 @@ export { describeGrowth, portableHolderPath } from './growth/describe-growth.ts'
 
 export { ResourceCheckpoint } from './ledger/resource-checkpoint.ts';
 export { leakMatchers } from './matchers/to-leak.ts';
+export { takeSetUpReads, watchSetUpReads } from './remember/set-up-reads.ts';
 export { describeFault } from './replay/containment.ts';
 export { withDeadline } from './replay/deadline.ts';
 export { survivesCollections } from './replay/patient-collection.ts';

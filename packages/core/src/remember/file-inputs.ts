@@ -1,41 +1,55 @@
-import { performance } from 'node:perf_hooks';
+import { whoseCode } from '@leaktight/known';
 import { now } from '@leaktight/platform';
 import type { FileDescription } from '../running/file-description.ts';
 import { FileReads } from './file-reads.ts';
+import { type Input, partsOf } from './input.ts';
+import { takeSetUpReads } from './set-up-reads.ts';
 import { projectCodeOfWorker, settingsFiles } from './settings-files.ts';
 import type { Stamps } from './stamps.ts';
 
-/** The files that one test file's verdicts rest on. */
+/** A vm pool runs many files in one thread, which reads a dependency's file only for the first. */
+let readsOfEarlierFile: FileReads | undefined;
+
+/** What one test file's verdicts rest on. */
 export class FileInputs {
   readonly reads: FileReads;
   readonly #since: number;
 
   constructor(private readonly description: FileDescription) {
-    this.reads = new FileReads(description);
-    this.#since = description.isolated ? now() : performance.timeOrigin;
+    const setUp = takeSetUpReads();
+    this.#since = setUp?.since ?? now();
+    this.reads = setUp?.reads ?? new FileReads(description.runner === 'jest' ? undefined : readsOfEarlierFile);
+    readsOfEarlierFile = this.reads;
+    // Any file that ran before it in the worker, in any order, may have left state that this one meets.
+    if (!description.isolated) this.reads.unseen ??= 'a worker that is shared with other files';
+    else if (!setUp && this.#hasProjectCodeRun()) this.reads.unseen ??= 'code that ran before the checker';
   }
 
   /**
-   * Those that every run of the file uses, so that a new one among them is a change. Undefined when they cannot be
-   * known, or when one was edited during the run and may differ from what was loaded.
+   * The inputs that every run of the file uses, so that a new one among them is a change. Undefined when some cannot
+   * be seen, or when one changed during the run and may differ from what the tests found.
    */
-  used(stamps: Stamps): string[] | undefined {
+  used(stamps: Stamps): Input[] | undefined {
     const { file, root, loadedModules, runnerConfig } = this.description;
+    if (this.reads.unseen !== undefined || this.reads.hasChanged(stamps, this.#since)) return undefined;
     const modules = loadedModules?.();
     if (!modules?.some((path) => samePath(path, file))) return undefined;
     const loaded = [...modules, ...settingsFiles(root, runnerConfig)].filter((path) => stamps.isFile(path));
     if (loaded.some((path) => stamps.hasChangedSince(path, this.#since))) return undefined;
-    return [...loaded, ...this.#older(this.reads.data, stamps)];
+    return [...loaded, ...this.reads.byTests];
   }
 
-  /** Those that show only in some runs, by what the worker did before and by what the runner has cached. */
-  mayBeUsed(stamps: Stamps): string[] {
-    return this.#older([...this.reads.code, ...projectCodeOfWorker()], stamps);
+  /** Those that show only in some runs. A file among them that is newer than the run is a tool's own output. */
+  mayBeUsed(stamps: Stamps): Input[] {
+    const inputs = [...this.reads.byTools, ...projectCodeOfWorker()];
+    return inputs.filter((input) => !stamps.hasChangedSince(partsOf(input).path, this.#since));
   }
 
-  /** A file that is newer than the run is the tests' own output. */
-  #older(paths: Iterable<string>, stamps: Stamps): string[] {
-    return [...paths].filter((path) => stamps.isFile(path) && !stamps.hasChangedSince(path, this.#since));
+  /** Such as a custom environment, or a setup file that is listed before the checker's. */
+  #hasProjectCodeRun(): boolean {
+    const { file, loadedModules } = this.description;
+    const isProjects = (path: string): boolean => /^(project|test)$/.test(whoseCode(path).whose);
+    return loadedModules?.()?.some((path) => isProjects(path) && !samePath(path, file)) ?? false;
   }
 }
 

@@ -1,14 +1,15 @@
 import { join, normalize } from 'node:path';
 import { hashOf, isTest, namesOf, type Observation, type SuiteNode, type TestNode } from '@leaktight/model';
-import { currentOptions, projectRoot } from '@leaktight/options';
+import { projectRoot } from '@leaktight/options';
 import type { HeapLeak } from '../funnel/heap-leak.ts';
 import type { FileResources } from '../ledger/file-resources.ts';
 import type { Candidate } from '../replay/candidate.ts';
 import type { RunningFile } from '../running/running-file.ts';
-import { circumstancesOf, digestOfEnvironment } from './circumstances.ts';
+import { circumstancesOf } from './circumstances.ts';
 import { digestOf } from './digest.ts';
 import { EntryFile } from './entry-file.ts';
 import { FileInputs } from './file-inputs.ts';
+import { mayRemember } from './may-remember.ts';
 import { Stamps } from './stamps.ts';
 import { beyond, type ReplayVerdict, safeToStore } from './verdict.ts';
 
@@ -16,16 +17,12 @@ type Node = TestNode | SuiteNode;
 /** In the order in which the tests and suites started. */
 type Verdicts = (ReplayVerdict | null)[];
 
-/** Snapshots and debuggers need the leaked objects themselves. */
-export function mayRemember(): boolean {
-  const { remember, heap, keepSnapshots, breakOnLeak, waitForDebugger } = currentOptions();
-  return remember && heap === 'replay' && !keepSnapshots && !breakOnLeak && !waitForDebugger;
-}
+export { mayRemember };
 
 /** Spares a file the replays of an earlier run, as long as nothing that they rested on has changed. */
 export class FileMemory {
   readonly inputs: FileInputs;
-  readonly #environment = digestOfEnvironment(process.env);
+  readonly #environment = { ...process.env };
   readonly #nodes = new Set<Node>();
   readonly #left = new Map<Node, string>();
   readonly #recalled = new Map<Node, ReplayVerdict>();
@@ -49,12 +46,11 @@ export class FileMemory {
     const stamps = new Stamps();
     const used = mayRemember() ? this.inputs.used(stamps) : undefined;
     if (!used) return candidates;
-    this.#entryFile = this.#entryFileFor(passed);
+    this.#entryFile = this.#entryFileFor(passed, stamps);
     const { inputs = [], verdicts = [] } = this.#entryFile.read(stamps) ?? {};
     const known = new Set(inputs);
     const isUnchanged = used.every((path) => known.has(normalize(path)));
-    // Without isolation the inputs vary with the order of the files, so the list is only added to.
-    if (isUnchanged || !this.file.description.isolated) this.#earlierInputs = inputs;
+    if (isUnchanged) this.#earlierInputs = inputs;
     const tests = new Set<Node>(candidates.map(({ test }) => test));
     for (const [index, node] of [...this.#nodes].entries()) {
       const verdict = isUnchanged && (tests.has(node) || !isTest(node)) ? verdicts[index] : undefined;
@@ -102,11 +98,11 @@ export class FileMemory {
   }
 
   /** A filter, a failure or another order changes what the other tests find, so the tests that ran are in the key. */
-  #entryFileFor(passed: ReadonlyMap<Node, unknown>): EntryFile<Verdicts> {
+  #entryFileFor(passed: ReadonlyMap<Node, unknown>, stamps: Stamps): EntryFile<Verdicts> {
     const { description, path } = this.file;
     const tests = [...this.#nodes].map((node) => [namesOf(node), passed.has(node)]);
     const name = `${hashOf([description.runner, description.project, path])}.json`;
-    const key = digestOf([description.file, tests, this.#environment, circumstancesOf(description)]);
+    const key = digestOf([description.file, tests, circumstancesOf(description, this.#environment, stamps)]);
     return new EntryFile(join(projectRoot(), 'node_modules/.cache/leaktight/verdicts', name), key);
   }
 }

@@ -1,32 +1,63 @@
-import { isRunnerReading } from '@leaktight/guard';
-import type { FileDescription } from '../running/file-description.ts';
-import { isInstalled } from './stamps.ts';
+import { resolve, sep } from 'node:path';
+import { callersFrames, isRunnerReading, type OnInput, type Use } from '@leaktight/guard';
+import { projectRoot } from '@leaktight/options';
+import { untracked } from '@leaktight/resources';
+import { type Input, inputOf, partsOf } from './input.ts';
+import { isInstalled, Stamps } from './stamps.ts';
 
 const CODE = /\.([cm]?[jt]sx?|json|node|wasm)$/;
-/** The state of the machine, what tools cache, and the source maps that printing a stack reads. */
-const NO_INPUT = /^\/(proc|sys|dev)\/|[\\/]node_modules[\\/]\.cache[\\/]|\.map$/;
+const TOOLS_CACHE = /[\\/]node_modules[\\/]\.cache[\\/]/;
+/** These look like files, and hold the state of the machine. */
+const MACHINE_STATE = /^\/(proc|sys)\//;
+const NULL_DEVICE = '/dev/null';
 
-let earlier: FileReads | undefined;
-
-/** The files that were opened for reading during one test file's real run. */
+/** What one test file's real run learnt from the disk, and whether it learnt anything in a way that cannot be checked. */
 export class FileReads {
-  /** By the tests and what they call: fixtures, templates, settings. */
-  readonly data: Set<string>;
-  /** Modules that the runner may not list, such as those inside an ES package, and the files of dependencies. */
-  readonly code: Set<string>;
-  readonly #others = new Set<string>();
+  /** The inputs of the tests and of what they call: fixtures, templates, flags, listings. */
+  readonly byTests = new Set<Input>();
+  /** The runner's inputs and the dependencies' own files. Which of them show depends on what the runner has cached. */
+  readonly byTools: Set<Input>;
+  /** The first input that no later run can compare, such as a command's output. */
+  unseen: string | undefined;
+  /** A file's time shows an edit during the run. For anything else the stamp at its first use is kept. */
+  readonly #firstStamps = new Map<Input, string>();
 
-  constructor({ isolated, runner }: FileDescription) {
-    // What an earlier file of this thread read may not be read again. Only Jest loads everything anew.
-    this.data = new Set(isolated ? [] : earlier?.data);
-    this.code = new Set(runner === 'jest' ? [] : earlier?.code);
-    earlier = this;
+  constructor(earlier?: FileReads) {
+    this.byTools = new Set(earlier?.byTools);
   }
 
-  readonly note = (path: string): void => {
-    if (this.data.has(path) || this.#others.has(path) || NO_INPUT.test(path)) return;
-    if (isInstalled(path)) this.code.add(path);
-    else if (!isRunnerReading()) this.data.add(path);
-    else (CODE.test(path) ? this.code : this.#others).add(path);
+  readonly note: OnInput = (what, use = 'read') => {
+    if (this.unseen !== undefined) return;
+    if (use !== 'unseen') this.#notePath(resolve(what), use);
+    else if (callersFrames()) this.unseen = what;
   };
+
+  /** Whether something that the tests looked at is no longer as they found it. */
+  hasChanged(stamps: Stamps, sinceMs: number): boolean {
+    return [...this.byTests].some((input) => {
+      const first = this.#firstStamps.get(input);
+      if (first !== undefined) return first !== stamps.of(input);
+      return !stamps.isFile(input) || stamps.hasChangedSince(input, sinceMs);
+    });
+  }
+
+  #notePath(path: string, use: Exclude<Use, 'unseen'>): void {
+    const input = inputOf(path, use);
+    if (this.byTests.has(input) || path === NULL_DEVICE) return;
+    if (isInstalled(path) && !TOOLS_CACHE.test(path)) {
+      // Resolving a package takes many stats, for which the lock file stands.
+      if (use !== 'stat') this.byTools.add(input);
+    } else if (!isRunnerReading()) untracked(() => this.#noteTestsInput(input));
+    else if (!TOOLS_CACHE.test(path) && (CODE.test(path) || path.startsWith(projectRoot() + sep))) {
+      this.byTools.add(use === 'stat' ? inputOf(path, 'exists') : input);
+    }
+  }
+
+  #noteTestsInput(input: Input): void {
+    const { path, use } = partsOf(input);
+    const stamps = new Stamps();
+    if (MACHINE_STATE.test(path) || (use === 'read' && stamps.isStream(path))) this.unseen = `reading ${path}`;
+    if (use !== 'read' || !stamps.isFile(path)) this.#firstStamps.set(input, stamps.of(input));
+    this.byTests.add(input);
+  }
 }

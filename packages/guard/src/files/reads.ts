@@ -1,6 +1,7 @@
 import fs from 'node:fs';
+import { tmpdir } from 'node:os';
 import { fileURLToPath } from 'node:url';
-import { type Call, patch } from '@leaktight/resources';
+import { type Call, patch, untracked } from '@leaktight/resources';
 import { bindingOf } from '../bindings.ts';
 import { type OnInput, type Use, type Watch, watching } from '../watch.ts';
 import { opensToWrite } from './file-rules.ts';
@@ -27,24 +28,17 @@ function pathOf(given: unknown): string | undefined {
   return given instanceof URL && given.protocol === 'file:' && !given.host ? fileURLToPath(given) : undefined;
 }
 
-/** The guard's own look at a path goes through the same binding, and is no input. */
-let isLooking = false;
+const tempFolder = tmpdir();
 
+/** The temp folder may be a link, as on macOS, and the scratch knows it by its real path. */
 function isScratch(path: string, { scratch }: Watch): boolean {
-  isLooking = true;
-  try {
-    return scratch.owns(path) || scratch.owns(placeOf(path, 'itself'));
-  } catch {
-    return false;
-  } finally {
-    isLooking = false;
-  }
+  return scratch.owns(path.startsWith(tempFolder) ? untracked(() => placeOf(path, 'itself')) : path);
 }
 
 /** A descriptor was noted when it was opened, and what the tests put in the temp folder is their own output. */
 function note(given: unknown, use: Use, watch: Watch | undefined): void {
   const onInput: OnInput | undefined = watch?.onRead;
-  if (!watch || !onInput || isLooking) return;
+  if (!watch || !onInput) return;
   const path = pathOf(given);
   if (path !== undefined && !isScratch(path, watch)) onInput(path, use);
 }

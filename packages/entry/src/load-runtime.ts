@@ -7,6 +7,9 @@ import type * as Runtime from './runtime.ts';
  * so a runner's sandbox, module mocks and `resetModules` never see it.
  */
 export function loadRuntime(): typeof Runtime {
+  // In a browser's page, and in a pool that is not Node, the plugin's setup file has put a runtime of its own here.
+  const standIn = Reflect.get(globalThis, Symbol.for('leaktight.runtime'));
+  if (standIn) return standIn;
   // No static import of a Node module, so that a browser can load this file and be told what is unsupported.
   const realProcess: NodeJS.Process = process.getBuiltinModule('node:vm').runInThisContext('process');
   const path = realProcess

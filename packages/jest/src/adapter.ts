@@ -1,5 +1,5 @@
 import type { Circus } from '@jest/types';
-import { enterRealm, leakMatchers } from '@leaktight/core';
+import { enterRealm, leakMatchers, takeSetUpReads, watchSetUpReads } from '@leaktight/core';
 import { writeNoticeOnce } from '@leaktight/platform';
 import { CircusRun } from './circus-run.ts';
 import { type Internals, openInternals, UnsupportedJestError } from './internals.ts';
@@ -29,6 +29,7 @@ export class JestAdapter {
   constructor(file: JestFile) {
     this.#file = { ...file, laterUser: ownTeardownOf(file.environment, file.fieldHandler) };
     enterRealm(file.environment.global);
+    watchSetUpReads(file.environment.global, file.projectConfig.rootDir, file.path);
     this.#sources = new SourceCache(file.path);
   }
 
@@ -51,6 +52,7 @@ export class JestAdapter {
   }
 
   close(): void {
+    takeSetUpReads();
     this.#sources.stopLooking();
     this.#v8Coverage?.stopLooking();
     if (this.#awaitsSetup) sayUnsupported(`the test runner sent no events (${this.#file.projectConfig.testRunner})`);

@@ -7,13 +7,19 @@ import { type Script, scriptsOf } from './scripts.ts';
 import type { Position } from './source-map.ts';
 import { positionFromStackFormatter } from './stack-formatter.ts';
 
-function isMappable({ url, line, column }: RawFrame): boolean {
+/** The frames of a browser's page arrive already mapped. */
+const isOriginal = (frame: RawFrame): boolean => 'isOriginal' in frame;
+
+function isMappable(frame: RawFrame): boolean {
+  if (isOriginal(frame)) return false;
+  const { url, line, column } = frame;
   const origin = originOf(url);
   const isUsers = origin === 'project' || origin === 'dependency';
   return isUsers && line >= 1 && Number.isFinite(column) && isAbsolute(scriptPath(url));
 }
 
 function positionOf(frame: RawFrame, script: Script | undefined): Position {
+  if (isOriginal(frame)) return { path: frame.url, line: frame.line, column: frame.column };
   const shift = frame.line === 1 ? (script?.firstLineShift ?? 0) : 0;
   // A module's own function starts in the runner's wrapper, before the first column.
   const ran = { path: scriptPath(frame.url), line: frame.line, column: Math.max(1, frame.column - shift) };

@@ -6,6 +6,10 @@ import type { Position } from './source-map.ts';
 const ANSWER_FALSE = ['isAsync', 'isConstructor', 'isEval', 'isNative', 'isPromiseAll'];
 const ANSWER_NULL = ['getEvalOrigin', 'getFunction', 'getFunctionName', 'getMethodName', 'getThis', 'getTypeName'];
 
+const BARE_FRAME = /\n\s*at (.+):(\d+):(\d+)\s*$/;
+/** A formatter names even an anonymous call when the map has a name for its position, as swc's maps do. */
+const NAMED_FRAME = /\n\s*at .*? \((.+):(\d+):(\d+)\)\s*$/;
+
 /** An anonymous call at a position. Formatters copy a call site's methods from its prototype. */
 function callSiteAt(file: string, line: number, column: number): NodeJS.CallSite {
   const answers = {
@@ -29,7 +33,7 @@ export function positionFromStackFormatter(url: string, line: number, column: nu
   try {
     const site = callSiteAt(url.startsWith('file:') ? fileURLToPath(url) : url, line, column);
     const text = Error.prepareStackTrace?.({ name: 'Error', message: '' }, [site]);
-    const [, file = '', mappedLine, mappedColumn] = /\n\s*at (.+):(\d+):(\d+)\s*$/.exec(text) ?? [];
+    const [, file = '', mappedLine, mappedColumn] = NAMED_FRAME.exec(text) ?? BARE_FRAME.exec(text) ?? [];
     const path = scriptPath(file);
     return isAbsolute(path) ? { path, line: Number(mappedLine), column: Number(mappedColumn) } : undefined;
   } catch {

@@ -79,12 +79,52 @@ describe.each(RUNNERS)('%s', (runner) => {
     expect(rememberedIn(after)).toEqual({ untouched: 1 });
   });
 
+  test('what a file learns of the disk is an input, and what cannot be compared is not remembered', async () => {
+    const asking = {
+      exists: "fs.existsSync('data/flag')",
+      missing: "(() => { try { return fs.readFileSync('data/flag'); } catch {} })()",
+      listing: "fs.readdirSync('data').includes('flag')",
+      size: "fs.statSync('level.map').size > 1",
+      map: "fs.readFileSync('level.map', 'utf8') === 'on'",
+      setUp: 'globalThis.fromSetUp',
+      command:
+        "process.getBuiltinModule('node:child_process').execFileSync(process.execPath, ['-p', 'fs.statSync(\"level.map\").size']) > 1",
+      folder:
+        "(() => { const folder = fs.opendirSync('data'); const entry = folder.readSync() && folder.readSync(); folder.closeSync(); return entry; })()",
+      scratch:
+        "(() => { const folder = fs.mkdtempSync(process.getBuiltinModule('node:os').tmpdir() + '/a'); fs.writeFileSync(folder + '/a', ''); fs.readFileSync(folder + '/a'); fs.rmSync(folder, { recursive: true }); })()",
+    };
+    const project = new Project({
+      'vitest.config.mjs': vitestConfig({ setupFiles: ['leaktight/vitest', './set-up.cjs'] }),
+      'jest.config.cjs': jestConfig({ setupFiles: ['./set-up.cjs'] }),
+      'set-up.cjs':
+        "Object.defineProperty(globalThis, 'fromSetUp', { value: require('node:fs').existsSync('set-up.flag') });",
+      'data/other': '',
+      'level.map': '',
+      ...Object.fromEntries(
+        Object.entries(asking).map(([name, question]) => [
+          `${name}.test.${x}`,
+          `${head} ${KEEPS} const isOn = ${question}; test('${name}', () => { if (isOn) use(); });`,
+        ]),
+      ),
+    });
+    const remembered = (result) => Object.keys(rememberedIn(result)).sort();
+    expect(failedIn(await run(project))).toEqual([]);
+    expect(remembered(await run(project))).toEqual(['exists', 'listing', 'map', 'missing', 'scratch', 'setUp', 'size']);
+
+    project.write({ 'data/flag': '', 'level.map': 'on' });
+    const after = await run(project);
+    expect(failedIn(after).sort()).toEqual(['command', 'exists', 'folder', 'listing', 'map', 'missing', 'size']);
+    expect(remembered(after)).toEqual(['scratch', 'setUp']);
+    project.write({ 'set-up.flag': '' });
+    expect(failedIn(await run(project, {}, ['setUp']))).toEqual(['setUp']);
+  });
+
   test('a remembered run has the same results, and judges afresh what is left open', async () => {
     const project = new Project({
       'vitest.config.mjs': pluginConfig({}, {}),
       'jest.config.cjs': wrappedConfig(undefined, {}),
-      'a.test.cjs': `const fs = require('node:fs');
-        const kept = [];
+      'a.test.cjs': `const kept = [];
         let first = true;
         let pool;
         test('is clean', () => {});
@@ -92,7 +132,7 @@ describe.each(RUNNERS)('%s', (runner) => {
         test('leaks a timer', () => { setInterval(() => {}, 60_000).unref(); });
         test('sets up once', () => { pool ??= setInterval(() => {}, 60_000).unref(); });
         test('cannot run again', () => { expect(first).toBe(true); first = false; });
-        test('may leave a timer', () => { if (fs.existsSync('switch')) setTimeout(() => {}, 400); });`,
+        test('may leave a timer', () => { if (process.env['SHL' + 'VL'] === '33') setTimeout(() => {}, 400); });`,
     });
     const first = await run(project);
     const second = await run(project);
@@ -103,8 +143,8 @@ describe.each(RUNNERS)('%s', (runner) => {
     expect(second.output).toContain('fails when run again');
     expect(project.read(join(VERDICTS, readdirSync(project.path(VERDICTS))[0]))).not.toContain('horse');
 
-    project.write({ switch: '' });
-    const third = await run(project);
+    // This stands for what no run can compare, such as the date.
+    const third = await run(project, { SHLVL: '33' });
     expect(failedIn(third)).toEqual(['leaks memory', 'leaks a timer', 'may leave a timer']);
     expect(third.output).toContain('6 verdicts remembered');
   });

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { Project } from './support/project.js';
 import { CLEAN, JEST_BASE, LEAKY, QUICK, summariesIn, wrappedConfig } from './support/set-up.js';
 import { expectVerdictsByTitle } from './support/verdicts.js';
@@ -40,6 +40,37 @@ test('withLeaktight checks projects, presets, custom environments and docblocks,
   expect(summariesIn(run).map(([first]) => first)).toEqual(['leaktight: 6 of 6 tests checked, 4 leaks']);
   expect(run.stderr).toContain('in my order');
   expect(run.stderr).not.toContain('Validation Warning');
+});
+
+describe('every test is checked, with one summary and no warning from Jest', () => {
+  const packages = (config) => ({
+    'a/jest.config.cjs': `module.exports = ${config};`,
+    'a/a.test.cjs': LEAKY,
+    'b/jest.config.cjs': `module.exports = ${config};`,
+    'b/b.test.cjs': CLEAN,
+    'order.cjs':
+      "module.exports = class { sort(tests) { console.error('in my order'); return tests; } cacheResults() {} };",
+    'jest-preset.cjs': wrappedConfig(),
+  });
+  const projects = "projects: ['<rootDir>/a', '<rootDir>/b']";
+  const plain = JSON.stringify(JEST_BASE);
+
+  test.each([
+    ['with --testSequencer', plain, wrappedConfig(`{ ${projects} }`), ['--testSequencer=./order.cjs']],
+    [
+      'with a shared base',
+      "{ ...require('../jest-preset.cjs') }",
+      `module.exports = { ...require('./jest-preset.cjs'), ${projects} };`,
+    ],
+    ["with the projects' preset", "{ preset: '../jest-preset.cjs' }", `module.exports = { ${projects} };`],
+    ["with the root's preset", plain, `module.exports = { preset: './jest-preset.cjs', ${projects} };`],
+  ])('%s', async (_, config, root, args = []) => {
+    const run = await new Project({ ...packages(config), 'jest.config.cjs': root }).jest(['--runInBand', ...args]);
+    expectVerdictsByTitle(run, 2);
+    expect(summariesIn(run).map(([first]) => first)).toEqual(['leaktight: 2 of 2 tests checked, 1 leak']);
+    expect(run.stderr.includes('in my order')).toBe(args.length > 0);
+    expect(run.stderr).not.toContain('Validation Warning');
+  });
 });
 
 test('projects named on the command line keep their own options', async () => {

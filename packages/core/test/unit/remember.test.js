@@ -1,13 +1,14 @@
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { projectRoot } from '../../../options/src/current.ts';
-import { digestOfEnvironment } from '../../src/remember/circumstances.ts';
 import { digestOf } from '../../src/remember/digest.ts';
 import { EntryFile } from '../../src/remember/entry-file.ts';
+import { digestOfEnvironment } from '../../src/remember/environment.ts';
 import { FileInputs } from '../../src/remember/file-inputs.ts';
+import { inputOf } from '../../src/remember/input.ts';
 import { Stamps } from '../../src/remember/stamps.ts';
 import { beyond } from '../../src/remember/verdict.ts';
 import { enterProject } from '../sample-leaks.js';
@@ -58,6 +59,34 @@ test('nothing is remembered of a run during which a module was edited', async ()
   expect(inputs.used(new Stamps())).toBeUndefined();
 });
 
+test('a look at a path counts for as much as it learns', () => {
+  const folder = join(enterProject(), 'data');
+  const file = join(folder, 'flag');
+  const inputs = {
+    exists: inputOf(file, 'exists'),
+    read: file,
+    stat: inputOf(file, 'stat'),
+    list: inputOf(folder, 'list'),
+  };
+  const changedBy = (change) => {
+    const before = new Stamps();
+    for (const input of Object.values(inputs)) before.of(input);
+    change();
+    return Object.keys(inputs).filter((use) => before.of(inputs[use]) !== new Stamps().of(inputs[use]));
+  };
+  expect(changedBy(() => mkdirSync(folder))).toEqual(['list']);
+  expect(changedBy(() => writeFileSync(file, ''))).toEqual(['exists', 'read', 'stat', 'list']);
+  expect(changedBy(() => writeFileSync(file, 'on'))).toEqual(['read', 'stat']);
+  expect(changedBy(() => writeFileSync(join(folder, 'other'), ''))).toEqual(['list']);
+});
+
+test('nothing is remembered in a shared worker', async () => {
+  const file = join(enterProject({ 'a.test.js': '' }), 'a.test.js');
+  await setTimeout(50);
+  const inputs = new FileInputs({ file, root: projectRoot(), isolated: false, loadedModules: () => [file] });
+  expect(inputs.used(new Stamps())).toBeUndefined();
+});
+
 test('a rule counts by the text of its function or pattern', () => {
   expect(digestOf({ when: () => true })).not.toBe(digestOf({ when: () => false }));
   expect(digestOf([/a/])).not.toBe(digestOf([/b/]));
@@ -67,6 +96,11 @@ test("a variable counts unless it is the worker's, the shell's or the job's", ()
   const usual = digestOfEnvironment({ A: '1', B: '2' });
   expect(digestOfEnvironment({ B: '2', A: '1', JEST_WORKER_ID: '3', SHLVL: '2', CI_JOB_ID: '7' })).toBe(usual);
   expect(digestOfEnvironment({ A: '1', B: '2', NODE_ENV: 'production' })).not.toBe(usual);
+  for (const name of ['GITHUB_CLIENT_ID', 'CI_MODE', 'SSH_HOST', 'RUNNER_POOL', 'npm_config_feature', 'color'])
+    expect(digestOfEnvironment({ A: '1', B: '2', [name]: '1' }), name).not.toBe(usual);
+  const asks = [Buffer.from('const { GITHUB_SHA } = process.env;')];
+  expect(digestOfEnvironment({ A: '1', B: '2', GITHUB_SHA: 'abc' }, asks)).not.toBe(usual);
+  expect(digestOfEnvironment({ A: '1', B: '2', GITHUB_RUN_ID: '7' }, asks)).toBe(usual);
 });
 
 test('what replays added to the findings is stored only if it stands apart', () => {

@@ -10,7 +10,6 @@ export { ResourceCheckpoint } from './ledger/resource-checkpoint.ts';
 export { leakMatchers } from './matchers/to-leak.ts';
 export { takeSetUpReads, watchSetUpReads } from './remember/set-up-reads.ts';
 export { describeFault } from './replay/containment.ts';
-export { withDeadline } from './replay/deadline.ts';
 export { survivesCollections } from './replay/patient-collection.ts';
 export type { BodyObserver, Replayer, ReplayFailure } from './replay/replayer.ts';
 export { currentAllowances, currentSubject, isReplaying } from './running/current.ts';

@@ -9,6 +9,7 @@ import { guardHttp2 } from './network/http2.ts';
 import { guardLookups } from './network/lookups.ts';
 import { guardStreams } from './network/streams.ts';
 import { forgetUnwatchedAddon, guardAddons, unwatchedAddon } from './programs/addons.ts';
+import { forgetLocalStorage, guardLocalStorage, usesLocalStorage } from './programs/local-storage.ts';
 import { guardProcesses, guardProcessObject } from './programs/processes.ts';
 import { guardSqlite } from './programs/sqlite.ts';
 import { forgetThreads, guardWorkers, hasUnwatchedThread } from './programs/workers.ts';
@@ -24,6 +25,7 @@ const PARTS = [
   guardWorkers,
   guardSqlite,
   guardAddons,
+  guardLocalStorage,
   followCalculations,
   runningFileJobs,
 ];
@@ -60,6 +62,7 @@ export function catchUp(): void {
 export function passesBelowGuard(): string | undefined {
   const builtIn = UNGUARDED_MODULES.find(isLoaded);
   if (builtIn) return `node:${builtIn}`;
+  if (usesLocalStorage()) return "Node's localStorage";
   return hasUnwatchedThread() ? 'a running worker thread that has a port or shared memory' : unwatchedAddon();
 }
 
@@ -68,4 +71,5 @@ export function endFile(realm: typeof globalThis): void {
   if (realm === globalThis) return;
   forgetUnwatchedAddon();
   forgetThreads();
+  forgetLocalStorage();
 }

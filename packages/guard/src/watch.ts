@@ -16,6 +16,8 @@ export interface Overseer {
   /** Whether a further step by that code is not worth the cost of a stack. Asked only where nothing is refused. */
   knowsEnough?(): boolean;
   reached(reach: Reach): void;
+  /** Whether the code that was just refused would go on trying for as long as it is given errors. */
+  isRetrying?(): boolean;
   /** Is told of each way out that the real run opens. */
   opened?(outlet: Outlet): void;
 }
@@ -52,6 +54,8 @@ export function watching(): Watch | undefined {
   return current && !isCheckersWork() && !current.overseer.excuses() ? current : undefined;
 }
 
+export const isReplaySession = (): boolean => current?.refuses === true && !isCheckersWork();
+
 /** Tells of a step outside that is about to be taken, and says whether it must not be. */
 export function isRefused(what: string, askedAt?: RawFrame[]): boolean {
   const watch = watching();
@@ -61,6 +65,16 @@ export function isRefused(what: string, askedAt?: RawFrame[]): boolean {
   if (!frames) return false;
   watch.overseer.reached({ what, frames: askedAt ?? frames });
   return watch.refuses;
+}
+
+/** Asked after a refusal. If so, the call must seem to succeed, or never answer, since only that ends the loop. */
+export const isRetrying = (): boolean => current?.overseer.isRetrying?.() ?? false;
+
+/** Makes a synchronous call, unless it is refused. */
+export function unlessRefused<Result>(what: string, proceed: () => Result): Result | undefined {
+  if (!isRefused(what)) return proceed();
+  if (isRetrying()) return undefined;
+  throw new Refusal(what);
 }
 
 export function throwIfRefused(what: string): void {

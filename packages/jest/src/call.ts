@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { stripVTControlCharacters, types } from 'node:util';
-import { describeFault, type ReplayFailure, withDeadline } from '@leaktight/core';
+import { describeFault, type FileCheck, type ReplayFailure } from '@leaktight/core';
+import type { SuiteNode, TestNode } from '@leaktight/model';
 
 // biome-ignore lint/suspicious/noExplicitAny: Jest's types for tests and hooks are unions of several signatures
 type UserFunction = (this: any, ...args: any[]) => unknown;
@@ -20,13 +21,15 @@ export function failureOf(error: unknown): ReplayFailure {
 /** Calls tests and hooks as jest-circus does, but under real timers and with no effect on its records. */
 export class Caller {
   readonly #circusPath: string;
+  readonly #check: FileCheck;
 
-  constructor(circusPath: string) {
+  constructor(circusPath: string, check: FileCheck) {
+    this.#check = check;
     this.#circusPath = circusPath;
   }
 
   /** A sample costs in proportion to its stack, so the function starts on an empty one. One that ends at once needs no timer. */
-  async call(fn: UserFunction, context: object, timeoutMs: number): Promise<CallResult> {
+  async call(fn: UserFunction, context: object, owner: TestNode | SuiteNode): Promise<CallResult> {
     let ended: { result: CallResult } | undefined;
     const running = Promise.resolve()
       .then(this.#starter(fn, context))
@@ -36,7 +39,7 @@ export class Caller {
       );
     for (let turn = 0; turn < TURNS_TO_END; turn++) await undefined;
     if (ended) return ended.result;
-    return withDeadline(() => running, timeoutMs).then(() => ended?.result, failureOf);
+    return this.#check.withinDeadline(owner, () => running).then(() => ended?.result, failureOf);
   }
 
   #starter(fn: UserFunction, context: object): () => unknown {

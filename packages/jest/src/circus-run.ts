@@ -63,7 +63,7 @@ export class CircusRun {
       ],
       beforeAll: globals.beforeAll,
     });
-    this.#replayer = new JestReplayer(file, state, globals.expect, internals, this.#check);
+    this.#replayer = new JestReplayer(file, globals.expect, internals, this.#check);
   }
 
   handle(event: Circus.Event): void | Promise<void> {

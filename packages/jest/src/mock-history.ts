@@ -42,10 +42,21 @@ export class MockHistory {
   #seeded = { calls: new WeakSet<object>(), behaviours: new WeakSet<object>() };
   #seededInHooks: Map<object, unknown> | undefined;
   #restorersBefore = 0;
+  /** How the first run of a repeated body found the mocks. */
+  #ofBody: Journal | undefined;
 
   constructor(mocks: Mocks) {
     this.#mocks = mocks;
-    mocks.onLookup({ calls: (mock) => this.#callsUsed(mock), behaviours: (mock) => this.#behaviourUsed(mock) });
+    mocks.onLookup({
+      calls: (mock) => {
+        this.#callsUsed(mock);
+        this.#noteCalls(this.#ofBody, mock);
+      },
+      behaviours: (mock) => {
+        this.#behaviourUsed(mock);
+        this.#noteBehaviour(this.#ofBody, mock);
+      },
+    });
   }
 
   /** Starts the real run of `owner`. Concurrent tests share the journal of whichever started last. */
@@ -70,12 +81,22 @@ export class MockHistory {
   beginRun(owner: object): void {
     this.#journal = this.#journals.get(owner) ?? new Journal();
     this.#journals.set(owner, this.#journal);
-    this.#seeded = { calls: new WeakSet(), behaviours: new WeakSet() };
-    this.#mocks.tables.calls = new WeakMap();
-    this.#restorersBefore = this.#mocks.restorers().size;
+    this.#startAfresh();
+  }
+
+  /** Returns a function that takes the mocks back to how they are now, in the middle of a run. */
+  markWithinRun(): () => void {
+    const journal = new Journal();
+    this.#ofBody = journal;
+    return () => {
+      this.endRun();
+      this.#journal = journal;
+      this.#startAfresh();
+    };
   }
 
   endRun(): void {
+    this.#ofBody = undefined;
     this.#mocks.tables.calls = new WeakMap();
     this.#dropRepeatedRestorers();
   }
@@ -102,18 +123,34 @@ export class MockHistory {
     this.#openSuites.pop();
   }
 
+  #startAfresh(): void {
+    this.#seeded = { calls: new WeakSet(), behaviours: new WeakSet() };
+    this.#mocks.tables.calls = new WeakMap();
+    this.#restorersBefore = this.#mocks.restorers().size;
+  }
+
+  #noteCalls(journal: Journal | undefined, mock: object): void {
+    if (!journal || journal.calls.has(mock)) return;
+    const records =
+      this.#mocks.tables.calls.get(mock) ?? this.#openSuites.findLast(({ calls }) => calls.has(mock))?.calls.get(mock);
+    const count = records?.calls.length ?? 0;
+    journal.calls.set(
+      mock,
+      records && count > 0 ? { records: count <= COPIED_CALLS ? copy(records) : records, count } : undefined,
+    );
+  }
+
+  #noteBehaviour(journal: Journal | undefined, mock: object): void {
+    if (!journal || journal.behaviours.has(mock)) return;
+    const behaviour = this.#mocks.tables.behaviours.get(mock) ?? this.#real?.behaviours.get(mock);
+    journal.behaviours.set(mock, behaviour && copy(behaviour));
+  }
+
   #callsUsed(mock: object): void {
     const journal = this.#journal;
     if (!journal) return;
     const table = this.#mocks.tables.calls;
-    if (!journal.calls.has(mock)) {
-      const records = table.get(mock) ?? this.#openSuites.findLast(({ calls }) => calls.has(mock))?.calls.get(mock);
-      const count = records?.calls.length ?? 0;
-      journal.calls.set(
-        mock,
-        records && count > 0 ? { records: count <= COPIED_CALLS ? copy(records) : records, count } : undefined,
-      );
-    }
+    this.#noteCalls(journal, mock);
     if (!this.#real || this.#seeded.calls.has(mock)) return;
     this.#seeded.calls.add(mock);
     const found = journal.calls.get(mock);
@@ -125,10 +162,7 @@ export class MockHistory {
     const table = this.#mocks.tables.behaviours;
     this.#noteFirstImplementation(mock);
     if (!journal) return;
-    if (!journal.behaviours.has(mock)) {
-      const behaviour = table.get(mock) ?? this.#real?.behaviours.get(mock);
-      journal.behaviours.set(mock, behaviour && copy(behaviour));
-    }
+    this.#noteBehaviour(journal, mock);
     if (!this.#real || this.#seeded.behaviours.has(mock)) return;
     this.#seeded.behaviours.add(mock);
     const found = journal.behaviours.get(mock);

@@ -1,5 +1,5 @@
 import type { Circus } from '@jest/types';
-import type { FileCheck, Replayer, ReplayFailure } from '@leaktight/core';
+import type { BodyObserver, FileCheck, Replayer, ReplayFailure } from '@leaktight/core';
 import type { SuiteNode, TestNode } from '@leaktight/model';
 import { Caller, type CallResult, failureOf } from './call.ts';
 import type { Internals, SnapshotStandIn } from './internals.ts';
@@ -8,9 +8,6 @@ import { lightExpect } from './light-expect.ts';
 import { MockHistory } from './mock-history.ts';
 import { TimerHistory, type TimerMode } from './timer-history.ts';
 import { blocksAround, hooksOf, type JestSuite, type JestTest } from './tree.ts';
-
-/** A hook that met its timeout in the real run is slower under the allocation sampler. */
-const SAMPLER_ALLOWANCE_MS = 5000;
 
 /** How a test found things in its real run, and the hooks that ran around it. */
 interface TestStart {
@@ -22,8 +19,6 @@ interface TestStart {
 
 /** Calls hooks and tests directly, so no event reaches Jest, its reporters or a wrapped environment. */
 export class JestReplayer implements Replayer {
-  readonly #state: Circus.State;
-  readonly #check: FileCheck;
   readonly #expect: Expect;
   readonly #internals: Internals;
   readonly #caller: Caller;
@@ -36,13 +31,11 @@ export class JestReplayer implements Replayer {
   #lightExpect: unknown;
   #snapshots: SnapshotStandIn | undefined;
 
-  constructor(file: JestFile, state: Circus.State, expect: Expect, internals: Internals, check: FileCheck) {
-    this.#check = check;
+  constructor(file: JestFile, expect: Expect, internals: Internals, check: FileCheck) {
     this.#realm = file.environment.global as object;
-    this.#state = state;
     this.#expect = expect;
     this.#internals = internals;
-    this.#caller = new Caller(file.projectConfig.testRunner);
+    this.#caller = new Caller(file.projectConfig.testRunner, check);
     this.#mocks = new MockHistory(internals.mocks);
     this.#timers = new TimerHistory(file.environment, internals);
   }
@@ -97,7 +90,7 @@ export class JestReplayer implements Replayer {
     const dropReplacedGlobals = this.#internals.markReplacedGlobals();
     let failure = this.#prepare(this.#suiteTimers.get(suite), undefined);
     this.#mocks.beginOpening(suite);
-    for (const hook of hooksOf(block, 'beforeAll')) failure ??= await this.#callSuiteHook(hook);
+    for (const hook of hooksOf(block, 'beforeAll')) failure ??= await this.#caller.call(hook.fn, {}, suite);
     this.#mocks.suiteOpened();
     try {
       if (!failure) await body();
@@ -105,7 +98,7 @@ export class JestReplayer implements Replayer {
       this.#prepare(undefined, undefined);
       this.#mocks.beginRun(block);
       for (const hook of hooksOf(block, 'afterAll')) {
-        const result = await this.#callSuiteHook(hook);
+        const result = await this.#caller.call(hook.fn, {}, suite);
         failure ??= result;
       }
       this.#mocks.endRun();
@@ -115,21 +108,32 @@ export class JestReplayer implements Replayer {
     return failure;
   }
 
-  async runTest(node: TestNode, lenient = false): Promise<ReplayFailure | undefined> {
+  runTest(node: TestNode, lenient = false): Promise<ReplayFailure | undefined> {
+    return this.#withinHooks(node, lenient, (body) => body());
+  }
+
+  repeatBody(node: TestNode, runs: number, observer: BodyObserver): Promise<ReplayFailure | undefined> {
+    return this.#withinHooks(node, true, (body) => this.#repeat(body, runs, observer));
+  }
+
+  async #withinHooks(
+    node: TestNode,
+    lenient: boolean,
+    runBody: (body: () => Promise<CallResult>) => Promise<CallResult>,
+  ): Promise<CallResult> {
     const { entry, fullName, concurrentFn } = node as JestTest;
     const start = this.#testStarts.get(node);
     if (!start || entry.errors.length > 0) return { message: 'its real run did not pass' };
     const dropReplacedGlobals = this.#internals.markReplacedGlobals();
     const context = Object.create(null);
-    const limitMs = this.#check.replayDeadline(node);
     this.#chooseExpect(lenient);
     this.#mocks.beginRun(node);
     this.#expect.setState({ currentTestName: fullName });
     let failure = this.#prepare(start.timers, lenient ? undefined : start.snapshotCounters);
-    for (const hook of start.before) failure ??= await this.#caller.call(hook.fn, context, limitMs);
-    failure ??= await this.#caller.call(concurrentFn ?? entry.fn, context, limitMs);
+    for (const hook of start.before) failure ??= await this.#caller.call(hook.fn, context, node);
+    failure ??= await runBody(() => this.#caller.call(concurrentFn ?? entry.fn, context, node));
     for (const hook of start.after) {
-      const result = await this.#caller.call(hook.fn, context, limitMs);
+      const result = await this.#caller.call(hook.fn, context, node);
       failure ??= result;
     }
     const assertionFailure = this.#takeAssertionFailure();
@@ -143,8 +147,20 @@ export class JestReplayer implements Replayer {
     if (this.#lightExpect && this.#realm.expect !== wanted) this.#realm.expect = wanted;
   }
 
-  #callSuiteHook({ fn, timeout }: Circus.Hook): CallResult | Promise<CallResult> {
-    return this.#caller.call(fn, {}, SAMPLER_ALLOWANCE_MS + (timeout || this.#state.testTimeout));
+  /** Each run finds the mocks, and the count of assertions, as the hooks left them. */
+  async #repeat(body: () => Promise<CallResult>, runs: number, observer: BodyObserver): Promise<CallResult> {
+    const { assertionCalls } = this.#expect.getState();
+    const rewindMocks = this.#mocks.markWithinRun();
+    let failure: CallResult;
+    for (let run = 0; run < runs && !failure; run++) {
+      this.#expect.setState({ assertionCalls });
+      observer.runStarts();
+      failure = await body();
+      // The afterEach hooks may look at the calls of the last run.
+      if (!failure && run < runs - 1) rewindMocks();
+      observer.runEnded();
+    }
+    return failure;
   }
 
   #prepare(timers: TimerMode | undefined, snapshotCounters: Map<string, number> | undefined): CallResult {

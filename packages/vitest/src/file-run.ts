@@ -1,10 +1,12 @@
-import { type FileCheck, withDeadline } from '@leaktight/core';
+import type { FileCheck } from '@leaktight/core';
 import { firstPartOf, suspendCoverage } from './private-api/coverage.ts';
 import { failTask } from './private-api/fail-task.ts';
 import { createGate, gateKindOf, interceptGroups, Turnstile } from './private-api/gates.ts';
 import { HeldUpdates } from './private-api/held-updates.ts';
+import { wrapHookSteps } from './private-api/hook-steps.ts';
 import { MockRecords } from './private-api/mock-records.ts';
 import { override, type Restore, restoreAll } from './private-api/override.ts';
+import { repeatBody } from './private-api/repeat-body.ts';
 import { ReplaySnapshots } from './private-api/replay-snapshots.ts';
 import { ScopedFixtures } from './private-api/scoped-fixtures.ts';
 import {
@@ -37,7 +39,8 @@ export class FileRun {
   readonly #own: Runner;
   /** What to do when Vitest stops at a gate that the checker is not waiting for. */
   readonly #atGate = new Map<Task, () => Promise<void>>();
-  #replaying = false;
+  /** Set while the file is being replayed. */
+  #replayer: VitestReplayer | undefined;
   #coverageIsSent = false;
 
   constructor(
@@ -89,9 +92,7 @@ export class FileRun {
       },
       runTask: (test) => {
         const body = own.runTask?.bind(runner, test) ?? api.getTestFn(test);
-        // A sample costs in proportion to its stack, so a replay starts on an empty one.
-        if (this.#replaying)
-          return withDeadline(() => Promise.resolve().then(body), this.check.replayDeadline(this.#nodes.test(test)));
+        if (this.#replaying) return this.#replayBody(test, body);
         const timed = () => withoutCheckerTime(test, body, controllers);
         return test.concurrent ? this.check.runAs(this.#nodes.test(test), timed) : timed();
       },
@@ -116,6 +117,17 @@ export class FileRun {
       );
     }
     for (const name of Object.keys(hooks) as (keyof Runner)[]) this.#hooks.push(override(runner, name, hooks[name]));
+  }
+
+  get #replaying(): boolean {
+    return this.#replayer !== undefined;
+  }
+
+  #replayBody(test: Task, body: () => unknown): Promise<unknown> {
+    // A sample costs in proportion to its stack, so a replay starts on an empty one.
+    const once = () => this.check.withinDeadline(this.#nodes.test(test), () => Promise.resolve().then(body));
+    const repeats = this.#replayer?.repeats;
+    return repeats ? repeatBody(this.api.realm, test, once, repeats, this.#mocks) : once();
   }
 
   #pauseAt(enqueue: Enqueue, work: (enqueue: Enqueue) => Promise<void>): void {
@@ -172,10 +184,15 @@ export class FileRun {
         },
         enqueue,
       );
-      this.#replaying = true;
+      restores.push(
+        wrapHookSteps(this.runner, (run) =>
+          replayer.running ? this.check.withinDeadline(replayer.running, run) : run(),
+        ),
+      );
+      this.#replayer = replayer;
       await this.check.replay(replayer, openSuite && this.#nodes.suite(openSuite));
     } finally {
-      this.#replaying = false;
+      this.#replayer = undefined;
       restoreAll(restores);
     }
   }

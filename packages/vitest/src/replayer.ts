@@ -1,8 +1,9 @@
-import type { Replayer, ReplayFailure } from '@leaktight/core';
+import type { BodyObserver, Replayer, ReplayFailure } from '@leaktight/core';
 import type { SuiteNode, TestNode } from '@leaktight/model';
 import { createGate, interceptGroups, isGateQueue, type Turnstile } from './private-api/gates.ts';
 import { isEventBatch } from './private-api/held-updates.ts';
 import type { MockRecords } from './private-api/mock-records.ts';
+import type { Repeats } from './private-api/repeat-body.ts';
 import type { ReplaySnapshots } from './private-api/replay-snapshots.ts';
 import type { ScopedFixtures } from './private-api/scoped-fixtures.ts';
 import type { Task } from './private-api/shapes.ts';
@@ -27,6 +28,10 @@ export class VitestReplayer implements Replayer {
   readonly #parts: ReplayParts;
   readonly #gate: Task;
   #enqueue: Enqueue;
+  /** The test that Vitest is running again, or else the suite whose hooks it is running. */
+  running: SuiteNode | TestNode | undefined;
+  /** Set while that test's body is to be repeated. */
+  repeats: Repeats | undefined;
 
   constructor(parts: ReplayParts, enqueue: Enqueue) {
     this.#parts = parts;
@@ -43,6 +48,7 @@ export class VitestReplayer implements Replayer {
       groups.splice(0, groups.length, [this.#gate]);
       this.#enqueue = (task) => groups.push([task]);
     });
+    this.running = node;
     await this.#run(suite);
     if (this.#enqueue === outside) {
       stopIntercepting();
@@ -53,6 +59,7 @@ export class VitestReplayer implements Replayer {
       await body();
     } finally {
       this.#enqueue = outside;
+      this.running = node;
       await turnstile.runToNextGate();
       dropCallsOfHooks();
       mocks.rewind();
@@ -63,11 +70,21 @@ export class VitestReplayer implements Replayer {
   async runTest(node: TestNode, lenient = false): Promise<ReplayFailure | undefined> {
     this.#parts.snapshots.comparing = !lenient;
     const test = this.#parts.nodes.taskOf(node);
+    this.running = node;
     await this.#run(test);
     this.#parts.mocks.rewind();
     const failure = test.result?.state === 'pass' ? undefined : (failureOf(test) ?? { message: 'it was skipped' });
     resetTask(test);
     return failure;
+  }
+
+  async repeatBody(node: TestNode, runs: number, observer: BodyObserver): Promise<ReplayFailure | undefined> {
+    this.repeats = { runs, observer };
+    try {
+      return await this.runTest(node, true);
+    } finally {
+      this.repeats = undefined;
+    }
   }
 
   forgetRecords(): void {

@@ -6,10 +6,11 @@ import { resetReporting } from '@leaktight/report';
 import { untracked } from '@leaktight/resources';
 import { FileResources } from '../ledger/file-resources.ts';
 import { FileMemory, mayRemember } from '../remember/file-memory.ts';
-import { replayDeadline } from '../replay/deadline.ts';
+import { idleDeadline, replayDeadline, withDeadline } from '../replay/deadline.ts';
 import type { Replayer } from '../replay/replayer.ts';
 import { setCurrentFile } from '../running/current.ts';
 import type { FileDescription, LateFailure, TestOutcome } from '../running/file-description.ts';
+import { RealDurations } from '../running/real-durations.ts';
 import { RunningFile } from '../running/running-file.ts';
 import { forgetUnneededIds } from '../scope/object-ids.ts';
 import { FileGuard } from './file-guard.ts';
@@ -34,6 +35,7 @@ export class FileCheck {
   readonly #guard: FileGuard;
   readonly #memory: FileMemory | undefined;
   readonly #measurements = new Map<TestNode, TestMeasurement>();
+  readonly #durations = new RealDurations();
   readonly #passed: PassedTests;
   #teardown: Promise<void> | undefined;
   #replayed = false;
@@ -71,6 +73,7 @@ export class FileCheck {
   }
 
   suiteStarted(suite: SuiteNode): void {
+    this.#durations.started(suite);
     this.#attempt('starting a suite', () => {
       const { heap, tuneEngine } = currentOptions();
       if (heap === 'replay' && tuneEngine && canTuneEngine) this.#stopLearningEagerly ??= learnEagerly();
@@ -83,11 +86,13 @@ export class FileCheck {
   }
 
   suiteEnded(suite: SuiteNode): void {
+    this.#durations.ended(suite);
     this.#file.position.leave(suite);
     this.#attempt('ending a suite', () => this.#resources.ownerEnded(suite));
   }
 
   testStarted(test: TestNode): void {
+    this.#durations.started(test);
     this.#file.position.enter(test);
     this.#passed.remove(test);
     this.#attempt('starting a test', () => {
@@ -115,6 +120,7 @@ export class FileCheck {
   async testEnded(test: TestNode, outcome: TestOutcome): Promise<Error | undefined> {
     const measurement = this.#measurements.get(test);
     this.#measurements.delete(test);
+    this.#durations.ended(test);
     this.#file.position.leave(test);
     try {
       this.#resources.ownerEnded(test);
@@ -128,9 +134,12 @@ export class FileCheck {
     return undefined;
   }
 
-  /** How long a replay of this test may take before it counts as hanging. */
-  replayDeadline(test: TestNode): number {
-    return replayDeadline(this.#passed.durationOf(test));
+  /** Runs a replay's body or hooks, and rejects if that takes far longer than the real run of this test or suite did. */
+  withinDeadline(node: Node, work: () => unknown): Promise<unknown> {
+    const realMs = this.#durations.of(node);
+    // How long another process takes to answer says nothing about the replay.
+    const idleMs = this.#guard.mayReachOutside(node) ? undefined : idleDeadline(realMs);
+    return withDeadline(work, replayDeadline(realMs), idleMs);
   }
 
   cannotReplay(reason: string): void {

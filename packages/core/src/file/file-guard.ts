@@ -34,7 +34,7 @@ export class FileGuard {
     private readonly resources: ReplayResources,
     private readonly onRead: OnInput | undefined,
   ) {
-    this.#laterUsers = new LaterUsers(file);
+    this.#laterUsers = new LaterUsers(file, resources);
     this.#reaches = new RealReaches(file.position, resources, (outlet) => this.#laterUsers.opened(outlet));
     this.#watchRealRun();
   }
@@ -106,6 +106,11 @@ export class FileGuard {
       why: { cause: 'refused', reason, detail, setting: ALLOW_REPLAY },
       isLasting: refused.by !== 'earlier timer',
     };
+  }
+
+  /** Whether the user has lifted the guard for this test or suite. */
+  mayReachOutside(node: Node): boolean {
+    return this.#replays.length === 0 || this.#isAllowed(node);
   }
 
   close(): void {

@@ -1,3 +1,4 @@
+import { nextTick } from '@leaktight/resources';
 import type { ReplayFailure } from './replayer.ts';
 
 const FAULT_EVENTS = ['uncaughtException', 'unhandledRejection'];
@@ -18,7 +19,7 @@ function shadow(target: object, name: string, value: unknown): Restore {
 
 function discardOutput(...args: unknown[]): boolean {
   const callback = args.at(-1);
-  if (typeof callback === 'function') process.nextTick(callback);
+  if (typeof callback === 'function') nextTick(callback);
   return true;
 }
 
@@ -63,19 +64,24 @@ export class Containment {
     });
     // A test's own stand-in never ends the process, and the test may assert on it.
     if ('_isMockFunction' in processObject.exit) return;
-    this.#restores.push(
-      shadow(processObject, 'exit', () => {
-        this.#incident ??= { message: 'called process.exit' };
-        throw new Error('process.exit was called');
-      }),
-    );
+    this.#restores.push(shadow(processObject, 'exit', this.#exitCalled));
   }
+
+  readonly #exitCalled = (): never => {
+    this.#incident ??= { message: 'called process.exit' };
+    throw new Error('process.exit was called');
+  };
 
   #catchFaults(): void {
     const emit = process.emit as (event: string, ...args: unknown[]) => boolean;
     const runnersListeners = new Set(FAULT_EVENTS.flatMap((event) => process.rawListeners(event)));
     const contained = (event: string, ...args: unknown[]): boolean => {
       if (event === 'rejectionHandled') return true;
+      // A `process.exit` that was saved earlier gets past the stand-in. It sets this flag, and emits before it ends.
+      if (event === 'exit' && Reflect.get(process, '_exiting')) {
+        Reflect.set(process, '_exiting', false);
+        this.#exitCalled();
+      }
       if (!FAULT_EVENTS.includes(event)) return emit.call(process, event, ...args);
       // A test that listens for the event itself expects it.
       const testsListeners = process.rawListeners(event).filter((listener) => !runnersListeners.has(listener));

@@ -1,6 +1,7 @@
 import { ExitHandlers, type Outlet, type Reach } from '@leaktight/guard';
 import { isTest, type NotReplayed } from '@leaktight/model';
 import { pendingTimers } from '@leaktight/resources';
+import type { ReplayResources } from '../ledger/replay-resources.ts';
 import type { LaterUser } from '../running/file-description.ts';
 import type { RunningFile } from '../running/running-file.ts';
 import { ALLOW_REPLAY, describeReach, kindOfReach } from './describe-reach.ts';
@@ -17,7 +18,10 @@ export class LaterUsers {
   #outlets: Outlet[] = [];
   #pruneAt = 16;
 
-  constructor(private readonly file: RunningFile) {
+  constructor(
+    private readonly file: RunningFile,
+    private readonly resources: Pick<ReplayResources, 'runThatMade'>,
+  ) {
     const isInTest = (): boolean => file.position.current !== undefined && isTest(file.position.current);
     this.#exitHandlers = new ExitHandlers(file.description.realm.process === process, isInTest);
   }
@@ -59,7 +63,7 @@ export class LaterUsers {
       this.file.description.laterUser?.() ??
       this.#exitHandler() ??
       this.#outlet(realRunGoesOn) ??
-      (realRunGoesOn ? runningInterval() : undefined)
+      (realRunGoesOn ? this.#interval() : undefined)
     );
   }
 
@@ -80,14 +84,14 @@ export class LaterUsers {
       reach: outlet,
     };
   }
-}
 
-/** Before the teardown the real run's timers are let through the guard, so one could flush what replays have queued. */
-function runningInterval(): Found | undefined {
-  const interval = pendingTimers().find(({ repeats }) => repeats);
-  if (!interval) return undefined;
-  return {
-    reason: 'an interval runs until the real teardown, and could use what a replay leaves',
-    reach: { what: 'setInterval', frames: interval.frames },
-  };
+  /** Before the teardown the real run's timers are let through the guard, so one could flush what replays have queued. */
+  #interval(): Found | undefined {
+    const interval = pendingTimers().find((timer) => timer.repeats && this.resources.runThatMade(timer));
+    if (!interval) return undefined;
+    return {
+      reason: 'an interval runs until the real teardown, and could use what a replay leaves',
+      reach: { what: 'setInterval', frames: interval.frames },
+    };
+  }
 }

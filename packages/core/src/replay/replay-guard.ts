@@ -12,6 +12,7 @@ import { onRealDisk, writeNotice } from '@leaktight/platform';
 import { realTimers, timerAtWork, untracked } from '@leaktight/resources';
 import type { ReplayResources } from '../ledger/replay-resources.ts';
 import { expireDeadline } from './deadline.ts';
+import { Retries } from './retries.ts';
 import { SHORT_TIMER_MS } from './short-timers.ts';
 
 type Node = TestNode | SuiteNode;
@@ -49,6 +50,7 @@ export class ReplayGuard implements Overseer {
   /** These were running when a step was refused that may have been an earlier test's. It is theirs if they then fail. */
   readonly #bystanders = new Map<Node, Refused>();
   readonly #refused = new Set<Node>();
+  readonly #retries = new Retries();
   /** Whose turn it is or, between runs, was last. */
   #turn: Node | undefined;
   /** A test whose timer began some input or output after its run, which may still be going on. */
@@ -67,6 +69,7 @@ export class ReplayGuard implements Overseer {
   }
 
   turnOf(node: Node, hooks?: 'afterAll'): void {
+    this.#retries.reset();
     this.#turn = node;
     this.#isInTurn = true;
     this.#isClosing = hooks !== undefined;
@@ -105,6 +108,7 @@ export class ReplayGuard implements Overseer {
     const actor = (!timerAtWork() && this.#straggler) || this.#actor();
     const { resources } = this.replays;
     this.#hasRefused = true;
+    this.#retries.refused(reach);
     const node = actor === 'real run' ? undefined : actor;
     const by = !node ? 'earlier timer' : isTest(node) ? 'test' : this.#isClosing ? 'afterAll' : 'beforeAll';
     this.#note({ by, reach }, node);
@@ -113,6 +117,10 @@ export class ReplayGuard implements Overseer {
     this.#refused.add(node);
     if (node !== this.#turn) resources.abandonReplaysOf(node);
     else this.#stopTimer ??= realTimers.setTimeout(this.#stopTurn, STOP_AFTER_MS);
+  }
+
+  isRetrying(): boolean {
+    return this.#retries.areEndless;
   }
 
   /** `hasFailed`: a replay of the test did not pass. */

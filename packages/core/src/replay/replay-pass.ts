@@ -5,7 +5,7 @@ import { cpuTime, now } from '@leaktight/resources';
 import type { ReplayResources } from '../ledger/replay-resources.ts';
 import type { Candidate } from './candidate.ts';
 import type { Containment } from './containment.ts';
-import { ranOutOfTime } from './deadline.ts';
+import { hasHung, ranOutOfTime } from './deadline.ts';
 import { afterMicrotasks, idleTime, loopTurns } from './event-loop.ts';
 import { hasRoomFor, MEGABYTE } from './memory-guard.ts';
 import type { ReplayGuard } from './replay-guard.ts';
@@ -155,7 +155,7 @@ export async function replayOnce(session: ReplaySession, candidate: Candidate, w
   }
   const idleMs = idleTime() - idleBefore;
   const busyMs = Math.min(now() - start - idleMs, cpuTime() - cpuBefore);
-  if (failure && ranOutOfTime(failure) && idleMs > WAITING_RATIO * busyMs) candidate.hung = true;
+  if (failure && hasHung(failure, idleMs > WAITING_RATIO * busyMs)) candidate.hung = true;
   candidate.busyMs = Math.min(candidate.busyMs ?? busyMs, busyMs);
   candidate.turns = loopTurns() - turnsBefore;
   // Node reports an unhandled rejection only once the microtasks are done.

@@ -14,6 +14,11 @@ function asyncIdOf(timer: object): number {
   return key ? Reflect.get(timer, key) : 0;
 }
 
+/** It is destroyed at once, or Vitest's `detectAsyncLeaks` would report it. */
+function nextAsyncId(): number {
+  return new AsyncResource('leaktight.limit', { requireManualDestroy: true }).emitDestroy().asyncId();
+}
+
 /** The oldest pending timer of this duration that was set after the async id was given out. */
 function firstTimerSince(asyncId: number, durationMs: number): ListedTimer | undefined {
   const probe = realTimers.setTimeout(() => {}, durationMs) as ListedTimer;
@@ -30,7 +35,7 @@ function firstTimerSince(asyncId: number, durationMs: number): ListedTimer | und
  * sets its timer. No runner offers a way to that timer, so it is looked up in Node's list, and only when first needed.
  */
 export class TimeLimit {
-  readonly #asyncId = new AsyncResource('leaktight.limit', { requireManualDestroy: true }).asyncId();
+  readonly #asyncId = nextAsyncId();
   readonly #startedAt = now();
   readonly #checkerMsAtStart: number;
   #state: 'untouched' | 'stretched' | 'over' = 'untouched';

@@ -1,10 +1,11 @@
 import fs from 'node:fs';
-import { type Call, nextTick } from '@leaktight/resources';
+import { devNull } from 'node:os';
+import { type Call, nextTick, untracked } from '@leaktight/resources';
 import { type Binding, bindingOf, intercept } from '../bindings.ts';
 import { descriptorClosed, descriptorOpened, openersFrames } from '../outlets.ts';
 import { callersFrames, Refusal } from '../reach.ts';
 import { dropRequest } from '../requests.ts';
-import { isRefused, type Watch, watching } from '../watch.ts';
+import { isRefused, isRetrying, type Watch, watching } from '../watch.ts';
 import { guardFileJobs } from './file-jobs.ts';
 import { FILE_RULES, type FileRule, OTHER_FUNCTIONS, opensToWrite } from './file-rules.ts';
 import { absolutePath, placeOf } from './places.ts';
@@ -56,13 +57,25 @@ function bytesOf(name: string, [, data, offset, length]: unknown[]): number {
   return typeof length === 'number' ? length : (data as Uint8Array).byteLength - Number(offset ?? 0);
 }
 
+/** An asynchronous call is never answered. A synchronous one seems to succeed, and does nothing. */
+function endRetries(name: string, call: Call): unknown {
+  const request = requestOf(call);
+  if (request) return dropRequest(request);
+  if (call.args.includes(binding.kUsePromises)) return new Promise(() => undefined);
+  if (WRITES.has(name)) return bytesOf(name, call.args);
+  if (name === 'open') return untracked(() => openSync(devNull, 'r+'));
+  return name === 'mkdtemp' ? `${call.args[0]}XXXXXX` : undefined;
+}
+
 function guarded(name: string, rule: FileRule, call: Call, { scratch, refuses }: Watch): unknown {
   const [first, flags] = call.args;
   // Output is no effect of a test, and that of a replay is dropped.
   if ((first === 1 || first === 2) && WRITES.has(name))
     return refuses && callersFrames() ? answer(call, null, bytesOf(name, call.args)) : call.proceed();
   const what = rule(call.args, scratch);
-  if (what !== undefined && isRefused(what)) return answer(call, new Refusal(what));
+  if (what !== undefined && isRefused(what)) {
+    return isRetrying() ? endRetries(name, call) : answer(call, new Refusal(what));
+  }
   if (name === 'mkdtemp' && what === undefined) {
     return proceedThen(call, (made: string) => {
       const bytes =

@@ -5,7 +5,7 @@ import { type Binding, intercept } from '../bindings.ts';
 import { Refusal } from '../reach.ts';
 import { dropRequest } from '../requests.ts';
 
-import { isRefused, throwIfRefused, watching } from '../watch.ts';
+import { isRefused, isRetrying, throwIfRefused, watching } from '../watch.ts';
 import { copyFolder, FILE_RULES, type FileRule, opensToWrite, writeWhole } from './file-rules.ts';
 import { noteRead } from './reads.ts';
 
@@ -18,7 +18,8 @@ function outsideBy(rule: FileRule | undefined, args: unknown[]): string | undefi
 function run(call: Call, what: string | undefined): unknown {
   if (what === undefined || !isRefused(what)) return call.proceed();
   dropRequest(call.receiver);
-  return new Refusal(what);
+  // A job that seems to start, and never ends, stops a loop that retries.
+  return isRetrying() ? undefined : new Refusal(what);
 }
 
 /** It has saved its job's class, and a job does not show its flags. */

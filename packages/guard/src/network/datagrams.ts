@@ -2,7 +2,7 @@ import { type Call, hiddenField } from '@leaktight/resources';
 import { type Binding, bindingOf, errorNumber, intercept } from '../bindings.ts';
 import { handleOpened } from '../outlets.ts';
 import { dropRequest } from '../requests.ts';
-import { isRefused, watching } from '../watch.ts';
+import { isRefused, isRetrying, watching } from '../watch.ts';
 import {
   describeEndpoint,
   earlierHandles,
@@ -25,7 +25,7 @@ function send(call: Call<Binding>): unknown {
     return call.proceed();
   }
   dropRequest(request);
-  return errorNumber('EACCES');
+  return isRetrying() ? 0 : errorNumber('EACCES');
 }
 
 export function guardDatagrams(): void {

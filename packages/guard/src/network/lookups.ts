@@ -2,7 +2,7 @@ import type { Call } from '@leaktight/resources';
 import { type Binding, bindingOf, errorNumber, intercept } from '../bindings.ts';
 import { Refusal } from '../reach.ts';
 import { dropRequest } from '../requests.ts';
-import { isRefused } from '../watch.ts';
+import { isRefused, isRetrying } from '../watch.ts';
 import { isOwnServer } from './own-addresses.ts';
 
 /** The names and addresses that the machine answers for by itself. */
@@ -14,15 +14,18 @@ function isLookupRefused(request: unknown, name: unknown): boolean {
   return refused;
 }
 
+/** A look-up that seems to start, and never ends, stops a loop that retries. */
+const refusal = (): number => (isRetrying() ? 0 : errorNumber('EACCES'));
+
 function lookUp(call: Call): unknown {
   const [request, name] = call.args;
-  return !ANSWERED_HERE.test(String(name)) && isLookupRefused(request, name) ? errorNumber('EACCES') : call.proceed();
+  return !ANSWERED_HERE.test(String(name)) && isLookupRefused(request, name) ? refusal() : call.proceed();
 }
 
 function query(call: Call<Binding>): unknown {
   const servers: [string, number][] = call.receiver.getServers();
   const staysInside = servers.every(([address, port]) => isOwnServer('udp', { address, port }));
-  return !staysInside && isLookupRefused(call.args[0], call.args[1]) ? errorNumber('EACCES') : call.proceed();
+  return !staysInside && isLookupRefused(call.args[0], call.args[1]) ? refusal() : call.proceed();
 }
 
 /** `dns.promises` saves the binding's functions. It fills in a request just before it calls one, inside its promise. */

@@ -6,7 +6,7 @@ import { exists, placeOf } from '../files/places.ts';
 import { handleOpened } from '../outlets.ts';
 import { callersFrames } from '../reach.ts';
 import { activeHandles, dropRequest } from '../requests.ts';
-import { isRefused, type Watch, watching } from '../watch.ts';
+import { isRefused, isRetrying, type Watch, watching } from '../watch.ts';
 import {
   describeEndpoint,
   type Endpoint,
@@ -45,7 +45,8 @@ function noteRole(endpoint: Endpoint | undefined, role: number): void {
 
 function refuse(call: Call, code: 'EACCES' | 'ECONNREFUSED' = 'EACCES'): number {
   dropRequest(call.args[0]);
-  return errorNumber(code);
+  // A request that seems to start, and never ends, stops a loop that retries.
+  return code === 'EACCES' && isRetrying() ? 0 : errorNumber(code);
 }
 
 function connectOutside(call: Call<Binding>, target: string): unknown {

@@ -4,7 +4,7 @@ import { anyKnown, packageOf, whoseCode } from '@leaktight/known';
 import { type AnyFunction, wrapClass } from '@leaktight/resources';
 import { type Binding, intercept } from '../bindings.ts';
 import { callersFrames } from '../reach.ts';
-import { throwIfRefused } from '../watch.ts';
+import { throwIfRefused, unlessRefused, watching } from '../watch.ts';
 
 /*
  * What an addon does cannot be seen, so every call of one counts as a step outside. Its functions are wrapped as it
@@ -45,24 +45,22 @@ function watchInstance<Value>(value: Value, addon: string): Value {
 }
 
 function watchFunction(original: AnyFunction, addon: string): AnyFunction {
-  const call = (proceed: () => object): object => {
-    throwIfRefused(`calling ${addon}`);
-    return watchInstance(proceed(), addon);
-  };
+  const call = (proceed: () => object): object | undefined =>
+    unlessRefused(`calling ${addon}`, () => watchInstance(proceed(), addon));
   if (!watchMembers(original, addon)) cannotWatch(addon);
   if (original.prototype) watchMembers(original.prototype, addon);
   const callable = new Proxy(original, {
     apply: (target, receiver, args) => call(() => Reflect.apply(target, receiver, args)),
   });
-  return original.prototype ? wrapClass(callable as never, (made) => call(() => made.proceed())) : callable;
+  return original.prototype ? wrapClass(callable as never, (made) => call(() => made.proceed()) ?? {}) : callable;
 }
 
-function watchMembers(holder: object, addon: string): boolean {
+function watchMembers(holder: object, addon: string, harmless?: ReadonlySet<PropertyKey>): boolean {
   if (watched.has(holder)) return watched.get(holder) as boolean;
   watched.set(holder, true);
   for (const key of Reflect.ownKeys(holder)) {
     const { value } = Object.getOwnPropertyDescriptor(holder, key) as PropertyDescriptor;
-    if (FUNCTIONS_OWN_KEYS.has(key)) continue;
+    if (FUNCTIONS_OWN_KEYS.has(key) || harmless?.has(key)) continue;
     const isNamespace =
       typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
     const isWatched = isNative(value)
@@ -81,11 +79,17 @@ function unlocked(exports: object): object {
   return locked.length > 0 ? Object.create(Object.getPrototypeOf(exports), descriptors) : exports;
 }
 
-function watchExports(module: Binding, addon: string): void {
+/** The exports that are known to change nothing outside, in an addon whose others may. */
+function harmlessExports({ exports }: Binding, path: string): Set<string> {
+  return new Set(Object.getOwnPropertyNames(exports ?? {}).filter((name) => isHarmless(`${path}#${name}`)));
+}
+
+function watchExports(module: Binding, path: string): void {
+  const addon = nameOf(path);
   if (typeof module.exports === 'function') module.exports = watchFunction(module.exports, addon);
   else if (typeof module.exports === 'object' && module.exports !== null) {
     module.exports = unlocked(module.exports);
-    if (!watchMembers(module.exports, addon)) cannotWatch(addon);
+    if (!watchMembers(module.exports, addon, harmlessExports(module, path))) cannotWatch(addon);
   }
 }
 
@@ -104,17 +108,21 @@ function isRunnersOwn(module: NodeJS.Module): boolean {
 export function guardAddons(): void {
   intercept(process, 'dlopen', (call) => {
     const [module, path] = call.args as [Binding, string];
-    if (isHarmless(path)) return call.proceed();
+    if (isHarmless(path)) {
+      // It changes nothing, but it may read files where the guard cannot see.
+      watching()?.onRead?.(`loading ${nameOf(path)}`, 'unseen');
+      return call.proceed();
+    }
     throwIfRefused(`loading ${nameOf(path)}`);
     const result = call.proceed();
-    watchExports(module, nameOf(path));
+    watchExports(module, path);
     return result;
   });
   for (const [path, module] of Object.entries<NodeJS.Module>(Reflect.get(Module, '_cache'))) {
     if (!path.endsWith('.node') || isHarmless(path)) continue;
     const before = unwatched;
-    watchExports(module, nameOf(path));
-    // Whoever loaded it may have saved its functions.
-    unwatched = isRunnersOwn(module) ? before : nameOf(path);
+    watchExports(module, path);
+    // Whoever loaded it may have saved its functions. A known compiler is loaded this early to compile the tests.
+    unwatched = isRunnersOwn(module) || harmlessExports(module, path).size > 0 ? before : nameOf(path);
   }
 }

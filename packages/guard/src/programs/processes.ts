@@ -1,9 +1,10 @@
 import os from 'node:os';
 import { basename } from 'node:path';
-import { type Call, patch } from '@leaktight/resources';
+import { type Call, hiddenField, patch } from '@leaktight/resources';
 import { type Binding, bindingOf, errorNumber, intercept } from '../bindings.ts';
 import { followOutletCloses, handleOpened } from '../outlets.ts';
-import { isRefused, throwIfRefused } from '../watch.ts';
+import { callersFrames, Refusal } from '../reach.ts';
+import { isRefused, isReplaySession, isRetrying, throwIfRefused } from '../watch.ts';
 
 /** Only the program is named, since arguments can hold secrets. Newer versions of Node pass no options object. */
 function running([first, second]: unknown[]): string {
@@ -13,18 +14,42 @@ function running([first, second]: unknown[]): string {
   return `running ${basename(program.replace(/["']/g, ''))}`;
 }
 
-/** Signal 0 only asks. One to this process is its own affair, unless nothing is left to handle it. */
+/** Signal 0 only asks. One to this process arrives later, when its handler may be gone, and then ends the run. */
 function sendSignal(call: Call): unknown {
   const [pid, signal] = call.args;
-  const isHandled = ([name, number]: [string, number]): boolean => number === signal && process.listenerCount(name) > 0;
-  const isHarmless =
-    signal === 0 || (Number(pid) === process.pid && Object.entries(os.constants.signals).some(isHandled));
-  return !isHarmless && isRefused(`signalling process ${pid}`) ? errorNumber('EACCES') : call.proceed();
+  if (signal === 0 || !isRefused(`signalling process ${pid}`)) return call.proceed();
+  return isRetrying() ? 0 : errorNumber('EACCES');
+}
+
+/** Node reports the error through `onexit`. A loop that retries is stopped by never hearing of it. */
+function refuseSpawn(handle: Binding): number {
+  if (isRetrying()) {
+    handle.onexit = () => {
+      const child = hiddenField<Binding>(handle, 'owner_symbol');
+      for (const stream of child?.stdio ?? []) stream?.destroy();
+      if (child) child._handle = null;
+      handle.close();
+    };
+  }
+  return errorNumber('EACCES');
+}
+
+function spawnSync(call: Call): unknown {
+  if (!isRefused(running(call.args))) return call.proceed();
+  if (isRetrying()) return { status: 0, signal: null, output: [null, Buffer.alloc(0), Buffer.alloc(0)], pid: 0 };
+  return { error: errorNumber('EACCES'), status: null, signal: null, output: null, pid: 0 };
+}
+
+/** Even a test whose guard is lifted must not end the run in a replay. Node and the runner may, if the parent has gone. */
+function endProcess(call: Call): unknown {
+  if (!isReplaySession() || !callersFrames()?.length) return call.proceed();
+  isRefused('ending the process');
+  throw new Refusal('ending the process');
 }
 
 function spawn(call: Call<Binding>): unknown {
   const what = running(call.args);
-  if (isRefused(what)) return errorNumber('EACCES');
+  if (isRefused(what)) return refuseSpawn(call.receiver);
   const error = call.proceed();
   if (error === 0) handleOpened(call.receiver, what);
   return error;
@@ -43,6 +68,7 @@ const guardedObjects = new WeakSet<object>();
 export function guardProcessObject(processObject: NodeJS.Process): void {
   if (guardedObjects.has(processObject)) return;
   guardedObjects.add(processObject);
+  patch(processObject, ['reallyExit', 'abort', 'disconnect'], endProcess);
   guardPublic(processObject, 'execve', 'replacing the process');
   guardPublic(processObject, '_debugProcess', 'signalling a process');
   guardPublic(processObject.report, 'writeReport', 'writing a diagnostic report');
@@ -55,11 +81,7 @@ export function guardProcesses(): void {
   intercept(prototype, 'kill', (call) =>
     call.args[0] !== 0 && isRefused(`signalling process ${call.receiver.pid}`) ? errorNumber('ESRCH') : call.proceed(),
   );
-  intercept(bindingOf('spawn_sync'), 'spawn', (call) =>
-    isRefused(running(call.args))
-      ? { error: errorNumber('EACCES'), status: null, signal: null, output: null, pid: 0 }
-      : call.proceed(),
-  );
+  intercept(bindingOf('spawn_sync'), 'spawn', spawnSync);
   intercept(process, '_kill', sendSignal);
   guardProcessObject(process);
   guardPublic(os, 'setPriority', "changing a process's priority");

@@ -1,6 +1,6 @@
 import { type Call, patch, wrapClass } from '@leaktight/resources';
 import type { Binding } from '../bindings.ts';
-import { throwIfRefused } from '../watch.ts';
+import { throwIfRefused, unlessRefused } from '../watch.ts';
 
 const IN_MEMORY = /^$|^(file:)?:memory:|^file:.*[?&]mode=memory/;
 const NAMES_A_FILE = /(^|;|\*\/)\s*(attach\s+(?!(database\s+)?':memory:')|vacuum\b[^;]*\binto\b)/im;
@@ -34,8 +34,8 @@ function isOnFile({ receiver, args: [sql] }: Call<Binding>): boolean {
 }
 
 function use(call: Call<Binding>): unknown {
-  if (isOnFile(call)) throwIfRefused(`using node:sqlite on ${locationOf(call.receiver) ?? 'a file'}`);
-  return call.proceed();
+  if (!isOnFile(call)) return call.proceed();
+  return unlessRefused(`using node:sqlite on ${locationOf(call.receiver) ?? 'a file'}`, () => call.proceed());
 }
 
 function guardRunnable(prototype: object): void {
@@ -44,7 +44,8 @@ function guardRunnable(prototype: object): void {
 }
 
 function prepare(call: Call<Binding>): unknown {
-  const made = use(call) as object;
+  const made = use(call) as object | undefined;
+  if (!made) return Object.fromEntries(USES_STATEMENT.map((name) => [name, () => []]));
   guardRunnable(Object.getPrototypeOf(made));
   if (inMemory.has(call.receiver)) inMemory.add(made);
   return made;

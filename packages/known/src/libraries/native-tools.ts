@@ -1,17 +1,34 @@
 import type { KnownLibrary } from '../library.ts';
 
-const COMPILERS = 'rollup|rolldown|swc|next/swc|rspack|oxc[\\w-]*|unrs|lightningcss|tailwindcss|ast-grep|astrojs';
-/** Hashes, codecs and drawing in memory, and the watchers that only read. */
+const COMPILERS = 'rollup|swc|oxc-(parser|transform|minify|resolver)|unrs|lightningcss|tailwindcss|ast-grep|astrojs';
+/** Hashes, codecs and drawing in memory, and a watcher that only reads. */
 const CALCULATORS =
-  'bufferutil|utf-8-validate|msgpackr-extract|cbor-extract|bcrypt|argon2|node-rs|re2|canvas|fsevents|parcel/watcher|airbnb/node-memwatch';
+  'bufferutil|utf-8-validate|msgpackr-extract|cbor-extract|bcrypt|argon2|node-rs|re2|canvas|fsevents|airbnb/node-memwatch';
 
-/** An addon passes below the guard, so a test that calls one is replayed only if it is listed here. */
+const addonOf = (packages: string): string =>
+  `/node_modules/@?(${packages})(-(darwin|linux|win32|freebsd|android)[\\w-]*)?/(?!.*node_modules/)`;
+
+/** These also have calls that write a bundle, a cache or a snapshot to the disk, so only the others are listed. */
+const HARMLESS_EXPORTS = {
+  'rolldown|next/swc':
+    '(parse|transform|minify|enhancedTransform|moduleRunnerTransform|isolatedDeclaration|mdxCompile)\\w*|' +
+    'ParseResult|ResolverFactory|TsconfigCache|BindingMagicString|resolveTsconfig|getTargetTriple',
+  'parcel/watcher': 'subscribe|unsubscribe|getEventsSince',
+};
+
+/**
+ * An addon passes below the guard, so a test that calls one is replayed only if it is listed here. Those that are not
+ * under `tested` are listed for what they are documented to do.
+ */
 export default {
   name: 'Native compilers, bundlers and codecs',
-  tested:
-    'rollup 4, @swc/core 1, Next.js 16 and unrs-resolver 1; the others are listed for what they are documented to do',
+  tested: 'rollup 4, @swc/core 1, unrs-resolver 1',
   role: 'dependency',
+  // The guard asks first about the addon's path, and then about each export as `path#name`.
   harmlessAddons: new RegExp(
-    `/node_modules/@?(${COMPILERS}|${CALCULATORS})(-(darwin|linux|win32|freebsd|android)[\\w-]*)?/(?!.*node_modules/)`,
+    [
+      addonOf(`${COMPILERS}|${CALCULATORS}`),
+      ...Object.entries(HARMLESS_EXPORTS).map(([packages, names]) => `${addonOf(packages)}.*#(${names})$`),
+    ].join('|'),
   ),
 } satisfies KnownLibrary;

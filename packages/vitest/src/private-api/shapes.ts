@@ -32,13 +32,14 @@ export interface Task {
   annotations?: unknown[];
   artifacts?: unknown[];
   context?: TestContext;
+  onFinished?: ((context: unknown) => unknown)[];
 }
 
 export interface TestContext {
   signal?: AbortSignal;
   /** True once the test has used its own `expect`. */
   _local?: boolean;
-  expect: { setState(state: object): void };
+  expect: { getState(): { assertionCalls?: number }; setState(state: object): void };
 }
 
 export type ResultPack = [id: string, result: TaskResult | undefined, meta: object];

@@ -57,7 +57,7 @@ describe.each(['vitest', 'jest'])('%s', (runner) => {
     const { statuses, stderr } = await project.run(runner);
     expect(statuses).toEqual({ logged: 'failed', swallowed: 'failed', unwritable: 'failed' });
     expect(project.read('leaks.log').match(/^leaktight.*/gm)).toEqual([
-      'leaktight error: a.test.js > logged: this test leaves 1 timer behind',
+      'leaktight error: a.test.js > logged: this test leaves 1 timer behind (untidy: the fix belongs in the test, at a.test.js:2)',
     ]);
     expect(times(stderr, 'cannot write to a.test.js/log')).toBe(1);
   });

@@ -10,9 +10,12 @@ export interface Place {
   column?: number;
 }
 
-/** A code host can only mark the repository's own files, so a leak made in a dependency goes on the test file. */
+/**
+ * A code host can only mark the repository's own files, so a leak made in a dependency goes on the test file. So does
+ * an untidy test whose line is unknown.
+ */
 export function placeToMark({ finding, seenIn }: LeakEntry, inRepository: RepositoryPath): Place | undefined {
-  const toChange = frameToChange(finding);
+  const toChange = finding.untidy ? finding.changeAt : frameToChange(finding);
   const frame = toChange?.origin === 'project' ? toChange : undefined;
   const file = frame?.file ?? seenIn[0]?.subject.file;
   if (!file) return undefined;

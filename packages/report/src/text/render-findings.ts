@@ -39,7 +39,8 @@ export function lineToChange(finding: Finding): string | undefined {
 function qualifier(findings: readonly Finding[]): string | undefined {
   const untidy = findings.filter((finding) => finding.untidy);
   if (untidy[0] && untidy.length === findings.length) {
-    const line = lineToChange(untidy[0]);
+    // Without `changeAt`, the test's line is unknown, and the finding's own frames point at code that is right.
+    const line = untidy[0].changeAt && lineToChange(untidy[0]);
     return `untidy: the fix belongs in the test${line ? `, at ${shortText(line, 300)}` : ''}`;
   }
   if (untidy.length > 0) return 'some of it because the test is untidy';

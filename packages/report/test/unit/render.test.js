@@ -71,6 +71,7 @@ test('an untidy finding says so in its first line, and points at the line of the
     '    change at     test/orders.test.ts:7:5',
   ]);
   expect(error.stack).toContain(`at ${resolve('test/orders.test.ts')}:7:5`);
+  expect(renderFindings(subject, [finding({ untidy: true })])).toMatch(/^.*belongs in the test\)\n/);
   expect(renderFindings(subject, [finding(), untidy])).toMatch(/^this test leaks 80 B .*some of it .* untidy\)\n/);
 });
 

@@ -34,7 +34,7 @@ export interface KnownLibrary {
   workerScripts?: RegExp;
   /** Its scripts that run no test code, so that whatever happens beneath them is the runner's own work. */
   ownWork?: RegExp;
-  /** The paths of its native addons, which change nothing outside the process unless told to write a build. */
+  /** The paths of its native addons that change nothing outside the process. Where only some exports are harmless, `path#name`. */
   harmlessAddons?: RegExp;
   /** Its scripts whose worker threads do nothing until they are posted to, whatever else they are given. */
   postsToItsThreads?: RegExp;

@@ -19,7 +19,10 @@ test.each([
 });
 
 test.each([
-  ['@next/swc-linux-x64-gnu/next-swc.linux-x64-gnu.node', true],
+  ['@next/swc-linux-x64-gnu/next-swc.linux-x64-gnu.node#transformSync', true],
+  ['@rolldown/binding-linux-x64-gnu/rolldown-binding.linux-x64-gnu.node#BindingBundler', false],
+  ['@parcel/watcher-linux-x64-glibc/watcher.node#subscribe', true],
+  ['@parcel/watcher-linux-x64-glibc/watcher.node#writeSnapshot', false],
   ['@swc/core-darwin-arm64/swc.darwin-arm64.node', true],
   ['better-sqlite3/build/Release/better_sqlite3.node', false],
 ])('whether the addon %s is harmless is %s', (path, isHarmless) => {

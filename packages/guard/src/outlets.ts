@@ -7,10 +7,9 @@ import { watching } from './watch.ts';
 const byDescriptor: Record<number, Outlet | undefined> = Object.create(null);
 const byHandle = new WeakMap<object, Outlet>();
 
-/** Who is opening something, if it is the project or a dependency in a real run. */
+/** Who is opening something in a real run. A stream opens its file a tick later, when nobody is on the stack. */
 export function openersFrames(): RawFrame[] | undefined {
-  const frames = watching()?.overseer.opened ? callersFrames() : undefined;
-  return frames?.length ? frames : undefined;
+  return watching()?.overseer.opened ? callersFrames() : undefined;
 }
 
 export function descriptorOpened(descriptor: number, reach: Reach, isTemporary: boolean): void {

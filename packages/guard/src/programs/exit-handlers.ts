@@ -48,14 +48,14 @@ export class ExitHandlers {
 
   /** One that is still there, and may use what a replay leaves. */
   first(): ExitHandler | undefined {
-    // Vitest stops a child process with SIGTERM, and a thread without calling any handler.
+    // Vitest sends SIGTERM to a child process, unless it has ended by itself. A thread gets no signals.
     const getsSigterm = this.isProcessShared && isMainThread && listenersOf('SIGTERM').length > 0;
     if (getsSigterm && listenersOf('SIGTERM').some((listener) => !seen.has(listener))) {
       return { event: 'SIGTERM', frames: [] };
     }
-    // A handler that a test adds and leaves is often the leak, so that test is replayed unless the handler will run.
-    const mayRun = getsSigterm || !this.isProcessShared;
-    return this.#added.find((added) => (mayRun || !added.byTest) && isAttached(added));
+    // A handler that a test adds and leaves is often the leak, so one for a signal that is never sent does not count.
+    const mayRun = ({ event }: Added): boolean => !event.startsWith('SIG') || (event === 'SIGTERM' && getsSigterm);
+    return this.#added.find((added) => (mayRun(added) || !added.byTest) && isAttached(added));
   }
 
   readonly #note = (event: string | symbol, listener: object): void => {

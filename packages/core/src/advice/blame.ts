@@ -1,9 +1,10 @@
 import { nameOf, receiverOf } from '../keeping/code/names.ts';
 import { type Call, calledName, calleeOf, isCall } from './code/calls.ts';
 import { followsAnAwait } from './code/conditions.ts';
+import { SOME_CLOSER } from './code/flow.ts';
 import { isPrivate } from './code/members.ts';
 import { isThis } from './code/variables.ts';
-import { RUNS_AT_MOUNT } from './frameworks.ts';
+import { EFFECT, RUNS_AT_MOUNT, SUBSCRIBES } from './frameworks.ts';
 import { type Layer, readLayer, type Seed, seedOf, type Way } from './layer.ts';
 import { isUsers, type Statement, type Step } from './steps.ts';
 
@@ -20,11 +21,30 @@ export interface Visit {
   layer: Layer;
 }
 
-export type Blame = { visit: Visit } & (
-  | { fault: 'drops' | 'throws' | 'attempt' }
-  /** `caller` is the first of the user's lines that could have ended the owner, if the stack reaches one. */
-  | { fault: 'no-owner' | 'owner-lives' | 'ignores-disposer'; caller: Step | undefined }
-);
+type Fault =
+  /** It does nothing to release the thing. */
+  | 'drops'
+  /** Its code has a release, which did not free the thing. */
+  | 'attempt'
+  /** It threw before it could return the thing. */
+  | 'throws'
+  /** It is a library's, and offers no way that could be read. */
+  | 'library'
+  /** It returned a way to release, to a caller that the stack does not show. */
+  | 'unseen-caller'
+  /** It passed a disposer to a callback, which did not call it. */
+  | 'ignores-disposer'
+  /** It registered a clean-up, and nothing was running to own that. */
+  | 'no-owner'
+  /** It registered a clean-up, whose owner never ended. */
+  | 'owner-lives';
+
+export interface Blame {
+  visit: Visit;
+  fault: Fault;
+  /** Where the visit is not to blame: the user's line that is, if the stack reaches one. */
+  caller?: Step | undefined;
+}
 
 /** The matchers with which a test expects a call to fail. */
 const EXPECTS_FAILURE = /\b(rejects|throws|toThrow\w*)\b/;
@@ -40,13 +60,15 @@ function visitOf(steps: Step[], step: Step, handed: Way[], seed?: Seed): Visit |
 
 function stepsBeyond(steps: Step[], { step, layer }: Visit): Step[] {
   const outer = steps.slice(steps.indexOf(step) + 1);
-  const last = layer.through.at(-1);
-  if (!last) return outer;
-  return outer.slice(outer.findIndex((one) => one.frame.url === step.frame.url && one.read()?.node === last) + 1);
+  if (!layer.through) return outer;
+  const index = outer.findIndex((one) => one.frame.url === step.frame.url && one.read()?.node === layer.through);
+  // A compiled async function that has resumed no longer has its caller on the stack.
+  return index < 0 ? [] : outer.slice(index + 1);
 }
 
 /** The ways that reach the caller. An object's methods do so only if the caller called that object. */
 function waysFor(caller: Step, { step, layer, handed }: Visit): Way[] {
+  if (layer.offers.length === 0 && handed.length === 0) return [];
   const [call, { syntax, node }] = [caller.read()?.node, step.read() as Statement];
   if (!isCall(call) || !layer.fn) return [];
   const name = nameOf(syntax, layer.fn);
@@ -61,18 +83,19 @@ function waysFor(caller: Step, { step, layer, handed }: Visit): Way[] {
 }
 
 /** The clean-up is in order, so its owner never ended, or there was none. */
-function blameOwner(visit: Visit, outer: Step[]): Blame {
+function blameOwner(visit: Visit, beyond: Step[]): Blame {
+  // A library's own frames are no sign of a running component, unless React has run its effect.
+  const isLibrarys = !isUsers(visit.step) && !EFFECT.test(visit.layer.registersWith ?? '');
+  const outer = isLibrarys && beyond.some(isUsers) ? beyond.slice(beyond.findIndex(isUsers)) : beyond;
   const framework = outer.findIndex((step) => !isUsers(step));
   const inner = framework < 0 ? outer : outer.slice(0, framework);
   const giver = inner.findIndex((step) => step.whose === 'project' && passesFunctionToCallback(step));
   if (giver >= 0) return { visit, fault: 'ignores-disposer', caller: inner[giver + 1] };
   const late = inner.find((step) => step.whose === 'project' && isAfterAwait(step));
   if (late) return { visit, fault: 'no-owner', caller: late };
-  if (framework >= 0) return { visit, fault: 'owner-lives', caller: mounterIn(outer.slice(framework)) };
+  if (framework >= 0) return { visit, fault: 'owner-lives', caller: outer.slice(framework).find(isUsers) };
   return { visit, fault: 'no-owner', caller: inner.find(({ whose }) => whose === 'test') ?? inner.at(-1) };
 }
-
-const mounterIn = (steps: Step[]): Step | undefined => steps.find(isUsers);
 
 function isAfterAwait(step: Step): boolean {
   const statement = step.read();
@@ -103,35 +126,43 @@ function isMountHook({ step, layer }: Visit): boolean {
   return releases && RUNS_AT_MOUNT.test(name ?? '') && !followsAnAwait(syntax, node);
 }
 
+/** The walk has ended at a function of the user's, which may yet have offered a way that reached nobody. */
+function blameOffer(visit: Visit): Blame {
+  const { attempt, offers } = visit.layer;
+  const returnsWay = offers.some(({ on, path }) => on === 'result' && !path.includes(SOME_CLOSER));
+  if (returnsWay && attempt?.is !== 'conditional' && visit.step.whose !== 'test')
+    return { visit, fault: 'unseen-caller' };
+  return { visit, fault: attempt ? 'attempt' : 'drops' };
+}
+
 /** `visits` are those that handed the duty on, and `last` did not. */
 function blameLast(last: Visit, visits: Visit[]): Blame {
   const own = visits.filter(({ step }) => isUsers(step));
   const previous = own.at(-1);
   // A library that calls the project's code was not handed anything by it.
-  if (!isUsers(last.step) && previous) return { visit: previous, fault: 'attempt' };
+  if (!isUsers(last.step)) return previous ? blameOffer(previous) : { visit: last, fault: 'library' };
   const { attempt } = last.layer;
   // The caller did its part, so the release was skipped further in.
   const skipping =
     attempt && attempt.is !== 'conditional' && own.find(({ layer }) => layer.attempt?.is === 'conditional');
   if (skipping) return { visit: skipping, fault: 'attempt' };
   if (previous?.layer.canThrow && expectsFailure(last.step)) return { visit: previous, fault: 'throws' };
-  return { visit: last, fault: attempt ? 'attempt' : 'drops' };
+  return blameOffer(last);
 }
 
-/** Nothing, if the first step cannot be read. It starts from what that was `handed`, or from `seed`. */
-export function findBlame(steps: Step[], handed: Way[], seed?: Seed): Blame | undefined {
+function walk(steps: Step[], handed: Way[], seed?: Seed): Blame | undefined {
   const visits: Visit[] = [];
   let visit = steps[0] && visitOf(steps, steps[0], handed, seed);
   while (visit) {
     const outer = stepsBeyond(steps, visit);
     const [caller] = outer;
     const { layer, step } = visit;
-    if (layer.passesToCallback && caller) return { visit, fault: 'ignores-disposer', caller };
+    if (layer.passesToCallback && isUsers(caller)) return { visit, fault: 'ignores-disposer', caller };
     const ways = caller ? waysFor(caller, visit) : [];
     const isReturnedToTest = caller?.whose === 'test' && ways.length > 0;
     if (layer.registersWith && step.whose !== 'test' && !isReturnedToTest) return blameOwner(visit, outer);
     if (isUsers(step) && !isUsers(caller) && isMountHook(visit)) {
-      return { visit, fault: 'owner-lives', caller: mounterIn(outer) };
+      return { visit, fault: 'owner-lives', caller: outer.find(isUsers) };
     }
     const next: Visit | undefined = caller && ways.length > 0 ? visitOf(steps, caller, ways) : undefined;
     if (!next) return blameLast(visit, visits);
@@ -139,4 +170,17 @@ export function findBlame(steps: Step[], handed: Way[], seed?: Seed): Blame | un
     visit = next;
   }
   return undefined;
+}
+
+/** Nothing, if the first step cannot be read. It starts from what that was `handed`, or from `seed`. */
+export function findBlame(steps: Step[], handed: Way[], seed?: Seed): Blame | undefined {
+  const blame = walk(steps, handed, seed);
+  const caller = steps.find(isUsers);
+  if (blame?.fault !== 'library' || !caller) return blame;
+  // The trail is easily lost inside a library. Its caller's own code may still show that it returns a way to release.
+  const ways: Way[] = [{ on: 'result', path: [SOME_CLOSER] }];
+  const visit = visitOf(steps, caller, ways);
+  const call = caller.read()?.node;
+  const isShown = visit?.layer.attempt?.call !== undefined || (isCall(call) && calledName(call) === SUBSCRIBES);
+  return (isShown && walk(steps.slice(steps.indexOf(caller)), ways)) || { ...blame, caller };
 }

@@ -4,9 +4,9 @@ import type { Blame, Visit } from './blame.ts';
 import { asWritten, calledName, calleeOf, isCall } from './code/calls.ts';
 import { SOME_CLOSER } from './code/flow.ts';
 import { isPrivate } from './code/members.ts';
-import { ELEMENT_REMOVED } from './frameworks.ts';
+import { ELEMENT_REMOVED, SUBSCRIBES } from './frameworks.ts';
 import { effectAround, type Way } from './layer.ts';
-import { isUsers, type Statement } from './steps.ts';
+import type { Statement } from './steps.ts';
 
 /** Who is at fault, the line to change, and how. */
 export interface Fix {
@@ -54,10 +54,7 @@ function actionOf({ step, handed }: Visit, { undo }: Wording): string | undefine
 function unnamedAction({ step, handed: [way] }: Visit, { remedy }: Wording): string | undefined {
   const { node } = step.read() as Statement;
   if (remedy || !isCall(node) || way?.on !== 'result' || !way.path.includes(SOME_CLOSER)) return remedy;
-  const name = calledName(node);
-  // An observable's contract is that what `subscribe` returns has this method.
-  if (name === 'subscribe') return 'call `unsubscribe()` on what `subscribe` returned';
-  return undefined;
+  return calledName(node) === SUBSCRIBES ? 'unsubscribe from what this call subscribed to' : undefined;
 }
 
 function dropped(visit: Visit, wording: Wording): string {
@@ -72,7 +69,7 @@ function dropped(visit: Visit, wording: Wording): string {
 
 function attempted(visit: Visit, wording: Wording): string {
   const { step, layer } = visit;
-  const { attempt, fn } = layer;
+  const { attempt } = layer;
   if (!attempt) return dropped(visit, wording);
   const statement = step.read() as Statement;
   const effect = effectAround(statement);
@@ -80,15 +77,11 @@ function attempted(visit: Visit, wording: Wording): string {
   const isBuiltIn = visit.handed.length === 0 && !wording.undo;
   const does = attempt.call && !isBuiltIn ? `calls ${code(`${attempt.call}()`)}` : wording.releases;
   const who = effect ? 'the effect' : attempt.by ? code(attempt.by) : 'this code';
-  const own = fn && nameOf(statement.syntax, fn);
-  const isOwn = attempt.by === own || attempt.by === undefined;
   switch (attempt.is) {
     case 'conditional':
       if (effect)
         return `the effect cleans up ${attempt.condition}: return a clean-up on every path, and in it ${action ?? 'release this'}`;
-      return isOwn
-        ? `${who} ${does} ${attempt.condition}: do so on every path, errors included`
-        : `${who} ${does} ${attempt.condition}, which left this one: see that it is released on every path`;
+      return `${who} ${does} ${attempt.condition}, which left this one: release it on every path, errors included`;
     case 'unprotected':
       return `${who} ${does} only if nothing before that throws: do so in a finally block`;
     case 'unconditional':
@@ -96,12 +89,12 @@ function attempted(visit: Visit, wording: Wording): string {
     case 'in-callback':
       return effect
         ? `the effect's clean-up did not release this one: see that it runs after this line, and ${action ?? 'releases it'}`
-        : `${who} ${does} only in a callback, which left it there: see that it is released on every path, errors included`;
+        : `${who} ${does} only in a callback, which left it there: release it on every path, errors included`;
     case 'passed-on':
       return `it is left to ${code(attempt.by ?? 'its owner')}: dispose of the object that owns it when you are done with that`;
     case 'elsewhere': {
       if (isBuiltIn && attempt.by !== ELEMENT_REMOVED) {
-        return `only ${who} ${does}, and it never came to this one: also remove the entries that it does not reach`;
+        return `only ${who} ${does}, and it never came to this one: also remove the entries that it does not reach, or cap them`;
       }
       const order = attempt.by === ELEMENT_REMOVED ? 'run this line only if `isConnected`' : undefined;
       const advice = order ?? 'see that it is called, and that this line does not run twice or after it';
@@ -110,7 +103,7 @@ function attempted(visit: Visit, wording: Wording): string {
   }
 }
 
-function fixOfOwner(blame: Extract<Blame, { caller: unknown }>): string {
+function fixOfOwner(blame: Blame): string {
   const { visit, fault, caller } = blame;
   const node = caller?.read()?.node;
   const name = isCall(node) && calledName(node);
@@ -129,27 +122,32 @@ function isUntidy({ step, handed, layer }: Visit): boolean {
 }
 
 export function fixFrom(blame: Blame, wording: Wording): Fix {
-  const { visit } = blame;
-  if ('caller' in blame) {
-    const { caller, fault } = blame;
+  const { visit, fault, caller } = blame;
+  const { step, layer } = visit;
+  if (fault === 'library') {
+    // A known library has a way to release, and its remedy says which.
+    const untidy = wording.remedy !== undefined && caller?.whose === 'test';
+    return { fix: wording.remedy ?? wording.otherwise, ...(untidy && { changeAt: caller.frame, untidy }) };
+  }
+  if (fault === 'no-owner' || fault === 'owner-lives' || fault === 'ignores-disposer') {
     // A stack that ends inside the framework does not show who mounted the component. That is nearly always the test.
     const untidy = caller ? caller.whose === 'test' : fault === 'owner-lives';
     return { fix: fixOfOwner(blame), changeAt: caller?.frame, untidy };
   }
-  const { step, layer } = visit;
-  if (!isUsers(step)) return { fix: wording.remedy ?? wording.otherwise };
+  const name = layer.fn && nameOf((step.read() as Statement).syntax, layer.fn);
+  const who = name ? code(name) : 'this function';
+  if (fault === 'unseen-caller') return { fix: `${who} returns a way to release it: see that its caller uses that` };
   const untidy = isUntidy(visit);
   const changeAt = step.frame;
-  if (blame.fault === 'throws') {
-    const name = layer.fn && nameOf((step.read() as Statement).syntax, layer.fn);
+  if (fault === 'throws') {
     const action = actionOf(visit, wording) ?? 'release it';
-    const fix = `${name ? code(name) : 'this function'} hands it to its caller only if nothing throws: ${action} in a catch block`;
+    const fix = `${who} hands it to its caller only if nothing throws: ${action} in a catch block`;
     return { fix, changeAt, untidy };
   }
   // What the other tests of a file release says nothing of this one.
   const isAnothers = step.whose === 'test' && layer.attempt?.is === 'elsewhere';
   return {
-    fix: blame.fault === 'drops' || isAnothers ? dropped(visit, wording) : attempted(visit, wording),
+    fix: fault === 'drops' || isAnothers ? dropped(visit, wording) : attempted(visit, wording),
     changeAt,
     untidy,
   };

@@ -9,3 +9,6 @@ export const RUNS_AT_MOUNT =
 
 /** What the DOM calls on a custom element that leaves the page. */
 export const ELEMENT_REMOVED = 'disconnectedCallback';
+
+/** By the contract of observables, what this method returns can end the subscription. */
+export const SUBSCRIBES = 'subscribe';

@@ -13,7 +13,7 @@ import {
 } from './code/calls.ts';
 import { type Condition, canThrowBetween, conditionOn, followsAnAwait } from './code/conditions.ts';
 import { type Disposer, Flow, type Release, SOME_CLOSER } from './code/flow.ts';
-import { isEventHandler, siblingName } from './code/members.ts';
+import { isEventHandler, siblingName, variableOf } from './code/members.ts';
 import { inputsOf, isThis, mentionsOf, parametersOf, readsParameters, resultsOf } from './code/variables.ts';
 import { EFFECT, RUNS_AT_MOUNT } from './frameworks.ts';
 import type { Statement } from './steps.ts';
@@ -29,15 +29,14 @@ export interface Way extends Pick<Disposer, 'path' | 'passTo'> {
 /** A release in a layer's code, which did not free the thing. `by` names the function that it is in. */
 export type Attempt =
   | { is: 'conditional'; by: string | undefined; condition: Condition }
-  | { is: 'unprotected' | 'unconditional' | 'in-callback' | 'elsewhere'; by: string | undefined }
-  | { is: 'passed-on'; by: string | undefined };
+  | { is: 'unprotected' | 'unconditional' | 'in-callback' | 'elsewhere' | 'passed-on'; by: string | undefined };
 
 /** What one function does about the thing that its call has kept or opened. */
 export interface Layer {
   /** The function, which is further out than the call's own if that is a callback that runs in place. */
   fn: FunctionNode | undefined;
-  /** The calls that run those callbacks, innermost first. */
-  through: AnyNode[];
+  /** The call in `fn` that runs that callback. */
+  through: Call | undefined;
   offers: Way[];
   /** It gave its clean-up to whatever owns the running code: a scope, a component or an effect. */
   registersWith?: string | undefined;
@@ -50,6 +49,8 @@ export interface Layer {
 
 /** Starts a flow from what a layer was handed, or from the statements that release the thing directly. */
 export type Seed = (flow: Flow) => void;
+
+type IsOnStack = (call: Call) => boolean;
 
 export function seedOf({ syntax, node }: Statement, ways: Way[]): Seed {
   return (flow) => {
@@ -74,14 +75,28 @@ function followReceiver(syntax: Syntax, call: Call, way: Way, flow: Flow): void 
     if (!receiver || !other) return receiver === other;
     return isOwn ? isThis(syntax, other) : lastName(other) === lastName(receiver);
   };
-  // Where both calls name an event or a key in so many words, it has to be the same one.
-  const isSameKey = ({ arguments: [key] }: Call, [own] = call.arguments): boolean =>
-    key?.type !== 'Literal' || own?.type !== 'Literal' || key.value === own.value;
   for (const other of syntax.all('CallExpression')) {
-    if (calledName(other) === way.path[0] && isSameObject(receiverOf(calleeOf(other))) && isSameKey(other)) {
+    if (
+      calledName(other) === way.path[0] &&
+      isSameObject(receiverOf(calleeOf(other))) &&
+      !differ(syntax, call, other)
+    ) {
       flow.release(other, way.needsKey ? other : other.callee);
     }
   }
+}
+
+/** Whether two calls can be seen to be about different things: other events, or other functions. */
+function differ(syntax: Syntax, opening: Call, release: Call): boolean {
+  const isFixed = (node: AnyNode): boolean =>
+    isThis(syntax, receiverOf(node)) ||
+    (node.type === 'Identifier' && syntax.functions().some((fn) => variableOf(syntax, fn)?.name === node.name));
+  return opening.arguments.slice(0, 2).some((own, index) => {
+    const other = release.arguments[index];
+    if (own.type === 'Literal' && other?.type === 'Literal') return own.value !== other.value;
+    if (!other || lastName(own) === lastName(other)) return false;
+    return isFunction(own) ? isFixed(other) : isFixed(own) && isFixed(other);
+  });
 }
 
 function nameAround(syntax: Syntax, node: AnyNode): string | undefined {
@@ -140,10 +155,14 @@ function callerHasKey({ syntax, node }: Statement, fn: FunctionNode): boolean {
   return results.some((result) => contains(result, node)) || parts.some(isReturned);
 }
 
-/** A function that releases only in passing, as `get` drops an expired entry, is nothing to tell a caller to call. */
-function isMeantToRelease(syntax: Syntax, { fn, guard, needsKey }: Release, name: string): boolean {
-  if (!fn || (guard?.fn === fn && (answers(syntax, fn) || (!needsKey && /[<>]/.test(guard.condition))))) return false;
-  return !((needsKey || guard) && isEventHandler(syntax, name));
+/** It releases on the way to something else, as `get` drops an expired entry, or it sweeps by age. */
+function isInPassing(syntax: Syntax, { fn, guard, needsKey }: Release): boolean {
+  return fn !== undefined && guard?.fn === fn && (answers(syntax, fn) || (!needsKey && /[<>]/.test(guard.condition)));
+}
+
+/** Whether it is something to tell a caller to call. */
+function isMeantToRelease(syntax: Syntax, release: Release, name: string): boolean {
+  return !isInPassing(syntax, release) && !((release.needsKey || release.guard) && isEventHandler(syntax, name));
 }
 
 /** The methods and exports beside `fn` that release the thing. The shortest does the least else, and comes first. */
@@ -171,13 +190,15 @@ function attemptIn({ syntax, node }: Statement, fn: FunctionNode | undefined, fl
     by: nameAround(syntax, release),
     call: isCall(release) ? asWritten(syntax, release.callee) : undefined,
   });
-  const inLine = flow.releases.filter((one) => (!one.fn || contains(one.fn, node)) && one.node.start >= node.end);
+  // Calling a function that may release, among other things, is no attempt of the caller's.
+  const releases = flow.releases.filter((one) => !one.guard || one.guard.fn === one.fn);
+  const inLine = releases.filter((one) => (!one.fn || contains(one.fn, node)) && one.node.start >= node.end);
   const conditions = inLine.map((one) => conditionOn(syntax, one.node, node));
   const plain = inLine.find((_, index) => conditions[index] === undefined);
   if (plain)
     return { is: canThrowBetween(syntax, node, plain.node) ? 'unprotected' : 'unconditional', ...named(plain) };
   if (inLine[0]) return { is: 'conditional', condition: conditions[0] as Condition, ...named(inLine[0]) };
-  const others = flow.releases.filter((one) => one.fn && !contains(one.fn, node));
+  const others = releases.filter((one) => one.fn && !contains(one.fn, node) && !isInPassing(syntax, one));
   const nested = others.find((one) => fn && contains(fn, one.node));
   const release = nested ?? others[0];
   if (release?.guard) {
@@ -188,18 +209,21 @@ function attemptIn({ syntax, node }: Statement, fn: FunctionNode | undefined, fl
   return taken && { is: 'passed-on', by: calledName(taken.call) };
 }
 
+const isFunctionItself = ({ path, passTo }: Disposer): boolean => path.length === 0 && !passTo;
+
 /** `onCleanup(() => …)`, in the same run of the function as the call, or beside a hook that runs once. */
 function registrationIn({ syntax, node }: Statement, fn: FunctionNode, flow: Flow): string | undefined {
   if (followsAnAwait(syntax, node)) return undefined;
   const hook = hookOf(syntax, fn) ?? '';
   const isCertain = ({ node: at, disposer }: { node: AnyNode; disposer: Disposer }): boolean =>
-    disposer.path.length === 0 && !disposer.passTo && !disposer.guard && !conditionOn(syntax, at, node);
+    isFunctionItself(disposer) && !disposer.guard && !conditionOn(syntax, at, node);
   if (EFFECT.test(hook) && !fn.async && flow.returned.some((one) => one.fn === fn && isCertain(one))) return hook;
   const runners = [fn, RUNS_AT_MOUNT.test(hook) && syntax.functionAround(fn)];
   const registration = flow.given.find(
     (one) =>
       one.call.arguments[0] === one.node &&
       callsPlainFunction(syntax, one.call) &&
+      one.call.arguments.slice(1).every((other) => other.type === 'Literal' && typeof other.value === 'boolean') &&
       syntax.parentOf(one.call)?.type !== 'VariableDeclarator' &&
       runners.includes(syntax.functionAround(one.call)) &&
       isCertain(one),
@@ -207,28 +231,45 @@ function registrationIn({ syntax, node }: Statement, fn: FunctionNode, flow: Flo
   return registration && calledName(registration.call);
 }
 
+/** A callback that runs in place is part of the function around it, and what it returns is the value of its call. */
+function functionAtWork({ syntax, node }: Statement, flow: Flow, isOnStack: IsOnStack): Pick<Layer, 'fn' | 'through'> {
+  let fn = syntax.functionAround(node);
+  let through: Call | undefined;
+  while (fn) {
+    const callback = fn;
+    const given = callGiven(syntax, callback);
+    if (!given) break;
+    const parent = syntax.parentOf(given);
+    const call = isCall(parent) && parent.callee === given ? parent : given;
+    const isExecutor = calledName(given) === 'Promise';
+    // Compilers turn an async function into a generator that they give to a helper.
+    if (!isExecutor && !callback.generator && !isOnStack(call)) break;
+    for (const { disposer } of flow.returned.filter((one) => one.fn === callback && !isExecutor)) {
+      flow.follow(call, disposer);
+    }
+    [fn, through] = [syntax.functionAround(call), call];
+  }
+  return { fn, through };
+}
+
 /** `isOnStack` says whether a call further out in this script is running. */
-export function readLayer(statement: Statement, seed: Seed, isOnStack: (call: Call) => boolean): Layer {
+export function readLayer(statement: Statement, seed: Seed, isOnStack: IsOnStack): Layer {
   const { syntax, node } = statement;
   const flow = new Flow(syntax, node);
   seed(flow);
 
-  const through: AnyNode[] = [];
-  let fn = syntax.functionAround(node);
-  for (let call = fn && callGiven(syntax, fn); fn && call && isOnStack(call); call = fn && callGiven(syntax, fn)) {
-    const isPromise = calledName(call) === 'Promise';
-    for (const { disposer } of flow.returned.filter((one) => one.fn === fn && !isPromise)) flow.follow(call, disposer);
-    through.push(call);
-    fn = syntax.functionAround(call);
-  }
-  const attempt = attemptIn(statement, fn, flow);
+  const { fn, through } = functionAtWork(statement, flow, isOnStack);
+  // A cache that drops an entry when its load fails is right to keep the others.
+  const isCache = fn !== undefined && fillsCache(statement, fn);
+  const attempt = isCache ? undefined : attemptIn(statement, fn, flow);
   const layer = { fn, through, attempt, offers: [], passesToCallback: false, canThrow: false };
   if (!fn) return layer;
 
   const parameters = parametersOf(syntax, fn);
-  const passesToCallback = flow.given.some(
-    ({ call }) => call.callee.type === 'Identifier' && parameters.includes(call.callee.name) && contains(fn, call),
-  );
+  const isCallback = (call: Call): boolean => parameters.includes(syntax.textOf(call.callee)) && contains(fn, call);
+  // A callback's own parameter is not its caller's callback, but a way to register a clean-up, as in Vue's watchers.
+  const passesToCallback =
+    !callGiven(syntax, fn) && flow.given.some(({ call, disposer }) => isCallback(call) && isFunctionItself(disposer));
   const registersWith = passesToCallback ? undefined : registrationIn(statement, fn, flow);
   const returns = flow.returned.filter((one) => one.fn === fn);
   // Nobody waits for what a stored callback returns.
@@ -236,7 +277,7 @@ export function readLayer(statement: Statement, seed: Seed, isOnStack: (call: Ca
   const results =
     handler && !iterates(handler) && syntax.parentOf(handler)?.type === 'ExpressionStatement' ? [] : returns;
   // A function that releases its own entries has not left that to its callers.
-  const isOwnDuty = fillsCache(statement, fn) || flow.releases.some((one) => isOwnRelease(one, fn, node, returns));
+  const isOwnDuty = isCache || flow.releases.some((one) => isOwnRelease(one, fn, node, returns));
   const siblings = siblingWays(statement, fn, flow).filter(({ needsKey }) => !(needsKey && isOwnDuty));
   const ways = results.map(({ disposer: { path, passTo } }): Way => ({ on: 'result', path, passTo }));
   const isNamed = ({ path }: Way): boolean => !path.includes(SOME_CLOSER);

@@ -78,7 +78,7 @@ function withoutCall(holder: Holder, { kind, exhausted }: HolderFacts): string {
     return `${owner} keeps an entry for each of these calls: reuse one value, release what the call set up, or drop the object that holds the entries`;
   }
   if (removes)
-    return `what removes from ${name} does not keep up: it must also drop the entries that are never used again`;
+    return `what removes from ${name} does not keep up: it must also drop the entries that are never used again, or cap them`;
   const mode = conditionOn(syntax, step);
   const when = mode?.includes('NODE_ENV') ? `, which is added to ${mode}` : '';
   return `nothing removes from ${name}${when}: remove each entry when you are done with it, or cap it`;
@@ -117,7 +117,7 @@ function fixOfStatement(step: Step, leak: Observation, holder: Holder): Fix | un
     const target = `\`${asWritten(syntax, node.left) ?? holder.name}\``;
     return {
       fix: `each call wraps ${target} again: ${untidy ? 'put the original back in teardown' : WRAP_ONCE}`,
-      untidy,
+      ...(untidy && { untidy, changeAt: step.frame }),
     };
   }
   const taken = !untidy && removalsFrom(holder).length === 0 && takesCallersArray(statement);
@@ -128,14 +128,14 @@ function fixOfStatement(step: Step, leak: Observation, holder: Holder): Fix | un
 
 export function memoryFix(leak: Observation, facts: HolderFacts): Fix {
   const { kind, keeping, syntaxOf, broken } = facts;
-  const isTests = kind === 'test-code' || kind === 'test-double';
+  const byTest = (kind === 'test-code' || kind === 'test-double') && { untidy: true, changeAt: keeping.frames[0] };
   const holder = findHolder(keeping, syntaxOf);
   const remedy =
     knownFixFor(leak.path, [...(leak.keptAt ?? []), ...leak.stack]) ??
     whoseCode(holder?.url ?? keeping.frames[0]?.url ?? '').library?.remedy;
-  if (!holder || leak.fix === COPY_THE_SLICE) return { fix: remedy ?? leak.fix, untidy: isTests };
+  if (!holder || leak.fix === COPY_THE_SLICE) return { fix: remedy ?? leak.fix, ...byTest };
   const bound = boundFor(holder, leak, broken);
-  if (bound) return { fix: remedy ?? bound, untidy: isTests };
+  if (bound) return { fix: remedy ?? bound, ...byTest };
 
   const all = stepsOf(keeping.frames, syntaxOf, ({ offset }) => offset, keeping.store?.node);
   // A helper that was given the holder adds to it on its caller's behalf.
@@ -150,7 +150,7 @@ export function memoryFix(leak: Observation, facts: HolderFacts): Fix {
   const blame = findBlame(steps, [], (flow) => {
     for (const release of releases) flow.release(release, release);
   });
-  if (!blame) return { fix: remedy ?? otherwise, untidy: isTests };
+  if (!blame) return { fix: remedy ?? otherwise, ...byTest };
   const found = fixFrom(blame, { releases: `removes it from ${nameFor(holder)}`, otherwise, remedy });
   // A test tool's remedy is for its whole state, and is simpler than the call that undoes one entry.
   return kind === 'test-tool' && remedy ? { ...found, fix: remedy } : found;

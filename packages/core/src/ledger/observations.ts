@@ -20,7 +20,9 @@ function callOf({ resource, frames }: Sighting): string | undefined {
 }
 
 function adviceOn({ resource, facts, frames }: Sighting, scripts: LiveScripts): Advice {
-  const suitsCallers = (resource instanceof Listener && resource.pipedFrom !== undefined) || facts.isStyle === true;
+  const isPiped = resource instanceof Listener && resource.pipedFrom !== undefined;
+  const isIdleInAgent = facts.kind === 'socket' && resource.needsRepeating;
+  const suitsCallers = isPiped || isIdleInAgent || facts.isStyle === true || facts.kind === 'temp-file';
   const isPending = facts.timeoutMs !== undefined || facts.kind === 'socket';
   return adviseOnResource({ kind: facts.kind, frames, fix: resource.fix(), suitsCallers, isPending }, scripts);
 }

@@ -90,7 +90,44 @@ describe('whose resource it is', () => {
         lib: "class A { open() { /*1*/bus.on('x', this.f.bind(this)); } close() { bus.off('x', this.f.bind(this)); } }",
         test: '/*2*/a.open();',
       },
-      'leak: `off()` is given another function than the one that was added',
+      'leak at 1: `off()` is given another function than the one that was added',
+    ],
+    [
+      'a removal with another capture option',
+      'listener',
+      {
+        app: "useEffect(() => { /*1*/window.addEventListener('x', f, true); return () => window.removeEventListener('x', f); });",
+      },
+      'leak at 1: `removeEventListener()` is given another `capture` option',
+    ],
+    [
+      'a dispose that removes one of two listeners',
+      'listener',
+      {
+        lib: "class A { open() { bus.on('x', this.f); /*1*/bus.on('x', this.g); } close() { bus.off('x', this.f); } }",
+        test: '/*2*/a.open();',
+      },
+      'leak at 1: what suits its kind',
+    ],
+    [
+      'a client that is made for one answer',
+      'socket',
+      {
+        dependency: '/*1*/socket.connect();',
+        lib: 'function ask() { const client = new Client(); return /*2*/client.query(); }',
+        test: '/*3*/ask();',
+      },
+      'leak at 2: what suits its kind',
+    ],
+    [
+      "a library's composable outside any scope",
+      'listener',
+      {
+        dependency: `${USE_LISTENER} function useMouse() { /*2*/useListener(window, 'x', f); }`,
+        app: 'function useDrag() { /*3*/useMouse(); }',
+        test: '/*4*/useDrag();',
+      },
+      'untidy at 4: `useDrag` leaves its clean-up to `onScopeDispose`',
     ],
     [
       'a composable outside any scope',

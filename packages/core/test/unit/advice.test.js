@@ -120,7 +120,7 @@ describe('whose leak of memory it is', () => {
         lib: 'class Job { start() { /*1*/running.add(this); } stop() { if (this.succeeded) running.delete(this); } }',
         test: '/*2*/job.start(); job.stop();',
       },
-      'leak at 1: `stop` removes it from `running` only when `this.succeeded`, which left this one: see that it is released on every path',
+      'leak at 1: `stop` removes it from `running` only when `this.succeeded`, which left this one: release it on every path, errors included',
     ],
   ])('%s', (_, files, advice) => {
     expect(memoryAdvice(files)).toBe(advice);
@@ -169,6 +169,21 @@ describe('whose leak of memory it is', () => {
     expect(advice).not.toMatch(/: call |resetCaches/);
   });
 
+  test('a function that returns a disposer is not blamed when its caller is out of sight', () => {
+    expect(memoryAdvice({ lib: STORE })).toBe(
+      'leak: `watch` returns a way to release it: see that its caller uses that',
+    );
+  });
+
+  test("a library that cannot be read is known by its caller's use of it", () => {
+    const files = {
+      dependency: 'function add(x) { /*1*/all.add(x); }',
+      app: 'class A { open() { this.job = /*2*/schedule(f); } leave() { this.job.stop(); } }',
+      test: '/*3*/a.open();',
+    };
+    expect(memoryAdvice(files)).toBe('untidy at 3: call `a.leave()` before the test ends');
+  });
+
   test('a span processor leads to the span that was not ended', () => {
     const files = {
       lib: 'class Processor { onStart(span) { /*1*/this.open.add(span); } onEnd(span) { this.open.delete(span); } }',
@@ -178,7 +193,7 @@ describe('whose leak of memory it is', () => {
       app: "function redact(chunk) { const span = /*4*/tracer.startSpan(); if (chunk.type === 'finish') span.end(); }",
     };
     expect(memoryAdvice(files)).toBe(
-      "leak at 4: `redact` calls `span.end()` only when `chunk.type === 'finish'`: do so on every path, errors included",
+      "leak at 4: `redact` calls `span.end()` only when `chunk.type === 'finish'`, which left this one: release it on every path, errors included",
     );
   });
 
@@ -187,7 +202,7 @@ describe('whose leak of memory it is', () => {
       subscribe(observer) { /*1*/this.observers.push(observer); return new Subscription(() => arrRemove(this.observers, observer)); }
       complete() { while (this.observers.length) this.observers.shift().complete(); } }`;
     expect(memoryAdvice({ dependency, app: 'function show() { /*2*/prices.subscribe(draw); }' })).toBe(
-      'leak at 2: call `unsubscribe()` on what `subscribe` returned when you are done with it',
+      'leak at 2: unsubscribe from what this call subscribed to when you are done with it',
     );
   });
 });
@@ -273,6 +288,13 @@ describe('with no call to name', () => {
     [{ broken: 'limit' }, 'leak: `hits` grew past its limit'],
   ])('a cache needs a bound: %o', (facts, advice) => {
     expect(memoryAdvice({ lib, test: '/*2*/hit(user);' }, facts)).toContain(advice);
+  });
+
+  test.each([
+    'function load(k) { if (!all.has(k)) /*1*/all.set(k, fetch(k).catch(() => all.delete(k))); return all.get(k); }',
+    'function put(k, v) { /*1*/all.set(k, v); } function get(k) { if (isOld(k)) all.delete(k); return all.get(k); }',
+  ])('a cache is never told to remove on every path: %s', (code) => {
+    expect(memoryAdvice({ lib: code })).toContain('drop the entries that are never used again, or cap them');
   });
 
   test('a list on the global object is named by its key', () => {

@@ -36,6 +36,16 @@ export function callsPlainFunction(syntax: Syntax, call: Call): boolean {
   return isPlain && call.type === 'CallExpression' && !SCHEDULES.test(calledName(call) ?? '');
 }
 
+/** A plain function, or one of an imported module, as in `net.connect()`. */
+export function callsModule(syntax: Syntax, call: Call): boolean {
+  const receiver = receiverOf(call.callee);
+  if (!receiver || callsPlainFunction(syntax, call)) return true;
+  const name = syntax.textOf(receiver).replace(/\.default$/, '');
+  const isLoaded = ({ id, init }: NodeOf<'VariableDeclarator'>): boolean =>
+    lastName(id) === name && /\brequire\(|_import__\(/.test(init ? syntax.textOf(init) : '');
+  return /^__(vite_ssr|vi)_import_\d+__$/.test(name) || syntax.all('VariableDeclarator').some(isLoaded);
+}
+
 /** An expression without what compilers add to it. Nothing, if it is too long or too changed to quote. */
 export function asWritten(syntax: Syntax, node: AnyNode): string | undefined {
   const text = syntax
@@ -44,6 +54,7 @@ export function asWritten(syntax: Syntax, node: AnyNode): string | undefined {
     .replace(COMPILED_IMPORT, '')
     .replace(/\(0, ?([\w$]+)\)/g, '$1')
     .replace(/\b_this\d*\b/g, 'this')
+    .replace(/^(_\w+|\w+_1)\.(?=\w+\.)/, '')
     .replace(/\s+/g, ' ');
   return text.length > LONGEST_QUOTE || /\bcov_\w+\(|void 0|`/.test(text) ? undefined : text;
 }

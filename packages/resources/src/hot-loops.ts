@@ -32,12 +32,15 @@ const textOf = Function.prototype.toString;
 
 /** By the source text of their callback. */
 const loops = new Map<string, Loop[]>();
+/** By the id of the callback that they began with. Finding one here saves reading the text. */
+const loopsByCallback = new Map<number | undefined, Loop>();
 let latest: Loop | undefined;
 let epoch = 0;
 let callsInEpoch = 0;
 
 export function forgetHotLoops(): void {
   loops.clear();
+  loopsByCallback.clear();
   latest = undefined;
   callsInEpoch = 0;
 }
@@ -64,15 +67,18 @@ function loopWithText(call: CallbackCall, text: string): Loop {
 
 function loopOf(call: CallbackCall): Loop {
   const { callback } = call;
-  const likely = latest && isSameCall(latest, call) ? latest : undefined;
-  if (likely?.onlyCallback && likely.onlyCallback === knownIdOf(callback as object)) return likely;
+  const id = knownIdOf(callback as object);
+  const known = id === undefined ? undefined : loopsByCallback.get(id);
+  if (known && known.onlyCallback === id && isSameCall(known, call)) return known;
   const text = typeof callback === 'function' ? textOf.call(callback) : '';
-  const loop = likely?.text === text ? likely : loopWithText(call, text);
-  if (loop.onlyCallback && loop.onlyCallback !== knownIdOf(callback as object)) {
+  const loop = latest?.text === text && isSameCall(latest, call) ? latest : loopWithText(call, text);
+  if (loop.onlyCallback === undefined) return loop;
+  if (loop.calls > 0 && loop.onlyCallback !== id) {
     // After a long run of one function, another with the same text comes from another statement.
     if (loop.calls > CALLS_BEFORE_REUSE) Object.assign(loop, newLoop(call, text));
     else loop.onlyCallback = undefined;
   }
+  if (loopsByCallback.size < MOST_TEXTS) loopsByCallback.set(loop.onlyCallback, loop);
   return loop;
 }
 

@@ -99,8 +99,9 @@ export class ListenerList {
   }
 
   /** Called before the first of some additions, so that what is there already is not taken for one of them. */
-  beforeAdding(): void {
-    const listeners = this.#read();
+  beforeAdding(source: object): void {
+    const listeners = this.type.listeners(source, this.event);
+    if (listeners.length === 0 && this.#length === 0) return;
     if (listeners.length <= SHORT_LIST || listeners.length !== this.#length) this.#compare(listeners);
   }
 
@@ -112,8 +113,11 @@ export class ListenerList {
   recordAdditions(): void {
     if (!this.hasAdditions) return;
     const listeners = this.#read();
-    const noneWasRemoved = listeners.length === this.#length + this.#additions.length;
-    if (noneWasRemoved) this.#record(this.#additions, listeners.length);
+    const gained = listeners.length - this.#length;
+    // A listener is added at one end of the list or the other.
+    const isAtAnEnd = ({ listener }: Addition): boolean => listener === listeners[0] || listener === listeners.at(-1);
+    if (gained === this.#additions.length) this.#record(this.#additions, listeners.length);
+    else if (gained === 0 && !this.#additions.some(isAtAnEnd)) this.#additions = [];
     else this.#compare(listeners);
   }
 

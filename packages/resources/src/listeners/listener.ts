@@ -139,7 +139,7 @@ export function addListener(call: Call, type: SourceType, source: object, born: 
   const origin = maker.reused ? deferredOrigin(maker) : originOf(requestBy(maker, 'listener'));
   if (origin.request.refused) throw outOfMemory('a listener');
   const list = listOf(type, source, name);
-  if (!list.hasAdditions) list.beforeAdding();
+  if (!list.hasAdditions) list.beforeAdding(source);
   const result = call.proceed();
   if (maker.reused && !list.hasAdditions) recordAtEndOfBatch(list);
   list.added(new AddedListener(listener, origin, source, born, name === 'unpipe' ? pipingClass(call) : undefined));

@@ -1,3 +1,4 @@
+import { hasGate } from '../allocation/gate.ts';
 import { findMakerCheaply } from '../hot-loops.ts';
 import type { CallerRule, Maker } from '../maker.ts';
 import type { AnyFunction } from '../patch.ts';
@@ -20,9 +21,15 @@ export function findTimerMaker(entry: AnyFunction, callback: unknown, delay: unk
   return findMakerCheaply({ entry, callback, source: 0, detail }, isInReplay() ? IN_REPLAY : IN_REAL_RUN);
 }
 
-export function requestTimerBy(maker: Maker, predecessor: Request['cause']): TimerRequest {
+function requestTimerBy(maker: Maker, predecessor: Request['cause']): TimerRequest {
   const { frames, number, cause, refused } = requestBy(maker, 'timer', predecessor);
   return { frames, number, cause, refused, rearmed: predecessor !== undefined };
+}
+
+/** Gives nothing for a timer of a hot loop, whose record can wait. One that carries on from an earlier timer cannot. */
+export function requestUnlessHot(maker: Maker, callback: unknown): TimerRequest | undefined {
+  const predecessor = takePredecessor(maker, callback);
+  return maker.reused && !predecessor && !hasGate() ? undefined : requestTimerBy(maker, predecessor);
 }
 
 export function requestTimer(entry: AnyFunction, callback: unknown, delay: unknown): TimerRequest | undefined {

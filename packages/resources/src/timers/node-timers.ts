@@ -1,4 +1,4 @@
-import { hasGate, releasing } from '../allocation/gate.ts';
+import { releasing } from '../allocation/gate.ts';
 import { outOfMemory } from '../allocation/refusal.ts';
 import { realTimers } from '../clock.ts';
 import { atEndOfBatch, countDeferred } from '../deferred.ts';
@@ -7,9 +7,8 @@ import type { Maker } from '../maker.ts';
 import { type AnyFunction, type Call, patch, replace } from '../patch.ts';
 import type { ResourceState } from '../resource.ts';
 import { deferredOrigin, type Origin, track } from '../tracking.ts';
-import { findTimerMaker, requestTimerBy, type TimerRequest } from './lineage.ts';
+import { findTimerMaker, requestUnlessHot, type TimerRequest } from './lineage.ts';
 import { listAsPending } from './pending.ts';
-import { takePredecessor } from './predecessors.ts';
 import { Timer, type TimerApi } from './timer.ts';
 
 /** A `Timeout` or an `Immediate`, with the fields Node has kept since version 11. */
@@ -97,9 +96,8 @@ function setTimer(api: TimerApi, call: Call): unknown {
   const callback = call.args[0];
   const maker = typeof callback === 'function' ? findTimerMaker(call.entry, callback, call.args[1]) : undefined;
   if (!maker) return call.proceed();
-  const predecessor = takePredecessor(maker, callback);
-  if (maker.reused && !predecessor && !hasGate()) return setTimerInHotLoop(api, call, maker);
-  const request = requestTimerBy(maker, predecessor);
+  const request = requestUnlessHot(maker, callback);
+  if (!request) return setTimerInHotLoop(api, call, maker);
   if (request.refused) throw outOfMemory('a timer');
   const handle = call.proceed<NodeTimerHandle>();
   track(new NodeTimer(request, api, handle), request, handle);

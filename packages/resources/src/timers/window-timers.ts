@@ -1,12 +1,14 @@
 import { announceRelease } from '../allocation/gate.ts';
 import { outOfMemory } from '../allocation/refusal.ts';
 import { now } from '../clock.ts';
+import { atEndOfBatch, countDeferred } from '../deferred.ts';
 import { currentEpoch } from '../epoch.ts';
+import type { Maker } from '../maker.ts';
 import { type AnyFunction, type Call, isWrapper, patch } from '../patch.ts';
 import type { ResourceState } from '../resource.ts';
-import { track } from '../tracking.ts';
+import { deferredOrigin, track } from '../tracking.ts';
 import { untrackedButGuarded } from '../untracked.ts';
-import { requestTimer, type TimerRequest } from './lineage.ts';
+import { findTimerMaker, requestUnlessHot, type TimerRequest } from './lineage.ts';
 import { listAsPending } from './pending.ts';
 import { CANCELLERS, Timer, type TimerApi } from './timer.ts';
 
@@ -22,6 +24,8 @@ interface Pending {
   callbacks: Map<unknown, () => void>;
   /** The latest of those that fired after their test. */
   firedLate: [id: unknown, timer: WindowTimer][];
+  /** The ids of those that a hot loop has set in this batch, which have no record yet. */
+  deferred: Set<unknown>;
   hasCalledBack: boolean;
   cancel(id: unknown): void;
 }
@@ -76,23 +80,53 @@ class WindowTimer extends Timer {
   }
 }
 
+function delayOf(api: TimerApi, call: Call): number {
+  return api === 'requestAnimationFrame' ? FRAME_MS : Math.max(0, Number(call.args[1]) | 0);
+}
+
+function register(timer: WindowTimer, id: unknown, observed: AnyFunction, call: Call, pending: Pending): void {
+  timer.id = id;
+  pending.timers.set(id, timer);
+  const args = timer.api === 'requestAnimationFrame' ? [timer.dueAt] : call.args.slice(2);
+  pending.callbacks.set(id, observed.bind(call.receiver, ...args));
+  listAsPending(timer);
+}
+
+function setTimerInHotLoop(api: TimerApi, pending: Pending, call: Call, maker: Maker): unknown {
+  let callback = call.args[0] as AnyFunction;
+  let hasFired = false;
+  call.args[0] = function (this: unknown, ...args: unknown[]) {
+    hasFired = true;
+    return Reflect.apply(callback, this, args);
+  };
+  const id = untrackedButGuarded(() => call.proceed());
+  const origin = deferredOrigin(maker);
+  pending.deferred.add(id);
+  atEndOfBatch(() => {
+    if (!pending.deferred.delete(id) || hasFired) return;
+    const timer = new WindowTimer(origin.request, api, delayOf(api, call), pending);
+    callback = timer.observe(callback);
+    register(timer, id, callback, call, pending);
+    origin.track(timer);
+  });
+  countDeferred();
+  return id;
+}
+
 function setTimer(api: TimerApi, pending: Pending, call: Call): unknown {
   const [callback, delay] = call.args;
-  const request = typeof callback === 'function' ? requestTimer(call.entry, callback, delay) : undefined;
-  if (!request) return call.proceed();
+  const maker = typeof callback === 'function' ? findTimerMaker(call.entry, callback, delay) : undefined;
+  if (!maker) return call.proceed();
+  const request = requestUnlessHot(maker, callback);
+  if (!request) return setTimerInHotLoop(api, pending, call, maker);
   if (request.refused) throw outOfMemory('a timer');
-  const milliseconds = api === 'requestAnimationFrame' ? FRAME_MS : Math.max(0, Number(delay) | 0);
-  const timer = new WindowTimer(request, api, milliseconds, pending);
+  const timer = new WindowTimer(request, api, delayOf(api, call), pending);
   const observed = timer.observe(callback as AnyFunction);
   call.args[0] = observed;
   const id = untrackedButGuarded(() => call.proceed());
   // A stub may call back at once.
   if (timer.fired) return id;
-  timer.id = id;
-  pending.timers.set(id, timer);
-  const args = api === 'requestAnimationFrame' ? [timer.dueAt] : call.args.slice(2);
-  pending.callbacks.set(id, observed.bind(call.receiver, ...args));
-  listAsPending(timer);
+  register(timer, id, observed, call, pending);
   track(timer, request);
   return id;
 }
@@ -109,13 +143,16 @@ function trackFamily(window: object, apis: [TimerApi, ...TimerApi[]]): void {
     timers: new Map(),
     callbacks: new Map(),
     firedLate: [],
+    deferred: new Set(),
     hasCalledBack: false,
     cancel: cancel.bind(window),
   };
   for (const api of apis) patch(window, api, (call) => setTimer(api, pending, call));
   patch(window, cancellers, (call) => {
     const [id] = call.args;
-    pending.timers.get(typeof id === 'string' ? Number(id) : id)?.end();
+    const key = typeof id === 'string' ? Number(id) : id;
+    pending.deferred.delete(key);
+    pending.timers.get(key)?.end();
     pending.firedLate.find(([fired]) => fired === id)?.[1].noteLateClearing();
     return call.proceed();
   });

@@ -1,9 +1,11 @@
 import { EventEmitter } from 'node:events';
 import fc from 'fast-check';
+import { JSDOM } from 'jsdom';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { nextEpoch, patchRealm, recordDeferred, startTracker, stopTracker } from '../../src/index.ts';
 
 const LOOP = 5000;
+const { window } = new JSDOM();
 let records = [];
 const tracker = { recorderFor: () => (resource) => records.push(resource), nextRequestNumber: () => 1 };
 
@@ -21,6 +23,7 @@ function aged(source) {
 
 beforeAll(() => {
   patchRealm(globalThis);
+  patchRealm(window);
   startTracker(tracker);
 });
 beforeEach(() => {
@@ -85,10 +88,13 @@ describe.each([emitter, eventTarget])('a hot loop on an %o', (makeSource) => {
   });
 });
 
-test('a hot loop of timers records few, and finds the one that it did not clear', async () => {
+test.each([
+  ['Node', globalThis],
+  ['a window', window],
+])('a hot loop of the timers of %s records few, and finds the one that it did not clear', async (_, realm) => {
   function debounce(i) {
-    const timer = setTimeout(() => i, 60_000);
-    if (i !== LOOP - 1) clearTimeout(timer);
+    const timer = realm.setTimeout(() => i, 60_000);
+    if (i !== LOOP - 1) realm.clearTimeout(timer);
   }
   for (let i = 0; i < LOOP; i++) debounce(i);
   await new Promise((done) => process.nextTick(done));
@@ -114,7 +120,10 @@ test('however listeners are added and removed, there is one open record for each
         else bus[action]('x', listeners[which]);
       }
     }
-    expect(stillOpen().length).toBe(bus.listenerCount('x'));
+    const attached = bus.rawListeners('x');
+    const recorded = stillOpen().map((record) => record.thing());
+    const copiesIn = (list) => listeners.map((listener) => list.filter((one) => one === listener).length);
+    expect([recorded.length, copiesIn(recorded)]).toEqual([attached.length, copiesIn(attached)]);
   });
-  fc.assert(property, { seed: 7, numRuns: 60 });
+  fc.assert(property, { seed: 7, numRuns: 100 });
 });

@@ -6,21 +6,21 @@ import { breakOnAlloc } from '../allocation/break-on-alloc.ts';
 import { HookCheckpoint } from '../allocation/hook-checkpoint.ts';
 import { runConcurrently, stopFollowingConcurrentRuns } from './concurrency.ts';
 import { FileRuns } from './file-runs.ts';
-import { leftoversOf, mayBeDropped, worthWaitingFor } from './leftovers.ts';
+import type { Judged } from './leftover.ts';
 import { NewGlobals } from './new-globals.ts';
 import { judgeQuiet } from './quiet-verdicts.ts';
 import { ReplayResources } from './replay-resources.ts';
 import { reportLeftovers } from './report-leftovers.ts';
 import { isTestOwner, type Owner } from './run.ts';
 import { settle } from './settling.ts';
-import type { Judged } from './sight.ts';
 import { judgeOnceSettled } from './strict-verdict.ts';
+import { leftoversOf, mayBeDropped, worthWaitingFor } from './teardown-leftovers.ts';
 import { traceResources } from './trace.ts';
 import { mayBeFirstUse } from './verdicts/after-replays.ts';
 import { isShortTimeout } from './verdicts/timeouts.ts';
 
 /** Replays tell whether a timeout is set only on first use, and whether it sets itself again. */
-const awaitsReplays = ({ sighting: { facts } }: Judged): boolean => mayBeFirstUse(facts) || isShortTimeout(facts);
+const awaitsReplays = ({ leftover: { facts } }: Judged): boolean => mayBeFirstUse(facts) || isShortTimeout(facts);
 
 /** Follows what one test file's tests and suites open, and judges it. */
 export class FileResources {
@@ -102,7 +102,7 @@ export class FileResources {
   /** The sites of what the owner's real runs have left that only replays can judge. */
   quietSitesOf(owner: Owner): string[] {
     const left = [...this.#runs.quietOf(owner), ...this.#runs.errorsOf(owner).filter(awaitsReplays)];
-    return left.map(({ sighting }) => sighting.resource.site).sort();
+    return left.map(({ leftover }) => leftover.resource.site).sort();
   }
 
   /** `skipsQuiet` is true of the owners whose quiet leftovers have a verdict from an earlier run's replays. */
@@ -139,11 +139,11 @@ export class FileResources {
     this.#hookAtStart.restore();
   }
 
-  #afterReplays(owner: Owner, { sighting, verdict }: Judged): Judged | undefined {
+  #afterReplays(owner: Owner, { leftover, verdict }: Judged): Judged | undefined {
     const { replays } = this.#runs;
-    const { resource, facts } = sighting;
+    const { resource, facts } = leftover;
     if (mayBeFirstUse(facts) && replays.neverSetAgain(owner, resource)) return undefined;
     const setsItselfAgain = replays.timerLoops.isLoop(resource) ?? facts.setsItselfAgain;
-    return { sighting: { ...sighting, facts: { ...facts, setsItselfAgain } }, verdict };
+    return { leftover: { ...leftover, facts: { ...facts, setsItselfAgain } }, verdict };
   }
 }

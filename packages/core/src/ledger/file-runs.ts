@@ -1,22 +1,22 @@
 import type { Observation } from '@leaktight/model';
 import { HookCheckpoint } from '../allocation/hook-checkpoint.ts';
 import { Ledger } from './ledger.ts';
-import { type Leftovers, leftoversOf } from './leftovers.ts';
+import type { Judged } from './leftover.ts';
 import { type QuietLeftover, withRepetitions } from './quiet-leftovers.ts';
 import { Replays } from './replays.ts';
 import { type Owner, Run } from './run.ts';
-import type { Judged } from './sight.ts';
+import { leftoversOf, type TeardownLeftovers } from './teardown-leftovers.ts';
 
 /** The real runs and the replays of one file's tests and suites, and what each has left. */
 export class FileRuns {
   readonly replays = new Replays();
   readonly ledger = new Ledger((entry) => this.replays.made(entry));
   readonly real = new Map<Owner, Run[]>();
-  /** Nothing until the file's real teardown is over. */
-  leftAtTeardown: Map<Run, Leftovers> | undefined;
+  /** Unset until the file's real teardown is over. */
+  leftAtTeardown: Map<Run, TeardownLeftovers> | undefined;
   readonly #hookCheckpoints = new Map<Run, HookCheckpoint>();
 
-  /** The file's imports count as one. */
+  /** The time in which the file was imported counts as one more run. */
   allReal(): Run[] {
     return [this.ledger.importRun, ...[...this.real.values()].flat()];
   }

@@ -9,7 +9,7 @@ import type { Run } from './run.ts';
 const { createHook, executionAsyncResource } = process.getBuiltinModule('node:async_hooks');
 const { isPromise } = process.getBuiltinModule('node:util').types;
 
-/** A connection that tests share never ends. */
+/** Late work is followed for only this many tests, because a connection that tests share never ends. */
 const TESTS_FOLLOWED = 3;
 /** Output and the runner's own messages are writes, and lead to nothing. */
 const IGNORED_REQUEST = /^(Write|Shutdown)Wrap$/;
@@ -32,7 +32,7 @@ function wakersOf(run: Run): object[] {
 
 /** Knows when the running code continues what an ended test started. */
 export class LateWork {
-  /** A number marks work that was not late when it began, by the stretch of the run in which it did. */
+  /** The run that each async resource works for. Work that was not late when it began has the value of `#stretch` then. */
   #owners = new WeakMap<object, Run | number>();
   #stretch = 0;
   readonly #testsLeft = new Map<Run, number>();
@@ -47,7 +47,7 @@ export class LateWork {
     return typeof owner === 'object' ? owner : owner === this.#stretch ? undefined : this.#woken;
   }
 
-  /** The runner is at work, whatever woke it. */
+  /** Called when the runner starts or ends a test. What follows is no longer late work, whatever callback led to it. */
   runnerActs(): void {
     this.#stretch++;
     this.#woken = undefined;

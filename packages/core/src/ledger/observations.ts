@@ -6,20 +6,20 @@ import { type Advice, adviseOnResource } from '../advice/advise.ts';
 import { LiveScripts } from '../keeping/live-scripts.ts';
 import { linkLeakedObjects } from '../verdict/leaked-objects.ts';
 import { levelOf } from '../verdict/level.ts';
-import type { Judged, Sighting } from './sight.ts';
+import type { Judged, Leftover } from './leftover.ts';
 import { byItsMaker } from './verdicts/made-by.ts';
 import { byCause, type Leak } from './verdicts/one-cause.ts';
 
-type Group = Leak & { sightings: [Sighting, ...Sighting[]] };
+type Group = Leak & { leftovers: [Leftover, ...Leftover[]] };
 
-function callOf({ resource, frames }: Sighting): string | undefined {
+function callOf({ resource, frames }: Leftover): string | undefined {
   const frame = frames.find(isProjectFrame) ?? frames.at(-1);
   return resource instanceof Listener
     ? `${resource.source.id} ${frame?.url}:${frame?.line}:${frame?.column}`
     : undefined;
 }
 
-function adviceOn({ resource, facts, frames }: Sighting, scripts: LiveScripts): Advice {
+function adviceOn({ resource, facts, frames }: Leftover, scripts: LiveScripts): Advice {
   const isPiped = resource instanceof Listener && resource.pipedFrom !== undefined;
   const isIdleInAgent = facts.kind === 'socket' && resource.needsRepeating;
   const suitsCallers = isPiped || isIdleInAgent || facts.isStyle === true || facts.kind === 'temp-file';
@@ -27,18 +27,18 @@ function adviceOn({ resource, facts, frames }: Sighting, scripts: LiveScripts): 
   return adviseOnResource({ kind: facts.kind, frames, fix: resource.fix(), suitsCallers, isPending }, scripts);
 }
 
-function observationOf({ sightings, facts, verdict }: Group): Observation {
-  const [first] = sightings;
+function observationOf({ leftovers, facts, verdict }: Group): Observation {
+  const [first] = leftovers;
   const { resource } = first;
-  const others = new Set(sightings.map(({ detail }) => detail)).size - 1;
+  const others = new Set(leftovers.map(({ detail }) => detail)).size - 1;
   const detail = facts.on ? `on ${facts.on.source}` : first.detail;
-  const bytes = sightings.reduce((sum, sighting) => sum + (sighting.resource.bytes ?? 0), 0);
+  const bytes = leftovers.reduce((sum, leftover) => sum + (leftover.resource.bytes ?? 0), 0);
   return {
     kind: resource.kind,
     className: resource.className,
     ...(facts.on && { name: facts.on.event }),
     detail: others > 0 ? `${detail}; and ${others} more like it` : detail,
-    count: sightings.length,
+    count: leftovers.length,
     ...(bytes > 0 && { bytes }),
     stack: untracked(() => resolveFrames(first.frames, projectRoot())),
     fix: resource.fix(),
@@ -54,7 +54,7 @@ function noteOn({ name, className, detail }: Observation): string {
 function observeCause(groups: [Group, ...Group[]], scripts: LiveScripts): Observation {
   const observations = groups.map(observationOf);
   const [first, ...others] = observations as [Observation, ...Observation[]];
-  const asHeap = groups.flatMap(({ sightings: [{ resource }] }, at): Observation[] => {
+  const asHeap = groups.flatMap(({ leftovers: [{ resource }] }, at): Observation[] => {
     const { heapAccount } = resource;
     return heapAccount ? [{ ...(observations[at] as Observation), kind: 'heap', name: undefined, ...heapAccount }] : [];
   });
@@ -64,23 +64,23 @@ function observeCause(groups: [Group, ...Group[]], scripts: LiveScripts): Observ
   const isShown = first.evidence !== 'set-up-once' || levelOf(first, currentOptions().levels) !== 'off';
   const whole = {
     ...first,
-    ...(isShown && adviceOn(groups[0].sightings[0], scripts)),
+    ...(isShown && adviceOn(groups[0].leftovers[0], scripts)),
     ...(merged.length > 0 && { merged }),
     ...(others.length > 0 && { notes: [...(first.notes ?? []), note] }),
   };
-  const resources = groups.flatMap(({ sightings }) => sightings.map(({ resource }) => resource));
+  const resources = groups.flatMap(({ leftovers }) => leftovers.map(({ resource }) => resource));
   return linkLeakedObjects(whole, () => resources.map((resource) => resource.thing()));
 }
 
 /** Equal leaks become one observation with a count, and those with one cause are folded into the first. */
 export function toObservations(judged: Judged[]): Observation[] {
-  const weighed = judged.map(({ sighting, verdict }) => ({ sighting, verdict: byItsMaker(sighting.facts, verdict) }));
-  const equals = groupBy(weighed, ({ sighting: { resource, facts }, verdict }) =>
+  const weighed = judged.map(({ leftover, verdict }) => ({ leftover, verdict: byItsMaker(leftover.facts, verdict) }));
+  const equals = groupBy(weighed, ({ leftover: { resource, facts }, verdict }) =>
     [verdict.evidence, verdict.uncertain, resource.site, facts.on?.event].join(),
   );
-  const groups = [...equals.values()].map(([{ sighting, verdict }, ...rest]): Group => {
-    const sightings: Group['sightings'] = [sighting, ...rest.map((other) => other.sighting)];
-    return { sightings, facts: sighting.facts, verdict, call: callOf(sighting) };
+  const groups = [...equals.values()].map(([{ leftover, verdict }, ...rest]): Group => {
+    const leftovers: Group['leftovers'] = [leftover, ...rest.map((other) => other.leftover)];
+    return { leftovers, facts: leftover.facts, verdict, call: callOf(leftover) };
   });
   const scripts = new LiveScripts();
   try {

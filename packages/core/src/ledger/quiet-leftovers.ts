@@ -1,11 +1,11 @@
 import { Attachment, isExcusedSite, type Resource } from '@leaktight/resources';
+import type { Leftover } from './leftover.ts';
 import { type Repetition, statementOf } from './repetition.ts';
 import type { Run } from './run.ts';
-import type { Sighting } from './sight.ts';
 
 /** Something that a real run left, and what its replays did at the same place. */
 export interface QuietLeftover {
-  sighting: Sighting;
+  leftover: Leftover;
   repetition: Repetition | undefined;
 }
 
@@ -20,22 +20,22 @@ function attachedUnrecorded(real: Run, replayed: Resource): boolean {
 /** Pairs the real runs' quiet leftovers with the repetitions. What only the replays did is not the test's. */
 export function withRepetitions(
   runs: Run[],
-  quiet: Sighting[],
+  quiet: Leftover[],
   repetitions: Map<string, Repetition> = new Map(),
 ): QuietLeftover[] {
   const sites = new Set(quiet.map(({ resource }) => resource.site));
   const unmatched = [...repetitions].filter(([site]) => !sites.has(site)).map(([, repetition]) => repetition);
-  // A first run often reaches the same statement by another way, as when it fills a cache.
+  // The real run often reaches a statement through other callers than its replays do, as when it fills a cache.
   const byStatement = new Map(
-    unmatched.map((repetition) => [statementOf(repetition.sightings[0].resource), repetition]),
+    unmatched.map((repetition) => [statementOf(repetition.leftovers[0].resource), repetition]),
   );
-  const recorded = quiet.map((sighting) => {
-    const { resource } = sighting;
-    return { sighting, repetition: repetitions.get(resource.site) ?? byStatement.get(statementOf(resource)) };
+  const recorded = quiet.map((leftover) => {
+    const { resource } = leftover;
+    return { leftover, repetition: repetitions.get(resource.site) ?? byStatement.get(statementOf(resource)) };
   });
   const unrecorded = unmatched
-    .filter((repetition) => !recorded.some((leftover) => leftover.repetition === repetition))
-    .filter(({ sightings: [{ resource }] }) => runs.some((run) => attachedUnrecorded(run, resource)))
-    .flatMap((repetition) => repetition.sightings.map((sighting) => ({ sighting, repetition })));
-  return [...recorded, ...unrecorded].filter(({ sighting }) => !isExcusedSite(sighting.resource.site));
+    .filter((repetition) => !recorded.some((item) => item.repetition === repetition))
+    .filter(({ leftovers: [{ resource }] }) => runs.some((run) => attachedUnrecorded(run, resource)))
+    .flatMap((repetition) => repetition.leftovers.map((leftover) => ({ leftover, repetition })));
+  return [...recorded, ...unrecorded].filter(({ leftover }) => !isExcusedSite(leftover.resource.site));
 }

@@ -2,10 +2,10 @@ import { whoseCode } from '@leaktight/known';
 import { groupBy } from '@leaktight/model';
 import { currentOptions } from '@leaktight/options';
 import { Attachment, PageNode, type Resource } from '@leaktight/resources';
+import type { Judged } from './leftover.ts';
 import type { QuietLeftover } from './quiet-leftovers.ts';
 import type { Replays } from './replays.ts';
 import { isTestOwner, type Owner } from './run.ts';
-import type { Judged } from './sight.ts';
 import { quietInSuite, quietInTest, type SiteHistory } from './verdicts/after-replays.ts';
 import { isByLibrary } from './verdicts/facts.ts';
 
@@ -14,7 +14,7 @@ type Tally = Pick<Required<SiteHistory>, 'realRuns' | 'entries' | 'isPool'>;
 const SAME_RULE =
   'each run adds the same rule under a new name: that is harmless if the test defines the component, and a leak if a render does';
 
-function doubtOn({ sighting: { resource, facts }, repetition }: QuietLeftover): string | undefined {
+function doubtOn({ leftover: { resource, facts }, repetition }: QuietLeftover): string | undefined {
   if (!(resource instanceof PageNode) || !isByLibrary(facts)) return undefined;
   const rules = repetition?.left.map((nodes) => nodes.map((node) => (node as PageNode).declarations).join());
   if (resource.declarations !== undefined && new Set(rules).size === 1) return SAME_RULE;
@@ -48,11 +48,11 @@ function tally(leftByEachTest: Resource[][], keyOf: (resource: Resource) => stri
   return tallies;
 }
 
-function replaysOf(owner: Owner, { sighting, repetition }: QuietLeftover, replays: Replays): SiteHistory['replays'] {
+function replaysOf(owner: Owner, { leftover, repetition }: QuietLeftover, replays: Replays): SiteHistory['replays'] {
   if (repetition) return { grew: repetition.grew, total: repetition.total };
   if (replays.wasReplayed(owner)) return { grew: 0, total: 0 };
   // A second copy of a node is often the very reason why a replay failed, as a query then finds both.
-  return replays.wasDoubled(owner, sighting.resource) ? { grew: 2, total: 2 } : undefined;
+  return replays.wasDoubled(owner, leftover.resource) ? { grew: 2, total: 2 } : undefined;
 }
 
 /**
@@ -62,18 +62,18 @@ function replaysOf(owner: Owner, { sighting, repetition }: QuietLeftover, replay
 export function judgeQuiet(left: Map<Owner, QuietLeftover[]>, replays: Replays): Map<Owner, Judged[]> {
   const { heap, levels } = currentOptions();
   const notReplayed = [...left].filter(([owner]) => isTestOwner(owner) && !replays.wasReplayed(owner));
-  const resources = notReplayed.map(([, leftovers]) => leftovers.map(({ sighting }) => sighting.resource));
+  const resources = notReplayed.map(([, leftovers]) => leftovers.map(({ leftover }) => leftover.resource));
   const tallies = tally(resources, pileOf);
   const talliesOfAnyEvent = tally(resources, pileOfAnyEvent);
-  const judge = (owner: Owner, leftover: QuietLeftover): Judged => {
-    const { sighting } = leftover;
+  const judge = (owner: Owner, item: QuietLeftover): Judged => {
+    const { leftover } = item;
     const history = {
-      ...(tallies.get(pileOf(sighting.resource)) ?? { realRuns: 1 }),
-      entriesOfAnyEvent: talliesOfAnyEvent.get(pileOfAnyEvent(sighting.resource))?.entries,
-      replays: replaysOf(owner, leftover, replays),
-      doubt: doubtOn(leftover),
+      ...(tallies.get(pileOf(leftover.resource)) ?? { realRuns: 1 }),
+      entriesOfAnyEvent: talliesOfAnyEvent.get(pileOfAnyEvent(leftover.resource))?.entries,
+      replays: replaysOf(owner, item, replays),
+      doubt: doubtOn(item),
     };
-    return { sighting, verdict: (isTestOwner(owner) ? quietInTest : quietInSuite)(sighting.facts, history, heap) };
+    return { leftover, verdict: (isTestOwner(owner) ? quietInTest : quietInSuite)(leftover.facts, history, heap) };
   };
   // Source-mapping a stack takes a tenth of a second, too long for what nobody will see.
   const isShown = ({ verdict }: Judged): boolean =>

@@ -1,7 +1,7 @@
 import { groupBy } from '@leaktight/model';
 import { Attachment, type Resource } from '@leaktight/resources';
+import { type Leftover, timeoutOf, toLeftover } from './leftover.ts';
 import type { Entry, Run } from './run.ts';
-import { type Sighting, sight, timeoutOf } from './sight.ts';
 import { isQuiet } from './verdicts/at-teardown.ts';
 
 /** One test's or suite's runs in one replay pass. */
@@ -17,7 +17,7 @@ export interface Repetition {
   /** A list for each run. */
   left: Resource[][];
   /** What the first of them left. */
-  sightings: [Sighting, ...Sighting[]];
+  leftovers: [Leftover, ...Leftover[]];
   grew: number;
   total: number;
 }
@@ -48,8 +48,8 @@ export function repetitionsIn(series: Series): Map<string, Repetition> {
     // The run that made a lasting source was taken to own it, so what it attached was not recorded.
     const total = first instanceof Attachment && first.source.born >= series.firstEpoch ? series.runs - 1 : series.runs;
     if (left.length < total) continue;
-    const sightings = (left[0] ?? []).map((resource) => sight(resource)) as Repetition['sightings'];
-    found.set(first.site, { left, sightings, grew: left.length, total });
+    const leftovers = (left[0] ?? []).map((resource) => toLeftover(resource)) as Repetition['leftovers'];
+    found.set(first.site, { left, leftovers, grew: left.length, total });
   }
   return found;
 }
@@ -64,7 +64,7 @@ export function stillRepeating(
   for (const [site, { left, grew, total }] of latest) {
     const before = earlier.get(site);
     if (before)
-      both.set(site, { left, sightings: before.sightings, grew: before.grew + grew, total: before.total + total });
+      both.set(site, { left, leftovers: before.leftovers, grew: before.grew + grew, total: before.total + total });
   }
   return both;
 }

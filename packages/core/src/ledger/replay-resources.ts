@@ -28,7 +28,7 @@ export class ReplayResources {
   /** Whether each further run of the test would leave something that cannot be taken away between runs. */
   leavesHandles(test: TestNode): boolean {
     const repeated = this.#runs.quietOf(test).filter(({ repetition }) => repetition);
-    return [...this.#runs.errorsOf(test), ...repeated].some(({ sighting }) => !canGoBetweenRuns(sighting.resource));
+    return [...this.#runs.errorsOf(test), ...repeated].some(({ leftover }) => !canGoBetweenRuns(leftover.resource));
   }
 
   /** Whether something that the test left has come back in each replay, but in too few to rule out a small pool. */
@@ -59,7 +59,7 @@ export class ReplayResources {
   releaseLeftoversOf(tests: ReadonlySet<TestNode>): void {
     if (!this.#runs.leftAtTeardown) return;
     for (const test of tests) {
-      const blamed = new Set(this.#runs.quietOf(test).map(({ repetition }) => repetition?.sightings[0].resource.site));
+      const blamed = new Set(this.#runs.quietOf(test).map(({ repetition }) => repetition?.leftovers[0].resource.site));
       this.#runs.replays.releaseRepeated(test, (resource) => canGoBetweenRuns(resource) || !blamed.has(resource.site));
     }
   }
@@ -101,7 +101,7 @@ export class ReplayResources {
     this.#runs.replays.silenceTimers();
   }
 
-  /** An interval from the real run could flush what replays have queued. Nobody waits for one, or for an unref'd timer. */
+  /** Stops the real run's intervals and unref'd timers, which could otherwise send out what the replays have queued. */
   silenceBackgroundTimers(): void {
     for (const run of this.#runs.allReal()) {
       for (const { resource } of run.stillOpen()) {
@@ -115,7 +115,7 @@ export class ReplayResources {
 
   async passEnded(): Promise<Set<TestNode>> {
     const left = [...(this.#runs.leftAtTeardown?.values() ?? [])].flatMap(({ errors }) => errors);
-    const timeouts = left.flatMap(({ sighting }) => (isShortTimeout(sighting.facts) ? sighting.resource : []));
+    const timeouts = left.flatMap(({ leftover }) => (isShortTimeout(leftover.facts) ? leftover.resource : []));
     await this.#runs.replays.timerLoops.tryStatementsOf(timeouts);
     return this.#runs.replays.passEnded(currentOptions().graceMs);
   }
@@ -124,7 +124,7 @@ export class ReplayResources {
     return this.#runs.replays.shortTimersSettled(limitMs);
   }
 
-  /** Before the real teardown this waits for it, because an afterAll hook may still close the same things. */
+  /** Does nothing before the real teardown, because an afterAll hook may still close the same things. */
   releaseReplayLeftovers(): void {
     if (!this.#runs.leftAtTeardown) return;
     const quiet = [...this.#runs.leftAtTeardown.values()].flatMap((leftovers) => leftovers.quiet);

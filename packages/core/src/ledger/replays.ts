@@ -7,7 +7,7 @@ import { isOneShot, settle } from './settling.ts';
 import { fireQuietly, TimerLoops } from './timer-loops.ts';
 import { BRIEF_TIMER_MS } from './verdicts/at-teardown.ts';
 
-/** A site has to leave something in each of this many runs of one pass. A pool that is smaller fills up before. */
+/** A site is a leak once it has left something in this many runs in a row. A smaller pool stops growing sooner. */
 export const RUNS_TO_PROVE = 16;
 /** A timer may set another before it cleans up, as a transition does. */
 const TIMER_GENERATIONS = 4;
@@ -60,7 +60,7 @@ export class Replays {
     return this.#repetitions.get(owner);
   }
 
-  isProved({ sightings: [{ resource }] }: Repetition): boolean {
+  isProved({ leftovers: [{ resource }] }: Repetition): boolean {
     return this.#provedSites.has(resource.site);
   }
 
@@ -77,11 +77,11 @@ export class Replays {
       return repeated;
     };
     await settle(stillRepeated, graceMs);
-    // Listeners on a source that an afterAll hook dropped must not count only until the next collection.
+    // An afterAll hook may have dropped the emitter, and only a garbage collection shows that.
     if (stillRepeated().some(({ mayBeCollected }) => mayBeCollected)) await collectThoroughly();
     const leaking = new Set<TestNode>();
     for (const [owner, series] of this.#pass) {
-      // A test's single run waits for a second, in the next pass. A suite may be opened only once.
+      // One run of a test shows nothing yet, so its series goes on in the next pass. A suite may run only once.
       if (isTestOwner(owner) && series.runs < 2) {
         this.#leftByOnlyRun.set(owner, new Set(repetitionsIn(series).keys()));
         continue;
@@ -106,13 +106,13 @@ export class Replays {
   async shortTimersSettled(limitMs: number): Promise<void> {
     const deadline = now() + limitMs;
     const isDue = (resource: Resource) => isOneShot(resource) && resource.dueAt <= deadline;
-    // The second test ends an endless chain of immediates.
+    // The time limit stops an endless chain of immediates from keeping this loop going.
     while (this.#open().some(isDue) && now() < deadline + limitMs) await pause(1);
     forgetLoneTimers();
     this.#dropClosed();
   }
 
-  /** What does not hold the process open and was made only once may be in use, as a pool is, so it stays. */
+  /** Closes what the replays left. A quiet resource that was made only once stays, since it may be a pool in use. */
   release(leftByRealRuns: Resource[]): void {
     const real = new Set(leftByRealRuns.map(({ site }) => site));
     const entries = newestFirst([...this.#unclean]);
@@ -123,7 +123,7 @@ export class Replays {
     this.#unclean.clear();
   }
 
-  /** Lets go of what the passes that are over left at sites that repeat. */
+  /** Closes what the test's finished passes left at the sites that add one in every run. */
   releaseRepeated(test: Owner, mayGo: (resource: Resource) => boolean): void {
     const repetitions = this.#repetitions.get(test);
     const counting = this.#pass.get(test)?.unclean;
@@ -134,7 +134,7 @@ export class Replays {
     this.#dropClosed();
   }
 
-  /** Those that are pending, soonest first. A site's timer from only one run may serve all runs, and is left out. */
+  /** The pending timers that several replays each set, soonest first. One that was set only once may be shared by all. */
   timersOfEachRun(test: Owner): Timer[] {
     const entries = [...this.#unclean]
       .flatMap((run) => (run.owner === test ? run.stillOpen() : []))
@@ -157,7 +157,7 @@ export class Replays {
     silenceTimers([...this.#unclean]);
   }
 
-  /** The latest from each site that came back in every run. A site that has outlasted one wait needs no other. */
+  /** The newest resources of each site that added one in every run, unless an earlier pass already waited for that site. */
   #newlyRepeated(): Resource[] {
     return [...this.#pass].flatMap(([owner, series]) =>
       [...repetitionsIn(series)].flatMap(([site, { left }]) =>
@@ -166,7 +166,7 @@ export class Replays {
     );
   }
 
-  /** What a pending timer is about to remove is no leak, however little of its delay the replays took. */
+  /** Fires the replays' short timers early, because what one of them is about to clean up is not a leak. */
   #fireBriefTimers(): boolean {
     const timers = [...this.#pass.values()]
       .filter((series) => repetitionsIn(series).size > 0)
@@ -202,6 +202,6 @@ export function releaseQuietly(resource: Resource): void {
   try {
     untrackedButGuarded(() => resource.state() !== 'closed' && resource.release());
   } catch {
-    // It runs the user's own close methods and listeners, whose faults are no verdict on anything.
+    // Closing runs the user's own methods and listeners. An error from those says nothing about a leak.
   }
 }

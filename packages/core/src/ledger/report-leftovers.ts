@@ -1,7 +1,7 @@
 import type { Observation } from '@leaktight/model';
 import type { Options } from '@leaktight/options';
+import type { Judged } from './leftover.ts';
 import { toObservations } from './observations.ts';
-import type { Judged } from './sight.ts';
 import { failsAllTimeouts, forTimeout } from './verdicts/timeouts.ts';
 
 const REUSED_STACK =
@@ -9,11 +9,11 @@ const REUSED_STACK =
 
 /** The last step for every verdict on a resource, whether of a test, a suite or a scope. */
 export function reportLeftovers(judged: Judged[], options: Pick<Options, 'strict' | 'levels'>): Observation[] {
-  const reported = judged.flatMap(({ sighting, verdict: given }) => {
-    const verdict = failsAllTimeouts(options) ? given : forTimeout(sighting.facts, given);
+  const reported = judged.flatMap(({ leftover, verdict: given }) => {
+    const verdict = failsAllTimeouts(options) ? given : forTimeout(leftover.facts, given);
     if (!verdict) return [];
-    if (!sighting.resource.hasReusedStack) return { sighting, verdict };
-    return { sighting, verdict: { ...verdict, notes: [...(verdict.notes ?? []), REUSED_STACK] } };
+    if (!leftover.resource.hasReusedStack) return { leftover, verdict };
+    return { leftover, verdict: { ...verdict, notes: [...(verdict.notes ?? []), REUSED_STACK] } };
   });
   return toObservations(reported);
 }

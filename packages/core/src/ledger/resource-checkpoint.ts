@@ -3,10 +3,10 @@ import { currentOptions, type Options } from '@leaktight/options';
 import { patchRealm, startTracker, stopTracker } from '@leaktight/resources';
 import { breakOnAlloc, breakpointNumber } from '../allocation/break-on-alloc.ts';
 import { HookCheckpoint } from '../allocation/hook-checkpoint.ts';
+import type { Judged } from './leftover.ts';
 import { NewGlobals } from './new-globals.ts';
 import { reportLeftovers } from './report-leftovers.ts';
 import { ScopeTracker } from './scope-tracker.ts';
-import type { Judged } from './sight.ts';
 import { judgeAtOnce, judgeOnceSettled } from './strict-verdict.ts';
 
 /** What a block has opened and not closed, the globals it added, and the allocation hook it left. Checkpoints nest. */

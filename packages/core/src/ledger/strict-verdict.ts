@@ -1,15 +1,15 @@
 import { pause, type Resource, Timer } from '@leaktight/resources';
+import { factsOf, type Judged, toLeftover } from './leftover.ts';
 import { isOneShot, settle } from './settling.ts';
-import { factsOf, type Judged, sight } from './sight.ts';
 import { atOnce } from './verdicts/at-once.ts';
 import { isLibrarySetUp } from './verdicts/facts.ts';
 
 /** Whatever is open now is a leak. */
 export function judgeAtOnce(open: Resource[], hasWaited = false): Judged[] {
   return open.flatMap((resource) => {
-    const sighting = sight(resource);
-    const verdict = atOnce(sighting.facts, hasWaited);
-    return verdict ? { sighting, verdict } : [];
+    const leftover = toLeftover(resource);
+    const verdict = atOnce(leftover.facts, hasWaited);
+    return verdict ? { leftover, verdict } : [];
   });
 }
 

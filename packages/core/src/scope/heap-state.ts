@@ -2,8 +2,8 @@ import { type HeapGraph, takeSnapshot } from '@leaktight/heap';
 import { CheckerError } from '@leaktight/model';
 import { currentOptions } from '@leaktight/options';
 import { patchRealm, type Resource, startTracker, stopTracker } from '@leaktight/resources';
+import { type Leftover, toLeftover } from '../ledger/leftover.ts';
 import { ScopeTracker } from '../ledger/scope-tracker.ts';
-import { type Sighting, sight } from '../ledger/sight.ts';
 import { onCheckerTime } from './checker-time.ts';
 import { type ClassCount, countByClass, totalsOf } from './class-counts.ts';
 import { tooLargeToSnapshot, unobserved } from './heap-checkpoint.ts';
@@ -23,7 +23,7 @@ export interface HeapState {
 export interface StateContents {
   order: number;
   graph: HeapGraph;
-  open: Map<Resource, Sighting>;
+  open: Map<Resource, Leftover>;
 }
 
 const contents = new WeakMap<HeapState, StateContents>();
@@ -53,7 +53,7 @@ function takeState(realm: typeof globalThis): HeapState {
   }
   keepObjectIds(true);
   const graph = takeSnapshot();
-  const open = new Map(tracker.open().map((resource) => [resource, sight(resource)]));
+  const open = new Map(tracker.open().map((resource) => [resource, toLeftover(resource)]));
   const resources: Record<string, number> = {};
   for (const { kind } of open.keys()) resources[kind] = (resources[kind] ?? 0) + 1;
   const classes = countByClass(graph);

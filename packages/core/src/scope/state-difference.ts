@@ -34,7 +34,7 @@ function compare(first: HeapState, second: HeapState, before: StateContents, aft
     born: countByClass(after.graph, lacks(before.graph)),
     freed: countByClass(before.graph, lacks(after.graph)),
     growth: isSame ? [] : growthBetween(before, after).map(maskLeak),
-    resources: toObservations(opened.map((sighting) => ({ sighting, verdict: { evidence: 'left-open' } }))).map(
+    resources: toObservations(opened.map((leftover) => ({ leftover, verdict: { evidence: 'left-open' } }))).map(
       maskLeak,
     ),
   };

@@ -1,9 +1,9 @@
 import { pause, realTimers, runningTimer, startTracker, stopTracker } from '@leaktight/resources';
 import { type AllocEvent, type AllocHook, installedHook, installHook } from '../allocation/alloc-hook.ts';
+import type { Judged } from '../ledger/leftover.ts';
 import { releaseQuietly } from '../ledger/replays.ts';
 import { ScopeTracker } from '../ledger/scope-tracker.ts';
 import { settle } from '../ledger/settling.ts';
-import type { Judged } from '../ledger/sight.ts';
 import { judgeOnceSettled } from '../ledger/strict-verdict.ts';
 import type { SweepOptions } from './sweep-options.ts';
 

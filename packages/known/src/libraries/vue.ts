@@ -10,7 +10,7 @@ export default {
     // A ref lists the effects that read it as a chain, and a link goes only when its effect stops.
     {
       link: /\b(subs|subsHead|prevSub|nextSub)\b/,
-      fix: 'stop the watcher: call the function that `watch` or `watchEffect` returned. One made after an await belongs to no component',
+      fix: 'stop the watcher: unmount its component, or call the function that `watch` or `watchEffect` returned. One made after an await belongs to no component',
     },
   ],
 } satisfies KnownLibrary;

@@ -10,7 +10,7 @@ const WITHIN_THE_TEST = new Set(['listener', 'node', 'observer', 'object-url', '
 
 function isForItself({ kind, madeBy, timeoutMs }: Facts): boolean {
   if (madeBy === 'test-tool') return kind === 'timer' || WITHIN_THE_TEST.has(kind);
-  // The emitter of a double's listener is real, and so is the harm of its interval.
+  // A double's listeners and intervals still count: the emitter is a real one, and an interval never ends.
   return madeBy === 'test-double' && (timeoutMs !== undefined || kind === 'node');
 }
 

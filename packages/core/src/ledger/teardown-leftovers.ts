@@ -1,13 +1,13 @@
 import { isProjectFrame, type Resource } from '@leaktight/resources';
+import { type Judged, type Leftover, toLeftover } from './leftover.ts';
 import { type Entry, isTestOwner, type Run } from './run.ts';
-import { type Judged, type Sighting, sight } from './sight.ts';
 import { atTeardown } from './verdicts/at-teardown.ts';
 
 /** What a real run had left when the file's teardown was over. */
-export interface Leftovers {
+export interface TeardownLeftovers {
   errors: Judged[];
   /** These do not hold the process open. They are leaks if each run adds more. */
-  quiet: Sighting[];
+  quiet: Leftover[];
 }
 
 const MAY_END_SOON = new Set(['fd', 'lock', 'temp-file']);
@@ -35,17 +35,17 @@ export function mayBeDropped(run: Run): boolean {
   return run.entries.some((entry) => matters(entry.resource) && entry.resource.state() === 'open' && isBlamable(entry));
 }
 
-export function leftoversOf(run: Run, graceMs: number): Leftovers {
+export function leftoversOf(run: Run, graceMs: number): TeardownLeftovers {
   run.prune();
   const entries = run.entries.filter(isBlamable);
   const goneOn = new Set(entries.map(({ ancestor }) => ancestor));
-  const leftovers: Leftovers = { errors: [], quiet: [] };
+  const left: TeardownLeftovers = { errors: [], quiet: [] };
   for (const entry of entries) {
-    const sighting = sight(entry.resource, entry.ancestor?.resource);
+    const leftover = toLeftover(entry.resource, entry.ancestor?.resource);
     const overdueMs = entry.chained || goneOn.has(entry) ? 0 : run.overdueBy(entry);
-    const standing = atTeardown(sighting.facts, overdueMs, graceMs);
-    if (standing === 'quiet') leftovers.quiet.push(sighting);
-    else if (standing) leftovers.errors.push({ sighting, verdict: { evidence: standing } });
+    const standing = atTeardown(leftover.facts, overdueMs, graceMs);
+    if (standing === 'quiet') left.quiet.push(leftover);
+    else if (standing) left.errors.push({ leftover, verdict: { evidence: standing } });
   }
-  return leftovers;
+  return left;
 }

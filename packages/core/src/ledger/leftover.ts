@@ -6,7 +6,7 @@ import type { Facts, Verdict } from './verdicts/facts.ts';
 import { madeBy } from './verdicts/made-by.ts';
 
 /** A resource as it was when it was judged. It may be closed by the time it is reported. */
-export interface Sighting {
+export interface Leftover {
   resource: Resource;
   facts: Facts;
   frames: RawFrame[];
@@ -14,7 +14,7 @@ export interface Sighting {
 }
 
 export interface Judged {
-  sighting: Sighting;
+  leftover: Leftover;
   verdict: Verdict;
 }
 
@@ -42,7 +42,7 @@ export function factsOf(resource: Resource): Facts {
 }
 
 /** `ancestor` is the timer that led to it, whose frames show how the test started it. */
-export function sight(resource: Resource, ancestor?: Resource): Sighting {
+export function toLeftover(resource: Resource, ancestor?: Resource): Leftover {
   const facts = factsOf(resource);
   const isUnrefd = CAN_BE_UNREFD.has(facts.kind) && !facts.keepsAlive && !facts.needsRepeating;
   return {

@@ -45,7 +45,7 @@ function leakErrorOf(observations: Observation[]): Error | undefined {
 function verify(run: SweepRun, position: number, { timeoutMs }: RunSettings): void {
   const when = circumstance(run, position);
   const left = run.left.map(
-    ({ sighting }) => `${sighting.resource.className} (${plainText(maskMessage(sighting.detail))})`,
+    ({ leftover }) => `${leftover.resource.className} (${plainText(maskMessage(leftover.detail))})`,
   );
   const behind = left.length > 0 ? `\nIt left behind: ${[...new Set(left)].join(', ')}` : '';
   if (run.unhandled) {
@@ -75,7 +75,7 @@ async function countAllocations(work: () => unknown, settings: RunSettings): Pro
   const first = await sweepRun(work, 0, settings, 'keep-after-success');
   const mayBeSetUp = first.left.length > 0 && succeeded(first);
   const run = mayBeSetUp ? await sweepRun(work, 0, settings) : first;
-  if (mayBeSetUp && run.left.length > 0) for (const { sighting } of first.left) releaseQuietly(sighting.resource);
+  if (mayBeSetUp && run.left.length > 0) for (const { leftover } of first.left) releaseQuietly(leftover.resource);
   untracked(() => verify(run, 0, settings));
   return run.allocations;
 }

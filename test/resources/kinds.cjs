@@ -101,11 +101,8 @@ describe('network', () => {
 });
 
 describe('files', () => {
-  const handles = [];
   leaks('file descriptor of | kinds.test.cjs | closeSync', () => fs.openSync(__filename));
   leaks('FileDescriptor', () => promisify(fs.open)(__filename));
-  leaks('FileHandle', async () => handles.push(await fs.promises.open(__filename)));
-  leaks('Dir', async () => handles.push(await fs.promises.opendir(__dirname)));
   leaks('ReadStream | destroy', () => fs.createReadStream(__filename));
   leaks('WriteStream | log.txt', () => fs.createWriteStream(`${__dirname}/log.txt`).write('a'));
   leaks('FSWatcher | watching', () => fs.watch(__filename));

@@ -11,6 +11,9 @@ describe('timers and descriptors', () => {
   leaks("setInterval, 30 s, unref'd | more each run", () => setInterval(nothing, 30_000).unref());
   leaks("setTimeout, 10 min, unref'd", () => setTimeout(nothing, 600_000).unref());
   leaks('file descriptor of | more each run', () => fs.openSync(__filename));
+  const handles = [];
+  leaks('FileHandle', async () => handles.push(await fs.promises.open(__filename)));
+  leaks('Dir', async () => handles.push(await fs.promises.opendir(__dirname)));
   let log;
   clean('opened once, on first use', () => {
     log ??= fs.openSync(__filename);

@@ -38,6 +38,8 @@ export const THROUGH_PAGE_WRAPPERS: CallerRule = { through: anyKnown(({ resource
 const USUAL_DEPTH = 14;
 const FULL_DEPTH = 100;
 const KEPT_FRAMES = 10;
+/** The project's own frames are kept however deep the library is, because the fix is worked out from them. */
+const KEPT_PROJECT_FRAMES = 4;
 const REMEMBERED_FILES = 5000;
 
 const roles = new Map<string, Role>();
@@ -79,6 +81,7 @@ function readStack(entry: AnyFunction, rule: CallerRule, depth: number): Maker |
   const sites = callSites(depth, entry);
   const maker: Maker = { frames: [], calledByRunner: false, pooled: false };
   let reachedProject = false;
+  let projectFrames = 0;
   let outermost = '';
 
   for (let index = 0; index < sites.length; index++) {
@@ -100,10 +103,11 @@ function readStack(entry: AnyFunction, rule: CallerRule, depth: number): Maker |
       break;
     }
     if (role !== 'project' && role !== 'dependency') continue;
-    if (maker.frames.length < KEPT_FRAMES || (role === 'project' && !reachedProject)) {
+    if (maker.frames.length < KEPT_FRAMES || (role === 'project' && projectFrames < KEPT_PROJECT_FRAMES)) {
       maker.frames.push(toFrame(site, url));
     }
-    reachedProject ||= role === 'project';
+    if (role === 'project') projectFrames++;
+    reachedProject = projectFrames > 0;
     outermost = url;
   }
   if (!reachedProject && !maker.calledByRunner && sites.length === USUAL_DEPTH && depth === USUAL_DEPTH) {

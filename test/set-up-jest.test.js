@@ -56,7 +56,7 @@ describe('every test is checked, with one summary and no warning from Jest', () 
   const plain = JSON.stringify(JEST_BASE);
 
   test.each([
-    ['with --testSequencer', plain, wrappedConfig(`{ ${projects} }`), ['--testSequencer=./order.cjs']],
+    ['with --testSequencer', plain, wrappedConfig(`{ ${projects} }`), 'order.cjs'],
     [
       'with a shared base',
       "{ ...require('../jest-preset.cjs') }",
@@ -64,8 +64,10 @@ describe('every test is checked, with one summary and no warning from Jest', () 
     ],
     ["with the projects' preset", "{ preset: '../jest-preset.cjs' }", `module.exports = { ${projects} };`],
     ["with the root's preset", plain, `module.exports = { preset: './jest-preset.cjs', ${projects} };`],
-  ])('%s', async (_, config, root, args = []) => {
-    const run = await new Project({ ...packages(config), 'jest.config.cjs': root }).jest(['--runInBand', ...args]);
+  ])('%s', async (_, config, root, sequencer) => {
+    const project = new Project({ ...packages(config), 'jest.config.cjs': root });
+    const args = sequencer ? [`--testSequencer=${project.path(sequencer)}`] : [];
+    const run = await project.jest(['--runInBand', ...args]);
     expectVerdictsByTitle(run, 2);
     expect(summariesIn(run).map(([first]) => first)).toEqual(['leaktight: 2 of 2 tests checked, 1 leak']);
     expect(run.stderr.includes('in my order')).toBe(args.length > 0);

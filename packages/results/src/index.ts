@@ -2,7 +2,7 @@ export { type AcceptOutcome, acceptLeaks } from './accepted/accept.ts';
 export { acceptedFileAbove, acceptedFilePath } from './accepted/accepted-file.ts';
 export { acceptedIds } from './accepted/accepted-ids.ts';
 export type { AcceptedLeak } from './accepted/accepted-leak.ts';
-export { acceptedAs, acceptedInOtherForm } from './accepted/accepting.ts';
+export { acceptedAs } from './accepted/accepting.ts';
 export { type PruneOutcome, pruneAccepted } from './accepted/prune.ts';
 export { FileRecord, folderOfThisRun, recordFor } from './findings/file-record.ts';
 export { enterProject, type ProjectSetting, recordWithoutChecker } from './findings/main-process.ts';

@@ -3,7 +3,13 @@ import { writeNotice } from '@leaktight/platform';
 import { noteGlobalStubs } from '@leaktight/resources';
 import { FileRun } from './file-run.ts';
 import { laterUserIn } from './private-api/later-users.ts';
-import { compiledCode, isIsolated, lastingConfig, loadedModules } from './private-api/loaded-modules.ts';
+import {
+  compiledCode,
+  isIsolated,
+  keepReplacedModules,
+  lastingConfig,
+  loadedModules,
+} from './private-api/loaded-modules.ts';
 import { override } from './private-api/override.ts';
 import { missingFromApi, missingFromRunner, type Runner, type VitestApi, workerStateOf } from './private-api/shapes.ts';
 
@@ -42,6 +48,7 @@ function beginFile(api: VitestApi, file: string): void {
   const { realm, beforeAll } = api;
   const worker = workerStateOf(api);
   const { root, name: project } = worker.config;
+  keepReplacedModules(worker);
   const modules = {
     isolated: isIsolated(worker),
     laterUser: () => laterUserIn(worker, runs.get(realm)?.hasWorkerFixture ?? false),

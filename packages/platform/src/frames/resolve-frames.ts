@@ -18,7 +18,7 @@ function isMappable(frame: RawFrame): boolean {
   return isUsers && line >= 1 && Number.isFinite(column) && isAbsolute(scriptPath(url));
 }
 
-function positionOf(frame: RawFrame, script: Script | undefined): Position {
+function positionOf(frame: RawFrame, script: Script | undefined): Position & { isHelper?: true } {
   if (isOriginal(frame)) return { path: frame.url, line: frame.line, column: frame.column };
   const shift = frame.line === 1 ? (script?.firstLineShift ?? 0) : 0;
   // A module's own function starts in the runner's wrapper, before the first column.
@@ -27,6 +27,8 @@ function positionOf(frame: RawFrame, script: Script | undefined): Position {
   const original = map
     ? map.original(ran.line, ran.column)
     : positionFromStackFormatter(frame.url, ran.line, ran.column);
+  // A module's own function starts on the first line, whether or not the map has it.
+  if (!original && ran.line > 1 && map?.compiles(ran.path)) return { ...ran, isHelper: true };
   if (!original || original.path === ran.path) return original ?? ran;
   // Many packages ship maps without sources, and a frame is of use only if its file can be opened.
   const unpublished = originOf(ran.path) === 'dependency' && !fs.existsSync(original.path);
@@ -56,10 +58,12 @@ export function resolveFrames(raw: readonly RawFrame[], root: string): Frame[] {
     const mappable = raw.filter(isMappable);
     const scripts = lookUpScripts(mappable);
     return raw.map((frame) => {
-      const { path, line, column } = positionOf(frame, scripts[mappable.indexOf(frame)]);
+      const { path, line, column, isHelper } = positionOf(frame, scripts[mappable.indexOf(frame)]);
       const file = portablePath(path, root);
       const name = packageOf(path);
-      const resolved = { functionName: writtenName(frame.functionName), file, line, column, origin: originOf(path) };
+      // A compiler's helper, such as `__awaiter`, is on no line of the user's file.
+      const origin = isHelper ? 'runner' : originOf(path);
+      const resolved = { functionName: writtenName(frame.functionName), file, line, column, origin };
       return name === undefined ? resolved : { ...resolved, package: name };
     });
   });

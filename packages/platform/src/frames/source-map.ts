@@ -37,8 +37,19 @@ export class SourceMap {
     this.#folder = dirname(file ? scriptPath(file.href) : script);
   }
 
-  /** Lines and columns count from 1. */
+  /** Whether the script was compiled in memory from the file at its own path, so that its own lines are in no file. */
+  compiles(script: string): boolean {
+    return this.#map.resolvedSources.some((source) => this.#pathOf(scriptPath(source)) === script);
+  }
+
+  /** Lines and columns count from 1. Undefined on a line that the compiler wrote by itself, such as a helper's. */
   original(line: number, column: number): Position | undefined {
+    // TypeScript maps nothing on the line `return __awaiter(…`, which follows the head of the function that it stands for.
+    const isBetweenOwnLines = (): boolean => line > 1 && this.#onLine(line + 1, 1) !== undefined;
+    return this.#onLine(line, column) ?? (isBetweenOwnLines() ? this.#onLine(line - 1, 1) : undefined);
+  }
+
+  #onLine(line: number, column: number): Position | undefined {
     const { originalPositionFor, LEAST_UPPER_BOUND } = traceMapping();
     const needle = { line, column: column - 1 };
     let found = originalPositionFor(this.#map, needle);

@@ -38,6 +38,3 @@ export function acceptedAs(leak: Observation, subject: Subject, all: Observation
   if (found.length > 0) return [...new Set(found)];
   return [...entries.values()].filter((entry) => isInOtherForm(entry, leak, subject, all)).map(({ id }) => id);
 }
-
-export const acceptedInOtherForm = (leak: Observation, subject: Subject, _entries: unknown): string[] =>
-  acceptedAs(leak, subject);

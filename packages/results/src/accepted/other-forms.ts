@@ -1,5 +1,6 @@
 import { basename, dirname } from 'node:path/posix';
 import type { Observation, Subject } from '@leaktight/model';
+import { isNodes } from '../ids/leak-id.ts';
 import { mentions } from '../ids/names.ts';
 import { sourceOf } from '../ids/source.ts';
 import type { AcceptedLeak } from './accepted-leak.ts';
@@ -53,6 +54,8 @@ export function isInOtherForm(entry: AcceptedLeak, leak: Observation, subject: S
   if (leak.kind !== 'heap' || !leak.path || entry.what !== whatOf(leak)) return false;
   // Whether the source spells out a name can depend on which frames were seen, and the id with it.
   if (entry.where === whereOf(leak)) return true;
+  const [stored, own] = [partsOf(entry.where), partsOf(whereOf(leak))];
+  if (isNodes(stored.file) && isNodes(own.file)) return stored.holder === own.holder;
   // An entry with causes is matched by those, in whatever form its holder was named.
   if (entry.causes && leak.causes) return false;
   const owner = chainOwnerIn(whereOf(leak));

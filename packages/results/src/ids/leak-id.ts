@@ -62,10 +62,15 @@ export function distinguishingNames(leak: Observation, subject: Subject): string
 
 const isUsers = ({ origin }: Frame): boolean => origin === 'project' || origin === 'dependency';
 
-/** The id that version 0.1 gave, which leaks share if they differ only in their distinguishing names. */
+export const isNodes = (root: string): boolean => root.startsWith('node:');
+
+/** The id that version 0.1 gave. Leaks share it if they differ only in their distinguishing names. */
 export const coarseId = (leak: Observation, subject: Subject): string => hashToId(partsOf(leak, subject));
 
 /** Eight hex digits that name a leak on any machine, in any test. */
 export function leakId(leak: Observation, subject: Subject): string {
-  return hashToId([...partsOf(leak, subject), ...distinguishingNames(leak, subject)]);
+  const { path } = leak;
+  // Node moves its variables between its internal files from one version to the next.
+  const portable = path && isNodes(path.root) ? { ...leak, path: { ...path, root: 'node:' } } : leak;
+  return hashToId([...partsOf(portable, subject), ...distinguishingNames(leak, subject)]);
 }

@@ -273,3 +273,19 @@ test('a damaged file is refused at its first error, with its place', () => {
   enterProject({ [FILE]: `{${',,:'.repeat(1e6)}` });
   expect(acceptedFileNotices()).toEqual([expect.stringMatching(/no leak counts as accepted: .*accepted\.json:1:2: /)]);
 });
+
+test("a holder of Node's own has one id in every version, and an entry of version 0.1 holds in each", () => {
+  const [older, newer] = ['node:async_hooks', 'node:internal/async_local_storage/async_hooks'].map((root) =>
+    heapLeak({ name: undefined, path: { root, links: [{ name: 'storageList', type: 'Array', growsBy: 1 }] } }),
+  );
+  enterProject();
+  expect(new Set(findingsOf({ subject: a, observations: [older, newer] }).map(({ id }) => id)).size).toBe(1);
+  const entry = {
+    id: coarseId(older, a),
+    what: 'heap: Function',
+    where: 'held by node:async_hooks > storageList',
+    tests: [],
+  };
+  enterProject({ [FILE]: JSON.stringify({ version: 1, leaks: [entry] }) });
+  for (const leak of [older, newer]) expect(findingsOf({ subject: a, observations: [leak] })).toEqual([]);
+});

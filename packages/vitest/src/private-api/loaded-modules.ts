@@ -26,10 +26,40 @@ export function loadedModules(worker: WorkerState): string[] | undefined {
   return [...new Set([...paths, ...Object.keys(createRequire(import.meta.url).cache)])].filter(isAbsolute);
 }
 
-/** Plugins, aliases and `define` show in it. */
+interface ModuleRegistry {
+  idToModuleMap: Map<string, CompiledModule>;
+  ensureModule?(id: string, url: string): CompiledModule;
+  getModuleSourceMapById?(id: string): unknown;
+}
+
+const replacedCode = new WeakMap<object, Set<string>>();
+
+/**
+ * When `vi.doMock` replaces a module that has run, Vitest drops its code and, from version 5 on, the source map with
+ * it. The module's functions live on, so both are saved. Vitest calls `ensureModule` just before it replaces them.
+ */
+export function keepReplacedModules({ evaluatedModules }: WorkerState): void {
+  const registry: ModuleRegistry | undefined = evaluatedModules;
+  const ensureModule = registry?.ensureModule;
+  if (!registry || !ensureModule || replacedCode.has(registry)) return;
+  const replaced = new Set<string>();
+  replacedCode.set(registry, replaced);
+  registry.ensureModule = (id, url) => {
+    const module = ensureModule.call(registry, id, url);
+    if (module.meta?.code) {
+      replaced.add(module.meta.code);
+      // The registry keeps a map once it has been asked for it.
+      registry.getModuleSourceMapById?.(id);
+    }
+    return module;
+  };
+}
+
+/** The modules as they ran. Plugins, aliases, `define` and virtual modules show in it. */
 export function compiledCode({ evaluatedModules, moduleCache }: WorkerState): string[] {
   const modules = [...(evaluatedModules?.idToModuleMap ?? moduleCache ?? new Map<string, CompiledModule>()).values()];
-  return modules.flatMap(({ meta, code }) => meta?.code ?? code ?? []);
+  const replaced = (evaluatedModules && replacedCode.get(evaluatedModules)) ?? [];
+  return [...new Set([...replaced, ...modules.flatMap(({ meta, code }) => meta?.code ?? code ?? [])])];
 }
 
 /** The seed is new in each run. Where it changes the order of the tests, that order is compared. */

@@ -1,0 +1,7 @@
+exports.Inbox = class Inbox {
+  messages = [];
+
+  receive(text) {
+    this.messages.push({ text });
+  }
+};

@@ -87,9 +87,9 @@ test('projects named on the command line keep their own options', async () => {
 
 test('each shard sums up its own tests, says why some were not checked, and obeys minChecked', async () => {
   const project = new Project({
-    'jest.config.cjs': wrappedConfig(undefined, { ...QUICK, heap: 'replay', noReplay: ['b.*'], minChecked: 100 }),
+    'jest.config.cjs': wrappedConfig(undefined, { ...QUICK, minChecked: 100 }),
     'a.test.cjs': CLEAN,
-    'b.test.cjs': CLEAN + CLEAN,
+    'b.test.cjs': `require('leaktight').configure({ heap: 'snapshot', maxSnapshotMb: 1 }); ${CLEAN} ${CLEAN}`,
   });
   const runs = [await project.jest(['--shard=1/2']), await project.jest(['--shard=2/2'])];
   expect(runs.map((run) => [run.code, ...summariesIn(run)[0]]).sort()).toEqual([
@@ -97,7 +97,8 @@ test('each shard sums up its own tests, says why some were not checked, and obey
     [
       1,
       'leaktight: 0 of 2 tests checked',
-      'not checked 2 tests in b.test.cjs: its file matches "noReplay"',
+      expect.stringMatching(/^not checked 2 tests in b\.test\.cjs: .*maxSnapshotMb/),
+      expect.stringMatching(/^judged 2 tests: .*2 not judged/),
       'failed 0% of the tests were checked, and minChecked is 100',
       'next npx leaktight report',
     ],

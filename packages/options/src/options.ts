@@ -65,8 +65,11 @@ export interface Options {
    * heap around each test, and `off` checks resources only.
    */
   heap: 'replay' | 'observe' | 'snapshot' | 'off';
-  /** `body` also repeats a test's body on one fixture, between one `beforeEach` and one `afterEach`. */
-  repeat: 'test' | 'body';
+  /**
+   * `body` also repeats a test's body on one fixture, between one `beforeEach` and one `afterEach`. It is optional so
+   * that programs which built a whole `Options` before it existed still compile.
+   */
+  repeat?: 'test' | 'body';
   engine: 'v8' | 'memwatch';
   /** Any resource still open after a test's teardown fails it at once. */
   strict: boolean;

@@ -157,6 +157,21 @@ test('a short timeout fails a test only if it sets itself again, or the user ask
   expect(new Set(Object.values(statuses))).toEqual(new Set(['failed']));
 });
 
+test('listeners that the real runs left are not lost when the replays fail before adding theirs', async () => {
+  const project = new Project({
+    ...SERVICE,
+    'orders.test.cjs': `const service = require('./service.cjs');
+      const placed = [false, false, false];
+      test.each([0, 1, 2])('leaks: Listener order', (id) => {
+        expect(placed[id]).toBe(false);
+        placed[id] = true;
+        service.watchOrder(id);
+      });`,
+  });
+  expectVerdicts(await run(project, 'vitest'));
+  expect(await findingsIn(project)).toEqual(['error listener every-test in watchOrder']);
+});
+
 test('a test may stub any global, and one that stays stubbed is reported at its line', async () => {
   const project = new Project(cases('stubs'));
   const result = await run(project, 'vitest');

@@ -1,5 +1,5 @@
 import type { HeapAccount } from '@leaktight/known';
-import { idOf, knownIdOf } from '../attachment.ts';
+import { knownIdOf } from '../attachment.ts';
 import { currentBatch, endBatchAtNextTick } from '../deferred.ts';
 import type { CallerRule } from '../maker.ts';
 import type { Resource } from '../resource.ts';
@@ -60,8 +60,7 @@ function forgetEmptyLists(): void {
   pruneAt = FIRST_PRUNE + 2 * listCount;
 }
 
-export function listOf(type: SourceType, source: object, event: EventName): ListenerList {
-  const id = idOf(source);
+export function listOf(type: SourceType, source: object, id: number, event: EventName): ListenerList {
   const known = lists.get(id)?.get(event);
   if (known) return known;
   if (listCount++ >= pruneAt) forgetEmptyLists();
@@ -115,7 +114,8 @@ export class ListenerList {
     const listeners = this.#read();
     const gained = listeners.length - this.#length;
     // A listener is added at one end of the list or the other.
-    const isAtAnEnd = ({ listener }: Addition): boolean => listener === listeners[0] || listener === listeners.at(-1);
+    const [first, last] = [listeners[0], listeners.at(-1)];
+    const isAtAnEnd = ({ listener }: Addition): boolean => listener === first || listener === last;
     if (gained === this.#additions.length) this.#record(this.#additions, listeners.length);
     else if (gained === 0 && !this.#additions.some(isAtAnEnd)) this.#additions = [];
     else this.#compare(listeners);

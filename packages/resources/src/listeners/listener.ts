@@ -131,14 +131,15 @@ export function addListener(call: Call, type: SourceType, source: object, born: 
   const isObject = typeof listener === 'function' || (typeof listener === 'object' && listener !== null);
   if (!isObject || (isYoung && !hasGate())) return call.proceed();
   const { entry } = call;
+  const sourceId = idOf(source);
   // An allocation hook is shown every call, each with its own stack.
   const maker = hasGate()
     ? findMaker(entry, isYoung ? type.youngRule : type.rule)
-    : findMakerCheaply({ entry, callback: unwrapped(listener), source: idOf(source), detail: name }, type.rule);
+    : findMakerCheaply({ entry, callback: unwrapped(listener), source: sourceId, detail: name }, type.rule);
   if (!maker) return call.proceed();
   const origin = maker.reused ? deferredOrigin(maker) : originOf(requestBy(maker, 'listener'));
   if (origin.request.refused) throw outOfMemory('a listener');
-  const list = listOf(type, source, name);
+  const list = listOf(type, source, sourceId, name);
   if (!list.hasAdditions) list.beforeAdding(source);
   const result = call.proceed();
   if (maker.reused && !list.hasAdditions) recordAtEndOfBatch(list);

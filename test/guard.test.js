@@ -8,6 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { bundleOne } from '../scripts/bundle.mjs';
 import { jestConfig, nodePath, Project } from './support/project.js';
+import { reasonsIn } from './support/reasons.js';
 import { expectVerdictsByTitle, RUNNERS } from './support/verdicts.js';
 
 const require = createRequire(import.meta.url);
@@ -38,15 +39,10 @@ function setUp(tests, files = {}) {
   return { project: new Project({ ...copies, ...files }), env, world: env.WORLD };
 }
 
-/** By title, the reason that each test is unchecked for. */
-function reasonsIn(project) {
-  const runs = project.path('.leaktight/runs');
-  const journals = readdirSync(runs, { recursive: true }).filter((name) => name.endsWith('.jsonl'));
-  const entries = journals.flatMap((name) => readFileSync(join(runs, name), 'utf8').trim().split('\n').map(JSON.parse));
-  const unchecked = entries.filter(({ type }) => type === 'unchecked');
-  return Object.fromEntries(
-    unchecked.map(({ subject, reason, detail }) => [subject.names.at(-1), `${reason} (${detail})`]),
-  );
+/** By title, the reason and the detail of each test that was not replayed. */
+function reasonTexts(project) {
+  const entries = Object.entries(reasonsIn(project));
+  return Object.fromEntries(entries.map(([title, { reason, detail }]) => [title, `${reason} (${detail})`]));
 }
 
 async function startStandIns() {
@@ -77,7 +73,7 @@ test.each(POOLS)(
     expect(run.output).not.toContain('leaktight failed');
 
     const before = JSON.parse(readFileSync(join(world, 'before.json'), 'utf8'));
-    const reasons = reasonsIn(project);
+    const reasons = reasonTexts(project);
     expect(Object.keys(before).length).toBeGreaterThan(200);
     for (const [title, state] of Object.entries(before)) {
       const [, name, when] = /(.*)-(\w+)$/.exec(title);
@@ -141,7 +137,7 @@ describe.each(RUNNERS)('%s', (runner) => {
     ).toHaveLength(1);
     expect(run.output).toContain('call allowReplay(reason)');
 
-    const reasons = reasonsIn(project);
+    const reasons = reasonTexts(project);
     for (const { title } of run.tests.filter(({ title }) => !title.startsWith('leaks'))) {
       expect.soft(reasons[title] ?? 'checked', title).toMatch(REASONS[title.split(':')[0]] ?? /^checked$/);
     }
@@ -189,7 +185,7 @@ test.each(RUNNERS)('%s: a timer that is fired before its time stays inside', asy
   const { project, env, world } = setUp([], { ...lateWrites, 'a.test.cjs': tests });
   const run = await project.run(runner, [], { env });
   expectVerdictsByTitle(run, 4);
-  expect(reasonsIn(project).sync).toMatch(/^its replay was kept from .*later\.cjs:\d+\)$/);
+  expect(reasonTexts(project).sync).toMatch(/^its replay was kept from .*later\.cjs:\d+\)$/);
   expect(readdirSync(world)).toEqual([]);
 });
 

@@ -143,6 +143,26 @@ test('jsdom, a wrapped environment and a subclass are checked, and see only the 
   expect(run.stderr).toContain('Subclass leaks,clean,finish\n');
 });
 
+test('an event that Jest no longer sends, or a part that the check can do without, gets a message', async () => {
+  const project = new Project({
+    'jest.config.cjs': jestConfig({ testEnvironment: './changed.cjs' }),
+    'changed.cjs': `module.exports = class extends require('leaktight/jest').TestEnvironment {
+      handleTestEvent(event, state) {
+        this._globalProxy = {};
+        if (event.name !== 'test_started') return super.handleTestEvent(event, state);
+      }
+      async teardown() { this._globalProxy = { clear() {} }; await super.teardown(); }
+    };`,
+    'a.test.js': "test('passes', () => {});",
+  });
+  const run = await project.jest();
+  expect(run.code, run.output).toBe(0);
+  expect(run.stderr).toContain(
+    'cannot find the test_started event in this version of Jest, so its tests are not checked',
+  );
+  expect(run.stderr).toContain('cannot find the list of replaced globals');
+});
+
 test('changed internals get one message, and the tests run unchecked', async () => {
   const leaking = `test('leaks', () => { ${CHEAP_LEAK} });`;
   const project = new Project({

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Project, toolsRoot, vitestConfig } from './support/project.js';
-import { expectVerdictsByTitle } from './support/verdicts.js';
+import { expectVerdictsByTitle, NOT_REPLAYED } from './support/verdicts.js';
 
 const { version } = JSON.parse(readFileSync(join(toolsRoot, 'node_modules/vitest/package.json'), 'utf8'));
 /** Vitest 3 does not say which concurrent test a hook runs for, so there the suite is blamed. */
@@ -66,14 +66,19 @@ test('leaks a timer', () => { setInterval(() => {}, 1000); });
 `;
 const twoFiles = { 'a.test.js': small, 'b.test.js': `test('is clean too', () => {});` };
 
+/** A file with a worker fixture, or in a shared worker, is replayed only on request. */
+const REPLAY_ALL = '{ "allowReplay": ["**"] }';
+
 test('test features keep their meaning, also shuffled', async () => {
-  const project = new Project({ 'a.test.js': features, 'module.js': 'export const table = [1, 2];' });
+  const project = new Project({
+    'a.test.js': features,
+    'module.js': 'export const table = [1, 2];',
+    'leaktight.config.json': REPLAY_ALL,
+  });
   const run = await project.vitest(['--sequence.shuffle.tests', '--sequence.seed=7']);
   expectVerdictsByTitle(run, 19);
-  expect(run.output).not.toContain('heap not checked');
+  expect(run.output).not.toMatch(NOT_REPLAYED);
 });
-
-const REPLAY_ALL = '{ "allowReplay": ["**"] }';
 
 test.each([
   ['threads', { pool: 'threads' }],
@@ -86,11 +91,10 @@ test.each([
   ['an import in another setup file', { setupFiles: ['./setup.js'], isolate: false, fileParallelism: false }],
 ])('works with %s', async (_name, config) => {
   const files = { ...twoFiles, 'setup.js': "import 'leaktight/vitest';", 'vitest.config.mjs': vitestConfig(config) };
-  // A shared worker is replayed only on request.
   if (config.isolate === false) files['leaktight.config.json'] = REPLAY_ALL;
   const run = await new Project(files).vitest();
   expectVerdictsByTitle(run, 4);
-  expect(run.output).not.toContain('heap not checked');
+  expect(run.output).not.toMatch(NOT_REPLAYED);
 });
 
 test("in a reused worker, Vitest's queue of unsent events makes no test a suspect", async () => {
@@ -105,6 +109,32 @@ test("in a reused worker, Vitest's queue of unsent events makes no test a suspec
   );
   expect(run.output.match(/screen: 1 tests/g)).toHaveLength(20);
   expect(run.output).not.toMatch(/confirm.*growing collection/);
+});
+
+test('a hook that Vitest no longer calls, or a part that the check can do without, gets a message', async () => {
+  const project = new Project({
+    'a.test.js': `delete globalThis.__vitest_worker__.config.isolate;
+      test('passes', () => {});`,
+    // Its list of files is a copy, so what the checker adds to it is never run.
+    'change.js': `import * as vitest from 'vitest';
+      const { prototype } = vitest.TestRunner ?? (await import(['vitest', 'runners'].join('/'))).VitestTestRunner;
+      const { importFile } = prototype;
+      prototype.importFile = function (...args) {
+        const imported = importFile.apply(this, args);
+        const { onBeforeRunFiles } = this;
+        this.onBeforeRunFiles = (files) => onBeforeRunFiles?.call(this, [...files]);
+        return imported;
+      };`,
+    'vitest.config.mjs': vitestConfig({
+      setupFiles: ['leaktight/vitest', './change.js'],
+      sequence: { setupFiles: 'list' },
+    }),
+  });
+  const run = await project.vitest();
+  expect(run.output).toContain('cannot find the isolate option in this version of Vitest');
+  expect(run.output).toContain(
+    'a way to pause at the end of a file in this version of Vitest, so its tests are not checked',
+  );
 });
 
 test('a failure, a filter, bail and a broken file are as without the checker', async () => {

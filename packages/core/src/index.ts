@@ -12,6 +12,7 @@ export { takeSetUpReads, watchSetUpReads } from './remember/set-up-reads.ts';
 export { describeFault } from './replay/containment.ts';
 export { survivesCollections } from './replay/patient-collection.ts';
 export type { BodyObserver, Replayer, ReplayFailure } from './replay/replayer.ts';
+export { sayRunnerChanged } from './running/changed-runner.ts';
 export { currentAllowances, currentSubject, isReplaying } from './running/current.ts';
 export { allowLeaks, allowReplay, skipReplay } from './running/exemption-api.ts';
 export type { FileDescription, LateFailure, LaterUser, TestOutcome } from './running/file-description.ts';

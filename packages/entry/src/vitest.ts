@@ -42,7 +42,8 @@ if (!isNode()) {
   const fromPlugin: string[] = vitest.inject(OPTIONS_KEY as never) ?? [];
   runtime.setRunnerOptions(fromPlugin.map(decodeOptions));
   runtime.setWatching(process.env.VITEST_MODE === 'WATCH');
-  runtime.noteVersions({ Vitest: vitestVersion() }, globalThis);
+  const version = vitestVersion();
+  runtime.noteVersions({ Vitest: version }, globalThis);
   vitest.expect.extend({ ...runtime.leakMatchers(globalThis) });
-  runtime.installVitest({ realm: globalThis, test, vi, beforeAll, ...(await findRunnerParts()) } as VitestApi);
+  runtime.installVitest({ realm: globalThis, version, test, vi, beforeAll, ...(await findRunnerParts()) } as VitestApi);
 }

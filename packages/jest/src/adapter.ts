@@ -56,8 +56,7 @@ export class JestAdapter {
     this.#sources.stopLooking();
     this.#v8Coverage?.stopLooking();
     if (this.#awaitsSetup) sayUnsupported(`the test runner sent no events (${this.#file.projectConfig.testRunner})`);
-    // A file that failed to load never ran.
-    this.#run?.abandon();
+    this.#run?.close();
   }
 
   #handle(event: Circus.Event, state: Circus.State): void | Promise<void> {

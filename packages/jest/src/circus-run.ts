@@ -1,7 +1,13 @@
 import { relative } from 'node:path';
 import { types } from 'node:util';
 import type { Circus } from '@jest/types';
-import { concludeDeferredScopes, excuseCheckerTime, FileCheck, saveIstanbulCounts } from '@leaktight/core';
+import {
+  concludeDeferredScopes,
+  excuseCheckerTime,
+  FileCheck,
+  saveIstanbulCounts,
+  sayRunnerChanged,
+} from '@leaktight/core';
 import { realTimers } from '@leaktight/resources';
 import { HeldResults } from './held-results.ts';
 import type { Internals } from './internals.ts';
@@ -28,6 +34,8 @@ export class CircusRun {
   #results: HeldResults | undefined;
   #replayBeforeTeardownOf: Circus.DescribeBlock | undefined;
   #abandoned = false;
+  #hasFinished = false;
+  #hasSeenTestStart = false;
 
   constructor(
     file: CheckedFile,
@@ -98,6 +106,20 @@ export class CircusRun {
     }
   }
 
+  /** An event that Jest no longer sends would otherwise look like a file without leaks. */
+  close(): void {
+    const hasPassed = ({ status, errors }: Circus.TestEntry): boolean => status === 'done' && errors.length === 0;
+    const isComplete = this.#abandoned || (this.#hasFinished && this.#hasSeenTestStart);
+    if (!isComplete && testsIn(this.#state.rootDescribeBlock).some(hasPassed)) {
+      sayRunnerChanged(
+        'Jest',
+        `the ${this.#hasFinished ? 'test_started' : 'run_finish'} event`,
+        'its tests are not checked',
+      );
+    }
+    this.abandon();
+  }
+
   /** Checks nothing from here on. */
   abandon(): void {
     this.#abandoned = true;
@@ -123,6 +145,7 @@ export class CircusRun {
   }
 
   #testStarted(test: JestTest): void {
+    this.#hasSeenTestStart = true;
     this.#replayer.recordTestStart(test);
     this.#check.testStarted(test);
   }
@@ -174,6 +197,7 @@ export class CircusRun {
   }
 
   async #runFinished(): Promise<void> {
+    this.#hasFinished = true;
     const failures = await this.#unseen(async () => {
       if (!this.#check.replaysBeforeTeardown) await this.#replay();
       const sandboxErrors = await this.#checkSandboxes();

@@ -1,5 +1,6 @@
 // Every use of Jest's private API is in this file. `openInternals` checks it all before anything relies on it.
 import type { Circus } from '@jest/types';
+import { sayRunnerChanged } from '@leaktight/core';
 import type { JestFile } from './jest-file.ts';
 
 export class UnsupportedJestError extends Error {
@@ -138,8 +139,33 @@ export function openInternals(file: JestFile, setup: Circus.Event, state: Circus
     initialized() {
       handlers.stopLooking();
       need(snapshots(), 'snapshotState', ['_counters', '_snapshotData', '_updateSnapshot', 'match']);
+      sayWhatIsMissing(file, state, handlers.list().length > 0, indexOfHandler('enterTestCode') >= 0);
     },
   };
+}
+
+/** The parts that the check can do without. */
+function sayWhatIsMissing(
+  { environment }: JestFile,
+  state: Circus.State,
+  hasHandlers: boolean,
+  canEnter: boolean,
+): void {
+  const realm = Object(environment.global);
+  const isJest30 = Symbol.for('EVENT_HANDLERS') in realm;
+  const proxy = Object(environment)._globalProxy;
+  const checks: [isMissing: boolean, missing: string, consequence: string][] = [
+    [!hasHandlers, 'the list of event handlers', 'a reporter may be told that a test passed before a leak fails it'],
+    [isJest30 && !canEnter, 'the handler that enters test code', 'replays that load a module or fake timers fail'],
+    [
+      isJest30 && !Object(state).unhandledRejectionErrorByPromise,
+      'the list of unhandled rejections',
+      'a rejection in a replay may fail the file',
+    ],
+    [proxy && !proxy.leftovers, 'the list of replaced globals', 'a global that a test replaces may look like a leak'],
+    [!realm[Symbol.for('$$jest-matchers-object')]?.matchers, 'the list of matchers', 'replays are slower'],
+  ];
+  for (const [isMissing, ...change] of checks) if (isMissing) sayRunnerChanged('Jest', ...change);
 }
 
 /** Jest 30 publishes its list of event handlers. Jest 29 shows it only by pushing onto it, just after `setup`. */

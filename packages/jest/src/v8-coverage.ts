@@ -1,4 +1,5 @@
 import type { Profiler, Session } from 'node:inspector';
+import { sayRunnerChanged } from '@leaktight/core';
 import { addCoverage } from './add-coverage.ts';
 
 type Reply = (error: Error | null, answer: { result: Profiler.ScriptCoverage[] }) => void;
@@ -34,6 +35,7 @@ export class V8Coverage {
 
   /** Returns the function that resumes. */
   pause(): () => void {
+    if (!this.#take) sayRunnerChanged('Jest', "the session that takes V8's coverage", 'replays add to the counts');
     this.#kept = addCoverage(this.#kept, this.#take?.() ?? []);
     return () => void this.#take?.();
   }

@@ -1,4 +1,5 @@
-import type { FileCheck } from '@leaktight/core';
+import { type FileCheck, sayRunnerChanged } from '@leaktight/core';
+import { changesIn } from './private-api/changes.ts';
 import { firstPartOf, suspendCoverage } from './private-api/coverage.ts';
 import { failTask } from './private-api/fail-task.ts';
 import { createGate, gateKindOf, interceptGroups, Turnstile } from './private-api/gates.ts';
@@ -42,6 +43,7 @@ export class FileRun {
   /** Set while the file is being replayed. */
   #replayer: VitestReplayer | undefined;
   #coverageIsSent = false;
+  #hasConcluded = false;
 
   constructor(
     private readonly api: VitestApi,
@@ -57,6 +59,10 @@ export class FileRun {
     this.#real = new RealRun(check, this.#nodes, this.#fixtures);
     this.#mocks = new MockRecords(api);
     this.#mocks.keepCalls();
+    const seen = { seesFixtures: this.#fixtures.areVisible, seesMocks: this.#mocks.areVisible };
+    for (const change of changesIn({ version: api.version, runner, worker: workerStateOf(api), ...seen })) {
+      sayRunnerChanged('Vitest', ...change);
+    }
     this.#hookRunner();
     this.#pauseAt((task) => files.push(task), this.#conclude);
     if (check.replaysBeforeTeardown) this.#pauseBeforeTeardown(innermostHoldingAll(file));
@@ -103,6 +109,7 @@ export class FileRun {
         await own.onAfterRunTask?.call(runner, test);
       },
       onAfterRunFiles: async (files) => {
+        this.#sayIfPassedBy();
         restoreAll(this.#hooks);
         files.length = 1;
         if (!this.#coverageIsSent) await runner.onAfterRunFiles?.(files);
@@ -117,6 +124,17 @@ export class FileRun {
       );
     }
     for (const name of Object.keys(hooks) as (keyof Runner)[]) this.#hooks.push(override(runner, name, hooks[name]));
+  }
+
+  /** A hook that Vitest no longer calls would otherwise look like a file without leaks. */
+  #sayIfPassedBy(): void {
+    const hasPassedTest = descendantsOf(this.#file).some(
+      ({ type, result }) => type === 'test' && result?.state === 'pass',
+    );
+    if (!hasPassedTest || this.runner.cancelRun || (this.#hasConcluded && this.#real.hasSeenTestEnd)) return;
+    const missing = this.#hasConcluded ? 'the hooks around each test' : 'a way to pause at the end of a file';
+    sayRunnerChanged('Vitest', missing, 'its tests are not checked');
+    this.check.abandon();
   }
 
   get #replaying(): boolean {
@@ -155,6 +173,7 @@ export class FileRun {
   }
 
   readonly #conclude = async (enqueue: Enqueue): Promise<void> => {
+    this.#hasConcluded = true;
     try {
       if (!this.check.replaysBeforeTeardown) await this.#replay(enqueue);
     } finally {

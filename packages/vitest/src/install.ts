@@ -13,6 +13,8 @@ import {
 import { override } from './private-api/override.ts';
 import { missingFromApi, missingFromRunner, type Runner, type VitestApi, workerStateOf } from './private-api/shapes.ts';
 
+const NEWEST_MAJOR = 5;
+
 const patchedClasses = new WeakSet<object>();
 const hookedRunners = new WeakSet<Runner>();
 /** The check of the file that a realm is collecting. */
@@ -21,7 +23,9 @@ const collecting = new WeakMap<object, { file: string; check: FileCheck }>();
 const runs = new WeakMap<object, FileRun | undefined>();
 
 function sayUnsupported(missing: string): void {
-  writeNotice(`leaktight: nothing is checked in this file. It needs Vitest 3.2 to 5, and cannot find ${missing}.`);
+  writeNotice(
+    `leaktight: nothing is checked in this file. It needs Vitest 3.2 to ${NEWEST_MAJOR}, and cannot find ${missing}.`,
+  );
 }
 
 /** Called by the setup file: for each test file, or once for a worker when another setup file imports it. */
@@ -35,9 +39,11 @@ export function installVitest(api: VitestApi): void {
   const { filepath, config } = workerStateOf(api);
   // Tracking starts now, before a later setup file can save or fake the functions that it patches.
   if (filepath) beginFile(api, filepath);
-  if (config.runner) {
+  // A check that is still collecting when the tests start was never handed to a runner.
+  if (config.runner || Number.parseInt(api.version ?? '', 10) > NEWEST_MAJOR) {
+    const runner = config.runner ? "Vitest's own runner class behind the custom runner" : 'its runner';
     api.beforeAll(() => {
-      if (collecting.has(api.realm)) sayUnsupported("Vitest's own runner class behind the custom runner");
+      if (collecting.has(api.realm)) sayUnsupported(runner);
     });
   }
   patchRunnerClass(api);

@@ -13,12 +13,17 @@ function outcomeOf(test: Task): TestOutcome {
 /** Tells the checker where the real run is. */
 export class RealRun {
   readonly #running = new Set<Task>();
+  #hasSeenTestEnd = false;
 
   constructor(
     private readonly check: FileCheck,
     private readonly nodes: TaskNodes,
     private readonly fixtures: ScopedFixtures,
   ) {}
+
+  get hasSeenTestEnd(): boolean {
+    return this.#hasSeenTestEnd;
+  }
 
   async suiteStarts(suite: Task): Promise<void> {
     await this.#endSkippedTests();
@@ -48,6 +53,7 @@ export class RealRun {
 
   async testEnded(test: Task): Promise<void> {
     if (!this.#running.delete(test)) return;
+    this.#hasSeenTestEnd = true;
     this.#excuseWorkerFixture(test);
     const node = this.nodes.test(test);
     for (const error of await concludeDeferredScopes(node, outcomeOf(test) === 'passed')) failTask(test, error);

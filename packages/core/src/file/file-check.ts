@@ -150,6 +150,7 @@ export class FileCheck {
     if (!this.hasTestsToReplay) return;
     try {
       if (!openSuite) await this.#teardownDone();
+      await this.#guard.realRunSettled();
       this.#file.position.stopFollowing();
       this.#file.replaying = true;
       const tunesEngine = currentOptions().tuneEngine && this.#stopLearningEagerly !== undefined;

@@ -1,4 +1,4 @@
-import { catchUp, endFile, installGuard, type OnInput, passesBelowGuard, Watch } from '@leaktight/guard';
+import { catchUp, drainRequests, endFile, installGuard, type OnInput, passesBelowGuard, Watch } from '@leaktight/guard';
 import type { NotReplayed, SuiteNode, TestNode } from '@leaktight/model';
 import { currentOptions, matchesFile } from '@leaktight/options';
 import { writeNoticeOnce } from '@leaktight/platform';
@@ -6,7 +6,7 @@ import type { ReplayResources } from '../ledger/replay-resources.ts';
 import { ALLOW_REPLAY, describeReach, kindOfReach } from '../replay/describe-reach.ts';
 import { LaterUsers } from '../replay/later-users.ts';
 import { RealReaches } from '../replay/real-reaches.ts';
-import { type Refused, ReplayGuard } from '../replay/replay-guard.ts';
+import { AT_ENDS_MS, type Refused, ReplayGuard } from '../replay/replay-guard.ts';
 import type { RunningFile } from '../running/running-file.ts';
 
 type Node = TestNode | SuiteNode;
@@ -59,6 +59,11 @@ export class FileGuard {
     if (!this.#isWanted()) return false;
     if (this.#problem !== undefined || this.#reaches.any || passesBelowGuard() !== undefined) return true;
     return this.#laterUsers.any(currentOptions().replayAt === 'before-teardown');
+  }
+
+  /** Call it before `objectionTo`. A file or connection that the real run asked for may not be open yet. */
+  async realRunSettled(): Promise<void> {
+    if (this.isWatching) await drainRequests(AT_ENDS_MS);
   }
 
   /**

@@ -21,7 +21,7 @@ type Node = TestNode | SuiteNode;
 const STOP_AFTER_MS = 250;
 /** How long to wait for file operations and connections that nobody awaited: after a run, and at each end of a session. */
 const AFTER_RUN_MS = 200;
-const AT_ENDS_MS = 2000;
+export const AT_ENDS_MS = 2000;
 
 export interface GuardedReplays {
   tests: TestNode[];

@@ -40,6 +40,11 @@ export class MockRecords {
     this.#registries = findRegistries(api);
   }
 
+  /** Where the tests have frozen `Set`, the mocks cannot be found, which is no change in Vitest. */
+  get areVisible(): boolean {
+    return this.#registries.length > 0 || Object.isFrozen(this.#api.realm.Set.prototype);
+  }
+
   /** Makes the calls recorded so far the state that `rewind` returns to, until the result is called. */
   keepCalls(): () => void {
     const outer = this.#callsToKeep;

@@ -12,7 +12,9 @@ interface FixtureRegistry {
 function findRegistry({ test }: VitestApi): FixtureRegistry | undefined {
   const key = Object.getOwnPropertySymbols(test).find((symbol) => symbol.description === 'kChainableContext');
   const registry = key && Reflect.get(test, key)?.getFixtures?.()?.constructor;
-  return typeof registry?.getFileContexts === 'function' ? registry : undefined;
+  return typeof registry?.getFileContexts === 'function' && typeof registry.getWorkerContexts === 'function'
+    ? registry
+    : undefined;
 }
 
 /** The values of `test.extend` fixtures that are scoped to a file or a worker. */
@@ -34,6 +36,10 @@ export class ScopedFixtures {
     this.#registry = findRegistry(api);
     if (!this.#registry) this.#watchOlderVitest(api, runner);
     this.#workerFixturesSeen = this.#countWorkerFixtures();
+  }
+
+  get areVisible(): boolean {
+    return this.#registry !== undefined || this.#workerValues !== undefined;
   }
 
   get hasWorkerFixture(): boolean {

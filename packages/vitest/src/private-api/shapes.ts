@@ -100,6 +100,7 @@ export interface MockTools {
 /** What the setup file imports from the copy of Vitest that runs it. */
 export interface VitestApi {
   realm: typeof globalThis;
+  version?: string | undefined;
   runnerClass: { prototype: Runner };
   getTestFn(test: Task): () => unknown;
   test: object;

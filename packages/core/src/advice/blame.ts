@@ -26,6 +26,8 @@ type Fault =
   | 'drops'
   /** Its code has a release, which did not free the thing. */
   | 'attempt'
+  /** Its caller used the way that it offered, and the thing stayed. */
+  | 'ran'
   /** It threw before it could return the thing. */
   | 'throws'
   /** It is a library's, and offers no way that could be read. */
@@ -44,6 +46,8 @@ export interface Blame {
   fault: Fault;
   /** Where the visit is not to blame: the user's line that is, if the stack reaches one. */
   caller?: Step | undefined;
+  /** The release that ran. */
+  call?: string | undefined;
 }
 
 /** The matchers with which a test expects a call to fail. */
@@ -143,9 +147,11 @@ function blameLast(last: Visit, visits: Visit[]): Blame {
   if (!isUsers(last.step)) return previous ? blameOffer(previous) : { visit: last, fault: 'library' };
   const { attempt } = last.layer;
   // The caller did its part, so the release was skipped further in.
-  const skipping =
-    attempt && attempt.is !== 'conditional' && own.find(({ layer }) => layer.attempt?.is === 'conditional');
-  if (skipping) return { visit: skipping, fault: 'attempt' };
+  const skipping = own.find(({ layer }) => layer.attempt?.is === 'conditional');
+  if (skipping && attempt && attempt.is !== 'conditional') return { visit: skipping, fault: 'ran', call: attempt.call };
+  // A test that passed has run to its end.
+  const hasRun = last.step.whose === 'test' && (attempt?.is === 'unconditional' || attempt?.is === 'unprotected');
+  if (hasRun && last.handed.length > 0) return { visit: previous ?? last, fault: 'ran', call: attempt.call };
   if (previous?.layer.canThrow && expectsFailure(last.step)) return { visit: previous, fault: 'throws' };
   return blameOffer(last);
 }
@@ -181,6 +187,9 @@ export function findBlame(steps: Step[], handed: Way[], seed?: Seed): Blame | un
   const ways: Way[] = [{ on: 'result', path: [SOME_CLOSER] }];
   const visit = visitOf(steps, caller, ways);
   const call = caller.read()?.node;
-  const isShown = visit?.layer.attempt?.call !== undefined || (isCall(call) && calledName(call) === SUBSCRIBES);
+  // A release that is sure to run says nothing of this leak, and neither does a test's general teardown.
+  const isKept =
+    caller.whose === 'project' && /^(conditional|elsewhere|in-callback)$/.test(visit?.layer.attempt?.is ?? '');
+  const isShown = isKept || (isCall(call) && calledName(call) === SUBSCRIBES);
   return (isShown && walk(steps.slice(steps.indexOf(caller)), ways)) || { ...blame, caller };
 }

@@ -116,9 +116,14 @@ function fixOfOwner(blame: Blame): string {
   return `${called} leaves its clean-up to ${registrar}, and no scope or component is running to own it: call it inside one, before any await, and end that`;
 }
 
-/** The test keeps or opens it itself, or was handed a way to release it and has not used that. */
-function isUntidy({ step, handed, layer }: Visit): boolean {
-  return step.whose === 'test' && (handed.length === 0 || layer.attempt?.is !== 'unconditional');
+function fixAfterRelease({ visit, call }: Blame, { releases }: Wording): string {
+  const { attempt } = visit.layer;
+  const ran = `${call ? code(`${call}()`) : 'its release'} is called`;
+  if (attempt?.is !== 'conditional') {
+    return `${ran}, but this one stayed: see that the call is awaited, and that this line does not run twice or after it`;
+  }
+  const who = attempt.by ? code(attempt.by) : 'the clean-up';
+  return `${ran}, but ${who} ${releases} ${attempt.condition}: see that this comes true on every path, or release it regardless`;
 }
 
 export function fixFrom(blame: Blame, wording: Wording): Fix {
@@ -137,7 +142,8 @@ export function fixFrom(blame: Blame, wording: Wording): Fix {
   const name = layer.fn && nameOf((step.read() as Statement).syntax, layer.fn);
   const who = name ? code(name) : 'this function';
   if (fault === 'unseen-caller') return { fix: `${who} returns a way to release it: see that its caller uses that` };
-  const untidy = isUntidy(visit);
+  if (fault === 'ran') return { fix: fixAfterRelease(blame, wording), changeAt: step.frame };
+  const untidy = step.whose === 'test';
   const changeAt = step.frame;
   if (fault === 'throws') {
     const action = actionOf(visit, wording) ?? 'release it';

@@ -13,7 +13,7 @@ import {
 } from './code/calls.ts';
 import { type Condition, canThrowBetween, conditionOn, followsAnAwait } from './code/conditions.ts';
 import { type Disposer, Flow, type Release, SOME_CLOSER } from './code/flow.ts';
-import { isEventHandler, siblingName, variableOf } from './code/members.ts';
+import { isEventHandler, methodName, siblingName, variableOf } from './code/members.ts';
 import { inputsOf, isThis, mentionsOf, parametersOf, readsParameters, resultsOf } from './code/variables.ts';
 import { EFFECT, RUNS_AT_MOUNT } from './frameworks.ts';
 import type { Statement } from './steps.ts';
@@ -231,6 +231,18 @@ function registrationIn({ syntax, node }: Statement, fn: FunctionNode, flow: Flo
   return registration && calledName(registration.call);
 }
 
+/** An object that the function makes is a way to release, if a method of its class releases. */
+function followInstances({ syntax, node }: Statement, flow: Flow): void {
+  const around = syntax.functionAround(node);
+  const releases = flow.releases.filter((one) => !one.needsKey && !isInPassing(syntax, one));
+  for (const made of around ? syntax.all('NewExpression', around) : []) {
+    for (const { fn, guard } of releases) {
+      const name = fn && !contains(fn, node) && methodName(syntax, fn, calledName(made) ?? '');
+      if (name) flow.follow(made, { path: [name], guard });
+    }
+  }
+}
+
 /** A callback that runs in place is part of the function around it, and what it returns is the value of its call. */
 function functionAtWork({ syntax, node }: Statement, flow: Flow, isOnStack: IsOnStack): Pick<Layer, 'fn' | 'through'> {
   let fn = syntax.functionAround(node);
@@ -257,6 +269,7 @@ export function readLayer(statement: Statement, seed: Seed, isOnStack: IsOnStack
   const { syntax, node } = statement;
   const flow = new Flow(syntax, node);
   seed(flow);
+  followInstances(statement, flow);
 
   const { fn, through } = functionAtWork(statement, flow, isOnStack);
   // A cache that drops an entry when its load fails is right to keep the others.

@@ -1,14 +1,14 @@
 import { whoseCode } from '@leaktight/known';
 import type { Observation, RawFrame } from '@leaktight/model';
 import type { AnyNode } from 'acorn';
-import { type NamedHolder, removalsFrom, storesTo } from '../keeping/code/holder-uses.ts';
+import { type NamedHolder, removalsFrom, storesTo, visitsOf } from '../keeping/code/holder-uses.ts';
 import { holdsAny, lastName, namedFunctionAround, nameOf, receiverOf } from '../keeping/code/names.ts';
 import { contains } from '../keeping/code/syntax.ts';
 import { findHolder, type Keeping, type SyntaxOf } from '../keeping/find-holder.ts';
 import type { KeeperKind } from '../keeping/keeper-kind.ts';
 import { findBlame } from './blame.ts';
 import { asWritten, calledName, isCall } from './code/calls.ts';
-import { conditionOn } from './code/conditions.ts';
+import { conditionOn, guardsOf } from './code/conditions.ts';
 import { COPY_THE_SLICE, knownFixFor, WRAP_ONCE } from './fix-for.ts';
 import { type Fix, fixFrom } from './fix-line.ts';
 import { takesCallersArray, wrapsAgain } from './holder-shapes.ts';
@@ -54,7 +54,11 @@ function removesOneEntry({ syntax, name }: Holder, removal: AnyNode): boolean {
 function releasesOf(holder: Holder): AnyNode[] {
   const { syntax, step } = holder;
   const stores = storesTo(holder).flatMap(({ node, replaces }) => (replaces ? [] : node));
+  const loops = visitsOf(holder);
+  const emptiesAll = (removal: AnyNode): boolean =>
+    guardsOf(syntax, removal).length === 0 && loops.some((loop) => loop !== removal && contains(loop, removal));
   return removalsFrom(holder).filter((removal) => {
+    if (emptiesAll(removal)) return false;
     const around = namedFunctionAround(syntax, removal);
     const isEviction = /[<>].*\b(size|length)\b|\b(size|length) *>/.test(conditionOn(syntax, removal) ?? '');
     return (

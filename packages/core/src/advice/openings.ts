@@ -38,6 +38,9 @@ export function waysToClose({ syntax, node }: Statement, kind: ResourceKind, nam
   return [...(kind === 'server' ? methods('result', names) : []), ...methods('receiver', names)];
 }
 
+export const addsListener = ({ node }: Statement): boolean =>
+  isCall(node) && /^(on|once|(add|addEvent|prepend|prependOnce)Listener)?$/.test(calledName(node) ?? '');
+
 function listenerOpening(statement: Statement, call: Call): Opening {
   const isDom = calledName(call) === 'addEventListener';
   const removers = isDom ? ['removeEventListener'] : ['off', 'removeListener', 'removeAllListeners'];

@@ -5,7 +5,7 @@ import { namedFunctionAround } from '../keeping/code/names.ts';
 import type { SyntaxOf } from '../keeping/find-holder.ts';
 import { findBlame } from './blame.ts';
 import { type Fix, fixFrom } from './fix-line.ts';
-import { mismatchedRemoval, openingOf, waysToClose } from './openings.ts';
+import { addsListener, mismatchedRemoval, openingOf, waysToClose } from './openings.ts';
 import { isUsers, type Statement, type Step, stepsOf } from './steps.ts';
 
 export interface ResourceFacts {
@@ -67,6 +67,10 @@ export function resourceFix(facts: ResourceFacts, syntaxOf: SyntaxOf, offsetOf: 
   }
   const statement = maker.read();
   if (!statement) return maker === user ? atUsersLine : { fix: otherwise };
+  // Frames of the runner's own packages are left out, so the first may be a call that added it indirectly.
+  if (kind === 'listener' && maker === user && !addsListener(statement)) {
+    return { ...atUsersLine, fix: 'this call added it: stop or close what the call set up when you are done with it' };
+  }
   const mismatch = kind === 'listener' && maker === user && mismatchedRemoval(statement);
   if (mismatch) return { ...atUsersLine, fix: mismatch };
   const { seed, undo } = openingOf(statement, kind, facts.fix);

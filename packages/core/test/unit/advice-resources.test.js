@@ -39,6 +39,15 @@ describe('whose resource it is', () => {
       'leak at 2: call `this.poller.stop()` when you are done with it',
     ],
     [
+      'a stop that ran, and cleared only the latest timer',
+      'timer',
+      {
+        lib: 'class A { start() { this.t = /*1*/setInterval(f, 1); } stop() { clearInterval(this.t); } }',
+        test: '/*2*/a.start(); a.start(); a.stop();',
+      },
+      'leak at 1: `a.stop()` is called, but this one stayed',
+    ],
+    [
       'a constructor that starts itself',
       'timer',
       {

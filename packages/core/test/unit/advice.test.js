@@ -110,6 +110,14 @@ describe('whose leak of memory it is', () => {
       'untidy at 5: call the function that `root` passes to its callback when you are done',
     ],
     [
+      'an entry that can remove itself',
+      {
+        lib: 'class Query { free() { this.db.open.delete(this); } } class Db { prepare() { const query = new Query(this); /*1*/this.open.add(query); return query; } }',
+        test: '/*2*/db.prepare();',
+      },
+      'untidy at 2: call `free()` on what `prepare` returned before the test ends',
+    ],
+    [
       'a list of the test file',
       { test: "test('a', () => { /*1*/seen.push(1); });" },
       'untidy at 1: empty `seen` in teardown, or make it inside the test',
@@ -120,7 +128,7 @@ describe('whose leak of memory it is', () => {
         lib: 'class Job { start() { /*1*/running.add(this); } stop() { if (this.succeeded) running.delete(this); } }',
         test: '/*2*/job.start(); job.stop();',
       },
-      'leak at 1: `stop` removes it from `running` only when `this.succeeded`, which left this one: release it on every path, errors included',
+      'leak at 1: `job.stop()` is called, but `stop` removes it from `running` only when `this.succeeded`: see that this comes true on every path, or release it regardless',
     ],
   ])('%s', (_, files, advice) => {
     expect(memoryAdvice(files)).toBe(advice);
@@ -130,6 +138,10 @@ describe('whose leak of memory it is', () => {
     [
       'empties the whole holder',
       'exports.add = (k) => { /*1*/all.add(k); }; exports.resetCaches = () => { all.clear(); };',
+    ],
+    [
+      'empties it in a loop',
+      'exports.add = (k) => { /*1*/all.add(k); }; exports.resetCaches = () => { for (const k of all) all.delete(k); };',
     ],
     [
       'removes in passing',
@@ -182,6 +194,14 @@ describe('whose leak of memory it is', () => {
       test: '/*3*/a.open();',
     };
     expect(memoryAdvice(files)).toBe('untidy at 3: call `a.leave()` before the test ends');
+  });
+
+  test("a library's leak is not put down to a teardown that ran", () => {
+    const files = {
+      dependency: 'function add(x) { /*1*/all.add(x); }',
+      test: 'const view = /*2*/mount(A); check(); view.unmount();',
+    };
+    expect(memoryAdvice(files)).toMatch(/^leak: store keeps/);
   });
 
   test('a span processor leads to the span that was not ended', () => {

@@ -83,6 +83,16 @@ export function siblingName(syntax: Syntax, fn: FunctionNode, other: FunctionNod
   )?.name;
 }
 
+/** The name under which `fn` is a method of the class that is called `className`. */
+export function methodName(syntax: Syntax, fn: FunctionNode, className: string): string | undefined {
+  const nameOfHome = (home: Member['home']): string | undefined => {
+    if (typeof home === 'string' || !('superClass' in home)) return typeof home === 'string' ? home : undefined;
+    const parent = syntax.parentOf(home);
+    return parent?.type === 'VariableDeclarator' ? lastName(parent.id) : home.id?.name;
+  };
+  return membershipsOf(syntax, fn).find(({ home }) => nameOfHome(home) === className)?.name;
+}
+
 /** The script feeds it events, as in `socket.on('message', (reply) => this.receive(reply))`. */
 export function isEventHandler(syntax: Syntax, name: string): boolean {
   const mentions = [...syntax.all('MemberExpression'), ...syntax.all('Identifier')].filter(

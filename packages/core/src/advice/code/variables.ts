@@ -65,7 +65,8 @@ export function isThis(syntax: Syntax, node: AnyNode | undefined): boolean {
   if (node?.type !== 'Identifier') return node?.type === 'ThisExpression' || node?.type === 'Super';
   return syntax
     .all('VariableDeclarator')
-    .some(({ id, init }) => init?.type === 'ThisExpression' && lastName(id) === node.name);
+    .filter(({ id, init }) => init?.type === 'ThisExpression' && lastName(id) === node.name)
+    .some(({ id }) => mentionsOf(syntax, node).includes(id));
 }
 
 /** The expressions that a function itself returns. */

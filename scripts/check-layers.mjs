@@ -9,7 +9,7 @@ const PACKAGES =
     ' ',
   );
 const CORE_FOLDERS = (
-  'verdict running allocation keeping advice ledger coverage replay growth funnel scope ' +
+  'verdict running allocation keeping advice ledger coverage replay growth probes retention experiments heap-check scope ' +
   'callback sweep matchers remember file index.ts'
 ).split(' ');
 

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { Project } from './support/project.js';
-import { expectVerdictsByTitle, RUNNERS } from './support/verdicts.js';
+import { expectVerdictsByTitle, NOT_REPLAYED, RUNNERS } from './support/verdicts.js';
 
 const metrics = `
 const readings = [];
@@ -29,12 +29,13 @@ const listener = () => {};
 const order = [];
 const stack = [];
 test('leaks a number', () => { record(1); });
-test('adds a number to a set', () => { noteId(); });
-test('adds a function that exists anyway', () => { subscribe(listener); });
+test('leaks a number into a set', () => { noteId(); });
+test('leaks a function that exists anyway', () => { subscribe(listener); });
 test('keeps the last 500 numbers', () => { recordRecent(1); });
 test('takes back what it adds', () => { stack.push(1); stack.pop(); });
 test('notes a number in its own log', () => { order.push(1); });
-test('keeps times for ten minutes', () => { limitRate(); markTime(); });
+test('keeps times for ten minutes', () => { limitRate(); });
+test('leaks the time', () => { markTime(); });
 test('uses a package that notes numbers', () => { takeTicket(); });
 `;
 
@@ -70,7 +71,6 @@ test('a spy', () => {
 `;
 
 const frozen = `
-require('leaktight').configure({ confirmMs: 4000 });
 for (const type of [Set, Map, WeakMap]) Object.freeze(type.prototype);
 const kept = [];
 test('leaks amid garbage, with a frozen prototype', () => {
@@ -87,8 +87,8 @@ describe.each(RUNNERS)('%s', (runner) => {
   });
 
   test('fails the tests that grow a collection, and checks all the others', () => {
-    expectVerdictsByTitle(run, 15);
-    expect(run.output).not.toContain('heap not checked');
+    expectVerdictsByTitle(run, 16);
+    expect(run.output).not.toMatch(NOT_REPLAYED);
   });
 
   test('names an array that gains only numbers', () => {
@@ -99,14 +99,8 @@ describe.each(RUNNERS)('%s', (runner) => {
     expect(run.messages['leaks a number']).toMatch(/kept at +exports\.record +metrics\.cjs:6/);
   });
 
-  test.each([
-    ['order: Array', 'a log that the tests keep'],
-    ['subscribers: Array', 'a log that the tests keep'],
-    ['ids: Set', 'once it has all that can occur'],
-
-    ['marks: Array', 'dropped when they are old'],
-  ])('only warns of %s, which may be bookkeeping', (holder, doubt) => {
-    expect(run.output).toMatch(new RegExp(`${holder}.*(\\n +note .*)+${doubt}`));
+  test("only warns of a test's own numbers, which may be a log", () => {
+    expect(run.output).toMatch(/order: Array.*(\n +note .*)+a log that the tests keep/);
   });
 
   test("says nothing of a dependency's own numbers", () => {

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { Project } from './support/project.js';
-import { expectVerdictsByTitle, RUNNERS } from './support/verdicts.js';
+import { expectVerdictsByTitle, NOT_REPLAYED, RUNNERS } from './support/verdicts.js';
 
 const orders = `const openOrders = [];
 class Order { constructor(id) { this.id = id; } }
@@ -88,7 +88,7 @@ describe.each(RUNNERS)('%s', (runner) => {
 
   test('fails the tests that leak, and no other', () => {
     expectVerdictsByTitle(run, 20);
-    expect(run.output).not.toContain('heap not checked');
+    expect(run.output).not.toMatch(NOT_REPLAYED);
     expect(run.code).toBe(1);
     expect(run.json).toMatchObject({ numFailedTests: 9, numPassedTests: 11, success: false });
   });

@@ -1,10 +1,9 @@
-import { readdirSync, readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { casesIn } from './support/cases.js';
 import { Project } from './support/project.js';
-import { expectVerdictsByTitle, RUNNERS } from './support/verdicts.js';
+import { expectVerdictsByTitle, NOT_REPLAYED, RUNNERS } from './support/verdicts.js';
 
-const folder = new URL('cases/keeping/', import.meta.url);
-const cases = Object.fromEntries(readdirSync(folder).map((name) => [name, readFileSync(new URL(name, folder))]));
+const cases = casesIn('keeping');
 
 describe.each(RUNNERS)('%s', (runner) => {
   let run;
@@ -14,7 +13,7 @@ describe.each(RUNNERS)('%s', (runner) => {
 
   test('fails what is unbounded or broken, and passes what is capped or expires', () => {
     expectVerdictsByTitle(run, 32);
-    expect(run.output).not.toContain('heap not checked');
+    expect(run.output).not.toMatch(NOT_REPLAYED);
   });
 
   test.each([
@@ -22,7 +21,7 @@ describe.each(RUNNERS)('%s', (runner) => {
     ['leaks a cart', /call `destroy\(\)`/],
     ['leaks a receipt', /kept at .*shop\.cjs:20.*nothing removes from `receipts`/s],
     ['leaks on an error path', /in a finally block/],
-    ['leaks past a limit of 100000', /grew past its limit/],
+    ['leaks past a limit of 500', /grew past its limit/],
     ['leaks though it sweeps', /mend its expiry/],
     ['leaks into its own list', /the test's own code keeps it/],
   ])('explains: %s', (title, pattern) => {
@@ -36,7 +35,7 @@ describe.each(RUNNERS)('%s', (runner) => {
 
   test('warns of a double, and of nothing else', () => {
     const warned = [...run.output.matchAll(/leaktight warn: \S+ > (.*?): this/g)].map(([, title]) => title);
-    expect(new Set(warned)).toEqual(new Set(['fills a double', 'leaks a chain beside a double']));
+    expect(new Set(warned)).toEqual(new Set(['fills a double']));
     expect(run.output).toContain('it grows in a test double');
   });
 });

@@ -27,20 +27,20 @@ describe.each(RUNNERS)('%s', (runner) => {
     const run = await project.run(runner);
     expectVerdictsByTitle(run, 10);
     const messages = run.tests.filter(({ title }) => title.includes('registry')).map(({ message }) => message);
-    for (const message of messages) expect(message).toMatch(/library\.cjs:6.*registry: Map +← grows by 1 a run/s);
-    expect(messages.filter((message) => message.includes('were measured on')).length).toBeGreaterThanOrEqual(7);
-    expect(new Set(messages.map((message) => message.match(/accept \w{8}/)[0])).size).toBe(1);
+    expect(messages[0]).toMatch(/library\.cjs:6.*registry: Map +← grows by 1 a run/s);
+    const [, id] = /accept (\w{8})/.exec(messages[0]);
+    for (const message of messages.slice(1)) expect(message).toContain(`held by registry at library.cjs:6 (${id})`);
   });
 
-  test('suspects for which there is no time are listed as unchecked, and never fail', async () => {
+  test('a holder for which there is no time is named as undecided, and never fails', async () => {
     const project = new Project({
       'leaktight.config.json': '{ "confirmMs": 1 }',
-      'a.test.cjs': `const seen = new Map();
-        let next = 0;
-        test('has keys that come round again', () => { seen.set(next++ % 300, {}); });`,
+      'seen.cjs': 'const seen = new Map(); module.exports = (key) => { seen.set(key, {}); };',
+      'a.test.cjs': `let next = 0;
+        test('has keys that come round again', () => require('./seen.cjs')(next++ % 300));`,
     });
     const run = await project.run(runner);
     expectVerdictsByTitle(run, 1);
-    expect(run.output).toContain('it may leak, but "confirmMs" left no time');
+    expect(run.output).toMatch(/seen\.cjs:1.*seen: Map.*not tried.*raise "confirmMs"/s);
   });
 });

@@ -1,7 +1,4 @@
-export { interceptAdditions } from './census/additions.ts';
-export { type Collection, isCollection, listCollections, newestValues, sizeOf } from './census/collections.ts';
 export { type CensusRealm, queryObjects } from './census/query-objects.ts';
-export { entriesIn, pad, takeOutNewest } from './census/resize.ts';
 export { collectGarbage, collectThoroughly, nextMacrotask } from './collect.ts';
 export { compareSnapshots } from './growth/compare-snapshots.ts';
 export { explainGrowth } from './growth/explain-growth.ts';

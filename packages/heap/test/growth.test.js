@@ -38,7 +38,6 @@ const LEAKS = {
   function: 'user collection of 1 Function in leaking.cjs > callbacks: Array +1',
   'closure over its holder': 'user collection of 1 Function in leaking.cjs > app.settings.watchers: Array +1',
   proxy: 'user collection of 1 Object in leaking.cjs > proxied: Proxy > (proxied): Array +1',
-  'under its limit': 'user collection of 1 Object in leaking.cjs > limited.entries: Map +1',
   global: 'user collection of 1 Object in globalThis > registry: Array +1',
   'performance.mark': 'node collection of 1 PerformanceMark in node:internal/perf/observe > markEntryBuffer: Array +1',
   'module.children': 'user collection of 1 Module in leaking.cjs > module.children: Array +1',
@@ -104,10 +103,4 @@ test('names a function and where it is defined', () => {
 
 test('lists the second holder of the same objects', () => {
   expect(growths['two holders'][0].alsoHeldBy).toMatchObject([{ links: [{ name: 'all', type: 'Array' }] }]);
-});
-
-test('notices a limit beside the holder', () => {
-  expect(growths['under its limit'][0]).toMatchObject({ looksBounded: true, entries: 133 });
-  expect(growths['beside a limit'][0].looksBounded).toBe(true);
-  expect(growths.array[0].looksBounded).toBe(false);
 });

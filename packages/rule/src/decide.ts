@@ -81,7 +81,7 @@ function needsNewKeys({ source, realRun }: HolderEvidence): boolean {
 }
 
 function canOnlyWarn(claim: Claim, { owner, gainsObjects, asked }: HolderEvidence): boolean {
-  if (claim === 'per-key' || claim === 'never-removed' || claim === 'set-up-once') return true;
+  if (asked === 'body' || claim === 'per-key' || claim === 'never-removed' || claim === 'set-up-once') return true;
   // A test that notes the order of its calls in a list keeps nothing alive by that.
   return owner === 'test-helper' || (owner === 'test' && !gainsObjects && !asked);
 }
@@ -117,7 +117,7 @@ function doubtAbout(claim: Claim, evidence: HolderEvidence): Verdict | undefined
 
   for (const bound of BOUNDS) {
     const result = experiments[bound];
-    if (result?.outcome === 'not-tried' && (result.outOfTime || suggests(bound, claim, evidence)))
+    if (result?.outcome === 'not-tried' && (result.wasCutShort || suggests(bound, claim, evidence)))
       return undecided(bound, result, asked !== undefined || (owner === 'project' && claim === 'every-run'));
   }
   return undefined;

@@ -35,8 +35,8 @@ export interface NotTried {
   why: string;
   /** What the user could set to allow it. */
   setting?: string | undefined;
-  /** It would have been tried on a faster machine. */
-  outOfTime?: boolean;
+  /** It was to be tried, and time or memory ran out, or the test could not be run any more. */
+  wasCutShort?: boolean;
 }
 
 /** `held`: the holder stopped growing. `broke`: it went on. */
@@ -75,8 +75,9 @@ export interface HolderEvidence {
   realRun?: RealRun | undefined;
   experiments: Partial<Record<Experiment, Result>>;
   /**
-   * Set where the user asked about one piece of code. `callback` is repeated. A `block` runs once, and either added to
+   * Set where the user asked about one piece of code. A `callback` is repeated, and so is a test's `body`, on one
+   * fixture. A `block` runs once, and either added to
    * a collection or only filled a `slot`, which is a variable or a property.
    */
-  asked?: 'callback' | 'block' | 'slot' | undefined;
+  asked?: 'callback' | 'body' | 'block' | 'slot' | undefined;
 }

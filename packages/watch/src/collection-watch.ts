@@ -41,8 +41,9 @@ const afterThisJob = Promise.resolve();
  */
 export class CollectionWatch<Test, Frame> {
   readonly #host: WatchHost<Test, Frame>;
-  /** The first run that added to a collection, counted from 1. It is negative if the collection had entries by then. */
+  /** The number of the first run that added to a collection, and the size that it found, unless that was 0. */
   readonly #seen = new WeakMap<object, number>();
+  readonly #firstSizes = new WeakMap<object, number>();
   /** Numbers again, because a heap snapshot would take any object here for the collection's own. */
   readonly #followed = new WeakMap<object, number>();
   readonly #holders: Holder<Test, Frame>[] = [];
@@ -64,6 +65,11 @@ export class CollectionWatch<Test, Frame> {
     this.#interception = interceptAdditions(host.realm, this.#added);
   }
 
+  /** The number of the latest run. */
+  get runCount(): number {
+    return this.#runs.length;
+  }
+
   /** Whether every call by which the test's replays added to a collection was seen. */
   seesAllOf(test: Test): boolean {
     return this.#interception?.isComplete === true && !this.#overflowed.has(test);
@@ -72,7 +78,7 @@ export class CollectionWatch<Test, Frame> {
   /** `glances`: new collections of the project's are followed at once. */
   runStarts(test: Test, isReal: boolean, glances = isReal): void {
     if (this.#openTests++ > 0) return;
-    const run = { test, isReal };
+    const run = { test, isReal, number: this.#runs.length + 1, passed: true };
     this.#runs.push(run);
     this.#counts = { glances: glances ? 0 : GLANCES_PER_RUN, collections: 0, additions: 0, resumptions: 0 };
     this.#newByStatement = new Map();
@@ -81,10 +87,11 @@ export class CollectionWatch<Test, Frame> {
     this.#run = run;
   }
 
-  runEnded(): void {
+  runEnded(passed = true): void {
     const run = this.#run;
     if (!run || --this.#openTests > 0) return;
     this.#run = undefined;
+    run.passed = passed;
     this.#interception ??= interceptAdditions(this.#host.realm, this.#added);
     const { collections, sizes } = this.#census;
     for (const [index, sizeBefore] of sizes.entries()) {
@@ -145,7 +152,7 @@ export class CollectionWatch<Test, Frame> {
       const first = this.#seen.get(collection);
       if (first === IGNORED || size === sizeBefore) return;
       const index = this.#followed.get(collection);
-      if (index === undefined && first !== undefined && Math.abs(first) === this.#runs.length) return;
+      if (index === undefined && first !== undefined && first === run.number) return;
       const holder =
         index === undefined ? this.#discover(collection, first, size, sizeBefore, atFront) : this.#holders[index];
       if (!holder) return;
@@ -166,9 +173,12 @@ export class CollectionWatch<Test, Frame> {
     atFront: boolean,
   ): Holder<Test, Frame> | undefined {
     if (first === undefined) {
-      if (++this.#counts.collections < COLLECTIONS_PER_RUN)
-        this.#seen.set(collection, sizeBefore === 0 ? this.#runs.length : -this.#runs.length);
-      else this.#overflowed.add((this.#runs.at(-1) as Run<Test>).test);
+      if (++this.#counts.collections >= COLLECTIONS_PER_RUN)
+        this.#overflowed.add((this.#runs.at(-1) as Run<Test>).test);
+      else {
+        this.#seen.set(collection, this.#runs.length);
+        if (sizeBefore > 0) this.#firstSizes.set(collection, sizeBefore);
+      }
       if (++this.#counts.glances > GLANCES_PER_RUN) return undefined;
     }
     const [statement] = this.#captureStack(1);
@@ -178,11 +188,10 @@ export class CollectionWatch<Test, Frame> {
       return undefined;
     const holder = this.#holderFor(collection);
     Object.assign(holder, { atFront, reportedSize: size });
-    const earlier = first && this.#runs[Math.abs(first) - 1];
+    const earlier = first && this.#runs[first - 1];
     if (earlier) {
-      // No other run has added since, so it still has the size at which that one left it. If it had entries before
-      // that run, their number is lost, and the run is taken to have added as many as this call does.
-      this.#noteChange(holder, earlier, first > 0 ? 0 : Math.max(0, 2 * sizeBefore - size));
+      // No other run has added since, so it still has the size at which that one left it.
+      this.#noteChange(holder, earlier, this.#firstSizes.get(collection) ?? 0);
       this.#changed.pop();
       holder.runEnded(sizeBefore);
     }

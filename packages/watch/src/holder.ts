@@ -5,6 +5,10 @@ import { takeOutNewest } from './resize.ts';
 export interface Run<Test> {
   readonly test: Test;
   readonly isReal: boolean;
+  /** Counted from 1, over all the runs of a watch. */
+  readonly number: number;
+  /** What a failed replay left says nothing of the test. */
+  passed: boolean;
 }
 
 /** A key or value that is remembered without being kept alive. */
@@ -17,7 +21,7 @@ export interface Change<Test> {
   /** Sizes. Entries that the checker took out count as if they were there. */
   before: number;
   after: number;
-  /** How much larger the run left the holder than both it and the run before it had found it. */
+  /** How much larger the run left it. For a replay, only what goes beyond the size after the run before counts. */
   gain: number;
   /** The newest of the entries that it gained: their keys, or for a list their values. */
   marks: Mark[];
@@ -26,6 +30,15 @@ export interface Change<Test> {
 /** Stands in for a variable that is given a new value each time, as in `log += line` or `all = [...all, one]`. */
 export class Variable {
   value: unknown;
+  /** Is called once, when a probe next reads the variable. Only then is its current value known. */
+  onRead: ((value: unknown) => void) | undefined;
+
+  read(value: unknown): void {
+    const { onRead } = this;
+    this.value = value;
+    this.onRead = undefined;
+    onRead?.(value);
+  }
 }
 
 const MARKS_PER_RUN = 4;
@@ -34,6 +47,8 @@ const MARKED_REPLAYS = 6;
 
 function markOf(value: unknown): Mark {
   const type = typeof value;
+  // A copy, because the string itself may be a slice of a long text, and a sampler would see it survive.
+  if (typeof value === 'string') return { primitive: ` ${value}`.slice(1) };
   const isReference = type === 'function' || (type === 'object' && value !== null);
   return isReference ? { ref: new WeakRef(value as object), type: type as 'object' } : { primitive: value };
 }
@@ -46,9 +61,12 @@ export class Holder<Test, Frame> {
   /** For each test, the first statement that was seen to enlarge it, then that statement's callers. */
   readonly stacks = new Map<Test, Frame[]>();
   atFront = false;
+  /** Something took entries out of it between two real runs. */
+  hasShrunk = false;
   /** A proxy must not be touched, so its size is the last that a call returned. */
   reportedSize = 0;
   readonly #ref: WeakRef<object>;
+  readonly #markedReplays = new Map<Test, number>();
   #takenOut = 0;
   /** How many entries each test's replays have added that are still in it. */
   readonly #standing = new Map<Test, number>();
@@ -72,8 +90,9 @@ export class Holder<Test, Frame> {
     return this.#ref.deref() !== undefined;
   }
 
-  get isVariable(): boolean {
-    return this.#ref.deref() instanceof Variable;
+  get variable(): Variable | undefined {
+    const target = this.#ref.deref();
+    return target instanceof Variable ? target : undefined;
   }
 
   /** `actual` is for a size that was read just before a call. */
@@ -90,22 +109,31 @@ export class Holder<Test, Frame> {
   runEnded(after = this.size()): void {
     const change = this.changes.at(-1) as Change<Test>;
     change.after = after;
-    change.gain = after - Math.max(change.before, this.changes.at(-2)?.after ?? 0);
+    const previous = this.changes.at(-2)?.after ?? 0;
+    this.hasShrunk ||= change.run.isReal && Math.min(change.before, after) < previous;
+    // Real runs are judged after teardown, by which of their entries are left, so what went between them is no matter.
+    change.gain = after - (change.run.isReal ? change.before : Math.max(change.before, previous));
     if (change.gain <= 0) return;
     const { run, test, gain } = change;
     if (!run.isReal) this.#standing.set(test, (this.#standing.get(test) ?? 0) + gain);
-    if (!run.isReal && this.changesBy(test, false).length > MARKED_REPLAYS) return;
+    const marked = run.isReal ? 0 : (this.#markedReplays.get(test) ?? 0) + 1;
+    if (marked > MARKED_REPLAYS) return;
+    this.#markedReplays.set(test, marked);
     const later = this.size() - after;
     const entries = this.newest(Math.min(gain, MARKS_PER_RUN) + later);
     const isList = Array.isArray(this.readable);
     change.marks = entries.slice(0, entries.length - later).map(({ key, value }) => markOf(isList ? value : key));
   }
 
-  changesBy(test: Test, isReal: boolean): Change<Test>[] {
-    return this.changes.filter((change) => change.test === test && change.run.isReal === isReal);
+  /** What the test's replays did to it after the run of this number. It is not growing if it has lost that since. */
+  growthBy(test: Test, sinceRun = 0): { grew: number; perRun: number } {
+    const isCounted = ({ run }: Change<Test>): boolean => !run.isReal && run.passed && run.number > sinceRun;
+    const gains = this.changes.filter((change) => change.test === test && change.gain > 0 && isCounted(change));
+    const lasts = this.isAlive && this.size() >= (this.changes.at(-1)?.after ?? 0);
+    return { grew: lasts ? gains.length : 0, perRun: gains.at(-1)?.gain ?? 1 };
   }
 
-  /** For each test whose real run enlarged it, how many of those entries are there now. */
+  /** For each test whose real run added to it, how many of those entries are there now. */
   leftByRealRuns(): Map<Test, number> {
     const real = this.changes.filter(({ run }) => run.isReal);
     const { readable } = this;
@@ -113,7 +141,6 @@ export class Holder<Test, Frame> {
     let unclaimed = this.isAlive ? this.size() - Math.min(...real.map(({ before }) => before)) : 0;
     const left = new Map<Test, number>();
     for (const { test, gain, marks } of real.toReversed()) {
-      if (gain <= 0) continue;
       const isThere = !readable || marks.some((mark) => contains(readable, valueOfMark(mark)));
       const count = isThere ? Math.max(0, Math.min(gain, unclaimed)) : 0;
       unclaimed -= count;
@@ -126,7 +153,7 @@ export class Holder<Test, Frame> {
   takeOutReplaysOf(test: Test): void {
     const { readable } = this;
     const count = this.#standing.get(test) ?? 0;
-    if (!readable || this.isVariable || (this.isAssignedTo && Array.isArray(readable))) return;
+    if (!readable || this.variable || (this.isAssignedTo && Array.isArray(readable))) return;
     const before = this.#actualSize();
     takeOutNewest(readable, count, this.atFront);
     this.#takenOut += before - this.#actualSize();

@@ -10,4 +10,4 @@ export {
   useTypeChecks,
 } from './collections.ts';
 export { type Change, Holder, type Mark, Variable, valueOfMark } from './holder.ts';
-export { moveToNewKey, pad } from './resize.ts';
+export { moveToNewKey, pad, shareNewestValue } from './resize.ts';

@@ -38,6 +38,13 @@ export function moveToNewKey(holder: object, key: unknown): void {
   put(holder, fillerLike(key), value);
 }
 
+/** Gives every key of a map the newest value, which frees the others. A list or a set is left as it is. */
+export function shareNewestValue(holder: object): void {
+  if (isCollection(holder) && !isMap(holder)) return;
+  const entries = newestEntries(holder, entriesIn(holder));
+  for (const { key } of entries) put(holder, key, entries.at(-1)?.value);
+}
+
 /**
  * Makes a holder `count` entries larger, by repeating its newest value. Returns a function that takes out again those
  * that are left, or nothing where that cannot be done.

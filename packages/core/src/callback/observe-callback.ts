@@ -1,13 +1,13 @@
 import { AllocationMeter } from '@leaktight/heap';
 import { CheckerError, type Observation, type TestNode } from '@leaktight/model';
 import type { Options } from '@leaktight/options';
-import { now } from '@leaktight/resources';
-import { runFunnel } from '../funnel/funnel.ts';
-import { withoutDuplicates } from '../funnel/without-duplicates.ts';
+import { now, untracked } from '@leaktight/resources';
+import { HeapCheck } from '../heap-check/heap-check.ts';
 import { FileResources } from '../ledger/file-resources.ts';
 import type { Candidate } from '../replay/candidate.ts';
 import { replayDeadline, withDeadline } from '../replay/deadline.ts';
 import { withReplaySession } from '../replay/open-session.ts';
+import { withoutDuplicates } from '../retention/one-per-cause.ts';
 import { onCheckerTimeAsync } from '../scope/checker-time.ts';
 import { CallbackReplayer } from './callback-replayer.ts';
 
@@ -45,29 +45,37 @@ async function observeWarmCallback(
   const suite = { name: '', parent: undefined };
   const test: TestNode = { name: callback.name || 'the callback', parent: suite, concurrent: false };
   const resources = new FileResources(realm);
+  const settings = { ...options, repeat: 'test' as const, snapshotPath: () => undefined };
+  const heap = new HeapCheck({ realm, settings: () => settings, isCallback: true });
   try {
     resources.ownerStarted(suite);
-    const candidate = await weigh(test, () => withDeadline(callback, replayDeadline(firstMs)), resources);
+    const cost = await weigh(test, () => withDeadline(callback, replayDeadline(firstMs)), resources);
+    const candidate = heap.scheduler.add(test, cost);
     resources.ownerEnded(suite);
     await resources.teardownDone();
     const replayer = new CallbackReplayer(callback, candidate.durationMs);
     const parts = { realm, replayer, resources: resources.inReplays, openSuites: new Set([suite]) };
-    const settings = { ...options, alwaysCensus: true, snapshotPath: () => undefined };
-    const heapLeaks = await withReplaySession({ label: test.name, mute: 'console' }, parts, (session) =>
-      runFunnel(session, [candidate], settings),
-    ).catch((error) => {
+    const leaks = await withReplaySession({ label: test.name, mute: 'console' }, parts, async (session) => {
+      await heap.replay(session, [candidate]);
+      return untracked(() => heap.leaksOf([candidate]).get(candidate) ?? []);
+    }).catch((error) => {
       throw new CheckerError('checking a callback', error);
     });
-    if (candidate.unchecked === undefined) {
-      return withoutDuplicates(heapLeaks.get(candidate) ?? [], resources.observe().get(test) ?? []);
-    }
-    throw new NotRepeatableError(`The callback was not checked: ${candidate.unchecked}`, replayer.thrown);
+    const { stopped } = candidate;
+    if (!stopped) return withoutDuplicates(leaks, resources.observe().get(test) ?? []);
+    const why = `${stopped.reason}${stopped.detail ? ` (${stopped.detail})` : ''}`;
+    throw new NotRepeatableError(`The callback was not checked: ${why}`, replayer.thrown);
   } finally {
+    heap.close();
     resources.close();
   }
 }
 
-async function weigh(test: TestNode, callback: () => unknown, resources: FileResources): Promise<Candidate> {
+async function weigh(
+  test: TestNode,
+  callback: () => unknown,
+  resources: FileResources,
+): Promise<Pick<Candidate, 'weight' | 'durationMs'>> {
   resources.ownerStarted(test);
   const meter = new AllocationMeter();
   const start = now();
@@ -77,7 +85,7 @@ async function weigh(test: TestNode, callback: () => unknown, resources: FileRes
     meter.stop();
     throw new NotRepeatableError('The callback was not checked: it fails when run again', { cause });
   }
-  const candidate = { test, runs: 0, weight: meter.stop(), durationMs: now() - start };
+  const cost = { weight: meter.stop(), durationMs: now() - start };
   resources.ownerEnded(test);
-  return candidate;
+  return cost;
 }

@@ -94,13 +94,13 @@ export class FileCheck {
   testStarted(test: TestNode): void {
     this.#durations.started(test);
     this.#file.position.enter(test);
-    this.#passed.remove(test);
     this.#attempt('starting a test', () => {
       this.#guard.started(test);
       this.#memory?.started(test);
       this.#measurements.set(test, new TestMeasurement(test, currentOptions(), this.#description.realm));
     });
     this.#attempt('starting a test', () => this.#resources.ownerStarted(test));
+    this.#attempt('starting a test', () => this.#passed.started(test));
   }
 
   /** For a test that was skipped or filtered out, so that `accept --prune` knows the run was partial. */
@@ -123,6 +123,7 @@ export class FileCheck {
     this.#durations.ended(test);
     this.#file.position.leave(test);
     try {
+      this.#passed.ended(test);
       this.#resources.ownerEnded(test);
       if (outcome === 'passed' && measurement) return await this.#passed.add(test, measurement);
       measurement?.discard();
@@ -143,7 +144,7 @@ export class FileCheck {
   }
 
   cannotReplay(reason: string): void {
-    for (const candidate of this.#passed.toReplay()) candidate.unchecked = reason;
+    this.#passed.cannotReplay({ cause: 'declined', reason });
   }
 
   async replay(replayer: Replayer, openSuite?: SuiteNode): Promise<void> {
@@ -157,7 +158,7 @@ export class FileCheck {
       await this.#passed.replay(replayer, openSuite, tunesEngine);
     } catch (error) {
       this.checkerFailed('checking the heap', error);
-      this.cannotReplay('leaktight failed');
+      this.#passed.cannotReplay({ cause: 'checker-failed', reason: 'leaktight failed' });
     } finally {
       this.#replayed = true;
       this.#file.replaying = false;
@@ -169,7 +170,7 @@ export class FileCheck {
       if (this.hasTestsToReplay) this.cannotReplay('the runner gave no way to run it again');
       await this.#teardownDone();
       this.#outcome.openRecord();
-      const failures = untracked(() => this.#passed.conclude());
+      const failures = await this.#passed.conclude();
       this.#passed.account();
       return failures;
     } catch (error) {
@@ -188,6 +189,7 @@ export class FileCheck {
     setCurrentFile(undefined);
     this.#file.position.stopFollowing();
     for (const measurement of this.#measurements.values()) measurement.discard();
+    this.#attempt('ending the file', () => this.#passed.close());
     this.#guard.close();
     this.#attempt('ending the file', () => this.#resources.close());
     this.#attempt('writing its findings', () => this.#outcome.close());

@@ -1,20 +1,29 @@
-import { isTest, lineageOf, type Observation, type SuiteNode, type TestAccount, type TestNode } from '@leaktight/model';
+import {
+  isTest,
+  lineageOf,
+  type NotReplayed,
+  type Observation,
+  type SuiteNode,
+  type TestAccount,
+  type TestNode,
+} from '@leaktight/model';
 import { currentOptions, matchesFile } from '@leaktight/options';
 import { untracked } from '@leaktight/resources';
-import type { HeapLeak } from '../funnel/heap-leak.ts';
-import { withoutDuplicates } from '../funnel/without-duplicates.ts';
+import { HeapCheck } from '../heap-check/heap-check.ts';
 import type { FileResources } from '../ledger/file-resources.ts';
-import type { FileMemory } from '../remember/file-memory.ts';
-import type { Candidate } from '../replay/candidate.ts';
+import type { FileMemory, Replayed } from '../remember/file-memory.ts';
+import { type Candidate, failedAgain, replayable } from '../replay/candidate.ts';
 import { withReplaySession } from '../replay/open-session.ts';
-import { replayable } from '../replay/replay-pass.ts';
 import type { Replayer } from '../replay/replayer.ts';
+import { type HeapLeak, withoutDuplicates } from '../retention/one-per-cause.ts';
 import type { LateFailure } from '../running/file-description.ts';
 import type { RunningFile } from '../running/running-file.ts';
-import { checkHeap } from './check-heap.ts';
+import { checkSettingsFor } from './check-settings.ts';
 import type { FileGuard } from './file-guard.ts';
 import type { FileOutcome } from './file-outcome.ts';
 import type { TestMeasurement } from './test-measurement.ts';
+
+type Node = TestNode | SuiteNode;
 
 interface FileParts {
   file: RunningFile;
@@ -24,127 +33,211 @@ interface FileParts {
   memory: FileMemory | undefined;
 }
 
+const declined = (reason: string, setting?: string): NotReplayed => ({ cause: 'declined', reason, setting });
+
 /** The tests of one file that passed, from the end of each to its verdict after the replays. */
 export class PassedTests {
   readonly #parts: FileParts;
-  /** In the order they ended. */
-  readonly #candidates = new Map<TestNode, Candidate>();
-  readonly #heapLeaks = new Map<TestNode, HeapLeak[]>();
+  /** Missing in the modes that do not watch the real run. */
+  #heap: HeapCheck | undefined;
+  /** In the order they ended. The account is of a test whose heap `#heap` does not judge. */
+  readonly #tests = new Map<TestNode, TestAccount | undefined>();
+  readonly #running = new Set<TestNode>();
+  #remembered = new Map<TestNode, Replayed>();
+  /** Another run may go differently for these, so their verdicts are not remembered. */
+  readonly #passing = new Set<TestNode>();
+  #hasDeclined = false;
+  #hasTakenStock = false;
 
   constructor(parts: FileParts) {
     this.#parts = parts;
+    this.#watch();
+  }
+
+  /** Also for a test that the runner repeats. */
+  started(test: TestNode): void {
+    this.#tests.delete(test);
+    this.#heap?.scheduler.remove(test);
+    const heap = this.#watch();
+    if (!heap || this.#running.has(test)) return;
+    this.#running.add(test);
+    heap.realRunStarts(
+      test,
+      this.#whyNotReplayed(test) !== undefined || this.#hasDeclined || this.#parts.guard.expectsObjection,
+    );
+  }
+
+  /** Whatever its outcome. */
+  ended(test: TestNode): void {
+    if (this.#running.delete(test)) this.#heap?.realRunEnded();
   }
 
   /** Returns the error instead, where the test can be failed at once. */
   async add(test: TestNode, measurement: TestMeasurement): Promise<Error | undefined> {
-    const { file, outcome, resources } = this.#parts;
-    const candidate: Candidate = { test, runs: 0, ...measurement.cost() };
+    const { outcome, resources } = this.#parts;
+    const cost = measurement.cost();
     const observations = [...(await resources.observeNow(test)), ...(await measurement.observeHeap())];
     const error = outcome.conclude(test, observations);
+    const { heap } = currentOptions();
+    const reason = measurement.unchecked;
     if (error) {
       resources.forget(test);
-      outcome.checked(test, !measurement.unchecked);
-      return error;
+      outcome.checked(test, !reason);
+    } else if (heap === 'off') this.#tests.set(test, { judgedBy: 'resources' });
+    else if (heap === 'snapshot')
+      this.#tests.set(test, reason ? { judgedBy: 'nothing', why: declined(reason) } : { judgedBy: 'snapshot' });
+    else {
+      this.#tests.set(test, undefined);
+      this.#watch()?.scheduler.add(test, cost);
+      this.#hasDeclined ||= this.#whyNotReplayed(test) !== undefined;
     }
-    const { heap, noReplay } = currentOptions();
-    if (heap === 'snapshot') candidate.unchecked = measurement.unchecked;
-    if (heap === 'replay' && matchesFile(noReplay, file.path)) candidate.unchecked = 'its file matches "noReplay"';
-    this.#candidates.set(test, candidate);
-    return undefined;
-  }
-
-  /** For a test that the runner repeats. */
-  remove(test: TestNode): void {
-    this.#candidates.delete(test);
-  }
-
-  durationOf(test: TestNode): number {
-    return this.#candidates.get(test)?.durationMs ?? 0;
+    return error;
   }
 
   toReplay(): Candidate[] {
-    if (currentOptions().heap !== 'replay') return [];
-    for (const candidate of this.#candidates.values()) {
-      const reason = this.#parts.file.exemptions.reasonNotToReplay(candidate.test);
-      if (reason !== undefined) candidate.unchecked ??= `skipReplay: ${reason}`;
+    for (const { test } of replayable(this.#candidates)) {
+      const why = this.#whyNotReplayed(test);
+      if (why) this.#heap?.scheduler.stop(test, why);
     }
-    return replayable([...this.#candidates.values()]);
+    return replayable(this.#candidates);
+  }
+
+  cannotReplay(why: NotReplayed): void {
+    for (const candidate of this.toReplay()) {
+      this.#heap?.scheduler.stop(candidate.test, why);
+      this.#heap?.discardReplaysOf(candidate);
+    }
   }
 
   async replay(replayer: Replayer, openSuite: SuiteNode | undefined, tunesEngine: boolean): Promise<void> {
-    const { file, outcome, resources, guard: guards } = this.#parts;
+    const { file, resources, guard: guards, memory } = this.#parts;
+    const heap = this.#heap as HeapCheck;
+    const stop = (test: TestNode, why?: NotReplayed): void => why && heap.scheduler.stop(test, why);
     const openSuites = new Set(openSuite ? lineageOf(openSuite) : []);
-    const candidates = untracked(() => {
-      for (const one of this.toReplay()) one.unchecked = guards.objectionTo(one.test, openSuites)?.reason;
-      return this.#notRemembered(this.toReplay());
+    const toReplay = (): TestNode[] => this.toReplay().flatMap(({ test }) => (this.#remembered.has(test) ? [] : test));
+    untracked(() => {
+      for (const test of toReplay()) stop(test, guards.objectionTo(test, openSuites));
+      if (memory && guards.isWatching) this.#remembered = memory.recall(toReplay(), this.#tests);
+      for (const [test, { stopped }] of this.#remembered) stop(test, stopped);
     });
-    const stop = (test: TestNode): void => {
-      (this.#candidates.get(test) as Candidate).unchecked ??= 'it was stopped';
-    };
-    const tests = candidates.map(({ test }) => test);
+    await heap.takeStock();
+    this.#hasTakenStock = !openSuite;
     const parts = { realm: file.description.realm, replayer, resources: resources.inReplays, openSuites, tunesEngine };
-    for (const { members, guard } of guards.sessionsFor(tests, openSuite !== undefined, stop)) {
-      const found = await withReplaySession({ label: file.path, mute: 'streams' }, { ...parts, guard }, (session) =>
-        checkHeap(
-          session,
-          candidates.filter(({ test }) => members.includes(test)),
-          file,
-          outcome,
-        ),
+    const refuse = (test: TestNode): void => stop(test, { cause: 'refused', reason: 'its replay was stopped' });
+    for (const { members, guard } of guards.sessionsFor(toReplay(), openSuite !== undefined, refuse)) {
+      const isGuarded = guard !== undefined && !members.some((test) => file.exemptions.mayReachOutside(test));
+      const mayAlter = file.description.isolated === true && !openSuite && isGuarded;
+      const candidates = members.flatMap((test) => heap.scheduler.find(test) ?? []);
+      await withReplaySession({ label: file.path, mute: 'streams' }, { ...parts, guard, mayAlter }, (session) =>
+        heap.replay(session, candidates),
       );
-      for (const [{ test }, leaks] of found) this.#heapLeaks.set(test, leaks);
     }
   }
 
-  /** Also concludes the suites, for what their hooks left. */
-  conclude(): LateFailure[] {
-    const { outcome, guard, memory } = this.#parts;
-    for (const { test, unchecked } of this.#candidates.values())
-      if (unchecked !== undefined) this.#parts.resources.inReplays.replaysCutShort(test);
-    const resources = memory?.observeResources() ?? this.#parts.resources.observe();
-    for (const candidate of this.#candidates.values()) {
-      const { test } = candidate;
-      const refusal = guard.refusalFor(test, candidate.failedAgain ?? false);
-      const seen = resources.get(test) ?? [];
-      const ofRealRun = seen.filter(({ evidence }) => evidence !== 'every-run');
-      const cameClean =
-        candidate.unchecked === undefined && !this.#heapLeaks.get(test)?.length && ofRealRun.length === seen.length;
-      if (!refusal || cameClean) continue;
-      Object.assign(candidate, { unchecked: refusal.why.reason, failedAgain: false, cannotRepeat: refusal.isLasting });
-      this.#heapLeaks.delete(test);
-      resources.set(test, ofRealRun);
+  /** Call after the real teardown. Also concludes the suites, for what their hooks left. */
+  async conclude(): Promise<LateFailure[]> {
+    this.toReplay();
+    if (!this.#hasTakenStock) {
+      await this.#heap?.takeStock();
+      this.#heap?.reconsider();
     }
-    this.#remember(resources);
-    const failures: LateFailure[] = [];
-    for (const target of new Set([...this.#candidates.keys(), ...resources.keys()])) {
-      const heap = isTest(target) ? this.#heapLeaks.get(target) : undefined;
-      const error = outcome.conclude(target, withoutDuplicates(heap ?? [], resources.get(target) ?? []));
-      if (error) failures.push({ target, error });
-    }
-    return failures;
+    return untracked(() => {
+      const resources = this.#resourcesLeft();
+      const heapLeaks = this.#heapLeaks();
+      this.#remember(heapLeaks, resources);
+      return [...new Set([...this.#tests.keys(), ...resources.keys()])].flatMap((target) => {
+        const heap = (isTest(target) && heapLeaks.get(target)) || [];
+        const error = this.#parts.outcome.conclude(target, withoutDuplicates(heap, resources.get(target) ?? []));
+        return error ? { target, error } : [];
+      });
+    });
   }
 
   account(): void {
-    const { heap, replayAt } = currentOptions();
-    const judgedBy = ({ replay: 'replay', observe: 'nothing', snapshot: 'snapshot', off: 'resources' } as const)[heap];
-    const setting = replayAt === 'after-teardown' ? '"replayAt": "before-teardown"' : undefined;
-    const accountOf = ({ unchecked: reason, failedAgain, remembered }: Candidate): TestAccount => {
-      if (reason === undefined) return { judgedBy, remembered };
-      const why = failedAgain ? { cause: 'failed' as const, reason, setting } : { cause: 'declined' as const, reason };
-      return { judgedBy: 'nothing', why, remembered };
+    const accountOf = (test: TestNode): TestAccount => {
+      const why = this.#heap?.scheduler.find(test)?.stopped;
+      const judgedBy = !why ? 'replay' : why.cause === 'checker-failed' ? 'nothing' : 'real-run';
+      return { judgedBy, why, ...(this.#remembered.has(test) && !why && { remembered: true }) };
     };
-    this.#parts.outcome.accountFor(new Map([...this.#candidates].map(([test, one]) => [test, accountOf(one)])));
+    this.#parts.outcome.accountFor(
+      new Map([...this.#tests].map(([test, account]) => [test, account ?? accountOf(test)])),
+    );
   }
 
-  #notRemembered(candidates: Candidate[]): Candidate[] {
-    const { memory, guard } = this.#parts;
-    if (!memory || !guard.isWatching || candidates.length === 0) return candidates;
-    return memory.recall(candidates, this.#candidates, this.#heapLeaks);
+  close(): void {
+    this.#heap?.close();
   }
 
-  #remember(resources: Map<TestNode | SuiteNode, Observation[]>): void {
+  get #candidates(): Candidate[] {
+    return this.#heap?.scheduler.candidates ?? [];
+  }
+
+  /** A setup file may change the mode, so this is asked again for each test. */
+  #watch(): HeapCheck | undefined {
+    const { file, outcome } = this.#parts;
+    const { heap } = currentOptions();
+    if (heap !== 'replay' && heap !== 'observe') return undefined;
+    this.#heap ??= new HeapCheck({
+      realm: file.description.realm,
+      settings: () => checkSettingsFor([...this.#tests.keys()], file, outcome),
+      currentTest: () => [file.position.current].find((node) => node !== undefined && isTest(node)),
+    });
+    return this.#heap;
+  }
+
+  #whyNotReplayed(test: TestNode): NotReplayed | undefined {
+    const { heap, noReplay } = currentOptions();
+    const { file } = this.#parts;
+    if (heap !== 'replay') return declined(`"heap" is "${heap}"`, 'set "heap": "replay"');
+    if (matchesFile(noReplay, file.path)) return declined('its file matches "noReplay"');
+    const reason = file.exemptions.reasonNotToReplay(test);
+    return reason === undefined ? undefined : declined(`skipReplay: ${reason}`);
+  }
+
+  /** What a refusal may have caused is no evidence, so a test that seems to keep something is judged from its real run. */
+  #resourcesLeft(): Map<Node, Observation[]> {
+    const { guard, resources, memory } = this.#parts;
+    for (const candidate of this.#candidates) {
+      const { test, stopped } = candidate;
+      const refusal = guard.refusalFor(test, failedAgain(candidate));
+      const isInDoubt = (): boolean =>
+        this.#heap?.grewInReplays(candidate) || resources.inReplays.repeatedBy(test).length > 0;
+      if (refusal && (stopped || isInDoubt())) {
+        this.#heap?.scheduler.stop(test, refusal.why, true);
+        this.#heap?.discardReplaysOf(candidate);
+        resources.inReplays.abandonReplaysOf(test);
+        if (!refusal.isLasting) this.#passing.add(test);
+      }
+      if (candidate.stopped) resources.inReplays.replaysCutShort(test);
+    }
+    return memory?.observeResources() ?? resources.observe();
+  }
+
+  #heapLeaks(): Map<TestNode, HeapLeak[]> {
+    const isJudged = ({ test, stopped }: Candidate): boolean =>
+      stopped ? stopped.cause !== 'checker-failed' : !this.#remembered.has(test);
+    const leaks = new Map(Array.from(this.#remembered, ([test, { heap }]) => [test, heap]));
+    for (const [{ test }, own] of this.#heap?.leaksOf(this.#candidates.filter(isJudged)) ?? []) leaks.set(test, own);
+    return leaks;
+  }
+
+  /** What the real run showed is never remembered, and neither is what more time or memory could change. */
+  #remember(heapLeaks: Map<TestNode, HeapLeak[]>, resources: Map<Node, Observation[]>): void {
+    const lasting = new Map<TestNode, Replayed>();
+    for (const candidate of this.#parts.memory ? this.#candidates : []) {
+      const { test, stopped } = candidate;
+      const heap = heapLeaks.get(test) ?? [];
+      if (
+        this.#passing.has(test) ||
+        heap.some(({ observation }) => observation.untried?.setting?.includes('confirmMs'))
+      )
+        continue;
+      if (!stopped) lasting.set(test, { heap });
+      else if (['failed', 'hung', 'refused'].includes(stopped.cause) && !this.#heap?.grewInReplays(candidate))
+        lasting.set(test, { heap: [], stopped });
+    }
     try {
-      this.#parts.memory?.store(this.#heapLeaks, resources);
+      this.#parts.memory?.store(lasting, resources);
     } catch (error) {
       this.#parts.outcome.checkerFailed('remembering its verdicts', error);
     }

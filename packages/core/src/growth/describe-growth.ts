@@ -4,8 +4,6 @@ import type { Evidence, Frame, HolderPath, Observation } from '@leaktight/model'
 import { projectRoot } from '@leaktight/options';
 import { fixFor } from '../advice/fix-for.ts';
 
-export const NEAR_A_LIMIT = 'the holder has a field named like a limit, which it had not reached';
-
 export function portableHolderPath({ root, links }: RawHolderPath): HolderPath {
   return { root: portablePath(root, projectRoot()), links };
 }
@@ -17,7 +15,6 @@ function alsoHeldBy(path: RawHolderPath): string {
 
 export function describeGrowth(growth: Growth, evidence: Evidence, stack: Frame[]): Observation {
   const notes = (growth.alsoHeldBy ?? []).map(alsoHeldBy);
-  if (growth.looksBounded) notes.push(NEAR_A_LIMIT);
   if (growth.className === 'number' && growth.entries === undefined) {
     notes.push('numbers are counted from the room reserved for them, so the count is rough');
   }

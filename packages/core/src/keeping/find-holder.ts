@@ -39,7 +39,7 @@ export function layersOf({ frames, store }: Keeping, syntaxOf: SyntaxOf): Layer[
 export function findHolder(
   { frames, store }: Keeping,
   syntaxOf: SyntaxOf,
-): (NamedHolder & { url: string; step: AnyNode }) | undefined {
+): (NamedHolder & { url: string; step: AnyNode; expression: AnyNode }) | undefined {
   let found: ReturnType<typeof findHolder>;
   let parameter: number | undefined;
   for (const { url, offset } of frames) {
@@ -54,6 +54,7 @@ export function findHolder(
       syntax,
       url,
       step,
+      expression: holder,
       name: lastName(holder) ?? '',
       scope: scopeOf(syntax, holder),
       owner: classOfField(syntax, holder),

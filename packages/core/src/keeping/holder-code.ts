@@ -1,9 +1,11 @@
 import { scriptPath, whoseCode } from '@leaktight/known';
+import type { Bound } from '@leaktight/rule';
 import type { AnyNode } from 'acorn';
 import { type Gauge, gaugesOf, rangeDrawnFrom } from './code/gauges.ts';
-import { handOvers, type NamedHolder, removalsFrom } from './code/holder-uses.ts';
+import { handOvers, lookUpsIn, type NamedHolder, removalsFrom } from './code/holder-uses.ts';
+import { isModuleState, isModuleVariable } from './code/module-state.ts';
 import { namedFunctionAround, nameOf, usesOf, waysTo } from './code/names.ts';
-import { ageChecksOf, isConsumedByTeardown, type Sweeps, sweepsOf } from './code/sweeps.ts';
+import { ageChecksOf, isVisitedByTeardown, type Sweeps, sweepsOf } from './code/sweeps.ts';
 import { findHolder, type Keeping, type Layer, layersOf, type SyntaxOf } from './find-holder.ts';
 
 /** What the code around a keeping statement says of its holder. */
@@ -22,7 +24,13 @@ export interface HolderCode {
   isHandedOver: boolean;
   /** See `rangeDrawnFrom`. */
   range: number;
-  isConsumedByTeardown: boolean;
+  /** The keeping function looks for the entry first, so a list serves as a set. */
+  isSearchedFirst: boolean;
+  /** It is a variable of its module, or a property of one, and so lasts as long as the program. */
+  isModuleState: boolean;
+  /** See `isModuleVariable`. */
+  isModuleVariable: boolean;
+  isVisitedByTeardown: boolean;
 }
 
 const NO_SWEEPS: Sweeps = { byTimer: false, onAdding: false, onReading: false };
@@ -71,28 +79,35 @@ export function readHolderCode(keeping: Keeping, syntaxOf: SyntaxOf): HolderCode
     ...(layer.syntax === holder.syntax ? mayCut : []),
   ];
   const testFile = layers.findLast(({ url }) => whoseCode(url).whose === 'test')?.syntax;
+  const keepingFunction = { ...holder, scope: holder.syntax.functionAround(holder.step) ?? holder.step };
   return {
     name: holder.name,
     url: scriptPath(holder.url),
     identity: identityOf(holder, layers),
     removes: removals.length > 0,
     gauges: layers.flatMap((layer) =>
-      gaugesOf(layer.syntax, stepsIn(layer)).map((gauge) => ({ ...gauge, url: layer.url })),
+      gaugesOf(layer.syntax, stepsIn(layer), { name: holder.name, calls: layer.calls }).map((gauge) => ({
+        ...gauge,
+        url: layer.url,
+      })),
     ),
     sweeps: removals.length > 0 ? sweepsOf(holder, removing, holder.step) : NO_SWEEPS,
     ageChecks: ageChecksOf(holder.syntax, removing),
-    isHandedOver: handOvers({ ...holder, scope: holder.syntax.functionAround(holder.step) ?? holder.step }).some(
-      (call) => call !== holder.step,
-    ),
+    isHandedOver: handOvers(keepingFunction).some((call) => call !== holder.step),
+    isSearchedFirst: lookUpsIn(keepingFunction).length > 0,
+    isModuleState: isModuleState(holder.syntax, holder.expression),
+    isModuleVariable: isModuleVariable(holder.syntax, holder.expression),
     range: Math.max(0, ...layers.map(({ syntax, calls }) => rangeDrawnFrom(syntax, calls))),
-    isConsumedByTeardown: whoseCode(holder.url).whose === 'test' && isConsumedByTeardown(holder, testFile),
+    isVisitedByTeardown: whoseCode(holder.url).whose === 'test' && isVisitedByTeardown(holder, testFile),
   };
 }
 
-/** Whether two holders of this one statement could differ, the one bounded or expiring and the other not. */
-export function mayLimitItself(code: HolderCode | undefined): boolean {
-  return (
-    code !== undefined &&
-    (code.gauges.length > 0 || code.range > 0 || code.isHandedOver || Object.values(code.sweeps).includes(true))
-  );
+/** The bounds of which the code shows a sign. Only an experiment can say whether they work. */
+export function boundsSuggestedBy(code: HolderCode, isList: boolean): Bound[] {
+  const signs: [Bound, boolean][] = [
+    ['expiry', code.sweeps.byTimer || code.ageChecks.length > 0],
+    ['limit', code.isHandedOver || code.gauges.some(({ isOfSize }) => isOfSize)],
+    ['soak', isList && (code.isSearchedFirst || (code.range > 0 && code.removes))],
+  ];
+  return signs.flatMap(([bound, isShown]) => (isShown ? bound : []));
 }

@@ -1,5 +1,5 @@
 import { groupBy } from '@leaktight/model';
-import { captureKeepingStack, type KeepingFrame } from './keeping-stack.ts';
+import { captureFrames, type KeepingFrame } from './keeping-stack.ts';
 import type { LiveScript, LiveScripts } from './live-scripts.ts';
 
 /** Expressions to evaluate each time that a place in a script is reached. They must have no side effects. */
@@ -9,10 +9,13 @@ export interface Logpoint {
   expressions: string[];
   /** How often it may be reached before it is given up. */
   mostHits?: number;
-  reached(values: unknown[], stack: () => KeepingFrame[]): void;
+  /** Returning false gives it up. */
+  reached(values: unknown[], stack: () => KeepingFrame[]): unknown;
 }
 
-const RECEIVER = '__leaktight_reached__';
+/** A symbol, so that no test sees a new global. */
+const RECEIVER = Symbol.for('leaktight.logpoint');
+const STACK_DEPTH = 60;
 /** Each time costs a compilation, so a place in a hot loop is given up. */
 const MOST_HITS = 3000;
 
@@ -39,13 +42,15 @@ function setAtOnePlace(scripts: LiveScripts, points: [Logpoint, ...Logpoint[]]):
   let hits = 0;
   const ids = points.map((point) => {
     receivers.set(++lastId, (values) => {
-      point.reached(values, () => captureKeepingStack(receive));
-      if (++hits >= mostHits * points.length) remove();
+      // The first frame is the breakpoint's own condition.
+      const goesOn = point.reached(values, () => captureFrames(receive, 1, STACK_DEPTH)) !== false;
+      if (++hits >= mostHits * points.length || (!goesOn && points.length === 1)) remove();
     });
     return lastId;
   });
+  const receiver = `globalThis[Symbol.for('${RECEIVER.description}')]`;
   const calls = points.map(
-    ({ expressions }, index) => `try { ${RECEIVER}(${ids[index]}, ${expressions.map((one) => `(${one})`)}); } catch {}`,
+    ({ expressions }, index) => `try { ${receiver}(${ids[index]}, ${expressions.map((one) => `(${one})`)}); } catch {}`,
   );
   const params = { ...locationOf(script, points[0].offset), condition: `${calls.join('\n')}; false` };
   const { breakpointId } = scripts.post<{ breakpointId: string }>('Debugger.setBreakpointByUrl', params);
@@ -56,22 +61,32 @@ function setAtOnePlace(scripts: LiveScripts, points: [Logpoint, ...Logpoint[]]):
   return remove;
 }
 
-/** Runs `work` with the logpoints set. They are breakpoints whose condition is always false, so nothing pauses. */
+export interface Debuggee {
+  scripts: LiveScripts;
+  realm: typeof globalThis;
+}
+
+/** Sets the logpoints until the result is called. They are breakpoints whose condition is false, so nothing pauses. */
+export function setLogpoints({ scripts, realm }: Debuggee, points: Logpoint[]): () => void {
+  if (points.length === 0) return () => undefined;
+  Reflect.defineProperty(realm, RECEIVER, { value: receive, configurable: true });
+  const places = groupBy(points, ({ url, offset }) => `${url}:${offset}`).values();
+  const removers = Array.from(places, (together) => setAtOnePlace(scripts, together));
+  return () => {
+    for (const remove of removers) remove();
+    if (receivers.size === 0) Reflect.deleteProperty(realm, RECEIVER);
+  };
+}
+
 export async function withLogpoints<Result>(
-  { scripts, realm }: { scripts: LiveScripts; realm: typeof globalThis },
+  debuggee: Debuggee,
   points: Logpoint[],
   work: () => Promise<Result>,
 ): Promise<Result> {
-  if (points.length === 0) return work();
-  const isOutermost = !Object.hasOwn(realm, RECEIVER);
-  Reflect.defineProperty(realm, RECEIVER, { value: receive, configurable: true });
-  const removers: (() => void)[] = [];
+  const remove = setLogpoints(debuggee, points);
   try {
-    for (const together of groupBy(points, ({ url, offset }) => `${url}:${offset}`).values())
-      removers.push(setAtOnePlace(scripts, together));
     return await work();
   } finally {
-    for (const remove of removers) remove();
-    if (isOutermost) Reflect.deleteProperty(realm, RECEIVER);
+    remove();
   }
 }

@@ -1,9 +1,7 @@
 import { join, normalize } from 'node:path';
 import { hashOf, isTest, namesOf, type Observation, type SuiteNode, type TestNode } from '@leaktight/model';
 import { projectRoot } from '@leaktight/options';
-import type { HeapLeak } from '../funnel/heap-leak.ts';
 import type { FileResources } from '../ledger/file-resources.ts';
-import type { Candidate } from '../replay/candidate.ts';
 import type { RunningFile } from '../running/running-file.ts';
 import { circumstancesOf } from './circumstances.ts';
 import { digestOf } from './digest.ts';
@@ -19,6 +17,9 @@ type Verdicts = (ReplayVerdict | null)[];
 
 export { mayRemember };
 
+/** What the replays showed of one test's heap, and why they ended early if they did. */
+export type Replayed = Pick<ReplayVerdict, 'heap' | 'stopped'>;
+
 /** Spares a file the replays of an earlier run, as long as nothing that they rested on has changed. */
 export class FileMemory {
   readonly inputs: FileInputs;
@@ -28,7 +29,7 @@ export class FileMemory {
   readonly #recalled = new Map<Node, ReplayVerdict>();
   #entryFile: EntryFile<Verdicts> | undefined;
   #earlierInputs: string[] = [];
-  #replayed: Candidate[] = [];
+  #replayed = new Set<Node>();
 
   constructor(
     private readonly file: RunningFile,
@@ -41,30 +42,25 @@ export class FileMemory {
     this.#nodes.add(node);
   }
 
-  /** Gives the candidates what is remembered of them, and returns those that still need replays. */
-  recall(candidates: Candidate[], passed: ReadonlyMap<Node, unknown>, heap: Map<TestNode, HeapLeak[]>): Candidate[] {
+  /** What is remembered of the tests that are about to be replayed. */
+  recall(candidates: TestNode[], passed: ReadonlyMap<Node, unknown>): Map<TestNode, Replayed> {
     const stamps = new Stamps();
-    const used = mayRemember() ? this.inputs.used(stamps) : undefined;
-    if (!used) return candidates;
+    const used = mayRemember() && candidates.length > 0 ? this.inputs.used(stamps) : undefined;
+    if (!used) return new Map();
     this.#entryFile = this.#entryFileFor(passed, stamps);
     const { inputs = [], verdicts = [] } = this.#entryFile.read(stamps) ?? {};
     const known = new Set(inputs);
     const isUnchanged = used.every((path) => known.has(normalize(path)));
     if (isUnchanged) this.#earlierInputs = inputs;
-    const tests = new Set<Node>(candidates.map(({ test }) => test));
+    const tests = new Set<Node>(candidates);
     for (const [index, node] of [...this.#nodes].entries()) {
       const verdict = isUnchanged && (tests.has(node) || !isTest(node)) ? verdicts[index] : undefined;
       this.#left.set(node, digestOf(this.resources.quietSitesOf(node)));
       if (verdict && verdict.left === this.#left.get(node)) this.#recalled.set(node, verdict);
     }
-    for (const candidate of candidates) {
-      const verdict = this.#recalled.get(candidate.test);
-      if (!verdict) continue;
-      Object.assign(candidate, { remembered: true, unchecked: verdict.unchecked, failedAgain: verdict.failedAgain });
-      heap.set(candidate.test, verdict.heap);
-    }
-    this.#replayed = candidates.filter(({ remembered }) => !remembered);
-    return this.#replayed;
+    this.#replayed = new Set(candidates.filter((test) => !this.#recalled.has(test)));
+    const recalled = candidates.filter((test) => this.#recalled.has(test));
+    return new Map(recalled.map((test) => [test, this.#recalled.get(test) as Replayed]));
   }
 
   /** What this run left open. Of what is quiet, the earlier replays say whether it piles up. */
@@ -75,22 +71,20 @@ export class FileMemory {
     return observed;
   }
 
-  store(heap: Map<TestNode, HeapLeak[]>, resources: Map<Node, Observation[]>): void {
+  /** `lasting` has the tests whose replays would go the same way again. */
+  store(lasting: ReadonlyMap<Node, Replayed>, resources: Map<Node, Observation[]>): void {
     const stamps = new Stamps();
-    const used = this.#replayed.length > 0 ? this.inputs.used(stamps) : undefined;
+    const used = this.#replayed.size > 0 ? this.inputs.used(stamps) : undefined;
     if (!used) return;
-    const replayed = new Map<Node, Candidate>(this.#replayed.map((candidate) => [candidate.test, candidate]));
     const withoutReplays = this.resources.observe(() => true);
     const verdictOn = (node: Node): ReplayVerdict | undefined => {
-      const candidate = replayed.get(node);
+      const replayed = this.#replayed.has(node) ? lasting.get(node) : undefined;
       // What a test finds outside the process can change unseen.
-      if (isTest(node) && (!isLasting(candidate) || this.file.exemptions.mayReachOutside(node))) return undefined;
+      if (isTest(node) && (!replayed || this.file.exemptions.mayReachOutside(node))) return undefined;
       const quiet = beyond(resources.get(node) ?? [], withoutReplays.get(node) ?? []);
       const left = this.#left.get(node);
       if (!quiet || left === undefined) return undefined;
-      const { unchecked, failedAgain } = candidate ?? {};
-      const leaks = (candidate && heap.get(candidate.test)) ?? [];
-      return safeToStore({ left, heap: leaks, resources: quiet, unchecked, failedAgain }, this.file.subject(node));
+      return safeToStore({ left, heap: [], ...replayed, resources: quiet }, this.file.subject(node));
     };
     const verdicts = [...this.#nodes].map((node) => this.#recalled.get(node) ?? verdictOn(node) ?? null);
     const inputs = [...this.#earlierInputs, ...used, ...this.inputs.mayBeUsed(stamps)];
@@ -105,9 +99,4 @@ export class FileMemory {
     const key = digestOf([description.file, tests, circumstancesOf(description, this.#environment, stamps)]);
     return new EntryFile(join(projectRoot(), 'node_modules/.cache/leaktight/verdicts', name), key);
   }
-}
-
-/** A test that lacked time or memory may have them in the next run. */
-function isLasting(candidate: Candidate | undefined): boolean {
-  return candidate !== undefined && (candidate.unchecked === undefined || candidate.cannotRepeat === true);
 }

@@ -1,8 +1,8 @@
-import type { Observation, Subject } from '@leaktight/model';
+import type { NotReplayed, Observation, Subject } from '@leaktight/model';
 import { currentOptions } from '@leaktight/options';
 import { maskLeak, maskMessage } from '@leaktight/platform';
 import { leakId } from '@leaktight/results';
-import type { HeapLeak } from '../funnel/heap-leak.ts';
+import type { HeapLeak } from '../retention/one-per-cause.ts';
 
 /** What the replays showed of one test or suite. Levels, rules and accepted leaks are applied to it in each run. */
 export interface ReplayVerdict {
@@ -11,8 +11,7 @@ export interface ReplayVerdict {
   heap: HeapLeak[];
   /** Those of the quiet leftovers that are reported. Only replays can tell whether they pile up. */
   resources: Observation[];
-  unchecked?: string | undefined;
-  failedAgain?: boolean | undefined;
+  stopped?: NotReplayed | undefined;
 }
 
 /** Undefined if masking its secrets would change a leak's id. */
@@ -24,11 +23,16 @@ export function safeToStore(verdict: ReplayVerdict, subject: Subject): ReplayVer
     keepsIds &&= leakId(copy, subject) === leakId(leak, subject);
     return { ...copy, merged: merged?.map(masked) };
   };
+  const { stopped } = verdict;
   const stored = {
     ...verdict,
     heap: verdict.heap.map((leak) => ({ ...leak, observation: masked(leak.observation) })),
     resources: verdict.resources.map(masked),
-    unchecked: verdict.unchecked && maskMessage(verdict.unchecked),
+    stopped: stopped && {
+      ...stopped,
+      reason: maskMessage(stopped.reason),
+      detail: stopped.detail && maskMessage(stopped.detail),
+    },
   };
   return keepsIds ? stored : undefined;
 }

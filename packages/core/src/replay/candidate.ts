@@ -1,28 +1,27 @@
-import type { TestNode } from '@leaktight/model';
+import type { NotReplayed, TestNode } from '@leaktight/model';
 
-/** A test that passed, and what the funnel has learnt of it. */
+/** A test that passed, and so is a candidate for replay. Only the scheduler changes it. */
 export interface Candidate {
   readonly test: TestNode;
   /** Bytes allocated by one run, garbage included. */
-  weight: number;
+  readonly weight: number;
   /** How long its fastest run took. */
-  durationMs: number;
+  readonly durationMs: number;
   /** The least time that a replay spent working, and not waiting. */
-  busyMs?: number;
+  readonly busyMs?: number;
   /** How often the event loop turned during its latest replay. */
-  turns?: number;
+  readonly turns?: number;
   /** How many of its replays have passed. */
-  runs?: number;
-  /** A replay ran out of time while the event loop was mostly idle: it sat waiting, and was not just slow. */
-  hung?: boolean;
-  /** It dropped out because a replay ran out of time while it was still working. */
-  wasTooSlow?: boolean;
-  /** Set once it cannot be replayed any more. */
-  unchecked?: string;
-  /** It, or a hook of its suite, failed in a replay. */
-  failedAgain?: boolean;
-  /** It is unchecked for what it does, and not for lack of time or memory. */
-  cannotRepeat?: boolean;
-  /** Its verdict is that of an earlier run. */
-  remembered?: boolean;
+  readonly runs: number;
+  /** Set once it must not be replayed any more. */
+  readonly stopped?: NotReplayed | undefined;
+}
+
+/** One of its replays, or a hook's, began and did not pass. */
+export function failedAgain({ stopped }: Pick<Candidate, 'stopped'>): boolean {
+  return stopped?.cause === 'failed' || stopped?.cause === 'hung' || stopped?.cause === 'too-slow';
+}
+
+export function replayable(candidates: Candidate[]): Candidate[] {
+  return candidates.filter(({ stopped }) => !stopped);
 }

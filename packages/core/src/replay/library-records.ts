@@ -1,4 +1,4 @@
-import type { Collection, Sample } from '@leaktight/heap';
+import type { Sample } from '@leaktight/heap';
 import { known } from '@leaktight/known';
 
 // Some libraries add to their records in every run, and no teardown can undo that. A snapshot would clear such a test,
@@ -16,6 +16,6 @@ export function isLibrarysAllocation(sample: Sample): boolean {
   return innermost !== undefined && RECORDS.some((records) => records.isOwnAllocation(innermost, caller));
 }
 
-export function isLibrarysList(collection: Collection): boolean {
+export function isLibrarysList(collection: object): boolean {
   return Array.isArray(collection) && RECORDS.some((records) => records.isOwnList?.(collection));
 }

@@ -19,6 +19,13 @@ export function exceeds(limit: number): boolean {
   return bytesInUse() > limit;
 }
 
+/** The same for the JavaScript heap alone, which is what a snapshot describes. */
+export function exceedsOnHeap(limit: number): boolean {
+  const isOver = (): boolean => getHeapStatistics().used_heap_size > limit;
+  if (isOver()) collectGarbage();
+  return isOver();
+}
+
 /** Whether a run that may keep all of the `weight` bytes it allocates still fits in the heap. */
 export function hasRoomFor(weight: number): boolean {
   const fits = (): boolean => {

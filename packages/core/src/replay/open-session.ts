@@ -3,7 +3,7 @@ import { muteReports, showProgress } from '@leaktight/platform';
 import { suspendNodeCoverage } from '../coverage/node-counts.ts';
 import { Containment, type Muted } from './containment.ts';
 import { markLibraryRecords } from './library-records.ts';
-import type { ReplaySession } from './replay-pass.ts';
+import type { ReplaySession } from './replay-session.ts';
 
 type SessionParts = Omit<ReplaySession, 'containment' | 'progress' | 'dropLibraryRecords'>;
 

@@ -1,6 +1,6 @@
 import { collectGarbage, forgetConsoleMessages, nextMacrotask } from '@leaktight/heap';
 import { pause } from '@leaktight/resources';
-import type { ReplaySession } from './replay-pass.ts';
+import type { ReplaySession } from './replay-session.ts';
 import { SHORT_TIMER_MS } from './short-timers.ts';
 
 /** Lets go of all that is about to be freed anyway. Being `thorough` costs a collection, for finalizers to run. */

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
-import { isCollection, queryObjects, sizeOf } from '@leaktight/heap';
+import { queryObjects } from '@leaktight/heap';
+import { isCollection, sizeOf } from '@leaktight/watch';
 import { censusRealm } from '../growth/census-realm.ts';
 
 function collectionSize(object: object): number | undefined {

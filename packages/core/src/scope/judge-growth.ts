@@ -1,25 +1,18 @@
 import type { Growth, Sample } from '@leaktight/heap';
-import { originOf } from '@leaktight/known';
 import type { Observation } from '@leaktight/model';
 import { projectRoot } from '@leaktight/options';
 import { resolveFrames } from '@leaktight/platform';
 import { describeGrowth, withNote } from '../growth/describe-growth.ts';
 import { siteOf } from '../growth/site-of.ts';
+import { LiveScripts } from '../keeping/live-scripts.ts';
+import { describeUndecided } from '../retention/describe.ts';
 import type { AllocationLog } from './allocation-log.ts';
 import type { RunningFunction } from './running-functions.ts';
 import { depthOf, ScopeSamples } from './samples.ts';
+import { verdictOnSingleRun } from './single-run.ts';
 
 const ONE_RUN = 'it was seen in one run only, so it may be set-up that happens once';
 const SITE_UNKNOWN = 'allocations were only sampled here, so its site is unknown: expectNoLeaks() finds it';
-
-/** Slots that V8 and Node fill in the user's objects: lazy prototypes, flattened strings, ids and module records. */
-const NOT_THE_USERS = /\.(prototype|__proto__)$|^\((first|second|parent|internal)\)|\[Symbol\(|^module\.(?!exports)/;
-
-/** A dependency's slots are not the user's to clear, and a number is no weight. */
-function isWorthAWarning({ path, className }: Growth): boolean {
-  const isProjects = path.root !== 'globalThis' && originOf(path.root) === 'project';
-  return isProjects && className !== 'number' && !path.links.some(({ name }) => NOT_THE_USERS.test(name));
-}
 
 /** Decides ties. V8 compiles a function on its first call, and what that allocates is sampled as the caller's. */
 function deepestFirst(samples: Sample[]): Sample[] {
@@ -27,22 +20,25 @@ function deepestFirst(samples: Sample[]): Sample[] {
   return samples.toSorted((a, b) => (depths.get(b) ?? 0) - (depths.get(a) ?? 0));
 }
 
-/** One run cannot prove repetition: a collection or a chain that grew is a leak, and a slot that was filled may be. */
+/** Asks the rule of each holder that a block added to, and finds where its entries were allocated. */
 export function judgeGrowth(growths: Growth[], log: AllocationLog, running: RunningFunction[]): Observation[] {
   if (growths.length === 0) return [];
   const samples = new ScopeSamples(log.samples, running);
-  return growths.map((growth) => {
-    if ((growth.shape === 'slot' && !isWorthAWarning(growth)) || samples.isModuleSetUp(growth)) {
-      return describeGrowth(growth, 'set-up-once', []);
-    }
+  const scripts = new LiveScripts();
+  const observe = (growth: Growth): Observation => {
+    const verdict = samples.isModuleSetUp(growth) ? undefined : verdictOnSingleRun(growth, scripts);
+    // These are silent unless the user has asked to see what is set up once.
+    if (!verdict || verdict.verdict === 'harmless') return describeGrowth(growth, 'set-up-once', []);
     const alike = samples.own.filter((sample) => growth.selfSizes.includes(sample.size));
-    const isSeen = alike.length > 0;
-    const stack = isSeen ? resolveFrames(siteOf(growth, deepestFirst(alike)), projectRoot()) : [];
-    const described = describeGrowth(growth, growth.shape === 'slot' ? 'set-up-once' : 'grew-once', stack);
-    const observation = isSeen || log.isExact ? described : withNote(described, SITE_UNKNOWN);
-    if (growth.shape === 'slot') return withNote(observation, ONE_RUN, true);
-    // A library's work stack grows to its depth on first use, and gains nothing new by it.
-    const mayBeWorkSpace = growth.className === 'reference' && originOf(growth.path.root) === 'dependency';
-    return growth.looksBounded || mayBeWorkSpace ? { ...observation, uncertain: true } : observation;
-  });
+    const stack = alike.length > 0 ? resolveFrames(siteOf(growth, deepestFirst(alike)), projectRoot()) : [];
+    const described = describeGrowth(growth, verdict.verdict === 'leak' ? verdict.claim : 'undecided', stack);
+    const observation = alike.length > 0 || log.isExact ? described : withNote(described, SITE_UNKNOWN);
+    if (verdict.verdict === 'undecided') return { ...observation, ...describeUndecided(verdict) };
+    return verdict.isWarning ? withNote(observation, ONE_RUN, true) : observation;
+  };
+  try {
+    return growths.map(observe);
+  } finally {
+    scripts.close();
+  }
 }

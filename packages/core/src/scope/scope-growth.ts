@@ -1,9 +1,9 @@
-import { type Growth, growthSince, type HeapGraph, objectIdOf, objectsById, ownerOf, pathTo } from '@leaktight/heap';
+import { type Growth, growthSince, type HeapGraph, objectIdOf, objectsById } from '@leaktight/heap';
 import { anyKnown } from '@leaktight/known';
+import { growthOfCollection } from '../growth/collection-growth.ts';
 import type { Census, GrownCollection } from './census.ts';
 import type { ScopeSnapshot } from './scope-snapshot.ts';
 
-const SLOT_BYTES = 8;
 /** Each costs a search of the snapshot, and a report shows only ten. */
 const MOST_COLLECTIONS = 200;
 /** Each costs two walks of the heap. */
@@ -43,36 +43,10 @@ function listsChecker(graph: HeapGraph, { objectIds: [head = 0] }: Growth): bool
 }
 
 /** A collection that gained only numbers, or objects and strings that are older than the scope. */
-function grownWithoutBirths(
-  { graph, lasting: { withoutLocals } }: ScopeSnapshot,
-  holderId: number,
-  gained: number,
-  collection: object,
-): Growth[] {
-  const path = ownerOf(graph, holderId, withoutLocals)?.match(/^(user|stack)$/)
-    ? pathTo(graph, holderId, withoutLocals)
-    : undefined;
-  const last = path?.links.at(-1);
-  if (!path || !last || MODULE_CHILDREN.test(last.name) || isLibrarysOwn(path)) return [];
-  last.growsBy = gained;
-  const isNumbers = Array.isArray(collection) && typeof collection[collection.length - 1] === 'number';
-  return [
-    {
-      className: isNumbers ? 'number' : 'reference',
-      count: gained,
-      bytes: gained * SLOT_BYTES,
-      heldObjects: 0,
-      path,
-      holder: 'user',
-      holderId,
-      shape: 'collection',
-      entries: gained,
-      looksBounded: false,
-      objectIds: [holderId],
-      headIds: [],
-      selfSizes: [],
-    },
-  ];
+function grownWithoutBirths({ graph, lasting }: ScopeSnapshot, { collection, gained }: GrownCollection): Growth[] {
+  const growth = growthOfCollection(graph, collection, gained, lasting.withoutLocals);
+  const isOwn = growth && !MODULE_CHILDREN.test(growth.path.links.at(-1)?.name ?? '') && !isLibrarysOwn(growth.path);
+  return isOwn ? [growth] : [];
 }
 
 /** The object ids between which a scope's objects were born, and the sizes that it began with. */
@@ -110,7 +84,7 @@ export function growthOfScope(
   const explained = new Set(all.map((growth) => growth.holderId));
   const others = [...grown]
     .filter(([id]) => !explained.has(id) && lasting.has(id))
-    .flatMap(([id, { gained, collection }]) => grownWithoutBirths(snapshot, id, gained, collection));
+    .flatMap(([, collection]) => grownWithoutBirths(snapshot, collection));
   const sharers = new Set(births.flatMap((growth) => growth.alsoHeldBy ?? []).map(spelling));
   return [...births, ...others.filter(({ path }) => !sharers.has(spelling(path)))];
 }

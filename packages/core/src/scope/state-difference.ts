@@ -1,7 +1,8 @@
 import { compareSnapshots, type HeapGraph } from '@leaktight/heap';
-import { CheckerError, type Observation } from '@leaktight/model';
+import { CheckerError, type Evidence, type Observation } from '@leaktight/model';
 import { currentOptions } from '@leaktight/options';
 import { maskLeak } from '@leaktight/platform';
+import type { Verdict } from '@leaktight/rule';
 import { describeGrowth } from '../growth/describe-growth.ts';
 import { toObservations } from '../ledger/observations.ts';
 import { onCheckerTime } from './checker-time.ts';
@@ -9,11 +10,17 @@ import { countByClass, isState } from './class-counts.ts';
 import { dumpOf, type StateDifference } from './difference-dump.ts';
 import { unobserved } from './heap-checkpoint.ts';
 import { contentsOf, type HeapState, type StateContents } from './heap-state.ts';
+import { verdictOnSingleRun } from './single-run.ts';
 
 function lacks(graph: HeapGraph): (id: number) => boolean {
   const ids = new Set<number>();
   for (let node = 0; node < graph.nodeCount; node++) ids.add(graph.id(node));
   return (id) => !ids.has(id);
+}
+
+/** A difference lists all growth, so what the rule finds harmless is only labelled as set-up. */
+function evidenceOf(verdict: Verdict): Evidence {
+  return verdict.verdict === 'leak' ? verdict.claim : verdict.verdict === 'undecided' ? 'undecided' : 'set-up-once';
 }
 
 function growthBetween(before: StateContents, after: StateContents): Observation[] {
@@ -22,7 +29,7 @@ function growthBetween(before: StateContents, after: StateContents): Observation
     .filter(({ holder, shape }) => holder === 'user' || (holder === 'node' && shape !== 'slot'))
     .filter(({ objectIds: [head = 0] }) => !isState(after.graph, after.graph.nodeWithId(head)))
     .map((growth) => (previews ? growth : { ...growth, preview: undefined }))
-    .map((growth) => describeGrowth(growth, growth.shape === 'slot' ? 'set-up-once' : 'grew-once', []));
+    .map((growth) => describeGrowth(growth, evidenceOf(verdictOnSingleRun(growth)), []));
 }
 
 function compare(first: HeapState, second: HeapState, before: StateContents, after: StateContents): StateDifference {

@@ -1,7 +1,7 @@
 import { setProjectCode } from '@leaktight/known';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { Syntax } from '../../src/keeping/code/syntax.ts';
-import { mayLimitItself, readHolderCode } from '../../src/keeping/holder-code.ts';
+import { boundsSuggestedBy, readHolderCode } from '../../src/keeping/holder-code.ts';
 
 const SOURCE = '/app/src/store.js';
 
@@ -38,10 +38,35 @@ describe('limits', () => {
     const [gauge] = read('function put(x) { list.^push(x); if (++count > max) list.shift(); }').gauges;
     expect(gauge).toMatchObject({ left: 'count', right: 'max' });
   });
+});
 
-  test('a holder that only another call empties has none', () => {
-    expect(mayLimitItself(read('function add(x) { all.^add(x); } function drop(x) { all.delete(x); }'))).toBe(false);
-  });
+test.each([
+  [[], 'function add(x) { all.^add(x); } function drop(x) { all.delete(x); }'],
+  [[], 'function on(f) { all.^push(f); } function off(f) { const i = all.indexOf(f); if (i >= 0) all.splice(i, 1); }'],
+  [
+    [],
+    'function on(f) { all.^push(f); } function off(f) { for (let i = 0; i < all.length; i++) if (all[i] === f) all.splice(i, 1); }',
+  ],
+  [[], 'function log(r) { if (r.status > 499) return; all.^push(r); }'],
+  [['limit'], 'function add(x) { all.^push(x); if (all.length > MAX_TIME_SAMPLES) all.shift(); }'],
+  [['limit'], 'function add(x) { all.^push(x); if (++n > most) { all.shift(); n--; } }'],
+  [['limit'], 'function add(x) { all.^push(x); all = all.slice(-most); }'],
+  [['limit'], 'function add(x) { all.^push(x); trim(all); }'],
+  [['expiry'], 'function add(x, a, b) { while (all[0].c < a - b) all.shift(); all.^push(x); }'],
+  [['expiry'], 'function add(x) { all.^push(x); } function tidy(t) { all = all.filter((one) => one.at > t); }'],
+  [['soak'], 'function add(x) { if (!all.includes(x)) all.^push(x); }'],
+])('the bounds %j are suggested, whatever the names, by: %s', (bounds, code) => {
+  expect(boundsSuggestedBy(read(code), true)).toEqual(bounds);
+});
+
+test.each([
+  [true, true, 'const all = []; function add(x) { all.^push(x); }'],
+  [true, true, '(function (module, exports) { const all = []; exports.add = (x) => all.^push(x); })'],
+  [true, false, 'const state = require("./state"); function add(x) { state.all.^push(x); }'],
+  [false, false, 'function make() { const all = []; return (x) => all.^push(x); }'],
+  [false, false, 'class A { add(x) { this.all.^push(x); } }'],
+])("it is its module's state, %s, and own variable, %s, in: %s", (isModuleState, isModuleVariable, code) => {
+  expect(read(code)).toMatchObject({ isModuleState, isModuleVariable });
 });
 
 test.each([
@@ -60,5 +85,5 @@ test.each([
   [false, 'afterAll(() => server.close());'],
 ])('teardown consumes the list, %s: %s', (consumes, teardown) => {
   const code = read(`test('a', () => { list.^push(f); }); ${teardown}`, '/app/a.test.js');
-  expect(code.isConsumedByTeardown).toBe(consumes);
+  expect(code.isVisitedByTeardown).toBe(consumes);
 });

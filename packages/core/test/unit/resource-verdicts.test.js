@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { judgeWasm, runsPerPass, totalsOf } from '../../src/funnel/outside-heap/wasm-verdict.ts';
 import { stillRepeating } from '../../src/ledger/repetition.ts';
 import { mayBeFirstUse, quietInSuite, quietInTest } from '../../src/ledger/verdicts/after-replays.ts';
 import { atOnce } from '../../src/ledger/verdicts/at-once.ts';
@@ -7,6 +6,7 @@ import { atTeardown } from '../../src/ledger/verdicts/at-teardown.ts';
 import { byItsMaker, madeBy } from '../../src/ledger/verdicts/made-by.ts';
 import { byCause } from '../../src/ledger/verdicts/one-cause.ts';
 import { forTimeout } from '../../src/ledger/verdicts/timeouts.ts';
+import { judgeWasm, runsPerPass, totalsOf } from '../../src/probes/wasm-verdict.ts';
 
 const left = (kind, more) => ({ kind, state: 'open', keepsAlive: false, madeBy: 'project', ...more });
 const listener = (source, event, more) => left('listener', { on: { source, event }, ...more });

@@ -10,7 +10,6 @@ import { type HeapGraph, NONE } from '../snapshot/graph.ts';
 import { EdgeType, NodeType } from '../snapshot/layout.ts';
 import { IdIndex, sharedIdsUpTo } from '../snapshot/shared-ids.ts';
 import { textOf } from '../snapshot/text.ts';
-import { looksBounded } from './bounds.ts';
 import type { Growth } from './growth.ts';
 import { clustersSince } from './growth-since.ts';
 import { holderClassOf } from './holder-class.ts';
@@ -110,7 +109,6 @@ function grownWithoutBirths({ before, after, beforeIds }: Pair, routes: Routes, 
       onStackOnly: rootedLineage(routes, node).root.onStackOnly,
       shape: 'collection',
       entries: gained > 0 ? entries : undefined,
-      looksBounded: looksBounded(routes.tree, node, Math.max(entries, 1), path),
       headIds: [],
       objectIds: [graph.id(node)],
       selfSizes: [graph.selfSize(node)],

@@ -34,8 +34,8 @@ export interface Growth {
   entries?: number;
   /** Most of its size is a long text that a short slice keeps alive. */
   isSlice?: boolean;
-  /** Beside the holder is a limit that it has not reached yet. */
-  looksBounded: boolean;
+  /** The script that defines the class of the object whose field the holder is. */
+  ownersScript?: string | undefined;
   /** All the new objects that the holder itself refers to, a dictionary's or Map's new keys too. */
   headIds: number[];
   /** One of the new objects, then what it holds. */

@@ -7,7 +7,6 @@ import type { Routes } from '../paths/routes.ts';
 import { KEY } from '../paths/steps.ts';
 import { NONE } from '../snapshot/graph.ts';
 import { NodeType } from '../snapshot/layout.ts';
-import { looksBounded } from './bounds.ts';
 import { inDomTerms } from './dom.ts';
 import { type GrowingLink, growingLinkOf, largestGroup } from './growing-link.ts';
 import type { Growth, IdWindow } from './growth.ts';
@@ -64,6 +63,7 @@ function describe(
   if (last && link.shape !== 'slot') last.growsBy = count;
   // Lists of weak references are pruned by finalizers, which a single run does not wait for.
   const awaitsFinalizer = window.runs === 1 && /^Weak(Ref|Reference)$/.test(classNameOf(model, head));
+  const parent = routes.tree.parent[link.holder] as number;
   const growth: Growth = {
     className: classNameOf(model, head),
     name: (graph.type(head) === NodeType.closure && graph.name(head)) || undefined,
@@ -81,7 +81,7 @@ function describe(
     shape: link.shape,
     entries: link.entries,
     isSlice: isMostlySlicedText(model, held),
-    looksBounded: link.entries !== undefined && looksBounded(routes.tree, link.holder, link.entries, link.path),
+    ownersScript: parent === NONE ? undefined : definitionOf(model, parent)?.url,
     headIds: [...new Set([...heads, ...keys])].map((node) => graph.id(node)),
     objectIds: own.map((node) => graph.id(node)),
     selfSizes: own.map((node) => graph.selfSize(node)),

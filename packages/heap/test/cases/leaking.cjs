@@ -73,7 +73,6 @@ const buckets = Array.from({ length: 16 }, () => []);
 const bus = new EventEmitter().setMaxListeners(0);
 const callbacks = [];
 const proxied = new Proxy([], {});
-const limited = { maxEntries: 10_000, entries: new Map() };
 const first = { next: undefined };
 let last = first;
 let log = '';
@@ -167,7 +166,6 @@ module.exports = {
   },
   'closure over its holder': () => subscribe(app.settings.watchers),
   proxy: () => proxied.push({}),
-  'under its limit': () => limited.entries.set(serial++, {}),
   global: () => globalThis.registry.push({}),
   'performance.mark': () => void performance.mark('step'),
   timer: () => void setTimeout(() => {}, 1e6).unref(),

@@ -29,7 +29,6 @@ test('reports the entry, and counts what it holds', () => {
       shape: 'collection',
       entries: 10,
       isSlice: false,
-      looksBounded: false,
       headIds: [13, 17, 21, 25, 29],
       objectIds: [21, 23],
       selfSizes: [16, 24],
@@ -120,21 +119,6 @@ test("prefers the user's long path to the runner's, the engine's and a weak one"
   });
   expect(ownerOf(heap.graph(), id)).toBe('user');
   expect(pathTo(heap.graph(), 9999)).toBeUndefined();
-});
-
-test.each([
-  ['maxSize', 100, true],
-  ['MAX_SESSIONS', 100, true],
-  ['capacity', 3, false],
-  ['maxRetries', 100, false],
-  ['size', 100, false],
-])('%s = %d beside `sessions` looks bounded: %s', (name, value, looksBounded) => {
-  const heap = new SyntheticHeap();
-  const scope = heap.scopeOf('/app/auth.js');
-  const sessions = heap.link(scope, 'context', 'sessions', heap.object('Array'));
-  const number = heap.link(scope, 'context', name, heap.add('number', 'smi number', 0));
-  heap.link(number, 'internal', 'value', heap.add('string', String(value), 0));
-  expect(explain(heap, () => heap.push(sessions, heap.object()))).toMatchObject([{ looksBounded }]);
 });
 
 test("in a file, says which names a block's variable may have", () => {

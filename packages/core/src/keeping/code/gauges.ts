@@ -1,6 +1,6 @@
 import type { AnyNode } from 'acorn';
-import { holdsAny, lastName, nameOf, receiverOf, unwrapped, valuesOf, wordsOf } from './names.ts';
-import { contains, isFunction, type Syntax } from './syntax.ts';
+import { holdsAny, lastName, nameOf, receiverOf, unwrapped, valuesOf } from './names.ts';
+import { contains, isFunction, type NodeOf, type Syntax } from './syntax.ts';
 
 /** Two numbers in the code whose meeting may limit a holder. Their values are read while a test runs. */
 export interface Gauge {
@@ -9,15 +9,22 @@ export interface Gauge {
   /** An expression without side effects. Nothing stands for the holder's size. */
   left: string | undefined;
   right: string;
+  /** It is plainly about how much the holder has, so it suggests a limit even before a run has shown it closing in. */
+  isOfSize: boolean;
+}
+
+/** The holder's name, and the calls by which an entry is being added in one script. */
+interface Adding {
+  name: string;
+  calls: AnyNode[];
 }
 
 const COMPARES = /^([<>]=?|[!=]==?)$/;
-const CLOCK_WORD = /^(now|date|time|timestamp|expires?|expiry|expiration|deadline|age|ttl|elapsed|ms)$/;
-/** A wider one is there to make ids that never repeat. */
-const WIDEST_RANGE = 1000;
+const CLOCK_CALL = /\bDate\b|\bperformance\.now\b|\bprocess\.(hrtime|uptime)\b/;
+/** Values. A range wider than a holder could be padded to is there to make ids that never repeat. */
+const WIDEST_RANGE = 1_000_000;
 /** The nearest come first. Each costs a breakpoint. */
 const MOST_CONDITIONS = 60;
-const SIZE_NAME = /^(size|length|count|keys)$/;
 
 /** The expression, written so that evaluating it changes nothing. Nothing if that cannot be done. */
 export function harmlessText(syntax: Syntax, wrapped: AnyNode): string | undefined {
@@ -44,11 +51,42 @@ export function harmlessText(syntax: Syntax, wrapped: AnyNode): string | undefin
 }
 
 /** Time is tried by moving the clocks, so it is no limit here. */
-function readsClock(syntax: Syntax, operand: AnyNode): boolean {
-  if (SIZE_NAME.test(lastName(operand) ?? '')) return false;
-  return [operand, ...valuesOf(syntax, operand)].some((node) =>
-    wordsOf(syntax.textOf(node)).some((word) => CLOCK_WORD.test(word)),
-  );
+export function readsClock(syntax: Syntax, operand: AnyNode): boolean {
+  if (readsSize(syntax, operand)) return false;
+  const values = syntax.all('Identifier', operand).flatMap((use) => valuesOf(syntax, use));
+  return [operand, ...values].some((node) => CLOCK_CALL.test(syntax.textOf(node)));
+}
+
+/** `length` and `size` are the language's own words for it. */
+export function readsSize(syntax: Syntax, operand: AnyNode): boolean {
+  const isSize = (node: AnyNode): boolean => /\.(length|size)\b|\.(push|unshift)\(/.test(syntax.textOf(node));
+  return [operand, ...valuesOf(syntax, operand)].some(isSize);
+}
+
+/** The index of a loop, or the result of a search, which is compared with 0 or -1 or a length. */
+export function comparesAPosition(syntax: Syntax, comparison: NodeOf<'BinaryExpression'>): boolean {
+  const { left, right } = comparison;
+  const isDifference = [left, ...valuesOf(syntax, left)].some(({ type }) => type === 'BinaryExpression');
+  const isEdge = (node: AnyNode): boolean => /^(0|-1)$/.test(syntax.textOf(node));
+  return syntax.parentOf(comparison)?.type === 'ForStatement' || isEdge(left) || (isEdge(right) && !isDifference);
+}
+
+/** The variables and fields that are counted up or down in a part of the script. */
+export function countersIn(syntax: Syntax, within: AnyNode): string[] {
+  const added = syntax.all('AssignmentExpression', within).filter(({ operator }) => operator === '+=');
+  const counted = syntax.all('UpdateExpression', within).map(({ argument }) => argument);
+  return [...counted, ...added.map(({ left }) => left)].map((counter) => syntax.textOf(counter));
+}
+
+/** Whether one side is the holder's size, or a counter that goes up where an entry is added. */
+function comparesSize(syntax: Syntax, comparison: NodeOf<'BinaryExpression'>, { name, calls }: Adding): boolean {
+  const counters = calls.flatMap((call) => countersIn(syntax, syntax.functionAround(call) ?? call));
+  const namesHolder = (node: AnyNode): boolean =>
+    (syntax.textOf(node).match(/#?[\w$]+/g) ?? []).some((word) => word === name || word === 'this');
+  const isSize = (side: AnyNode): boolean =>
+    counters.includes(harmlessText(syntax, side) ?? '') ||
+    (readsSize(syntax, side) && [side, ...valuesOf(syntax, side)].some(namesHolder));
+  return !comparesAPosition(syntax, comparison) && [comparison.left, comparison.right].some(isSize);
 }
 
 function leavesEarly(syntax: Syntax, branch: AnyNode): boolean {
@@ -57,7 +95,7 @@ function leavesEarly(syntax: Syntax, branch: AnyNode): boolean {
 }
 
 /** The conditions that decide whether one of the `steps` is taken. */
-function conditionsOf(syntax: Syntax, steps: AnyNode[]): AnyNode[] {
+export function conditionsOf(syntax: Syntax, steps: AnyNode[]): AnyNode[] {
   const conditions = new Set<AnyNode>();
   for (const step of steps) {
     const ancestors = syntax.ancestorsOf(step);
@@ -74,7 +112,7 @@ function conditionsOf(syntax: Syntax, steps: AnyNode[]): AnyNode[] {
 }
 
 /** A condition can stand in a variable, or in a function such as `isFull()`. */
-function partsOf(syntax: Syntax, condition: AnyNode): AnyNode[] {
+export function partsOf(syntax: Syntax, condition: AnyNode): AnyNode[] {
   const variables = syntax.all('Identifier', condition).flatMap((use) => valuesOf(syntax, use));
   const names = new Set(
     [
@@ -92,11 +130,12 @@ function partsOf(syntax: Syntax, condition: AnyNode): AnyNode[] {
   ];
 }
 
-function comparisonsIn(syntax: Syntax, part: AnyNode): Gauge[] {
+function comparisonsIn(syntax: Syntax, part: AnyNode, adding: Adding): Gauge[] {
   return syntax.all('BinaryExpression', part).flatMap((node) => {
     if (!COMPARES.test(node.operator) || readsClock(syntax, node.left) || readsClock(syntax, node.right)) return [];
     const [left, right] = [harmlessText(syntax, node.left), harmlessText(syntax, node.right)];
-    return left && right ? { offset: syntax.stopBefore(node), left, right } : [];
+    const isOfSize = comparesSize(syntax, node, adding);
+    return left && right ? { offset: syntax.stopBefore(node), left, right, isOfSize } : [];
   });
 }
 
@@ -115,9 +154,13 @@ function amountsIn(syntax: Syntax, step: AnyNode): Gauge[] {
     return node.type === 'CallExpression' ? node.arguments.flatMap(leaves) : [node];
   };
   const amounts = [...trims.flatMap((call) => call.arguments.flatMap(leaves)), ...wrapsOfIndex(syntax, step)];
+  // `splice(index, 1)` takes out one entry, and `splice(0)` all of them, whatever the size.
+  const isOfSize = !/\.splice\((.*, ?1|0(, ?[\w$.#]+\.length)?)\)$/s.test(syntax.textOf(step));
   return amounts.flatMap((amount) => {
     const right = harmlessText(syntax, amount);
-    return right && !readsClock(syntax, amount) ? { offset: syntax.stopBefore(amount), left: undefined, right } : [];
+    return right && !readsClock(syntax, amount)
+      ? { offset: syntax.stopBefore(amount), left: undefined, right, isOfSize }
+      : [];
   });
 }
 
@@ -135,12 +178,12 @@ function wrapsOfIndex(syntax: Syntax, step: AnyNode): AnyNode[] {
 }
 
 /** The gauges that decide whether a store, a removal or a call that leads to one takes place. */
-export function gaugesOf(syntax: Syntax, steps: AnyNode[]): Gauge[] {
+export function gaugesOf(syntax: Syntax, steps: AnyNode[], adding: Adding): Gauge[] {
   const parts = conditionsOf(syntax, steps)
     .slice(0, MOST_CONDITIONS)
     .flatMap((condition) => partsOf(syntax, condition));
   const gauges = [
-    ...parts.flatMap((part) => comparisonsIn(syntax, part)),
+    ...parts.flatMap((part) => comparisonsIn(syntax, part, adding)),
     ...steps.flatMap((step) => amountsIn(syntax, step)),
   ];
   return [...new Map(gauges.map((gauge) => [JSON.stringify(gauge), gauge])).values()];

@@ -94,7 +94,7 @@ export function handOvers({ syntax, scope, name }: NamedHolder): AnyNode[] {
 }
 
 export function lookUpsIn(holder: NamedHolder): AnyNode[] {
-  return callsOn(holder, /^(get|has|find|includes|indexOf)$/);
+  return callsOn(holder, /^(get|has|find|findIndex|some|includes|indexOf)$/);
 }
 
 /** Loops over the holder's entries, and calls that visit them all. */

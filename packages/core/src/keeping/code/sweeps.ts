@@ -1,6 +1,7 @@
 import type { AnyNode } from 'acorn';
+import { comparesAPosition, conditionsOf, countersIn, harmlessText, partsOf, readsClock, readsSize } from './gauges.ts';
 import { lookUpsIn, type NamedHolder, visitsOf } from './holder-uses.ts';
-import { holdsAny, lastName, namedFunctionAround, nameOf, waysTo, wordsOf } from './names.ts';
+import { holdsAny, lastName, nameOf, waysTo } from './names.ts';
 import type { Syntax } from './syntax.ts';
 
 /** How a holder's code means to drop old entries. Whether that works is for a run to show. */
@@ -13,52 +14,54 @@ export interface Sweeps {
   onReading: boolean;
 }
 
-/** A clock can be passed in under any name, so the words for an age count too. */
-const OF_TIME = /^(date|now|clock|time|timestamp|hrtime|uptime|ttl|age|expires?|expired|expiry|expiration)$/;
 const LOOP = /^(For|ForIn|ForOf|While|DoWhile)Statement$/;
 
 function callsNamed(syntax: Syntax, name: RegExp): AnyNode[] {
   return syntax.all('CallExpression').filter(({ callee }) => name.test(lastName(callee) ?? ''));
 }
 
-function visitsMany(syntax: Syntax, removal: AnyNode): boolean {
+/** Whether the removal can take out entries other than one that it is given the key of. */
+function dropsOthers(syntax: Syntax, removal: AnyNode): boolean {
   const isLoop = (above: AnyNode): boolean =>
     LOOP.test(above.type) || (above.type === 'CallExpression' && lastName(above.callee) === 'forEach');
-  return syntax.ancestorsOf(removal).some(isLoop) || /\.(filter|splice|slice|clear)\(/.test(syntax.textOf(removal));
+  const replacesAll = removal.type === 'AssignmentExpression' && lastName(removal.left) !== undefined;
+  const takesMany = /\.(filter|splice|slice|clear|shift|pop)\(/.test(syntax.textOf(removal));
+  return replacesAll || takesMany || syntax.ancestorsOf(removal).some(isLoop);
 }
 
-const functionOf = (syntax: Syntax, step: AnyNode): AnyNode | undefined =>
-  namedFunctionAround(syntax, step) ?? syntax.functionAround(step);
-
-/** Calls that may tell the time, and comparisons of an age. */
-function usesOfTime(syntax: Syntax, within: AnyNode): AnyNode[] {
-  const isOfTime = (text = ''): boolean => wordsOf(text).some((word) => OF_TIME.test(word));
-  const calls = [...syntax.all('CallExpression', within), ...syntax.all('NewExpression', within)];
-  return [
-    ...calls.filter(({ callee }) => isOfTime(lastName(callee))),
-    ...syntax
-      .all('BinaryExpression', within)
-      .filter((one) => /^[<>]=?$/.test(one.operator) && isOfTime(syntax.textOf(one))),
-  ];
-}
-
-function removalsByAge(syntax: Syntax, removing: AnyNode[]): AnyNode[] {
-  return removing.filter((step) => {
-    const around = functionOf(syntax, step);
-    return around && visitsMany(syntax, step) && usesOfTime(syntax, around).length > 0;
-  });
+/**
+ * The comparisons that may be of an entry's age. A clock can be passed in under any name, so that is each `<` or `>`
+ * which decides on such a removal, and is not about a size, a count or a position.
+ */
+function ageChecksFor(syntax: Syntax, removal: AnyNode): AnyNode[] {
+  if (!dropsOthers(syntax, removal)) return [];
+  const counters = new Set(countersIn(syntax, syntax.root));
+  const isAmount = (side: AnyNode): boolean =>
+    readsSize(syntax, side) || counters.has(harmlessText(syntax, side) ?? '');
+  const deciders = [...conditionsOf(syntax, [removal]), ...syntax.all('ArrowFunctionExpression', removal)];
+  return [...deciders, ...syntax.all('FunctionExpression', removal)]
+    .flatMap((decider) => partsOf(syntax, decider))
+    .flatMap((part) => [
+      ...syntax
+        .all('BinaryExpression', part)
+        .filter((one) => /^[<>]=?$/.test(one.operator) && !comparesAPosition(syntax, one))
+        .filter(({ left, right }) => !isAmount(left) && !isAmount(right)),
+      ...syntax.all('CallExpression', part).filter((call) => call.arguments.some((one) => readsClock(syntax, one))),
+    ]);
 }
 
 /** The offsets at which a sweep looks at the time. One that never gets there is switched off for this holder. */
 export function ageChecksOf(syntax: Syntax, removing: AnyNode[]): number[] {
-  const sweepers = new Set(removalsByAge(syntax, removing).map((step) => functionOf(syntax, step)));
-  const ofTime = [...sweepers].flatMap((sweeper) => (sweeper ? usesOfTime(syntax, sweeper) : []));
-  return [...new Set(ofTime.map((use) => syntax.stopBefore(use)))];
+  const checks = removing.flatMap((removal) => ageChecksFor(syntax, removal));
+  return [...new Set(checks.map((check) => syntax.stopBefore(check)))];
 }
 
 /** `removing` is every removal from the holder, and every call that leads to one. */
 export function sweepsOf({ syntax, ...holder }: NamedHolder, removing: AnyNode[], store: AnyNode | undefined): Sweeps {
-  const ways = waysTo(syntax, removalsByAge(syntax, removing));
+  const ways = waysTo(
+    syntax,
+    removing.filter((removal) => ageChecksFor(syntax, removal).length > 0),
+  );
   const sweepsToo = (use: AnyNode): boolean => holdsAny(syntax.functionAround(use), ways);
   return {
     byTimer: callsNamed(syntax, /^set(Timeout|Interval)$/).some((timer) => holdsAny(timer, removing)),
@@ -68,7 +71,7 @@ export function sweepsOf({ syntax, ...holder }: NamedHolder, removing: AnyNode[]
 }
 
 /** Whether a teardown hook goes through the holder's entries, itself or by a function that the test file calls there. */
-export function isConsumedByTeardown(holder: NamedHolder, testFile: Syntax | undefined): boolean {
+export function isVisitedByTeardown(holder: NamedHolder, testFile: Syntax | undefined): boolean {
   const { syntax } = holder;
   const hooksIn = (script: Syntax): AnyNode[] => callsNamed(script, /^(afterAll|afterEach|after|onTestFinished)$/);
   const visits = waysTo(syntax, visitsOf(holder));

@@ -1,0 +1,48 @@
+import { collectThoroughly } from '@leaktight/heap';
+import type { Observation } from '@leaktight/model';
+import { projectRoot } from '@leaktight/options';
+import { resolveFrames } from '@leaktight/platform';
+import { untracked } from '@leaktight/resources';
+import { externalBytesInUse } from '../../replay/memory-guard.ts';
+import type { Scheduler } from '../../replay/scheduler.ts';
+import { settle } from '../../replay/settle.ts';
+import { bytesPerRun, type Suspect } from './suspect.ts';
+
+/** A pass's figure for buffers is that of all its runs, so the suspect gets one run by itself. */
+async function bufferBytesPerRun(scheduler: Scheduler, { candidate, externalBytes }: Suspect): Promise<number> {
+  if (externalBytes === 0) return 0;
+  const liveBytes = async (): Promise<number> => {
+    await settle(scheduler.session, true);
+    // V8 frees buffers beside the program, and has counted them off only when the next collection starts.
+    await collectThoroughly();
+    return externalBytesInUse();
+  };
+  const before = await liveBytes();
+  await scheduler.repeat(candidate, 1);
+  await scheduler.session.resources.passEnded();
+  return Math.max(0, (await liveBytes()) - before);
+}
+
+/** What the sampler alone can say of all that a test leaves. */
+export async function describeSamples(
+  scheduler: Scheduler,
+  suspect: Suspect,
+  note: string,
+): Promise<Observation | undefined> {
+  const { rounds, interval } = suspect;
+  const [samples = []] = rounds;
+  if (samples.length === 0) return undefined;
+  const largest = samples.reduce((a, b) => (b.size > a.size ? b : a));
+  return {
+    kind: 'heap',
+    evidence: 'every-run',
+    className: 'allocation',
+    count: rounds.at(-1)?.length ?? 1,
+    bytes: Math.round(bytesPerRun(suspect) + (await bufferBytesPerRun(scheduler, suspect))),
+    runs: { grew: rounds.filter(({ length }) => length > 0).length, total: rounds.length },
+    stack: untracked(() => resolveFrames(largest.frames(), projectRoot())),
+    fix: 'find what keeps the objects made here, and release them in teardown',
+    sampleInterval: interval,
+    notes: [note],
+  };
+}

@@ -1,0 +1,1 @@
+require('./plug-in.cjs')('c');

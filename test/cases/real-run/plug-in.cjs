@@ -1,0 +1,1 @@
+module.exports = (name) => require('./service.cjs').plugIns.push({ name });

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync } from 'node:fs';
+import { cpSync, rmSync } from 'node:fs';
 import { Project } from './project.js';
 
 /**
@@ -15,9 +15,10 @@ export function stackProject(name) {
     npm('ci', '--prefer-offline');
     return project;
   }
-  const dependencies = () => JSON.parse(project.read('package.json')).dependencies;
-  const names = Object.keys(dependencies());
-  npm('install', '--legacy-peer-deps', '--save-exact', ...names.map((dependency) => `${dependency}@latest`));
-  console.log(`${name} runs on`, dependencies());
+  const { dependencies, ...manifest } = JSON.parse(project.read('package.json'));
+  project.write({ 'package.json': JSON.stringify(manifest) });
+  rmSync(project.path('package-lock.json'));
+  npm('install', '--save-exact', ...Object.keys(dependencies).map((dependency) => `${dependency}@latest`));
+  console.log(`${name} runs on`, JSON.parse(project.read('package.json')).dependencies);
   return project;
 }

@@ -39,7 +39,7 @@ export default {
   name: 'Mock Service Worker, and the interceptors that Nock shares',
   tested: 'msw 2, msw 3, @mswjs/interceptors 0.41, @mswjs/interceptors 0.45',
   role: 'test-tool',
-  packages: /^(msw|@mswjs\/.+)$/,
+  packages: /^(msw|@mswjs\/(?!data$).+)$/,
   remedy: 'call server.resetHandlers() in afterEach and server.close() in afterAll; with Nock, nock.cleanAll()',
   replays: {
     mark: markSockets,

@@ -8,6 +8,7 @@ test.each([
   ['sinon', 'test-tool', /restore/],
   ['nock', 'test-tool', /cleanAll/],
   ['msw', 'test-tool', /resetHandlers/],
+  ['@mswjs/data', 'test-tool', /drop\(db\)/],
   ['@testing-library/react', 'test-tool', /cleanup/],
   ['@vue/test-utils', 'test-tool', /enableAutoUnmount/],
   ['@emotion/sheet', 'dependency', /inline style/],

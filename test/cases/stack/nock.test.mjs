@@ -1,5 +1,6 @@
-const nock = require('nock');
-const axios = require('axios');
+import axios from 'axios';
+import nock from 'nock';
+
 const base = 'http://127.0.0.1:47613';
 beforeAll(() => {
   nock.disableNetConnect();

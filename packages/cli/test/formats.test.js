@@ -49,6 +49,7 @@ describe('a run with every kind of evidence', () => {
       expect(text.match(/To have them replayed: allowReplay/g)).toHaveLength(1);
       expect(text).toContain('3 of 5 failures are untidy');
       expect(text).not.toContain('accept 000000c1');
+      expect(text.match(/if it leaks +remove the entry/g)).toHaveLength(1);
     },
   );
 

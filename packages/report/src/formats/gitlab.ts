@@ -2,7 +2,7 @@ import { plainText, shortText } from '@leaktight/model';
 import { placeToMark, type RepositoryPath } from '../run/place-to-mark.ts';
 import type { LeakEntry, RunSummary } from '../run/run-summary.ts';
 import { titleOf } from '../run/wording.ts';
-import { holderText, keysText, untriedText } from '../text/render-finding.ts';
+import { fixLabel, holderText, keysText, untriedText } from '../text/render-finding.ts';
 import { jsonText } from './json.ts';
 
 function severityOf({ status, finding }: LeakEntry): string {
@@ -20,7 +20,7 @@ function descriptionOf(leak: LeakEntry): string {
     Keys: keysText(finding),
     'Not tried': untriedText(finding),
     'To try it': finding.untried?.setting,
-    Fix: finding.fix,
+    [fixLabel(finding)]: finding.fix,
   };
   const sentences = Object.entries(facts).flatMap(([label, text]) => (text ? `${label}: ${shortText(text, 600)}` : []));
   return plainText([`${titleOf(leak)} (${leak.id})`, ...sentences].join('. '));

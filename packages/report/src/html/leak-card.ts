@@ -1,7 +1,7 @@
 import { countOf, type Evidence, type Frame, formatBytes, formatCount, frameToChange } from '@leaktight/model';
 import type { LeakEntry, Sighting } from '../run/run-summary.ts';
 import { extentOf, findingOverRun, qualifierOf, sightingName, subjectName } from '../run/wording.ts';
-import { frameText, keysText, leakedThing, untriedText } from '../text/render-finding.ts';
+import { fixLabel, frameText, keysText, leakedThing, untriedText } from '../text/render-finding.ts';
 import { drawCodeFrames, type SourceReader } from './code-frame.ts';
 import { html, type Markup } from './markup.ts';
 import { drawRetainerPath } from './retainer-path.ts';
@@ -45,7 +45,7 @@ function drawFacts(entry: LeakEntry): Markup {
   const inRuns = runs ? `, in ${formatCount(runs.grew)} of ${countOf(runs.total, 'run')}` : '';
   const inTests = tests ? `, in ${countOf(tests, 'test')}` : '';
   const facts: [string, Markup | string | false | undefined][] = [
-    ['Fix', finding.fix],
+    [fixLabel(finding), finding.fix],
     ['Seen', `${EVIDENCE[evidence]}${inRuns || inTests}`],
     ['Keys seen', keys && html`<code>${keys}</code>`],
     ['Not tried', untriedText(finding)],

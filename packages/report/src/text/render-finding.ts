@@ -83,6 +83,9 @@ export function keysText({ keys = [] }: Finding): string | undefined {
   return [...shown, ...(keys.length > SHOWN_KEYS ? ['…'] : [])].join(', ') || undefined;
 }
 
+/** An undecided holder may need no fix at all. */
+export const fixLabel = ({ evidence }: Finding): string => (evidence === 'undecided' ? 'If it leaks' : 'Fix');
+
 export function untriedText({ untried }: Finding): string | undefined {
   return untried && `${shortText(untried.what, 300)}: ${shortText(untried.why, 300)}`;
 }
@@ -150,7 +153,7 @@ function rows(finding: Finding, canBeAccepted: boolean): Row[] {
     ['not tried', untriedText(finding)],
     ['to try it', untried?.setting && shortText(untried.setting, 300)],
     ...notes.map((note): Row => ['note', shortText(note, 600)]),
-    ['fix', shortText(finding.fix, 600)],
+    [fixLabel(finding).toLowerCase(), shortText(finding.fix, 600)],
     canBeAccepted ? ['accept', `leaktight accept ${plainText(finding.id)}`] : ['id', plainText(finding.id)],
   ];
 }

@@ -29,12 +29,13 @@ export interface Wording {
 
 const code = (text: string): string => `\`${text}\``;
 
-function namedCall({ syntax, node }: Statement, { on, path, passTo }: Way): string | undefined {
+function namedCall({ syntax, node }: Statement, { on, path, passTo, isCollected }: Way): string | undefined {
   if (!isCall(node) || path.includes(SOME_CLOSER) || path.some(isPrivate)) return undefined;
   const name = calledName(node);
   const source = name && name !== 'default' ? code(name) : 'this call';
   const result = node.type === 'NewExpression' ? `the ${code(name ?? 'object')}` : `what ${source} returned`;
   const method = path.join('.');
+  if (isCollected) return `release what is in ${result}`;
   if (passTo) return `pass ${method ? `the ${code(method)} of ` : ''}${result} to ${code(`${passTo}()`)}`;
   if (!method) return `call the function that ${source} returned`;
   if (on === 'result' || node.type === 'NewExpression') return `call ${code(`${method}()`)} on ${result}`;

@@ -19,7 +19,7 @@ import { EFFECT, RUNS_AT_MOUNT } from './frameworks.ts';
 import type { Statement } from './steps.ts';
 
 /** A way to release the thing, as a function offers it to its caller. */
-export interface Way extends Pick<Disposer, 'path' | 'passTo'> {
+export interface Way extends Pick<Disposer, 'path' | 'passTo' | 'isCollected'> {
   /** Where the path starts: at what the call returned, or at the object or module that was called. */
   on: 'result' | 'receiver';
   /** The caller must say which thing to release, so handing out the object is not enough. */
@@ -257,7 +257,7 @@ function functionAtWork({ syntax, node }: Statement, flow: Flow, isOnStack: IsOn
     // Compilers turn an async function into a generator that they give to a helper.
     if (!isExecutor && !callback.generator && !isOnStack(call)) break;
     for (const { disposer } of flow.returned.filter((one) => one.fn === callback && !isExecutor)) {
-      flow.follow(call, disposer);
+      flow.follow(call, { ...disposer, isCollected: disposer.isCollected || iterates(given) });
     }
     [fn, through] = [syntax.functionAround(call), call];
   }
@@ -292,7 +292,7 @@ export function readLayer(statement: Statement, seed: Seed, isOnStack: IsOnStack
   // A function that releases its own entries has not left that to its callers.
   const isOwnDuty = isCache || flow.releases.some((one) => isOwnRelease(one, fn, node, returns));
   const siblings = siblingWays(statement, fn, flow).filter(({ needsKey }) => !(needsKey && isOwnDuty));
-  const ways = results.map(({ disposer: { path, passTo } }): Way => ({ on: 'result', path, passTo }));
+  const ways = results.map(({ disposer: { guard: _, ...way } }): Way => ({ on: 'result', ...way }));
   const isNamed = ({ path }: Way): boolean => !path.includes(SOME_CLOSER);
   const offers = [...ways.filter(isNamed), ...siblings, ...ways.filter((way) => !isNamed(way))];
   const canThrow = results.some((one) => canThrowBetween(syntax, node, one.node));

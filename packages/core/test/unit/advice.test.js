@@ -118,6 +118,15 @@ describe('whose leak of memory it is', () => {
       'untidy at 2: call `free()` on what `prepare` returned before the test ends',
     ],
     [
+      'an answer that is read from the thing, and returned',
+      {
+        lib: 'function prepare() { /*1*/open.add(id); return { get() {}, free() { open.delete(id); } }; }',
+        app: 'function ask() { const query = /*2*/prepare(); const [answer] = query.get(); return answer; }',
+        test: '/*3*/ask();',
+      },
+      'leak at 2: call `free()` on what `prepare` returned when you are done with it',
+    ],
+    [
       'a list of the test file',
       { test: "test('a', () => { /*1*/seen.push(1); });" },
       'untidy at 1: empty `seen` in teardown, or make it inside the test',

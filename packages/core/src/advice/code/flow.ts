@@ -17,6 +17,8 @@ export interface Disposer {
   path: string[];
   /** What the path leads to is not called, but passed to this function, as a timer is to `clearInterval`. */
   passTo?: string | undefined;
+  /** It has been put in a collection, so whatever is taken out of the value may be it. */
+  isCollected?: boolean | undefined;
   /** A test on the way to the release, and the function that makes it. */
   guard?: { condition: Condition; fn: FunctionNode } | undefined;
 }
@@ -44,7 +46,7 @@ const DEFINES_FIELD = /^_+(publicField|define_?property)$/i;
 
 /**
  * Follows the means of releasing one thing through one script: into variables, fields, collections and objects. A
- * function that uses them is a means itself, and is followed in turn. A collection is taken for its items.
+ * function that uses them is a means itself, and is followed in turn.
  */
 export class Flow {
   /** The statements that release the thing, the most direct first. */
@@ -91,9 +93,11 @@ export class Flow {
       case 'YieldExpression':
       case 'ChainExpression':
       case 'LogicalExpression':
-      case 'ArrayExpression':
       case 'SpreadElement':
         this.follow(parent, disposer);
+        break;
+      case 'ArrayExpression':
+        this.follow(parent, collected(disposer));
         break;
       case 'SequenceExpression':
         if (parent.expressions.at(-1) === node) this.follow(parent, disposer);
@@ -146,13 +150,13 @@ export class Flow {
       for (const mention of mentionsOf(syntax, place)) this.follow(mention, disposer);
     } else if (place.type === 'MemberExpression') {
       const name = lastName(place);
-      if (name === undefined) this.followPlace(place.object, disposer);
+      if (name === undefined) this.followPlace(place.object, collected(disposer));
       else this.#followField(name, place, disposer);
       // An object of the function's own making carries the value wherever it goes.
       if (name !== undefined && place.object.type === 'Identifier' && !isThis(syntax, place.object)) {
         this.followPlace(place.object, { ...disposer, path: [name, ...disposer.path] });
       }
-    } else if (place.type === 'ArrayPattern') {
+    } else if (place.type === 'ArrayPattern' && disposer.isCollected) {
       for (const element of place.elements) if (element) this.followPlace(element, disposer);
     } else if (place.type === 'ObjectPattern') {
       for (const property of place.properties) {
@@ -192,7 +196,7 @@ export class Flow {
   #followCalledPlace(call: Call, disposer: Disposer): void {
     const name = calledName(call) ?? '';
     const collection = receiverOf(call.callee);
-    if (collection && TAKES_OUT.test(name)) this.followPlace(collection, disposer);
+    if (collection && TAKES_OUT.test(name)) this.followPlace(collection, collected(disposer));
     if (!GETS_PRIVATE_FIELD.test(name) && !SETS_PRIVATE_FIELD.test(name)) return;
     const fieldOf = ({ arguments: given }: Call): string | undefined =>
       given.slice(0, 2).flatMap((one) => (isThis(this.#syntax, one) ? [] : this.#syntax.textOf(one)))[0];
@@ -228,13 +232,14 @@ export class Flow {
 
   #followAccess(access: NodeOf<'MemberExpression'>, disposer: Disposer): void {
     const name = lastName(access);
-    const inner = name === undefined ? disposer : through(disposer, name);
+    const inner = name === undefined && disposer.isCollected ? disposer : through(disposer, name);
     const call = this.#syntax.parentOf(access);
     if (inner) this.follow(access, inner);
     else if (name === undefined || call?.type !== 'CallExpression' || call.callee !== access) return;
     else if (/^(call|apply)$/.test(name) && disposer.path.length === 0) this.release(call, access, disposer.guard);
-    else if (name === 'bind' || TAKES_OUT.test(name) || RETURNS_ITSELF.test(name)) this.follow(call, disposer);
-    else if (iterates(call) || name === 'then') this.#followIntoCallback(call, disposer);
+    else if (name === 'bind' || RETURNS_ITSELF.test(name) || (disposer.isCollected && TAKES_OUT.test(name)))
+      this.follow(call, disposer);
+    else if (name === 'then' || (disposer.isCollected && iterates(call))) this.#followIntoCallback(call, disposer);
   }
 
   #followIntoCallback(call: Call, disposer: Disposer): void {
@@ -251,7 +256,7 @@ export class Flow {
     if (disposer.path.length === 0 && (name === disposer.passTo || isSameCanceller)) {
       this.release(call, node, disposer.guard);
     } else if (collection && PUTS_IN.test(name) && !isThis(this.#syntax, collection)) {
-      this.followPlace(collection, disposer);
+      this.followPlace(collection, collected(disposer));
       // What takes a disposer through `add` may be a collection that disposes of them all.
       if (name === 'add' && !disposer.passTo) this.followPlace(collection, { ...disposer, path: [SOME_CLOSER] });
       this.given.push({ call, node, disposer });
@@ -278,6 +283,8 @@ export class Flow {
     }
   }
 }
+
+const collected = (disposer: Disposer): Disposer => ({ ...disposer, isCollected: true });
 
 /** What is left of a disposer's path after reading a property, if the property is on it. */
 function through(disposer: Disposer, name: string | undefined): Disposer | undefined {

@@ -292,7 +292,9 @@ export function readLayer(statement: Statement, seed: Seed, isOnStack: IsOnStack
   // A function that releases its own entries has not left that to its callers.
   const isOwnDuty = isCache || flow.releases.some((one) => isOwnRelease(one, fn, node, returns));
   const siblings = siblingWays(statement, fn, flow).filter(({ needsKey }) => !(needsKey && isOwnDuty));
-  const ways = results.map(({ disposer: { guard: _, ...way } }): Way => ({ on: 'result', ...way }));
+  const ways = results.map(
+    ({ disposer: { path, passTo, isCollected } }): Way => ({ on: 'result', path, passTo, isCollected }),
+  );
   const isNamed = ({ path }: Way): boolean => !path.includes(SOME_CLOSER);
   const offers = [...ways.filter(isNamed), ...siblings, ...ways.filter((way) => !isNamed(way))];
   const canThrow = results.some((one) => canThrowBetween(syntax, node, one.node));

@@ -3,7 +3,6 @@ import { currentOptions, projectRoot } from '@leaktight/options';
 import { resolveFrames } from '@leaktight/platform';
 import { isProjectFrame, Listener, untracked } from '@leaktight/resources';
 import { type Advice, adviseOnResource } from '../advice/advise.ts';
-import { LiveScripts } from '../keeping/live-scripts.ts';
 import { linkLeakedObjects } from '../verdict/leaked-objects.ts';
 import { levelOf } from '../verdict/level.ts';
 import type { Judged, Leftover } from './leftover.ts';
@@ -19,12 +18,12 @@ function callOf({ resource, frames }: Leftover): string | undefined {
     : undefined;
 }
 
-function adviceOn({ resource, facts, frames }: Leftover, scripts: LiveScripts): Advice {
+function adviceOn({ resource, facts, frames }: Leftover): Advice {
   const isPiped = resource instanceof Listener && resource.pipedFrom !== undefined;
   const isIdleInAgent = facts.kind === 'socket' && resource.needsRepeating;
   const suitsCallers = isPiped || isIdleInAgent || facts.isStyle === true || facts.kind === 'temp-file';
   const isPending = facts.timeoutMs !== undefined || facts.kind === 'socket';
-  return adviseOnResource({ kind: facts.kind, frames, fix: resource.fix(), suitsCallers, isPending }, scripts);
+  return adviseOnResource({ kind: facts.kind, frames, fix: resource.fix(), suitsCallers, isPending });
 }
 
 function observationOf({ leftovers, facts, verdict }: Group): Observation {
@@ -51,7 +50,7 @@ function noteOn({ name, className, detail }: Observation): string {
   return name === undefined ? `${className} (${detail})` : `'${name}'`;
 }
 
-function observeCause(groups: [Group, ...Group[]], scripts: LiveScripts): Observation {
+function observeCause(groups: [Group, ...Group[]]): Observation {
   const observations = groups.map(observationOf);
   const [first, ...others] = observations as [Observation, ...Observation[]];
   const asHeap = groups.flatMap(({ leftovers: [{ resource }] }, at): Observation[] => {
@@ -64,7 +63,7 @@ function observeCause(groups: [Group, ...Group[]], scripts: LiveScripts): Observ
   const isShown = first.evidence !== 'set-up-once' || levelOf(first, currentOptions().levels) !== 'off';
   const whole = {
     ...first,
-    ...(isShown && adviceOn(groups[0].leftovers[0], scripts)),
+    ...(isShown && adviceOn(groups[0].leftovers[0])),
     ...(merged.length > 0 && { merged }),
     ...(others.length > 0 && { notes: [...(first.notes ?? []), note] }),
   };
@@ -82,10 +81,5 @@ export function toObservations(judged: Judged[]): Observation[] {
     const leftovers: Group['leftovers'] = [leftover, ...rest.map((other) => other.leftover)];
     return { leftovers, facts: leftover.facts, verdict, call: callOf(leftover) };
   });
-  const scripts = new LiveScripts();
-  try {
-    return byCause(groups).map((cause) => observeCause(cause as [Group, ...Group[]], scripts));
-  } finally {
-    scripts.close();
-  }
+  return byCause(groups).map((cause) => observeCause(cause as [Group, ...Group[]]));
 }

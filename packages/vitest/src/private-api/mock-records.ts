@@ -61,6 +61,12 @@ export class MockRecords {
     this.#eachMock(this.#rewindMock);
   }
 
+  /** Vitest 5 clears mocks by itself only between tests, and has no way to keep the calls that hooks made. */
+  rewindWithinTest(): void {
+    if (this.#registries.length === 0) this.#api.vi.clearAllMocks();
+    else this.rewind();
+  }
+
   replayBegins(): void {
     this.#beforeReplay = new WeakSet(this.#registries.flatMap((registry) => [...registry] as object[]));
   }

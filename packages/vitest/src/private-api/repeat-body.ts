@@ -43,7 +43,7 @@ export async function repeatBody(
         await body();
         for (const callback of test.onFinished?.splice(callbacksOfHooks).reverse() ?? []) await callback(test.context);
         // The afterEach hooks may look at the calls of the last run.
-        if (run < runs - 1) mocks.rewind();
+        if (run < runs - 1) mocks.rewindWithinTest();
       } finally {
         observer.runEnded();
       }

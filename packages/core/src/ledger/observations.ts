@@ -50,7 +50,7 @@ function noteOn({ name, className, detail }: Observation): string {
   return name === undefined ? `${className} (${detail})` : `'${name}'`;
 }
 
-function observeCause(groups: [Group, ...Group[]]): Observation {
+function observeCause(groups: [Group, ...Group[]], willBeShown: boolean): Observation {
   const observations = groups.map(observationOf);
   const [first, ...others] = observations as [Observation, ...Observation[]];
   const asHeap = groups.flatMap(({ leftovers: [{ resource }] }, at): Observation[] => {
@@ -60,7 +60,8 @@ function observeCause(groups: [Group, ...Group[]]): Observation {
   const merged = [...others, ...asHeap];
   const note = `for the same reason it leaves ${[...new Set(others.map(noteOn))].join(', ')}`;
   // Reading scripts takes time, and most of what is set up once is never shown.
-  const isShown = first.evidence !== 'set-up-once' || levelOf(first, currentOptions().levels) !== 'off';
+  const isShown =
+    willBeShown && (first.evidence !== 'set-up-once' || levelOf(first, currentOptions().levels) !== 'off');
   const whole = {
     ...first,
     ...(isShown && adviceOn(groups[0].leftovers[0])),
@@ -71,8 +72,11 @@ function observeCause(groups: [Group, ...Group[]]): Observation {
   return linkLeakedObjects(whole, () => resources.map((resource) => resource.thing()));
 }
 
-/** Equal leaks become one observation with a count, and those with one cause are folded into the first. */
-export function toObservations(judged: Judged[]): Observation[] {
+/**
+ * Equal leaks become one observation with a count, and those with one cause are folded into the first. Only those that
+ * will be shown are told whose they are.
+ */
+export function toObservations(judged: Judged[], willBeShown = true): Observation[] {
   const weighed = judged.map(({ leftover, verdict }) => ({ leftover, verdict: byItsMaker(leftover.facts, verdict) }));
   const equals = groupBy(weighed, ({ leftover: { resource, facts }, verdict }) =>
     [verdict.evidence, verdict.uncertain, resource.site, facts.on?.event].join(),
@@ -81,5 +85,5 @@ export function toObservations(judged: Judged[]): Observation[] {
     const leftovers: Group['leftovers'] = [leftover, ...rest.map((other) => other.leftover)];
     return { leftovers, facts: leftover.facts, verdict, call: callOf(leftover) };
   });
-  return byCause(groups).map((cause) => observeCause(cause as [Group, ...Group[]]));
+  return byCause(groups).map((cause) => observeCause(cause as [Group, ...Group[]], willBeShown));
 }

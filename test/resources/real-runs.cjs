@@ -15,7 +15,7 @@ describe.each([1, 2, 3])('in three tests (%d)', (id) => {
 describe.each([1, 2])('in two tests (%d)', () => {
   test('leaks: Listener row', () => void times(20, service.watchRow));
 });
-test('clean: many in one test are a warning', () => void times(40, service.watchPrice));
+test('clean: a poolful in one test is a warning', () => void times(20, service.watchPrice));
 test('clean: so are many under new names', () => void times(40, service.watchReply));
 test('clean: one in one test is a warning', () => service.watchConfig());
 

@@ -15,8 +15,8 @@ export type Decision = Verdict | { verdict: 'experiment'; experiment: Experiment
 
 /** Two tests can each set something up once. When a third does the same by the same statement, it is a pattern. */
 const TESTS_FOR_A_PATTERN = 3;
-/** Two tests are enough where they leave more resources than a pool would open. */
-const RESOURCES_FOR_A_PATTERN = 16;
+/** Fewer tests are enough where they leave more resources than a pool would open: this many in one, or half in two. */
+const RESOURCES_FOR_A_PATTERN = 32;
 
 const BOUNDS: Bound[] = ['expiry', 'limit', 'soak'];
 
@@ -70,7 +70,7 @@ function claimOf({ owner, keys, source, realRun, experiments, asked, isResource 
   if (keys === 'callers' || keys === 'unrepeatable') return owner === 'project' ? 'per-key' : undefined;
   if (keys === 'programs' || experiments.replay?.outcome === 'held') return undefined;
   const { tests, entries, isOlderThanTest } = realRun;
-  const areMany = isResource && tests > 1 && entries >= RESOURCES_FOR_A_PATTERN;
+  const areMany = isResource && tests * entries >= RESOURCES_FOR_A_PATTERN;
   if (tests >= TESTS_FOR_A_PATTERN || areMany) return 'every-test';
   return owner === 'project' && isOlderThanTest && source?.removes === false ? 'never-removed' : undefined;
 }

@@ -9,7 +9,7 @@ export type Owner = 'project' | 'dependency' | 'test' | 'test-helper' | 'own-rec
  *
  * - `none`: a list, a chain, or resources such as listeners.
  * - `objects`: each key is an object.
- * - `unrepeatable`: random ids or clock readings.
+ * - `unrepeatable`: random ids, clock readings, or a counter that only goes up.
  * - `callers`: other values that the program's source does not spell out, such as user ids.
  * - `programs`: the program's own words, classes or symbols, of which there are only so many.
  */

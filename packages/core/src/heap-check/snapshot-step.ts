@@ -156,7 +156,8 @@ export class SnapshotStep {
           .filter(
             (one) => one.candidate !== candidate && /^(Array|Set)$/.test(one.holderType) && examiner.outcomeOf(one),
           )
-          .flatMap(({ holder }) => holder?.readable ?? []),
+          .map(({ holder }) => holder?.readable)
+          .filter((list) => list !== undefined),
     });
     const unclaimed = new Set(measured);
     for (const retention of examiner.retentions.filter(

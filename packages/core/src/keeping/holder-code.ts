@@ -6,6 +6,7 @@ import { handOvers, lookUpsIn, type NamedHolder, removalsFrom } from './code/hol
 import { isModuleState, isModuleVariable } from './code/module-state.ts';
 import { namedFunctionAround, nameOf, usesOf, waysTo } from './code/names.ts';
 import { ageChecksOf, isVisitedByTeardown, type Sweeps, sweepsOf } from './code/sweeps.ts';
+import { hasCountedKeys } from './counted-keys.ts';
 import { findHolder, type Keeping, type Layer, layersOf, type SyntaxOf } from './find-holder.ts';
 
 /** What the code around a keeping statement says of its holder. */
@@ -26,6 +27,8 @@ export interface HolderCode {
   range: number;
   /** The keeping function looks for the entry first, so a list serves as a set. */
   isSearchedFirst: boolean;
+  /** See `hasCountedKeys`. */
+  hasCountedKeys: boolean;
   /** It is a variable of its module, or a property of one, and so lasts as long as the program. */
   isModuleState: boolean;
   /** See `isModuleVariable`. */
@@ -94,7 +97,8 @@ export function readHolderCode(keeping: Keeping, syntaxOf: SyntaxOf): HolderCode
     sweeps: removals.length > 0 ? sweepsOf(holder, removing, holder.step) : NO_SWEEPS,
     ageChecks: ageChecksOf(holder.syntax, removing),
     isHandedOver: handOvers(keepingFunction).some((call) => call !== holder.step),
-    isSearchedFirst: lookUpsIn(keepingFunction).length > 0,
+    isSearchedFirst: lookUpsIn(keepingFunction).some(({ start }) => start < holder.step.start),
+    hasCountedKeys: hasCountedKeys(holder.step, keeping.frames, syntaxOf),
     isModuleState: isModuleState(holder.syntax, holder.expression),
     isModuleVariable: isModuleVariable(holder.syntax, holder.expression),
     range: Math.max(0, ...layers.map(({ syntax, calls }) => rangeDrawnFrom(syntax, calls))),

@@ -48,7 +48,7 @@ export class ReplayResources {
   repeatedBy(test: TestNode): Observation[] {
     const repeated = this.#runs.quietOf(test).filter(({ repetition }) => repetition);
     const judged = judgeQuiet(new Map([[test, repeated]]), this.#runs.replays).get(test) ?? [];
-    return reportLeftovers(judged, currentOptions());
+    return reportLeftovers(judged, currentOptions(), false);
   }
 
   wasmGrowthPerRun(test: TestNode): number {

@@ -8,12 +8,16 @@ const REUSED_STACK =
   'the test made this call hundreds of times, so the line shown is that of an earlier call with the same arguments';
 
 /** The last step for every verdict on a resource, whether of a test, a suite or a scope. */
-export function reportLeftovers(judged: Judged[], options: Pick<Options, 'strict' | 'levels'>): Observation[] {
+export function reportLeftovers(
+  judged: Judged[],
+  options: Pick<Options, 'strict' | 'levels'>,
+  willBeShown = true,
+): Observation[] {
   const reported = judged.flatMap(({ leftover, verdict: given }) => {
     const verdict = failsAllTimeouts(options) ? given : forTimeout(leftover.facts, given);
     if (!verdict) return [];
     if (!leftover.resource.hasReusedStack) return { leftover, verdict };
     return { leftover, verdict: { ...verdict, notes: [...(verdict.notes ?? []), REUSED_STACK] } };
   });
-  return toObservations(reported);
+  return toObservations(reported, willBeShown);
 }

@@ -50,7 +50,7 @@ export class Scheduler {
   #session: ReplaySession | undefined;
   #openSuites = new Set<SuiteNode>();
   #budgetMs = 0;
-  #deadline: number | undefined;
+  #budgetStart: { wallMs: number; ownMs: number } | undefined;
   #memoryLimit = 0;
 
   constructor(observer?: RunObserver) {
@@ -91,7 +91,7 @@ export class Scheduler {
     this.#session = session;
     this.#openSuites = new Set(session.openSuites);
     this.#budgetMs = budgetMs;
-    this.#deadline = undefined;
+    this.#budgetStart = undefined;
     this.#memoryLimit = bytesInUse() + EXPERIMENT_BYTES;
     try {
       return await work();
@@ -100,10 +100,14 @@ export class Scheduler {
     }
   }
 
-  /** What is left of the budget, which runs from the first time that this is asked. */
+  /**
+   * What is left of the budget, which runs from the first time that this is asked. Time that the machine gave to other
+   * processes is not counted, so that a busy one makes the same experiments.
+   */
   remainingMs(): number {
-    this.#deadline ??= now() + this.#budgetMs;
-    return Math.max(0, this.#deadline - now());
+    const [wallMs, ownMs] = [now(), cpuTime() + idleTime()];
+    this.#budgetStart ??= { wallMs, ownMs };
+    return Math.max(0, this.#budgetMs - Math.min(wallMs - this.#budgetStart.wallMs, ownMs - this.#budgetStart.ownMs));
   }
 
   hasTimeFor({ durationMs }: Candidate, runs: number): boolean {

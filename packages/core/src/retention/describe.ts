@@ -148,5 +148,8 @@ export function describeRetention(
     preview: base.preview && !UNREAD_STRING.test(base.preview) ? base.preview : entry.preview || undefined,
     notes: notes.length > 0 ? notes : undefined,
   };
+  // The holder's code may well be right, so there is nothing to say of it.
+  if (verdict.verdict === 'undecided' && retention.evidence.source?.suggests.length)
+    return { ...leak, fix: 'see that its limit or expiry works, or remove each entry when you are done with it' };
   return syntaxOf ? { ...leak, ...advise(leak, { kind, keeping: retention, syntaxOf, broken, exhausted }) } : leak;
 }

@@ -51,14 +51,28 @@ export function keysSeenIn(holder: WatchedHolder): string[] {
   ].slice(0, SHOWN_KEYS);
 }
 
+/** A script that asserts is a test's scenario wherever it lies, so the values in its entry function are a caller's. */
+function scenarioIn(scripts: LiveScripts, entry: KeepingFrame | undefined): string {
+  const script = entry && scripts.at(entry.url);
+  const syntax = script && /['"](node:)?assert(\/strict)?['"]/.test(script.source) ? script.syntax : undefined;
+  const call = entry && syntax?.callAt(entry.offset);
+  const around = call && syntax?.functionAround(call);
+  return syntax && around?.params.length === 0 ? syntax.textOf(around) : '';
+}
+
 /** Whether the project's code, other than its tests, has the word. Any number may stand somewhere, so those must be near. */
 export function spellsOut(scripts: LiveScripts, frames: KeepingFrame[]): (word: string) => boolean {
   const isProjects = (url: string): boolean => whoseCode(url).whose === 'project';
+  const scenario = scenarioIn(
+    scripts,
+    frames.findLast(({ url }) => isProjects(url)),
+  );
   return (word) => {
     const urls = /^[\d.]+$/.test(word) ? frames.map(({ url }) => url) : scripts.paths();
     const pattern = new RegExp(`(?<![\\w$-])${word.replace(/[.$]/g, '\\$&')}(?![\\w$-])`, 'i');
     // A source map in a comment has the word only by chance.
-    const codeOf = (url: string): string => (scripts.at(url)?.source ?? '').replace(/\/\/# source.*/g, '');
+    const codeOf = (url: string): string =>
+      (scripts.at(url)?.source ?? '').replace(/\/\/# source.*/g, '').replace(scenario, '');
     return urls.some((url) => isProjects(url) && pattern.test(codeOf(url)));
   };
 }

@@ -147,6 +147,7 @@ export class Gatherer {
     if (evidence.keys === 'callers' && evidence.owner === 'project' && holder?.isAlive && replay.outcome !== 'broke')
       evidence.keys = keysOf(holder, candidate.test, spellsOut(this.scripts, frames));
     if (!code) return;
+    if (code.hasCountedKeys && evidence.keys !== 'none' && evidence.keys !== 'objects') evidence.keys = 'unrepeatable';
     const { store, entry, holderType } = retention;
     // That a test assigns to a variable does not show that a chain grew.
     if (!store?.replaces) retention.cause = causeKey(frames, code, entry.className, store !== undefined);

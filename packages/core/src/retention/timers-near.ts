@@ -23,7 +23,8 @@ export function timersThatMayRemove(
     if (!answers.has(url)) answers.set(url, (code.removes && onStack.has(scriptPath(url))) || namesTheHolder(url));
     // An entry may set its own timer in a module that does not name the holder, and a project often sweeps a store
     // from another module, by one of its methods.
-    const mayBeEntrys = !repeats && whoseCode(url).whose !== 'test' && packageOf(url) === packageOf(code.url);
+    const mayBeEntrys =
+      !repeats && whoseCode(url).whose === whoseCode(code.url).whose && packageOf(url) === packageOf(code.url);
     return answers.get(url) || (code.removes && (mayBeEntrys || (repeats && originOf(url) === 'project')));
   });
 }

@@ -60,6 +60,16 @@ test.each([
 });
 
 test.each([
+  [true, 'let n = 0; function add(x) { const id = "r" + ++n; all.^set(id, x); }'],
+  [true, 'function add(key, x) { all.^set(key, x); } let n = 0; function use() { ^add(n++, 1); }'],
+  [false, 'let n = 0; function add(x) { all.^set(n++ % 300, x); }'],
+  [false, 'let n = 0; function add(x) { all.^set(n++, x); if (n > 99) n = 0; }'],
+  [false, 'function add(x) { all.^set(nextKey(), x); }'],
+])('its keys come from a counter that only goes up, %s, in: %s', (isCounted, code) => {
+  expect(read(code).hasCountedKeys).toBe(isCounted);
+});
+
+test.each([
   [true, true, 'const all = []; function add(x) { all.^push(x); }'],
   [true, true, '(function (module, exports) { const all = []; exports.add = (x) => all.^push(x); })'],
   [true, false, 'const state = require("./state"); function add(x) { state.all.^push(x); }'],

@@ -102,7 +102,7 @@ function withoutConsequences(
   leakedLists: object[],
   own: WatchedHolder[],
 ): Growth[] {
-  const ownLists = own.flatMap(({ readable }) => readable ?? []);
+  const ownLists = own.map(({ readable }) => readable).filter((list) => list !== undefined);
   const leakedIds = leakedLists.filter((list) => !ownLists.includes(list)).map(objectIdOf);
   const known = new Set([...leakedIds, ...ownLists.map(objectIdOf)]);
   if (leakedIds.length === 0 || growths.every(({ holder, holderId }) => holder !== 'user' || known.has(holderId)))

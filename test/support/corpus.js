@@ -18,8 +18,9 @@ const DOM_DOCBLOCK = '/**\n * @vitest-environment jsdom\n * @jest-environment le
 const variantsOf = ({ words }) => (words ? ['clean', 'leaky'] : ['clean']);
 const testFileName = ({ slug }, variant) => `${slug}.${variant}.test.cjs`;
 
-function testSource({ slug, file, dom, options, tests = 1 }, variant) {
-  const test = (_, index) => `test('${slug} ${variant} ${index + 1}', () => ${variant}(${tests > 1 ? index : ''}));`;
+function testSource({ slug, file, dom, options, tests = 1, arguments: values }, variant) {
+  const argument = (index) => (values ? JSON.stringify(values[index]) : tests > 1 ? index : '');
+  const test = (_, index) => `test('${slug} ${variant} ${index + 1}', () => ${variant}(${argument(index)}));`;
   const lines = [
     dom && DOM_DOCBLOCK,
     options && `require('leaktight').configure(${JSON.stringify(options)});`,

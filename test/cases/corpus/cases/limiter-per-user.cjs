@@ -1,5 +1,5 @@
 // https://github.com/durdana3105/peer-learning/issues/179 - a limiter keeps one counter for every user it has ever seen.
-// The ordinary test uses the fixed key 'user-1'.
+// Its test always passes the same user.
 const assert = require('node:assert');
 
 const WINDOW_MS = 60_000;
@@ -31,5 +31,5 @@ function allows(limit, id) {
   assert.ok(passed);
 }
 
-exports.leaky = () => allows(forever, 'user-1');
-exports.clean = () => allows(swept, 'user-1');
+exports.leaky = (id) => allows(forever, id);
+exports.clean = (id) => allows(swept, id);

@@ -25,8 +25,7 @@ function handleWithLimit({ user, url }) {
   return body;
 }
 
-const USERS = ['ann', 'bob', 'cy'];
 const serves = (handler, user) => assert.ok(handler({ user, url: `/feed?u=${user}` }).url.includes(user));
 
-exports.leaky = (index) => serves(handle, USERS[index]);
-exports.clean = (index) => serves(handleWithLimit, USERS[index]);
+exports.leaky = (user) => serves(handle, user);
+exports.clean = (user) => serves(handleWithLimit, user);

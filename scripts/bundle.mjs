@@ -44,6 +44,17 @@ const commonJs = {
   define: { 'import.meta.url': '__filename' },
 };
 
+/** It loads before each test file, so it leaves out the comments. Its names stay, because Node looks for one of them. */
+const forPage = {
+  platform: 'browser',
+  target: 'es2022',
+  format: 'esm',
+  outExtension: { '.js': '.mjs' },
+  minifyWhitespace: true,
+  lineLimit: 200,
+  banner: { js: savedGlobals },
+};
+
 /** Vitest itself can only be imported. */
 const esmOnly = (name) => name === 'vitest' || name === 'vitest-extras';
 
@@ -57,8 +68,9 @@ function escapeToAscii(path) {
 
 export async function bundle() {
   rmSync(`${root}dist`, { recursive: true, force: true });
-  const programs = ['bin', 'main-process', 'jest-runtime', 'jest-sequencer'];
+  const programs = ['bin', 'main-process', 'browser-server', 'jest-runtime', 'jest-sequencer'];
   await Promise.all([
+    build({ ...common, ...forPage, entryPoints: sources(['vitest-page']) }),
     build({ ...common, ...commonJs, entryPoints: sources(['runtime']), banner: { js: savedGlobals } }),
     build({ ...common, ...commonJs, entryPoints: sources([...programs, ...facades.filter((name) => !esmOnly(name))]) }),
     build({

@@ -10,7 +10,7 @@ const PACKAGES =
   );
 const CORE_FOLDERS = (
   'verdict running allocation keeping advice ledger coverage replay growth probes retention experiments heap-check scope ' +
-  'callback sweep matchers remember file index.ts'
+  'callback sweep matchers remember file for-pages.ts index.ts'
 ).split(' ');
 
 const packages = fileURLToPath(new URL('../packages/', import.meta.url));
@@ -20,7 +20,7 @@ const sourcesOf = (name) =>
     .map((path) => `${name}/src/${path.replaceAll('\\', '/')}`);
 
 function importsOf(file) {
-  const found = readFileSync(packages + file, 'utf8').matchAll(/(?:from|^import) '(\.[^']*|@leaktight\/\w+)';/gm);
+  const found = readFileSync(packages + file, 'utf8').matchAll(/(?:from|^import) '(\.[^']*|@leaktight\/[\w/-]+)';/gm);
   return [...found].map(([, name]) =>
     name.startsWith('.') ? posix.join(file, '..', name) : `${name.split('/')[1]}/src/index.ts`,
   );

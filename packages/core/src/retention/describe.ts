@@ -10,6 +10,9 @@ import type { KeepingFrame } from '../keeping/keeping-stack.ts';
 import type { ProvedCause } from './proved-causes.ts';
 import type { Retention } from './retention.ts';
 
+/** A report needs nothing live, so a page's retention can be described too. */
+type Described = Omit<Retention, 'candidate' | 'holder'>;
+
 const SHOWN_FRAMES = 4;
 /** A snapshot has no text for a slice, or for a string that was joined. */
 const UNREAD_STRING = /^"…?"$/;
@@ -35,7 +38,7 @@ function keptAtOf(frames: KeepingFrame[]): Frame[] {
   return untracked(() => resolveFrames(shown, projectRoot()));
 }
 
-function notesOn({ kind, exhausted, evidence }: Retention): string[] {
+function notesOn({ kind, exhausted, evidence }: Described): string[] {
   return [
     ...(kind in WHOSE ? [WHOSE[kind as keyof typeof WHOSE]] : []),
     ...(evidence.asked === 'body'
@@ -49,7 +52,7 @@ function notesOn({ kind, exhausted, evidence }: Retention): string[] {
 }
 
 /** All that can be said with no snapshot. */
-export function sketchOf({ entry, perRun, holderType, code, frames, sampled: observation }: Retention): Observation {
+export function sketchOf({ entry, perRun, holderType, code, frames, sampled: observation }: Described): Observation {
   // Where the statement does not name its holder, as in `tableFor(name).set(…)`, its function stands for that.
   const [statement] = frames;
   const url = code?.url ?? statement?.url;
@@ -81,7 +84,7 @@ export function sketchOf({ entry, perRun, holderType, code, frames, sampled: obs
 }
 
 /** Another test's measurements, with this one's count. */
-function takenFrom({ perRun, entry }: Retention, { testName }: ProvedCause, measured: Observation): Observation {
+function takenFrom({ perRun, entry }: Described, { testName }: ProvedCause, measured: Observation): Observation {
   const { path, bytes, count, notes = [], preview: _preview, objectIds: _ids, snapshotFile: _file, ...same } = measured;
   const links = path?.links.map((link) => (link.growsBy ? { ...link, growsBy: perRun } : link)) ?? [];
   return {
@@ -110,7 +113,7 @@ export function describeUndecided({
 }
 
 function statementOfVerdict(
-  { evidence, keys }: Retention,
+  { evidence, keys }: Described,
   verdict: Exclude<Verdict, { verdict: 'harmless' }>,
 ): Partial<Observation> {
   const tests = evidence.experiments.replay?.outcome === 'broke' ? undefined : evidence.realRun?.tests;
@@ -128,7 +131,7 @@ function statementOfVerdict(
 
 /** The report of a retention that is not harmless. Without `syntaxOf` it has only the fix that suits its shape. */
 export function describeRetention(
-  retention: Retention,
+  retention: Described,
   verdict: Exclude<Verdict, { verdict: 'harmless' }>,
   proved: ProvedCause | undefined,
   syntaxOf?: SyntaxOf,

@@ -3,7 +3,8 @@ import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { TestProject } from 'vitest/node';
 import { ownFile } from '../load-main-process.ts';
-import { OPTIONS_KEY } from '../runner-options.ts';
+import { decodeOptions, OPTIONS_KEY } from '../runner-options.ts';
+import { serveBrowserProject } from './browser-project.ts';
 
 export const PLUGIN_NAME = 'leaktight';
 
@@ -24,12 +25,23 @@ const withForwardSlashes = (path: string): string => path.replaceAll('\\', '/');
 export const runsBenchmarks = ({ config }: TestProject): boolean =>
   config.mode === 'benchmark' || Reflect.get(config.benchmark ?? {}, 'enabled') === true;
 
+/** Before Vitest 4 a plugin cannot add a command to a browser's server, and so cannot hear from a page. */
+export const isBrowserTooOld = ({ config, vitest }: TestProject): boolean =>
+  config.browser.enabled && Number.parseInt(vitest.version, 10) < 4;
+
+const isChecked = (project: TestProject): boolean =>
+  pluginOptionsOf(project).length > 0 && !runsBenchmarks(project) && !isBrowserTooOld(project);
+
+function setupFileOf({ config }: TestProject): string {
+  if (config.browser.enabled) return 'vitest-page.mjs';
+  return config.poolRunner ? 'vitest-custom-pool.mjs' : 'vitest.mjs';
+}
+
 /** Puts the checker before the project's own setup files, also where the project lists it later. */
 export function checkProject(project: TestProject): void {
-  const options = pluginOptionsOf(project);
-  if (options.length === 0 || runsBenchmarks(project) || project.config.browser.enabled) return;
+  if (!isChecked(project)) return;
   const usual = withForwardSlashes(ownFile('vitest.mjs'));
-  const setupFile = project.config.poolRunner ? withForwardSlashes(ownFile('vitest-custom-pool.mjs')) : usual;
+  const setupFile = withForwardSlashes(ownFile(setupFileOf(project)));
   const isChecker = (path: string) =>
     existsSync(path) && [usual, setupFile].includes(withForwardSlashes(realpathSync(path)));
   project.config.setupFiles = [setupFile, ...project.config.setupFiles.filter((path) => !isChecker(path))];
@@ -37,5 +49,13 @@ export function checkProject(project: TestProject): void {
   Reflect.get(project.config.server?.deps ?? {}, 'inlineFiles')?.push(setupFile, pathToFileURL(setupFile).href);
   // Vite serves a DOM test only the files that it allows, and the package may lie outside the project.
   project.vite.config.server.fs.allow.push(dirname(setupFile));
-  project.provide(OPTIONS_KEY as never, options as never);
+  project.provide(OPTIONS_KEY as never, pluginOptionsOf(project) as never);
+  checkBrowser(project);
+}
+
+/** Does nothing until the project's browser has a server, which Vitest may start only when it first needs it. */
+export function checkBrowser(project: TestProject): void {
+  if (!project.browser || !isChecked(project)) return;
+  project.browser.vite.config.server.fs.allow.push(withForwardSlashes(ownFile('vitest-page.mjs')));
+  serveBrowserProject(project, project.browser, pluginOptionsOf(project).map(decodeOptions));
 }

@@ -3,7 +3,7 @@ import type { TestCase, TestModule, TestProject, TestSuite, Vitest } from 'vites
 import { loadMainProcess } from '../load-main-process.ts';
 import { decodeOptions } from '../runner-options.ts';
 import { NOT_CHECKED } from './not-checked.ts';
-import { pluginOptionsOf, runsBenchmarks } from './projects.ts';
+import { checkBrowser, isBrowserTooOld, pluginOptionsOf, runsBenchmarks } from './projects.ts';
 
 /** Each project loads its own copy of the class, so `instanceof` cannot tell. */
 export const SUMMARY_REPORTER: unique symbol = Symbol.for('leaktight.summaryReporter');
@@ -27,7 +27,9 @@ const namesOf = ({ parent, name }: TestCase | TestSuite): string[] =>
   parent.type === 'module' ? [name] : [...namesOf(parent), name];
 
 function recordIfNotChecked(module: TestModule): void {
-  const reason: string | undefined = Reflect.get(module.meta(), NOT_CHECKED);
+  const reason: string | undefined = isBrowserTooOld(module.project)
+    ? 'checking tests in a browser needs Vitest 4 or later'
+    : Reflect.get(module.meta(), NOT_CHECKED);
   if (reason === undefined) return;
   const tests = [...module.children.allTests('passed')].map(namesOf);
   loadMainProcess().recordNotChecked(ranFile(module), module.project.name, tests, reason);
@@ -40,6 +42,10 @@ export class SummaryReporter {
   #startedAt = now();
 
   constructor(private readonly vitest: Vitest) {}
+
+  onBrowserInit(project: TestProject): void {
+    checkBrowser(project);
+  }
 
   onTestRunStart(): void {
     this.#startedAt = now();

@@ -1,0 +1,2 @@
+export { COMMAND } from './protocol.ts';
+export { answerPage, type PageCaller } from './server/command.ts';

@@ -1,0 +1,22 @@
+// The parts of the checker that need only plain data. The browser package applies them to what a page reports.
+export { resourceFix } from './advice/resource-fix.ts';
+export { FileOutcome } from './file/file-outcome.ts';
+export { causeKey } from './keeping/cause-key.ts';
+export { storesTo } from './keeping/code/holder-uses.ts';
+export { Syntax } from './keeping/code/syntax.ts';
+export { boundsSuggestedBy, readHolderCode } from './keeping/holder-code.ts';
+export { keeperKindOf } from './keeping/keeper-kind.ts';
+export { quietInTest } from './ledger/verdicts/after-replays.ts';
+export { atOnce } from './ledger/verdicts/at-once.ts';
+export { BRIEF_TIMER_MS } from './ledger/verdicts/at-teardown.ts';
+export { type Facts, LEFT_OPEN, type Verdict as ResourceVerdict } from './ledger/verdicts/facts.ts';
+export { byItsMaker, madeBy } from './ledger/verdicts/made-by.ts';
+export { byCause } from './ledger/verdicts/one-cause.ts';
+export { failsAllTimeouts, forTimeout, SHORT_TIMEOUT_MS } from './ledger/verdicts/timeouts.ts';
+export { ALLOW_REPLAY } from './replay/describe-reach.ts';
+export { describeRetention } from './retention/describe.ts';
+export { mayBeALeak, ownerOf } from './retention/gather.ts';
+export { RunningFile } from './running/running-file.ts';
+export { type Allowance, checkAllowance } from './verdict/allowance.ts';
+export { conclude } from './verdict/conclude.ts';
+export { findingsOf, type VerdictInput } from './verdict/judge.ts';

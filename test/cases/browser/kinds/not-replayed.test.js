@@ -1,0 +1,7 @@
+import { test } from 'vitest';
+import { compute, connect } from '../src/widgets.js';
+
+for (const [name, setUp] of Object.entries({ compute, connect })) {
+  test(`leaky ${name}`, async () => (await setUp(false))());
+  test(`clean ${name}`, async () => (await setUp(true))());
+}

@@ -32,7 +32,8 @@ export function pageRuntime(currentFile: () => RunningFile): PageRuntime {
     if (currentFile().isOver) return void (await callback());
     const block = new Block(currentFile(), options, callback as () => unknown);
     try {
-      await callback();
+      // On an empty stack, as its replays will be.
+      await Promise.resolve().then(() => callback());
     } catch (error) {
       block.discard();
       throw error;

@@ -34,7 +34,12 @@ export function parseFrames(lines: string[]): RawFrame[] {
   return lines.flatMap((text) => {
     const [, v8Name, otherName, url, line, column] = FRAME.exec(text) ?? [];
     if (url === undefined || url === OWN_URL || v8Name === 'eval') return [];
-    return { functionName: v8Name ?? otherName ?? '', url, line: Number(line), column: Number(column) };
+    return {
+      functionName: (v8Name ?? otherName ?? '').replace(/^Module\./, ''),
+      url,
+      line: Number(line),
+      column: Number(column),
+    };
   });
 }
 

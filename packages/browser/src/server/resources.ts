@@ -63,7 +63,7 @@ export const isShortTimeout = ({ facts }: Sighting): boolean =>
 export const isMountPoint = ({ isFilled, facts }: Sighting): boolean =>
   isFilled === true && (facts.madeBy === 'test-tool' || facts.madeBy === 'test-code');
 
-export const STILL_MOUNTED = 'the test leaves its component mounted, so this may be released when that is unmounted';
+const STILL_MOUNTED = 'the test leaves its component mounted, so this may be released when that is unmounted';
 const UNCONFIRMED =
   'it was not run again often enough to show that this piles up without end; raise "confirmMs" for that';
 const MAY_END = 'it may end by itself, which could not be waited for because later test files use the same page';
@@ -157,9 +157,8 @@ export function resourceLeaksOf(test: TaskIndex, history: History, scripts: Page
     const [first] = same;
     const given = verdictOn(first, test, history);
     let verdict = given && weigh(first, given, options);
-    // The next test may be what unmounts it.
-    if (!verdict || (isMounted && verdict.evidence !== 'every-run')) return [];
-    if (isMounted && !isMountPoint(first)) verdict = doubted(verdict, STILL_MOUNTED);
+    // Only a mount point that piles up is reported then. If it does not, the next test may be what unmounts it.
+    if (!verdict || (isMounted && !(isMountPoint(first) && verdict.evidence === 'every-run'))) return [];
     if (first.timer?.repeats && !history.couldWaitForTimers) verdict = doubted(verdict, MAY_END);
     if (!isReplayed && history.concurrent.has(test))
       verdict = doubted(verdict, 'a test that ran at the same time may have left it');

@@ -78,7 +78,7 @@ export function logToRing() {
 }
 
 export function compute(fixed) {
-  const worker = new Worker(URL.createObjectURL(new Blob([''])));
+  const worker = new Worker('data:text/javascript,');
   return fixed ? () => worker.terminate() : nothing;
 }
 

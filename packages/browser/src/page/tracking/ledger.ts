@@ -59,6 +59,7 @@ export interface Tracked {
 /** A record of one thing that has to be closed. */
 export class Resource {
   #stack: { stack?: string } | RawFrame[] = takeStack(STACK_DEPTH);
+  #place = '';
 
   constructor(
     public run: Run,
@@ -81,7 +82,12 @@ export class Resource {
   }
 
   frames(): RawFrame[] {
-    if (!Array.isArray(this.#stack)) this.#stack = parseFrames(linesOf(this.#stack));
+    if (Array.isArray(this.#stack)) return this.#stack;
+    const lines = linesOf(this.#stack);
+    // Who awaits the code differs between a real run and a replay.
+    const callers = parseFrames(lines.filter((line) => !/^\s*(at async |async\*)/.test(line)));
+    this.#place = callers.slice(0, SITE_DEPTH).map(placeOf).join(' ');
+    this.#stack = parseFrames(lines);
     return this.#stack;
   }
 
@@ -89,7 +95,7 @@ export class Resource {
     const description = this.tracked.describe();
     const { test, number, isReal } = this.run;
     const frames = this.frames();
-    const site = [description.className, description.event, ...frames.slice(0, SITE_DEPTH).map(placeOf)].join(' ');
+    const site = [description.className, description.event, this.#place].join(' ');
     return { ...description, test, run: number, site, frames: isReal ? frames : [] };
   }
 }

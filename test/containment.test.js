@@ -37,16 +37,16 @@ test('leaks rows', () => { expect(store.open).toBe(true); store.rows.push({}); }
 `;
 
 describe.each(RUNNERS)('%s', (runner) => {
-  test('a replay that misbehaves leaves its test unchecked and the result as it was', async () => {
+  test('a replay that misbehaves leaves its test to the real run, and the result as it was', async () => {
     const project = new Project({ 'a.test.cjs': misbehaving });
     const run = await project.run(runner);
     expectVerdictsByTitle(run, 13);
     expect(run.code).toBe(1);
-    expect(run.output).toContain('heap not checked in 9 of 13 passed tests');
+    expect(run.output).toContain('not replayed, and judged from the real run: 9 of 13 passed tests');
     expect(run.output).not.toMatch(/Unhandled Errors|did not exit/);
     expect(run.output.match(/^\s*(printed|written) once/gm)).toHaveLength(2);
     expect(() => project.read('replayed')).toThrow('ENOENT');
-    const { output } = await project.cli(['report']);
+    const { output } = await project.cli(['report', '--format', 'json']);
     for (const reason of ['unhandled', 'stray', 'no message', 'called process.exit', 'sends mail', 'uses a database']) {
       expect(output).toContain(reason);
     }

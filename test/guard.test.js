@@ -9,7 +9,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { bundleOne } from '../scripts/bundle.mjs';
 import { jestConfig, nodePath, Project } from './support/project.js';
 import { reasonsIn } from './support/reasons.js';
-import { expectVerdictsByTitle, RUNNERS } from './support/verdicts.js';
+import { expectVerdictsByTitle, NOT_REPLAYED, RUNNERS } from './support/verdicts.js';
 
 const require = createRequire(import.meta.url);
 const casesFolder = fileURLToPath(new URL('cases/guard/', import.meta.url));
@@ -200,7 +200,7 @@ test('where the guard cannot be installed, nothing is replayed and one message s
   const run = await project.jest(['--runInBand'], { env: { ...env, NODE_OPTIONS } });
   expect(run.code, run.output).toBe(0);
   expect(run.output.match(/no test is run again.*spawn cannot be intercepted/g)).toHaveLength(1);
-  expect(run.output).not.toContain('heap not checked in');
+  expect(run.output).not.toMatch(NOT_REPLAYED);
   expect(readdirSync(world)).toEqual([]);
 });
 

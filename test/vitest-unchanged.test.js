@@ -42,7 +42,7 @@ async function observe(config, args, env) {
 test.each([
   ['v8', {}, {}],
   ['istanbul', {}, {}],
-  ['v8', { isolate: false }, {}],
+  ['v8', { isolate: false }, { LEAKTIGHT_ALLOW_REPLAY: '**' }],
   ['v8', {}, { LEAKTIGHT_REPLAY_AT: 'before-teardown' }],
 ])('counts, snapshots, output and %s coverage are unchanged %j %j', async (provider, extra, env) => {
   const config = { ...extra, coverage: { enabled: true, provider, include: ['cache.js'], reporter: ['json'] } };

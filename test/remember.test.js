@@ -139,14 +139,14 @@ describe.each(RUNNERS)('%s', (runner) => {
     expect(failedIn(first), first.output).toEqual(['leaks memory', 'leaks a timer']);
     expect(first.output).not.toContain('remembered');
     expect(second.messages).toEqual(first.messages);
-    expect(second.output).toMatch(/5 of 6 tests checked.*6 verdicts remembered/);
+    expect(second.output).toMatch(/6 of 6 tests checked.*5 verdicts remembered/);
     expect(second.output).toContain('fails when run again');
     expect(project.read(join(VERDICTS, readdirSync(project.path(VERDICTS))[0]))).not.toContain('horse');
 
     // This stands for what no run can compare, such as the date.
     const third = await run(project, { SHLVL: '33' });
     expect(failedIn(third)).toEqual(['leaks memory', 'leaks a timer', 'may leave a timer']);
-    expect(third.output).toContain('6 verdicts remembered');
+    expect(third.output).toContain('5 verdicts remembered');
   });
 });
 

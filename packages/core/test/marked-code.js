@@ -33,9 +33,8 @@ function summaryOf({ untidy, changeAt, fix }) {
 export function rawMemoryAdvice(files, { leak, ...facts } = {}) {
   const { frames, syntaxOf } = stackOf(files);
   const [{ url, offset }] = frames;
-  const node = syntaxOf(url)
-    .all('AssignmentExpression')
-    .find(({ start }) => start === offset);
+  // In a real run too, the store was found in an earlier parse of the script.
+  const node = new Syntax(syntaxOf(url).source).all('AssignmentExpression').find(({ start }) => start === offset);
   const replaces = node && !node.left.computed;
   const store = node && { node, replaces, target: replaces ? node.left : node.left.object };
   const observation = { evidence: 'every-run', className: 'Object', stack: [], fix: 'what suits its shape', ...leak };

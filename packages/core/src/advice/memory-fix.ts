@@ -130,8 +130,18 @@ function fixOfStatement(step: Step, leak: Observation, holder: Holder): Fix | un
   return { fix, changeAt: frameAt(step, statement, taken) };
 }
 
+/** A script is parsed again after a snapshot, and a node of the earlier tree has no parents in the new one. */
+function inPresentTree({ keeping: { frames, store }, syntaxOf }: HolderFacts): Keeping {
+  const syntax = store && frames[0] && syntaxOf(frames[0].url);
+  if (!syntax) return { frames, store };
+  const present = (node: AnyNode): AnyNode =>
+    syntax.all(node.type).find(({ start, end }) => start === node.start && end === node.end) ?? node;
+  return { frames, store: { ...store, node: present(store.node), target: present(store.target) } };
+}
+
 export function memoryFix(leak: Observation, facts: HolderFacts): Fix {
-  const { kind, keeping, syntaxOf, broken } = facts;
+  const { kind, syntaxOf, broken } = facts;
+  const keeping = inPresentTree(facts);
   const byTest = (kind === 'test-code' || kind === 'test-double') && { untidy: true, changeAt: keeping.frames[0] };
   const holder = findHolder(keeping, syntaxOf);
   const remedy =
@@ -155,7 +165,10 @@ export function memoryFix(leak: Observation, facts: HolderFacts): Fix {
     for (const release of releases) flow.release(release, release);
   });
   if (!blame) return { fix: remedy ?? otherwise, ...byTest };
-  const found = fixFrom(blame, { releases: `removes it from ${nameFor(holder)}`, otherwise, remedy });
+  // For whoever called a known library, its remedy says more than the one call that could be read from its code.
+  const callsLibrary = remedy !== undefined && blame.visit.step === steps.find(isUsers);
+  const visit = callsLibrary && blame.fault === 'drops' ? { ...blame.visit, handed: [] } : blame.visit;
+  const found = fixFrom({ ...blame, visit }, { releases: `removes it from ${nameFor(holder)}`, otherwise, remedy });
   // A test tool's remedy is for its whole state, and is simpler than the call that undoes one entry.
   return kind === 'test-tool' && remedy ? { ...found, fix: remedy } : found;
 }

@@ -110,7 +110,9 @@ export function mismatchedRemoval({ syntax, node }: Statement): string | undefin
   const remover = `\`${calledName(removals[0])}()\``;
   // A function that is written or bound in the call is a new one each time.
   const isFresh = (one: AnyNode | undefined): boolean =>
-    one !== undefined && (isFunction(one) || (isCall(one) && calledName(one) === 'bind'));
+    one?.type === 'ConditionalExpression'
+      ? isFresh(one.consequent) || isFresh(one.alternate)
+      : one !== undefined && (isFunction(one) || (isCall(one) && calledName(one) === 'bind'));
   if (isFresh(node.arguments[1]) || removals.every((call) => isFresh(call.arguments[1]))) {
     return `${remover} is given another function than the one that was added: keep the listener in a variable, and pass that to both calls`;
   }

@@ -213,6 +213,12 @@ describe('whose leak of memory it is', () => {
     expect(memoryAdvice(files)).toMatch(/^leak: store keeps/);
   });
 
+  test('an entry that is assigned and returned leads to its caller', () => {
+    const dependency =
+      'class Query { free() { delete this.db.open[this.id]; } } class Db { prepare() { return (/*1*/this.open[id] = new Query(this)); } }';
+    expect(memoryAdvice({ dependency, test: '/*2*/db.prepare();' })).toContain('untidy at 2: call `free()`');
+  });
+
   test('a span processor leads to the span that was not ended', () => {
     const files = {
       lib: 'class Processor { onStart(span) { /*1*/this.open.add(span); } onEnd(span) { this.open.delete(span); } }',

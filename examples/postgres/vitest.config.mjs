@@ -1,0 +1,3 @@
+import leaktight from 'leaktight/vitest/plugin';
+
+export default { plugins: [leaktight()] };

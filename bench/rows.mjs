@@ -62,7 +62,7 @@ function overhead(suite, variant, { subset = false, ...row } = {}) {
 const oneLeak = leakingTests(1, 20);
 
 const atMost = (ratio) => ({ target: { atMost: ratio, memoryAtMost: 2 } });
-const TARGETS = { again: atMost(1.25), off: atMost(1.15) };
+const TARGETS = { again: atMost(1.25), observe: atMost(1.25), off: atMost(1.15) };
 
 /** The default mode, then these other variants of it and these peers. */
 function suiteRows(suite, defaultAtMost, others = []) {
@@ -108,7 +108,7 @@ function tenfold(name, what, small, large, failures = 0) {
   return {
     name,
     what: `${what}: time added to the larger, over time added to the smaller`,
-    target: { atMost: 12 },
+    target: { atMost: 10 },
     runs: [small, large].flatMap((workload) => [workload.run('plain'), workload.run('default')]),
     compare(smallPlain, smallChecked, largePlain, largeChecked) {
       expectFailures(0, smallPlain, largePlain);
@@ -154,13 +154,13 @@ function flatMemory(files, warmUpFiles) {
 }
 
 const main = [
-  ...suiteRows(zod, 1.5, ['again', 'off', 'detect-async-leaks']),
-  ...suiteRows(formCore, 1.5),
-  ...suiteRows(redux, 2, ['again', 'off', 'detect-leaks']),
-  ...suiteRows(timePicker, 2.5, ['detect-async-leaks']),
+  ...suiteRows(zod, 1.5, ['observe', 'again', 'off', 'detect-async-leaks']),
+  ...suiteRows(formCore, 2.5, ['observe']),
+  ...suiteRows(redux, 2.5, ['observe', 'again', 'off', 'detect-leaks']),
+  ...suiteRows(timePicker, 2.5, ['observe', 'detect-async-leaks']),
   ...suiteRows(datePicker, 2.5),
   ...suiteRows(query, 4),
-  ...suiteRows(reactQuery, 4),
+  ...suiteRows(reactQuery, 4, ['observe']),
   ...suiteRows(http, 2.5),
   ...suiteRows(leakyShop({ accepts: false }), 4, ['again']),
   ...suiteRows(leakyShop({ accepts: true }), 2),

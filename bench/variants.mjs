@@ -21,6 +21,7 @@ export const variants = {
   plain: { title: 'plain', vitest: (config) => config, jest: (config) => config },
   default: leaktight('default mode'),
   again: { ...leaktight('run again unchanged', { LEAKTIGHT_REMEMBER: 'true' }), needsEarlierRun: true },
+  observe: leaktight("heap: 'observe'", { LEAKTIGHT_HEAP: 'observe' }),
   off: leaktight("heap: 'off'", { LEAKTIGHT_HEAP: 'off' }),
   snapshot: leaktight("heap: 'snapshot'", { LEAKTIGHT_HEAP: 'snapshot' }),
   'detect-async-leaks': {

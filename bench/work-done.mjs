@@ -22,6 +22,7 @@ export function workDone(output, outputDir) {
     replays: sum(Array.from(output.matchAll(/\] in all: (\d+) replays/g), (match) => Number(match[1]))),
     snapshots: output.match(/\] snapshot (taken|discarded)/g)?.length ?? 0,
     unchecked: tests.filter(({ type, heap }) => type === 'unchecked' || (type === 'checked' && !heap)).length,
+    notReplayed: tests.filter(({ judgedBy }) => judgedBy === 'real-run').length,
     remembered: tests.filter(({ remembered }) => remembered).length,
   };
 }

@@ -26,10 +26,12 @@ test('a row is judged by the median of its rounds, and by memory where the targe
 
 test('a run that did not do the work gives no figure', () => {
   expect(() => row('many-leaks').compare(run({ failed: 1 }), run({ failed: 3 }))).toThrow('where 20 should');
-  const work = { replays: 7, snapshots: 1, unchecked: 2, remembered: 0 };
+  const work = { replays: 7, snapshots: 1, notReplayed: 3, unchecked: 2, remembered: 0 };
   expect(() => row('leaky-default').compare(run(), run({ work, failed: 40 }))).toThrow('where 48 should');
   const again = judge(row('zod-again'), [row('zod-again').compare(run(), run({ work }))]);
-  expect(renderRow(again)).toMatch(/replays 7; snapshots 1; unchecked 2;.*\n {2}no verdict was remembered/);
+  expect(renderRow(again)).toMatch(
+    /replays 7; snapshots 1; not replayed 3; unchecked 2;.*\n {2}no verdict was remembered/,
+  );
 });
 
 test('rows are chosen by name or glob, and a wrong name is refused', async () => {

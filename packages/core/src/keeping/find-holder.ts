@@ -39,7 +39,7 @@ export function layersOf({ frames, store }: Keeping, syntaxOf: SyntaxOf): Layer[
 export function findHolder(
   { frames, store }: Keeping,
   syntaxOf: SyntaxOf,
-): (NamedHolder & { url: string; step: AnyNode; expression: AnyNode }) | undefined {
+): (NamedHolder & { url: string; step: AnyNode; expression: AnyNode; asParameter: NamedHolder[] }) | undefined {
   let found: ReturnType<typeof findHolder>;
   let parameter: number | undefined;
   for (const { url, offset } of frames) {
@@ -50,7 +50,10 @@ export function findHolder(
       (!found && store?.target) || ('callee' in step && (found ? step.arguments[parameter ?? -1] : addedTo(step)));
     const holder = given && holderIn(syntax, given);
     if (!holder) break;
+    // A helper that is given the holder may also trim it, under the name of its parameter.
+    const inner = found && { ...found, scope: found.syntax.functionAround(found.step) ?? found.scope };
     found = {
+      asParameter: inner ? [...inner.asParameter, inner] : [],
       syntax,
       url,
       step,

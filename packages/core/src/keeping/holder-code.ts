@@ -6,6 +6,7 @@ import { handOvers, lookUpsIn, type NamedHolder, removalsFrom } from './code/hol
 import { isModuleState, isModuleVariable } from './code/module-state.ts';
 import { namedFunctionAround, nameOf, usesOf, waysTo } from './code/names.ts';
 import { ageChecksOf, isVisitedByTeardown, type Sweeps, sweepsOf } from './code/sweeps.ts';
+import type { Syntax } from './code/syntax.ts';
 import { hasCountedKeys } from './counted-keys.ts';
 import { findHolder, type Keeping, type Layer, layersOf, type SyntaxOf } from './find-holder.ts';
 
@@ -57,7 +58,12 @@ export function readHolderCode(keeping: Keeping, syntaxOf: SyntaxOf): HolderCode
   const holder = findHolder(keeping, syntaxOf);
   if (!holder) return undefined;
   const layers = layersOf(keeping, syntaxOf);
-  const removals = removalsFrom(holder);
+  const inHelpers = (syntax: Syntax): AnyNode[] =>
+    holder.asParameter.filter((one) => one.syntax === syntax).flatMap(removalsFrom);
+  const removals = [...removalsFrom(holder), ...inHelpers(holder.syntax)];
+  const isTrimmedElsewhere = holder.asParameter.some(
+    (one) => one.syntax !== holder.syntax && removalsFrom(one).length > 0,
+  );
   const removing = waysTo(holder.syntax, removals);
   const removers = new Set(
     removing
@@ -68,6 +74,7 @@ export function readHolderCode(keeping: Keeping, syntaxOf: SyntaxOf): HolderCode
     syntax === holder.syntax
       ? removing
       : waysTo(syntax, [
+          ...inHelpers(syntax),
           ...usesOf(syntax, removers),
           ...removalsFrom({ syntax, name: holder.name, scope: syntax.root }),
         ]);
@@ -82,21 +89,22 @@ export function readHolderCode(keeping: Keeping, syntaxOf: SyntaxOf): HolderCode
     ...(layer.syntax === holder.syntax ? mayCut : []),
   ];
   const testFile = layers.findLast(({ url }) => whoseCode(url).whose === 'test')?.syntax;
+  const names = [holder, ...holder.asParameter].map(({ name }) => name);
   const keepingFunction = { ...holder, scope: holder.syntax.functionAround(holder.step) ?? holder.step };
   return {
     name: holder.name,
     url: scriptPath(holder.url),
     identity: identityOf(holder, layers),
-    removes: removals.length > 0,
+    removes: removals.length > 0 || isTrimmedElsewhere,
     gauges: layers.flatMap((layer) =>
-      gaugesOf(layer.syntax, stepsIn(layer), { name: holder.name, calls: layer.calls }).map((gauge) => ({
+      gaugesOf(layer.syntax, stepsIn(layer), { names, calls: layer.calls }).map((gauge) => ({
         ...gauge,
         url: layer.url,
       })),
     ),
     sweeps: removals.length > 0 ? sweepsOf(holder, removing, holder.step) : NO_SWEEPS,
     ageChecks: ageChecksOf(holder.syntax, removing),
-    isHandedOver: handOvers(keepingFunction).some((call) => call !== holder.step),
+    isHandedOver: isTrimmedElsewhere || handOvers(keepingFunction).some((call) => call !== holder.step),
     isSearchedFirst: lookUpsIn(keepingFunction).some(({ start }) => start < holder.step.start),
     hasCountedKeys: hasCountedKeys(holder.step, keeping.frames, syntaxOf),
     isModuleState: isModuleState(holder.syntax, holder.expression),

@@ -52,6 +52,10 @@ test.each([
   [['limit'], 'function add(x) { all.^push(x); if (++n > most) { all.shift(); n--; } }'],
   [['limit'], 'function add(x) { all.^push(x); all = all.slice(-most); }'],
   [['limit'], 'function add(x) { all.^push(x); trim(all); }'],
+  [
+    ['limit'],
+    'function keep(list, x) { list.^push(x); if (list.length > 9) list.shift(); } const add = (x) => ^keep(all, x);',
+  ],
   [['expiry'], 'function add(x, a, b) { while (all[0].c < a - b) all.shift(); all.^push(x); }'],
   [['expiry'], 'function add(x) { all.^push(x); } function tidy(t) { all = all.filter((one) => one.at > t); }'],
   [['soak'], 'function add(x) { if (!all.includes(x)) all.^push(x); }'],

@@ -13,9 +13,9 @@ export interface Gauge {
   isOfSize: boolean;
 }
 
-/** The holder's name, and the calls by which an entry is being added in one script. */
+/** The names that the holder goes by, and the calls by which an entry is being added in one script. */
 interface Adding {
-  name: string;
+  names: string[];
   calls: AnyNode[];
 }
 
@@ -79,10 +79,10 @@ export function countersIn(syntax: Syntax, within: AnyNode): string[] {
 }
 
 /** Whether one side is the holder's size, or a counter that goes up where an entry is added. */
-function comparesSize(syntax: Syntax, comparison: NodeOf<'BinaryExpression'>, { name, calls }: Adding): boolean {
+function comparesSize(syntax: Syntax, comparison: NodeOf<'BinaryExpression'>, { names, calls }: Adding): boolean {
   const counters = calls.flatMap((call) => countersIn(syntax, syntax.functionAround(call) ?? call));
   const namesHolder = (node: AnyNode): boolean =>
-    (syntax.textOf(node).match(/#?[\w$]+/g) ?? []).some((word) => word === name || word === 'this');
+    (syntax.textOf(node).match(/#?[\w$]+/g) ?? []).some((word) => names.includes(word) || word === 'this');
   const isSize = (side: AnyNode): boolean =>
     counters.includes(harmlessText(syntax, side) ?? '') ||
     (readsSize(syntax, side) && [side, ...valuesOf(syntax, side)].some(namesHolder));

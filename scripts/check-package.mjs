@@ -9,14 +9,20 @@ const ESM_ONLY = ['./vitest', './vitest/fixture'];
 
 const TSC_FLAGS = '--noEmit --strict --skipLibCheck --module nodenext --target es2022 --lib esnext --types node';
 
-/** Installs the tarball beside a program that was written for the last release, and returns the program's path. */
-function programBeside(tarball, folder) {
+/** Each was written for one release. */
+const PROGRAMS = ['program.ts', 'with-causes/program.ts'];
+
+/** Installs the tarball beside the programs, and returns their paths. */
+function programsBeside(tarball, folder) {
   const installed = join(folder, 'node_modules/leaktight');
   mkdirSync(installed, { recursive: true });
   execFileSync('tar', ['-xzf', tarball, '-C', installed, '--strip-components=1']);
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
-  copyFileSync(join(root, 'test/cases/release/program.ts'), join(folder, 'program.ts'));
-  return join(folder, 'program.ts');
+  return PROGRAMS.map((name, index) => {
+    const copy = join(folder, `program-${index}.ts`);
+    copyFileSync(join(root, 'test/cases/release', name), copy);
+    return copy;
+  });
 }
 
 // Inside the repository, where the program finds the runners' types.
@@ -31,7 +37,7 @@ try {
     // TypeScript's `node10` resolution ignores `exports`, so it finds no entry point but the main one.
     [...attw, '--profile=node16', '--exclude-entrypoints', ...ESM_ONLY],
     [...attw, '--profile=esm-only', '--entrypoints', ...ESM_ONLY],
-    ['tsc', ...TSC_FLAGS.split(' '), programBeside(tarball, folder)],
+    ['tsc', ...TSC_FLAGS.split(' '), ...programsBeside(tarball, folder)],
   ];
   for (const [tool, ...args] of checks) {
     const { status, error } = spawnSync(tool, args, { cwd: root, stdio: 'inherit' });

@@ -39,7 +39,7 @@ test("the plugin checks every project once, before the user's setup files, and s
     [
       'leaktight: 5 of 5 tests checked, 1 leak, 1 warning',
       'leak Timeout at start.cjs:1, in 3 tests',
-      'warning Timeout at own/own.test.cjs:1, in 1 test',
+      'warning untidy: Timeout at own/own.test.cjs:1, in 1 test',
       'note only resources were checked in 5 tests',
       'next npx leaktight report',
     ],
@@ -117,7 +117,7 @@ test.runIf(vitestMajor >= 4)('a custom pool is checked only if it runs on Node',
       const runInThisContext = () => { throw new Error('not implemented'); };
       process.getBuiltinModule = (name) => (name === 'node:vm' ? { runInThisContext } : getBuiltinModule(name));`,
     'node.test.cjs': LEAKY,
-    'edge.test.cjs': CLEAN,
+    'edge.test.cjs': `test('is clean', async () => { (await import('leaktight')).allowLeaks('needless'); });`,
   });
   const run = await project.vitest();
   expectVerdictsByTitle(run, 2);

@@ -3,6 +3,7 @@ export { resourceFix } from './advice/resource-fix.ts';
 export { FileOutcome } from './file/file-outcome.ts';
 export { causeKey } from './keeping/cause-key.ts';
 export { storesTo } from './keeping/code/holder-uses.ts';
+export { isModuleState } from './keeping/code/module-state.ts';
 export { Syntax } from './keeping/code/syntax.ts';
 export { boundsSuggestedBy, readHolderCode } from './keeping/holder-code.ts';
 export { keeperKindOf } from './keeping/keeper-kind.ts';

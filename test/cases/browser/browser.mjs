@@ -15,6 +15,6 @@ export const plugins = process.env.PLAIN ? [] : [leaktight(JSON.parse(process.en
 export const browser = {
   enabled: true,
   headless: true,
-  provider: playwright({ launchOptions: { executablePath: process.env.CHROMIUM, args } }),
+  provider: playwright({ launchOptions: { executablePath: process.env.CHROMIUM_PATH, args } }),
   instances: [{ browser: 'chromium' }],
 };

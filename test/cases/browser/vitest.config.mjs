@@ -1,3 +1,4 @@
+import { BaseSequencer } from 'vitest/node';
 import { browser, plugins } from './browser.mjs';
 import { commands, outsideWorld } from './outside/world.mjs';
 
@@ -29,7 +30,16 @@ const inBrowser = {
   },
 };
 
+class ByName extends BaseSequencer {
+  async sort(files) {
+    return files.toSorted((a, b) => a.moduleId.localeCompare(b.moduleId));
+  }
+}
+
 export default {
   plugins,
-  test: { projects: [inBrowser, { test: { name: 'node', include: ['node.test.js'] } }] },
+  test: {
+    sequence: { sequencer: ByName },
+    projects: [inBrowser, { test: { name: 'node', include: ['node.test.js'] } }],
+  },
 };

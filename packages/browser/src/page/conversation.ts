@@ -10,6 +10,7 @@ export type PageProbes = {
 /** What Vitest keeps on the window of a test's frame. */
 export interface BrowserState {
   runner: unknown;
+  disposeExceptionTracker?(): void;
   commands: {
     onCommand(listener: (command: string) => void): void;
     triggerCommand(command: string, args: unknown[]): Promise<unknown>;

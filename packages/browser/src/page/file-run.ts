@@ -22,12 +22,12 @@ import {
   workerStateOf,
 } from '@leaktight/vitest/page';
 import type { TaskIndex, TaskSummary } from '../protocol.ts';
-import { converse } from './conversation.ts';
+import { browserState, converse } from './conversation.ts';
 import { Evidence, type Replay, settle } from './evidence.ts';
 import { CommandFilter } from './outside/commands.ts';
 import { guard } from './outside/guard.ts';
 import { pointerPosition } from './outside/pointer.ts';
-import { ignoreUncaughtErrors, stopRecording } from './outside/quiet.ts';
+import { stopRecording } from './outside/recording.ts';
 import { copyStorage } from './outside/storage.ts';
 import { Replays } from './replays.ts';
 import type { RunningFile } from './running-file.ts';
@@ -191,7 +191,8 @@ export class FileRun {
       const { exemptions, options } = this.running;
       const opening = { tasks, exemptions, options, whyNoReplay: this.#whyNoReplay(), isShared: this.#isShared };
       failures = await converse('file', { type: 'file', ...opening }, this.#evidence);
-      if (pointerPosition() !== pointer) await converse('pointer', { type: 'pointer', ...pointer });
+      const [x = 0, y = 0] = pointer.split(' ').map(Number);
+      if (pointerPosition() !== pointer) await converse('pointer', { type: 'pointer', x, y });
     } finally {
       restoreAll(this.#setAside);
       this.#fixtures.close();
@@ -237,7 +238,9 @@ export class FileRun {
     const storage = copyStorage();
     this.#storage = storage;
     guard.refuses = true;
-    const restores = [this.#filter.install(workerStateOf(this.api)), ignoreUncaughtErrors(), storage.stop];
+    // An error that nothing catches would otherwise fail the whole run.
+    browserState().disposeExceptionTracker?.();
+    const restores = [this.#filter.install(workerStateOf(this.api)), storage.stop];
     return () => {
       storage.undo();
       this.#filter.isOver = true;

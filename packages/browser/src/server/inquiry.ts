@@ -6,7 +6,7 @@ import { heapLeaks } from './heap-leaks.ts';
 import { HeapProbe } from './heap-probe.ts';
 import { holderLeaks } from './holders.ts';
 import { ReplayLog, RUNS_TO_CONFIRM, RUNS_TO_SCREEN } from './replay-log.ts';
-import { type History, isMountPoint, pilingIn, resourceLeaksOf, type Sighting, sight } from './resources.ts';
+import { type History, leavesMounted, mayFail, pilingIn, resourceLeaksOf, type Sighting, sight } from './resources.ts';
 import type { Visit } from './visit.ts';
 
 export interface Subjects {
@@ -42,7 +42,9 @@ export async function sightLeftovers(visit: Visit, tests: TaskIndex[]): Promise<
 async function confirmPiles(tests: TaskIndex[], history: Pick<History, 'sightings' | 'log'>): Promise<Set<string>> {
   const { log } = history;
   for (;;) {
-    const piles = tests.flatMap((test) => pilingIn(test, history).map(({ site }) => ({ test, site })));
+    const piles = tests
+      .filter((test) => log.wasReplayed(test))
+      .flatMap((test) => mayFail(test, history).map(({ site }) => ({ test, site })));
     const confirmed = new Set(piles.filter(({ test }) => log.runsOf(test) >= RUNS_TO_CONFIRM).map(({ site }) => site));
     const open = piles.filter(({ test, site }) => !confirmed.has(site) && !log.stopped.has(test));
     const chosen = [...groupBy(open, ({ site }) => site).values()].map(([{ test }]) => test);
@@ -54,12 +56,8 @@ async function confirmPiles(tests: TaskIndex[], history: Pick<History, 'sighting
 
 /** An animation or a countdown that outlasts its component is no leak if it soon ends by itself. */
 function timersThatMayEnd({ tests }: Subjects, history: Pick<History, 'sightings' | 'log'>): string[] {
-  const { sightings, log } = history;
-  const mayFail = (one: Sighting): boolean =>
-    log.wasReplayed(one.test) ? tests.some((test) => log.pilesUp(test, one.site)) : one.facts.madeBy !== 'test-tool';
-  return sightings
-    .filter((one) => one.timer?.repeats && one.timer.delay < BRIEF_TIMER_MS && mayFail(one))
-    .map(({ site }) => site);
+  const sightings = tests.flatMap((test) => mayFail(test, history));
+  return sightings.filter(({ timer }) => timer?.repeats && timer.delay < BRIEF_TIMER_MS).map(({ site }) => site);
 }
 
 async function judgeResources(visit: Visit, subjects: Subjects, log: ReplayLog, seen: Sighting[]) {
@@ -103,13 +101,10 @@ export async function inquire(visit: Visit, subjects: Subjects): Promise<Finding
 
   const { leaks, piles } = await judgeResources(visit, subjects, log, sightings);
   const add = (test: TaskIndex, leak: Observation): void => void leaks.get(test)?.push(leak);
-  // All that a mounted component holds grows with it, and that has been reported.
-  const isMounted = (test: TaskIndex): boolean =>
-    (log.wasReplayed(test) ? (piles.get(test) ?? []) : sightings.filter((one) => one.test === test)).some(isMountPoint);
-  // So does what a long timeout will remove.
+  // All that a mounted component holds grows with it, and so does what a long timeout is going to remove.
   const hasTimeout = (test: TaskIndex): boolean =>
-    (piles.get(test) ?? []).some(({ facts }) => facts.timeoutMs !== undefined);
-  const unmounted = tests.filter((test) => !isMounted(test) && !hasTimeout(test));
+    piles.get(test)?.some(({ facts }) => facts.timeoutMs !== undefined) === true;
+  const unmounted = tests.filter((test) => !leavesMounted(test, { sightings, log }) && !hasTimeout(test));
   const piling = [...piles.values()].flat().map(({ site }) => site);
   if (piling.length > 0) await visit.page.release(piling);
   const grown = judgesMemory ? await holderLeaks(visit, log, unmounted, asked) : [];

@@ -5,6 +5,7 @@ import {
   type Facts,
   failsAllTimeouts,
   forTimeout,
+  isModuleState,
   LEFT_OPEN,
   madeBy,
   quietInTest,
@@ -24,6 +25,8 @@ import type { ReplayLog } from './replay-log.ts';
 export interface Sighting extends Omit<Leftover, 'frames'> {
   frames: SourceFrame[];
   facts: Facts;
+  /** The function that made it also sets a variable of its module, as one does that makes a thing on first use. */
+  mayBeShared: boolean;
 }
 
 const isProjects = ({ url }: SourceFrame): boolean => ['project', 'test'].includes(whoseCode(url).whose);
@@ -53,19 +56,31 @@ export function sight(leftover: Leftover, scripts: PageScripts): Sighting | unde
   const [maker] = all.filter(({ url }) => !whoseCode(url).library?.relays?.test(url));
   if (!maker || isRunners(maker)) return undefined;
   const frames = all.filter((frame) => !isRunners(frame));
-  return { ...leftover, frames, facts: factsOf(leftover, frames) };
+  const facts = factsOf(leftover, frames);
+  const mayBeShared = facts.keepsAlive && facts.madeBy === 'project' && setsModuleState(maker, scripts);
+  return { ...leftover, frames, facts, mayBeShared };
 }
 
-export const isShortTimeout = ({ facts }: Sighting): boolean =>
+function setsModuleState({ url, offset }: SourceFrame, scripts: PageScripts): boolean {
+  const syntax = scripts.syntaxOf(url);
+  const call = syntax?.callAt(offset);
+  const around = call && syntax?.functionAround(call);
+  if (!syntax || !around) return false;
+  const stores = syntax.all('AssignmentExpression', around).filter(({ operator }) => /^(\?\?|\|\|)?=$/.test(operator));
+  return stores.some(({ left }) => isModuleState(syntax, left));
+}
+
+const isShortTimeout = ({ facts }: Sighting): boolean =>
   facts.timeoutMs !== undefined && facts.timeoutMs < SHORT_TIMEOUT_MS;
 
 /** The test or its tool has left something in the document, and whatever that holds has had no chance to clean up. */
-export const isMountPoint = ({ isFilled, facts }: Sighting): boolean =>
+const isMountPoint = ({ isFilled, facts }: Sighting): boolean =>
   isFilled === true && (facts.madeBy === 'test-tool' || facts.madeBy === 'test-code');
 
 const STILL_MOUNTED = 'the test leaves its component mounted, so this may be released when that is unmounted';
 const UNCONFIRMED =
   'it was not run again often enough to show that this piles up without end; raise "confirmMs" for that';
+const SAME_RULE = 'a rule for each run is harmless if the test defines the component, and a leak if a render adds it';
 const MAY_END = 'it may end by itself, which could not be waited for because later test files use the same page';
 
 const doubted = (verdict: ResourceVerdict, note: string): ResourceVerdict =>
@@ -100,13 +115,35 @@ export function pilingIn(test: TaskIndex, { sightings, log }: Pick<History, 'sig
   );
 }
 
+/** What a test or its tool leaves in the document goes with the page, and a library may name a rule anew in each run. */
+function canOnlyWarn({ facts: { madeBy, kind, isStyle } }: Sighting): boolean {
+  if (madeBy === 'test-tool') return true;
+  return kind === 'node' && (madeBy === 'dependency' ? isStyle === true : madeBy !== 'project');
+}
+
+/** Whether the test ends with something still mounted. If that does not pile up, the next test is what unmounts it. */
+export function leavesMounted(test: TaskIndex, history: Pick<History, 'sightings' | 'log'>): boolean {
+  const { sightings, log } = history;
+  return (log.wasReplayed(test) ? pilingIn(test, history) : sightings.filter((one) => one.test === test)).some(
+    isMountPoint,
+  );
+}
+
+/** Only these are worth more runs, or a wait. */
+export function mayFail(test: TaskIndex, history: Pick<History, 'sightings' | 'log'>): Sighting[] {
+  const { sightings, log } = history;
+  if (leavesMounted(test, history)) return [];
+  const left = log.wasReplayed(test) ? pilingIn(test, history) : sightings.filter((one) => one.test === test);
+  return left.filter((one) => !canOnlyWarn(one));
+}
+
 function fromRealRun(first: Sighting, { sightings, log, options }: History): ResourceVerdict | undefined {
   const { facts, site, source, test } = first;
   // A second copy of a node is often the very reason why a replay failed, as a query then finds both.
   if (facts.kind === 'node' && !facts.isStyle && log.failedWith(test, site))
     return quietInTest(facts, { replays: { grew: 2, total: 2 }, realRuns: 1 }, options.heap);
   if (source?.isLasting === false) return undefined;
-  if (facts.keepsAlive && facts.madeBy === 'project') return LEFT_OPEN;
+  if (facts.keepsAlive && facts.madeBy === 'project' && !first.mayBeShared) return LEFT_OPEN;
   const alike = sightings.filter(
     (one) => one.site === site && one.source?.id === source?.id && !log.wasReplayed(one.test),
   );
@@ -125,7 +162,7 @@ function verdictOn(first: Sighting, test: TaskIndex, history: History): Resource
   }
   if (log.wasReplayed(test) && log.pilesUp(test, site)) {
     const runs = log.runsOf(test);
-    const doubt = confirmed.has(site) ? undefined : UNCONFIRMED;
+    const doubt = confirmed.has(site) || canOnlyWarn(first) ? undefined : UNCONFIRMED;
     return quietInTest(facts, { replays: { grew: runs, total: runs }, realRuns: 1, doubt }, options.heap);
   }
   if (options.strict && source?.isLasting !== false && !facts.needsRepeating) return atOnce(facts, true);
@@ -137,12 +174,8 @@ function weigh(first: Sighting, given: ResourceVerdict, options: Options): Resou
   const verdict = failsAllTimeouts(options) ? given : forTimeout(facts, given);
   if (!verdict) return undefined;
   const weighed = byItsMaker(facts, verdict);
-  if (facts.kind === 'node' && facts.madeBy === 'test-code')
-    return { ...weighed, uncertain: weighed.evidence !== 'set-up-once' || undefined };
-  const isLibrarysRule = facts.isStyle && facts.madeBy === 'dependency';
-  return isLibrarysRule
-    ? doubted(weighed, 'that is harmless if the test defines the component, and a leak if a render does')
-    : weighed;
+  if (!canOnlyWarn(first) || weighed.evidence === 'set-up-once') return weighed;
+  return facts.madeBy === 'dependency' ? doubted(weighed, SAME_RULE) : { ...weighed, uncertain: true };
 }
 
 /** Judges what one test left. */
@@ -151,13 +184,13 @@ export function resourceLeaksOf(test: TaskIndex, history: History, scripts: Page
   const own = sightings.filter((one) => one.test === test);
   const piling = pilingIn(test, history);
   const isReplayed = log.wasReplayed(test);
-  const isMounted = (isReplayed ? piling : own).some(isMountPoint);
+  const isMounted = leavesMounted(test, history);
   const candidates = [...own, ...piling.filter((one) => one.test !== test)];
   const judged = [...groupBy(candidates, ({ site }) => site).values()].flatMap((same): Judged[] => {
     const [first] = same;
     const given = verdictOn(first, test, history);
     let verdict = given && weigh(first, given, options);
-    // Only a mount point that piles up is reported then. If it does not, the next test may be what unmounts it.
+    // What a mounted component holds may be released when it is unmounted, so only the mount point is reported.
     if (!verdict || (isMounted && !(isMountPoint(first) && verdict.evidence === 'every-run'))) return [];
     if (first.timer?.repeats && !history.couldWaitForTimers) verdict = doubted(verdict, MAY_END);
     if (!isReplayed && history.concurrent.has(test))

@@ -14,7 +14,8 @@ function isProtocolAllowed({ config, vitest }: TestProject): boolean {
 }
 
 async function connect({ project, provider, sessionId }: BrowserCommandContext): ReturnType<PageCaller['connect']> {
-  if (!isProtocolAllowed(project)) return "allowExec or allowWrite is off in Vitest's api settings";
+  if (!isProtocolAllowed(project))
+    return 'Vitest allows the DevTools protocol only with `test.api: { allowExec: true, allowWrite: true }`';
   if (!provider.getCDPSession) return `the ${provider.name} provider does not offer the DevTools protocol`;
   const session = provider.getCDPSession(sessionId) as ReturnType<PageCaller['connect']>;
   return session.catch(() => `${project.config.browser.name} does not offer the DevTools protocol`);

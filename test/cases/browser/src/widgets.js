@@ -82,6 +82,13 @@ export function compute(fixed) {
   return fixed ? () => worker.terminate() : nothing;
 }
 
+let sharedWorker;
+
+export function computeOnSharedWorker() {
+  sharedWorker ??= new Worker('data:text/javascript,');
+  sharedWorker.postMessage('work');
+}
+
 export async function connect(fixed) {
   const socket = new WebSocket(`ws://${location.host}/world/socket`);
   await new Promise((resolve) => socket.addEventListener('open', resolve));

@@ -1,7 +1,7 @@
 import { listen } from '../originals.ts';
 
 /** Read at load, because a test may change the page's address. */
-const BASE_URL = location.origin + location.pathname.replace(/[^/]*$/, '');
+const PAGE_URL = globalThis.location?.href;
 
 /**
  * The browser itself then refuses every request of the page: images, styles, fonts, frames and forms too, which pass
@@ -35,7 +35,7 @@ class Guard {
     listen(document, 'securitypolicyviolation', () => this.reach('sending a request'));
     const meta = document.createElement('meta');
     meta.httpEquiv = 'Content-Security-Policy';
-    meta.content = contentSecurityPolicy(BASE_URL);
+    meta.content = contentSecurityPolicy(new URL('.', PAGE_URL).href);
     document.head.append(meta);
     meta.remove();
   }

@@ -2,30 +2,18 @@ import { listen } from '../originals.ts';
 
 // The pointer belongs to the browser's window, so the next test file finds it where this one leaves it.
 
-export interface Point {
-  x: number;
-  y: number;
-}
+/** It is kept on the page around the test's frame, because a file that never moves the pointer has to know it too. */
+const POSITION = Symbol.for('leaktight.pointer');
 
-let latest: Point = { x: 0, y: 0 };
-
-/** In the coordinates of the page around the test's frame, which may show that frame at a smaller scale. */
-export const pointerPosition = (): Point => latest;
+/** As `x y` in the coordinates of that page. It is text, because an object would keep this frame alive. */
+export const pointerPosition = (): string => Reflect.get(window.parent, POSITION) ?? '0 0';
 
 export function followPointer(): void {
-  // It is kept on the outer page, because a file that never moves the pointer has to know where it is.
-  const key = Symbol.for('leaktight.pointer');
-  latest = Reflect.get(parent, key) ?? latest;
   listen<PointerEvent>(window, 'pointermove', ({ isTrusted, clientX, clientY }) => {
     const frame = isTrusted && window.frameElement?.getBoundingClientRect();
     if (!frame) return;
+    // The frame may be shown at a smaller scale.
     const scale = frame.width / window.innerWidth;
-    latest = { x: frame.left + clientX * scale, y: frame.top + clientY * scale };
-    Reflect.set(
-      parent,
-      key,
-      Object.assign(Reflect.get(parent, key) ?? Reflect.construct(Reflect.get(parent, 'Object'), []), latest),
-    );
+    Reflect.set(window.parent, POSITION, `${frame.left + clientX * scale} ${frame.top + clientY * scale}`);
   });
-  latest = { ...latest };
 }

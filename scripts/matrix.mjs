@@ -9,31 +9,29 @@ import { ROWS } from './matrix-rows.mjs';
 
 /** The guard sits on Node's internals and remembering on the runners', so each gets its quickest tests too. */
 const SAMPLE = [
-  ...['examples', 'guard', 'remember'].map((name) => `test/${name}.test.js`),
+  ...['examples/runners', 'guard/guard', 'memory/remember'].map((name) => `test/${name}.test.js`),
   '--testNamePattern=examples/|one process|classified|unchanged file',
 ];
 /** What builds and lints the project is not under test. */
 const BUILD_TOOLS = /^(@(arethetypeswrong|biomejs|types)\/|esbuild$|playwright|publint$|rollup)/;
 const ALL_TESTS = [
-  'examples.',
-  'example-react',
-  'remember',
-  'keeping',
-  'corpus',
-  'heap-leaks',
-  'engine-flags',
-  'dom-leaks',
-  'many-suspects',
-  'http',
-  'stack',
-  'containment',
-  'guard',
-  'set-up-vitest',
-  'set-up-jest',
-  'expect-no-leaks',
-  'resources.',
-  'vitest-',
-  'jest',
+  'examples/runners',
+  'examples/react',
+  'memory/remember',
+  'memory/keeping',
+  'memory/heap-leaks',
+  'memory/engine-flags',
+  'memory/dom-leaks',
+  'memory/many-suspects',
+  'memory/http',
+  'libraries/',
+  'guard/containment',
+  'guard/guard',
+  'set-up/vitest',
+  'set-up/jest',
+  'scopes/expect-no-leaks',
+  'resources/',
+  'runners/',
 ].map((name) => `test/${name}`);
 
 const nameOf = ({ node, vitest, jest }) => `node-${node}_vitest-${vitest}_jest-${jest}`;

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { ROWS } from './matrix-rows.mjs';
 
 const matrix = fileURLToPath(new URL('matrix.mjs', import.meta.url));
-const { status } = spawnSync(process.execPath, [matrix, '--node', ROWS.at(-1).node, 'test/stack'], {
+const { status } = spawnSync(process.execPath, [matrix, '--node', ROWS.at(-1).node, 'test/libraries/stack'], {
   env: { ...process.env, NEWEST_LIBRARIES: '1' },
   stdio: 'inherit',
 });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { hasTerminals, startInTerminal } from '../../../test/reporting/running.js';
+import { hasTerminals, startInTerminal } from '../../../test/support/running.js';
 import { projectWithPlatform } from './support/bundled.js';
 
 /** The package saves `Date.now` as it loads, so this clock is the one it reads. */

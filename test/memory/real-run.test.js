@@ -1,0 +1,50 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { casesIn, holdersIn, reportOf } from '../support/cases.js';
+import { Project } from '../support/project.js';
+import { expectVerdictsByTitle, RUNNERS } from '../support/verdicts.js';
+
+const OF_THE_SERVICE = ['pending: per-key', 'sessions: per-key', 'startedJobs: never-removed', 'trail: every-test'];
+
+describe.each(RUNNERS)('%s', (runner) => {
+  let [project, run, report] = [];
+  beforeAll(async () => {
+    project = new Project(casesIn('real-run'));
+    run = await project.run(runner);
+    report = await reportOf(project);
+  });
+  const findingOn = (name) => report.leaks.find(({ finding }) => finding.path.links.at(-1).name.endsWith(name)).finding;
+
+  test('fails what three tests left by one statement, also where their replays hang', () => {
+    expectVerdictsByTitle(run, 32);
+    expect(run.messages['leaks order a']).toMatch(/kept at .*service\.cjs:10.*service\.test\.cjs:5.*trail: Array/s);
+  });
+
+  test('warns of keys, of what nothing removes and of a repeated body, and of no fixture, pool or locale', () => {
+    const inMemory = ['attempts: every-run', 'busy: every-test', 'hitsByUser: per-key'];
+    expect(holdersIn(report.leaks), run.output).toEqual([...inMemory, ...OF_THE_SERVICE].sort());
+    expect(findingOn('attempts').level).toBe('warn');
+    expect(run.output).not.toMatch(/> (limits a user for a minute|a mailer > sends):/);
+  });
+
+  test('names the keys', () => {
+    expect(findingOn('hitsByUser').keys).toEqual(["'user-1'"]);
+  });
+
+  test('lists a limit that could not be tried as undecided', () => {
+    expect(holdersIn(report.undecided)).toEqual(['recent: undecided']);
+  });
+
+  test('repeats no write', () => {
+    expect(project.read('rows.log').trim().split('\n')).toHaveLength(24);
+  });
+});
+
+test('heap: "observe" finds the same and replays nothing, and a level raises what is kept for each key', async () => {
+  const config = JSON.stringify({ heap: 'observe', levels: { 'per-key': 'error' } });
+  const project = new Project({ ...casesIn('real-run'), 'leaktight.config.json': config });
+  const run = await project.vitest(['service']);
+  const report = await reportOf(project);
+  expect(holdersIn(report.leaks), run.output).toEqual(OF_THE_SERVICE);
+  expect(report.tests).toMatchObject({ replayed: 0, realRun: 24 });
+  expect(run.statuses).toMatchObject({ 'logs in ann': 'failed', 'starts a job': 'passed' });
+});

@@ -20,7 +20,10 @@ export function bindingOf(name: string): Binding {
   }
 }
 
-/** As `patch`, but a function that is missing or locked is an error: a guard with a hole is no guard. */
+/**
+ * Like `patch`, but throws if a function is missing or locked, because a guard with a gap in it
+ * cannot be trusted.
+ */
 export function intercept<Receiver = Binding>(
   holder: object,
   names: string | string[],

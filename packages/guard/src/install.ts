@@ -29,7 +29,7 @@ const PARTS = [
   followCalculations,
   runningFileJobs,
 ];
-/** Node's modules that reach the system by ways of their own. */
+/** Node's modules that reach the system without passing any binding that is guarded. */
 const UNGUARDED_MODULES = ['wasi', 'ffi', 'quic', 'dtls'];
 
 let outcome: { problem?: string } | undefined;
@@ -44,7 +44,10 @@ function installParts(): { problem?: string } {
   }
 }
 
-/** Returns why it cannot be done, if so. The patches stay for the life of the thread; idle, they only pass calls on. */
+/**
+ * Installs the guard, or returns why it cannot. The patches stay for the life of the thread, and
+ * only pass calls on while idle.
+ */
 export function installGuard(realm: typeof globalThis): string | undefined {
   outcome ??= untracked(installParts);
   if (outcome.problem === undefined) guardProcessObject(realm.process ?? process);
@@ -58,7 +61,10 @@ export function catchUp(): void {
   untracked(followWebCrypto);
 }
 
-/** Something in use whose calls cannot be seen, so that any test may be making them. */
+/**
+ * Names something in use whose calls the guard cannot see. Any test may then be reaching outside
+ * through it.
+ */
 export function passesBelowGuard(): string | undefined {
   const builtIn = UNGUARDED_MODULES.find(isLoaded);
   if (builtIn) return `node:${builtIn}`;
@@ -66,7 +72,9 @@ export function passesBelowGuard(): string | undefined {
   return hasUnwatchedThread() ? 'a running worker thread that has a port or shared memory' : unwatchedAddon();
 }
 
-/** What a sandbox held goes with it. */
+/**
+ * Forgets the unguarded things that a file's sandbox used, since the next file gets a new sandbox.
+ */
 export function endFile(realm: typeof globalThis): void {
   if (realm === globalThis) return;
   forgetUnwatchedAddon();

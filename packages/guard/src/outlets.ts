@@ -7,7 +7,10 @@ import { watching } from './watch.ts';
 const byDescriptor: Record<number, Outlet | undefined> = Object.create(null);
 const byHandle = new WeakMap<object, Outlet>();
 
-/** Who is opening something in a real run. A stream opens its file a tick later, when nobody is on the stack. */
+/**
+ * The stack of the code that is opening something in a real run. It is empty for a stream, which
+ * opens its file a tick later.
+ */
 export function openersFrames(): RawFrame[] | undefined {
   return watching()?.overseer.opened ? callersFrames() : undefined;
 }
@@ -25,7 +28,10 @@ export function descriptorClosed(descriptor: number): void {
   delete byDescriptor[descriptor];
 }
 
-/** For a socket or a child process. `frames` is who asked for it, where that is no longer on the stack. */
+/**
+ * Reports a new socket or child process as an outlet. Pass `frames` if the code that asked for it
+ * is no longer on the stack.
+ */
 export function handleOpened(handle: Binding, what: string, frames?: RawFrame[]): void {
   const overseer = watching()?.overseer;
   if (!overseer?.opened || byHandle.has(handle)) return;

@@ -16,7 +16,7 @@ export interface Reach {
  */
 export interface Outlet extends Reach {
   isOpen: boolean;
-  /** Nothing will use it unless more of the real run does. That holds for a pooled socket, and for a temp file. */
+  /** Whether only further tests would use it, as with an idle socket in a pool, or a temp file. */
   isDormant(): boolean;
 }
 
@@ -34,13 +34,16 @@ const DEPTH = 100;
 const SHALLOW_DEPTH = 24;
 const isRunnersWork = anyKnown((library) => library.ownWork);
 
-/** Who is calling. Nobody, when it is the runner at its own work. */
+/**
+ * The project's and dependencies' frames on the stack. Returns undefined when the runner is doing
+ * its own work.
+ */
 export function callersFrames(): RawFrame[] | undefined {
   const frames: RawFrame[] = [];
   for (const site of callSites(DEPTH, callersFrames)) {
     const url = site.getFileName();
     if (!url) continue;
-    // What only awaits the result may be waiting for a test.
+    // An async frame only awaits the result, and the runner may be awaiting a test.
     if (isRunnersWork(url) && !site.isAsync()) return undefined;
     const origin = originOf(url);
     if (origin !== 'project' && origin !== 'dependency') continue;

@@ -10,7 +10,10 @@ export const activeRequests = (): object[] => listedRequests().concat(runningFil
 
 const neverStarted = new WeakSet<object>();
 
-/** Node lists a request from the moment it is made, and a refused one until it is collected. */
+/**
+ * Stops counting a refused request as in flight. Node lists it from its creation until it is
+ * collected.
+ */
 export function dropRequest(request: unknown): void {
   if (typeof request === 'object' && request !== null) neverStarted.add(request);
 }
@@ -26,8 +29,9 @@ export const hasRequestsInFlight = (): boolean => countInFlight() > 0;
 const LONGEST_WAIT_MS = 30_000;
 
 /**
- * Waits for the requests in flight, and for those that they lead to. False if they stop getting on for `patienceMs`.
- * Work that is only slow is waited for, or each further replay would add to a backlog.
+ * Waits for the requests in flight, and for those that they lead to. Returns false if they make no
+ * progress for `patienceMs`. Slow work is still waited for, or each further replay would add to a
+ * backlog.
  */
 export async function requestsSettled(patienceMs: number): Promise<boolean> {
   const latest = now() + LONGEST_WAIT_MS;
@@ -42,7 +46,10 @@ export async function requestsSettled(patienceMs: number): Promise<boolean> {
   return true;
 }
 
-/** As above. What is left, such as a read of a pipe, is not waited for again. */
+/**
+ * Like `requestsSettled`, but then gives up on what is left, such as a read of a pipe, so that it
+ * is not waited for again.
+ */
 export async function drainRequests(patienceMs: number): Promise<void> {
   if (await requestsSettled(patienceMs)) return;
   for (const request of activeRequests()) dropRequest(request);

@@ -17,19 +17,25 @@ let followsWebCrypto = false;
 
 export const unlistedUnderWay = (): number => underWay.hashes + underWay.streams;
 
-/** Whether it will end if it is waited for. A hash always does, and a stream if it has moved since the last call. */
+/**
+ * Whether waiting will help. A hash always finishes. A stream is expected to if it has made
+ * progress since the last call.
+ */
 export function isUnlistedMoving(): boolean {
   const isMoving = underWay.hashes > 0 || (underWay.streams > 0 && hasCompressed);
   hasCompressed = false;
   return isMoving;
 }
 
-/** Such as a compression whose output nobody reads. */
+/** Gives up on work that will never finish, such as a compression whose output nobody reads. */
 export function forgetUnlisted(): void {
   underWay = { hashes: 0, streams: 0 };
 }
 
-/** Returns what ends it, which may be called more than once. */
+/**
+ * Counts one piece of work as under way. Returns a function that ends it, which is safe to call
+ * more than once.
+ */
 function begin(kind: keyof typeof underWay): () => void {
   let tally: typeof underWay | undefined = underWay;
   tally[kind]++;
@@ -82,7 +88,10 @@ export function followCalculations(): void {
   }
 }
 
-/** It is slow to load, and its methods are not saved apart from their object. */
+/**
+ * Web Crypto is slow to load, so it is patched only once it is in use. That is early enough, since
+ * its methods can only be called through their object.
+ */
 export function followWebCrypto(): void {
   if (followsWebCrypto || !isLoaded('internal/crypto/webcrypto')) return;
   followsWebCrypto = true;

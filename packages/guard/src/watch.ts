@@ -3,22 +3,28 @@ import { isCheckersWork } from '@leaktight/resources';
 import { Scratch } from './files/scratch.ts';
 import { callersFrames, type Outlet, type Reach, Refusal } from './reach.ts';
 
-/** What code learns of a path. `unseen` is anything that could tell it more than a path's state shows, such as a command. */
+/**
+ * How code used a path. `unseen` is for an input that cannot be checked again later, such as the
+ * output of a command.
+ */
 export type Use = 'read' | 'exists' | 'stat' | 'list' | 'unseen';
 
 /** `what` is an absolute path, or for `unseen` a few words. Without `use`, the file is read. */
 export type OnInput = (what: string, use?: Use) => void;
 
-/** Knows whose code is running. */
+/** Decides how a watch treats the code that is running, and receives what the watch sees. */
 export interface Overseer {
-  /** Whether the guard has nothing to say to that code. */
+  /** Whether the running code is exempt from the guard. */
   excuses(): boolean;
-  /** Whether a further step by that code is not worth the cost of a stack. Asked only where nothing is refused. */
+  /**
+   * Whether further steps by that code can be ignored, to save capturing their stacks. It is asked
+   * only in a real run.
+   */
   knowsEnough?(): boolean;
   reached(reach: Reach): void;
   /** Whether the code that was just refused would go on trying for as long as it is given errors. */
   isRetrying?(): boolean;
-  /** Is told of each way out that the real run opens. */
+  /** Called for each outlet that the real run opens. */
   opened?(outlet: Outlet): void;
 }
 
@@ -33,7 +39,10 @@ export class Watch {
   constructor(
     readonly refuses: boolean,
     readonly overseer: Overseer,
-    /** Is told of each file that is read, and of each step outside, whose answer cannot be seen. */
+    /**
+     * Called for each path that is read, and for each step outside, which counts as an `unseen`
+     * input.
+     */
     readonly onRead?: OnInput,
   ) {}
 
@@ -56,7 +65,10 @@ export function watching(): Watch | undefined {
 
 export const isReplaySession = (): boolean => current?.refuses === true && !isCheckersWork();
 
-/** Tells of a step outside that is about to be taken, and says whether it must not be. */
+/**
+ * Reports a step outside the process that is about to be taken, and returns true if it must not be
+ * taken.
+ */
 export function isRefused(what: string, askedAt?: RawFrame[]): boolean {
   const watch = watching();
   watch?.onRead?.(what, 'unseen');
@@ -67,7 +79,10 @@ export function isRefused(what: string, askedAt?: RawFrame[]): boolean {
   return watch.refuses;
 }
 
-/** Asked after a refusal. If so, the call must seem to succeed, or never answer, since only that ends the loop. */
+/**
+ * Ask this after a refusal. If it is true, the call must appear to succeed or never answer, since
+ * nothing else ends the retry loop.
+ */
 export const isRetrying = (): boolean => current?.overseer.isRetrying?.() ?? false;
 
 /** Makes a synchronous call, unless it is refused. */

@@ -1,6 +1,9 @@
 import type { Debugger, Session } from 'node:inspector';
 
-/** More than one only when code evaluated during a pause calls back in. */
+/**
+ * Sessions to reuse. There is more than one only if code that is evaluated during a pause calls
+ * back into leaktight.
+ */
 const idleSessions: Session[] = [];
 let coverageKeeper: Session | undefined;
 
@@ -27,7 +30,10 @@ function enable(session: Session): void {
   post(session, 'Debugger.setSkipAllPauses', { skip: true });
 }
 
-/** V8 has no query for this. But a branch on a constant costs bytecode only when coverage counts it. */
+/**
+ * V8 has no way to ask whether block coverage is on. But a branch on a constant produces bytecode
+ * only when it is.
+ */
 function isCountingCoverage(): boolean {
   const { Script } = process.getBuiltinModule('node:vm');
   const branches = 200;
@@ -39,8 +45,9 @@ function isCountingCoverage(): boolean {
 type OnScript = (script: Debugger.ScriptParsedEventDataType) => void;
 
 /**
- * Turns the Debugger domain on; `onScript` sees every live script, and each new one. Close it soon, since it slows
- * compiling. V8 drops its coverage counters when the last debugger leaves, so under coverage one stays.
+ * Enables the inspector's Debugger domain. `onScript` is called for every live script, and for each
+ * new one. Close it soon, since it slows compiling. V8 drops its coverage counters when the last
+ * debugger leaves, so under coverage one session stays enabled.
  */
 export function openDebugger(onScript?: OnScript): { session: Session; close(): void } {
   if (!coverageKeeper && isCountingCoverage()) {

@@ -2,7 +2,7 @@ import { type Request, Resource } from './resource.ts';
 
 /** What something was attached to: an emitter, an event target or a parent node. */
 export interface Source {
-  /** Attachments pile up only where this is the same. */
+  /** Identifies the source. Attachments count as piling up only on one and the same source. */
   id: number;
   name: string;
   /** The epoch in which it was made. What a test attaches to a source of its own is not recorded. */

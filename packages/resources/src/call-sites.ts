@@ -2,8 +2,9 @@ import type { AnyFunction } from './patch.ts';
 
 type Capture = (limit: number, below: AnyFunction | undefined) => NodeJS.CallSite[];
 
-// A realm of its own has an `Error` of its own, so the runner's source-mapping `prepareStackTrace` is never
-// called, and a test that changes or freezes `Error` changes nothing here.
+// Stacks are captured in a separate realm, which has its own `Error`. So the runner's slow,
+// source-mapping `prepareStackTrace` is never called, and a test that changes or freezes `Error`
+// has no effect here.
 const CAPTURE_SOURCE = `
   Error.prepareStackTrace = (_, sites) => sites;
   (({ Error }) => function capture(limit, below) {

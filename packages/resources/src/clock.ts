@@ -19,13 +19,18 @@ export function now(): number {
   return seconds * 1e3 + nanoseconds / 1e6;
 }
 
-/** Milliseconds that the process has computed for. Other programs on a busy machine do not add to it. */
+/**
+ * The CPU time of this process, in milliseconds. Unlike wall time, it does not grow when the
+ * machine is busy.
+ */
 export function cpuTime(): number {
   const { user, system } = cpuUsage();
   return (user + system) / 1e3;
 }
 
-/** Ends after the loop has polled for I/O, however late the timer was. */
+/**
+ * Waits, and resolves only after the event loop has polled for I/O, however late the timer fired.
+ */
 export function pause(milliseconds: number): Promise<void> {
   return new Promise((resolve) => realTimers.setTimeout(() => realTimers.setImmediate(resolve), milliseconds));
 }

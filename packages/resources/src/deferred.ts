@@ -1,9 +1,13 @@
 import { nextTick } from './clock.ts';
 
-// Most of what a hot loop makes is gone a moment later. So such things are only noted, and get a full record at the
-// end of the batch if they are still there. A batch ends at the next tick, which comes before any timer can fire.
+// Most of the timers and listeners that a hot loop makes are gone a moment later. So they are only
+// noted at first, and get a full record at the end of the batch if they are still there. A batch
+// ends at the next tick, which comes before any timer can fire.
 
-/** What is noted is held strongly, so a loop that never yields must not note things without end. */
+/**
+ * A noted item is held strongly, so a loop that never yields must have its batch ended after this
+ * many.
+ */
 const LARGEST_BATCH = 1024;
 
 let jobs: (() => void)[] = [];

@@ -6,7 +6,10 @@ export function currentEpoch(): number {
   return epoch;
 }
 
-/** Called when a test, suite or scope starts or ends, so that what was made within it can be told from the rest. */
+/**
+ * Starts a new epoch. This happens whenever a test, suite or scope starts or ends, so comparing
+ * epochs tells whether something was made within the running test or before it.
+ */
 export function nextEpoch(): number {
   recordDeferred();
   return ++epoch;

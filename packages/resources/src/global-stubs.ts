@@ -2,7 +2,7 @@ import type { RawFrame } from '@leaktight/model';
 import { findMaker } from './maker.ts';
 import { isWrapper, patch } from './patch.ts';
 
-/** By the name of the global. */
+/** The stack of each `vi.stubGlobal` call, by the name of the global. */
 const stubs = new Map<unknown, RawFrame[]>();
 
 /** Notes the line of each `vi.stubGlobal`. An assignment to a global cannot be seen as it happens, but this call can. */
@@ -15,7 +15,7 @@ export function noteGlobalStubs(vi: object): void {
   });
 }
 
-/** Nothing, if the global was not stubbed in this file. */
+/** Returns undefined if the global was not stubbed in this file. */
 export function whereStubbed(name: string): RawFrame[] | undefined {
   return stubs.get(name);
 }

@@ -3,8 +3,9 @@ import { currentEpoch } from './epoch.ts';
 import { type CallerRule, findMaker, type Maker } from './maker.ts';
 import type { AnyFunction } from './patch.ts';
 
-// Taking a stack costs as much as setting fifty timers. So once a test has made the same call many times, further
-// ones reuse the last stack. Any call that differs, in its callback, delay, emitter or event, still gets its own.
+// Capturing a stack costs as much as setting fifty timers. So once a test has made the same call
+// many times (a hot loop), further calls reuse the last stack. A call with a different callback,
+// delay, emitter or event still gets its own.
 
 /** One call of a patched function that takes a callback. */
 export interface CallbackCall {
@@ -26,13 +27,19 @@ interface Loop extends Omit<CallbackCall, 'callback'> {
 
 const CALLS_BEFORE_REUSE = 200;
 const MOST_TEXTS = 500;
-/** A loop may use a new delay or event each time. After this many, the rest count as one. */
+/**
+ * A loop may use a new delay or event each time. After this many variants, the rest count as one
+ * loop.
+ */
 const MOST_VARIANTS = 32;
 const textOf = Function.prototype.toString;
 
 /** By the source text of their callback. */
 const loops = new Map<string, Loop[]>();
-/** By the id of the callback that they began with. Finding one here saves reading the text. */
+/**
+ * The same loops, by the id of their first callback. Finding one here saves reading the callback's
+ * source text.
+ */
 const loopsByCallback = new Map<number | undefined, Loop>();
 let latest: Loop | undefined;
 let epoch = 0;
@@ -74,7 +81,8 @@ function loopOf(call: CallbackCall): Loop {
   const loop = latest?.text === text && isSameCall(latest, call) ? latest : loopWithText(call, text);
   if (loop.onlyCallback === undefined) return loop;
   if (loop.calls > 0 && loop.onlyCallback !== id) {
-    // After a long run of one function, another with the same text comes from another statement.
+    // After many calls with one function, a different function with the same text is taken to be
+    // another statement.
     if (loop.calls > CALLS_BEFORE_REUSE) Object.assign(loop, newLoop(call, text));
     else loop.onlyCallback = undefined;
   }
@@ -82,7 +90,7 @@ function loopOf(call: CallbackCall): Loop {
   return loop;
 }
 
-/** As `findMaker`. In a hot loop the answer is an earlier call's, and is marked as `reused`. */
+/** Like `findMaker`, but in a hot loop it returns an earlier call's answer, marked as `reused`. */
 export function findMakerCheaply(call: CallbackCall, rule: CallerRule): Maker | undefined {
   if (epoch !== currentEpoch()) {
     epoch = currentEpoch();
@@ -92,7 +100,8 @@ export function findMakerCheaply(call: CallbackCall, rule: CallerRule): Maker | 
   if (++callsInEpoch <= CALLS_BEFORE_REUSE) return findMaker(call.entry, rule);
   const loop = loopOf(call);
   latest = loop;
-  // Callbacks with the same text can come from different code, so a stack that is nobody's is never reused.
+  // Callbacks with the same text can come from different code, so an answer of "not the user's
+  // call" is never reused.
   if (++loop.calls > CALLS_BEFORE_REUSE && loop.maker) return loop.maker;
   const maker = findMaker(call.entry, rule);
   loop.maker = maker && { ...maker, reused: true };

@@ -62,14 +62,18 @@ function patchNode(): void {
   process.getBuiltinModule('node:module').syncBuiltinESMExports();
 }
 
-/** Patches Node and a global object that tests run in. Repeat it to catch what fake timers were hiding before. */
+/**
+ * Patches Node, and a global object that tests run in. Call it again later to patch functions that
+ * fake timers were hiding.
+ */
 export function patchRealm(realm: typeof globalThis): void {
   if (!installed) patchNode();
   shareNodeTimers(realm);
   const document: unknown = Reflect.get(realm, 'document');
   const isPage = typeof document === 'object' && document !== null && 'nodeType' in document;
   if (isPage) trackObservers(realm);
-  // Once only, so that what a test puts there later stays as the test made it.
+  // Patch each environment only once, so that a function which a test installs later is left as it
+  // is.
   const environment = isPage ? document : realm;
   if (environments.has(environment)) return;
   environments.add(environment);

@@ -3,13 +3,19 @@ import type { Frame, RawFrame } from '@leaktight/model';
 import { callSites } from './call-sites.ts';
 import type { AnyFunction } from './patch.ts';
 
-/** Which code may stand between a patched function and the user's call. */
+/** Which frames may be skipped between a patched function and the user's call of it. */
 export interface CallerRule {
-  /** Node's modules that act for their caller here. From any other, the thing is Node's own. */
+  /**
+   * Node's modules that act for their caller here. A call from any other module of Node is Node's
+   * own, and is not tracked.
+   */
   throughNode?: RegExp;
   /** Other files whose frames are passed over, though the runner or the DOM library owns them. */
   through?: (url: string) => boolean;
-  /** Set where another patch can be on the way. Otherwise a call from the checker is the checker's own. */
+  /**
+   * Set when another of leaktight's patches can be on the stack. Otherwise a call from leaktight is
+   * its own, and is not tracked.
+   */
   throughChecker?: boolean;
   /** The runner may stand between a library and the project, as Jest's `require` does while a module loads. */
   throughRunner?: boolean;
@@ -19,7 +25,10 @@ export interface CallerRule {
 
 export interface Maker {
   frames: RawFrame[];
-  /** The runner is on the stack, so this is a test or hook at work and not something left running. */
+  /**
+   * The runner is on the stack, so the call comes straight from a test or hook, and not from work
+   * left running.
+   */
   calledByRunner: boolean;
   /** Made for a keep-alive pool. */
   pooled: boolean;
@@ -55,7 +64,8 @@ function roleOf(url: string): Role {
   ownFile ??= callSites(1, callSites)[0]?.getFileName() ?? undefined;
   if (url === ownFile) role = 'checker';
   else if (isRelay(url)) role = 'relay';
-  // A runner uses these in its main process. Where tests run, it is a test that has called them.
+  // The runner uses these libraries only in its main process. In a test worker, it is a test that
+  // called them.
   else if (isShared(url)) role = 'dependency';
   else role = whoseCode(url).library?.isDom ? 'dom' : originOf(url);
   if (roles.size >= REMEMBERED_FILES) roles.clear();
@@ -116,7 +126,10 @@ function readStack(entry: AnyFunction, rule: CallerRule, depth: number): Maker |
   return maker.frames.length > 0 ? maker : undefined;
 }
 
-/** Who called `entry`. Nobody, when it was Node, the runner or the checker acting for itself. */
+/**
+ * Finds the user's code that called `entry`. Returns undefined if Node, the runner or leaktight
+ * called it for itself.
+ */
 export function findMaker(entry: AnyFunction, rule: CallerRule): Maker | undefined {
   return readStack(entry, rule, USUAL_DEPTH);
 }

@@ -21,7 +21,10 @@ export type Interceptor<Receiver = unknown> = (call: Call<Receiver>) => unknown;
 /** Runs a wrapper for a call that came in at `entry`. `self` is the receiver, or `new.target` for a class. */
 type Enter = (entry: AnyFunction, self: unknown, args: unknown[]) => unknown;
 
-/** Where one patch lies over another, both cut their stacks at the function that the user called. */
+/**
+ * Every wrapper made here. When one patch wraps another, both must cut their stacks at the function
+ * that the user called.
+ */
 const wrappers = new WeakMap<object, Enter>();
 
 export function isWrapper(value: object): boolean {
@@ -95,7 +98,7 @@ export function wrapClass<Class extends abstract new (...args: never[]) => objec
   return proxy;
 }
 
-/** The method that a spy on `object` hides, where the spy is only in front of it. */
+/** Finds the real method behind a spy, by looking further up the prototype chain. */
 export function methodBehindSpy(object: object, name: string): AnyFunction {
   for (let link: object | null = object; link; link = Object.getPrototypeOf(link)) {
     const method: unknown = Reflect.get(link, name, object);

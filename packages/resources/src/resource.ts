@@ -17,7 +17,10 @@ export interface Request {
   /** The timer whose callback asked. */
   cause: Resource | undefined;
   refused: boolean;
-  /** For a call in a hot loop, which has an earlier call's frames and is recorded a moment later: when it was made. */
+  /**
+   * The time of the call, if it was in a hot loop. Such a call has an earlier call's frames, and is
+   * recorded a moment later.
+   */
   deferredAt?: number;
 }
 
@@ -42,11 +45,11 @@ export abstract class Resource {
   readonly requestNumber: number;
   /** It was made in a hot loop, and its frames are those of an earlier call with the same arguments. */
   readonly hasReusedStack: boolean;
-  /** One that stays is normal, so it is a leak only if each run adds more. */
+  /** Leaving one of these is normal, so it is a leak only if each run adds more. */
   readonly needsRepeating: boolean = false;
   /** A garbage collection can end it. */
   readonly mayBeCollected: boolean = false;
-  /** What it keeps outside the heap. */
+  /** How many bytes it retains outside the JavaScript heap. */
   readonly bytes: number | undefined = undefined;
   /** How a heap snapshot would show the same leak. */
   readonly heapAccount: HeapAccount | undefined = undefined;
@@ -62,7 +65,7 @@ export abstract class Resource {
     this.hasReusedStack = request.deferredAt !== undefined;
   }
 
-  /** The same for resources that the same code made, in whichever run. */
+  /** A key that is equal for resources which the same code made, in any run. */
   get site(): string {
     this.#site ??= siteOf(this.className, this.frames);
     return this.#site;

@@ -13,7 +13,10 @@ export interface Tracker {
    * `cause` is the timer whose callback is running.
    */
   recorderFor(cause: Resource | undefined): (resource: Resource) => void;
-  /** Something was attached to a source that is no older than the running test, and so has no record. */
+  /**
+   * Called when something is attached to a source that the running test made. Such an attachment
+   * gets no record.
+   */
   attachedToOwn?(slot: string): void;
   isInReplay?(): boolean;
   /** Numbers a request within the test that makes it. The oldest tracker is asked. */
@@ -42,7 +45,10 @@ export function isInReplay(): boolean {
   return trackers.length > 0 && trackers.every((tracker) => tracker.isInReplay?.());
 }
 
-/** A library that works from a timer has only its own frames. The timer knows who started it. */
+/**
+ * A library that works from a timer has only its own frames on the stack. So add the project's
+ * frames that set the timer.
+ */
 function framesOf({ frames }: Maker, cause: Resource | undefined): RawFrame[] {
   return cause && !frames.some(isProjectFrame) && cause.frames.some(isProjectFrame)
     ? [...frames, ...cause.frames.filter(isProjectFrame).slice(0, INHERITED_FRAMES)]
@@ -56,13 +62,15 @@ export function requestBy(maker: Maker, kind: AllocKind, cause = running.timer, 
   return { frames, number, cause, refused: !allows({ op: op ?? 'alloc', kind, size, number, frames }) };
 }
 
-/** Called before an allocation. Gives nothing when it is not a test's. */
+/** Call this before an allocation. It returns undefined if the allocation is not made by a test. */
 export function request(kind: AllocKind, entry: AnyFunction, rule: CallerRule = {}): Request | undefined {
   const maker = isTracking() ? findMaker(entry, rule) : undefined;
   return maker && requestBy(maker, kind);
 }
 
-/** The same for what an allocation hook does not see. It has no number. */
+/**
+ * Like `request`, for the kinds that an allocation hook does not see. The request gets no number.
+ */
 export function unhookedRequest(entry: AnyFunction, rule: CallerRule = {}): Request | undefined {
   const maker = isTracking() ? findMaker(entry, rule) : undefined;
   return maker && { frames: framesOf(maker, running.timer), number: 0, cause: running.timer, refused: false };
@@ -96,7 +104,10 @@ export function originOf(request: Request): Origin {
 
 const deferredOrigins = new Map<Maker, Origin>();
 
-/** For a hot loop, whose calls share one request in each batch. It has no number. */
+/**
+ * The origin of a call in a hot loop. All such calls in a batch share one request, which gets no
+ * number.
+ */
 export function deferredOrigin(maker: Maker): Origin {
   let origin = deferredOrigins.get(maker);
   if (origin) return origin;

@@ -16,12 +16,15 @@ function adviceOf({ fix, changeAt, untidy }: Fix): Advice {
   return { fix, ...(line && { changeAt: line }), ...(untidy && { untidy }) };
 }
 
-/** Says who is at fault for a leak of memory, which line to change, and how. `leak.fix` is what suits its shape. */
+/**
+ * Says who is at fault for a memory leak, which line to change, and how. `leak.fix` is the general
+ * advice for the holder's shape.
+ */
 export function advise(leak: Observation, facts: HolderFacts): Advice {
   return { changeAt: undefined, untidy: undefined, ...adviceOf(memoryFix(leak, facts)) };
 }
 
-/** The same for a resource. */
+/** Like `advise`, for a resource. */
 export function adviseOnResource(resource: ResourceFacts): Advice {
   return adviceOf(untracked(() => resourceFix(resource, (url) => recentScriptAt(url)?.syntax, offsetOf)));
 }

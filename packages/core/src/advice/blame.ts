@@ -14,7 +14,10 @@ import { isUsers, type Statement, type Step } from './steps.ts';
  * read, the walk stops, and nobody further out is blamed.
  */
 
-/** A step, what it was handed, and what it did with that. */
+/**
+ * One function on the walk: its frame, the ways to release that it was handed, and what it did with
+ * them.
+ */
 export interface Visit {
   step: Step;
   handed: Way[];
@@ -44,7 +47,10 @@ type Fault =
 export interface Blame {
   visit: Visit;
   fault: Fault;
-  /** Where the visit is not to blame: the user's line that is, if the stack reaches one. */
+  /**
+   * If the visited function is not to blame, the user's line that is. Unset when the stack reaches
+   * no such line.
+   */
   caller?: Step | undefined;
   /** The release that ran. */
   call?: string | undefined;
@@ -57,7 +63,8 @@ function visitOf(steps: Step[], step: Step, handed: Way[], seed?: Seed): Visit |
   const statement = step.read();
   if (!statement) return undefined;
   const outer = steps.slice(steps.indexOf(step) + 1).filter(({ frame }) => frame.url === step.frame.url);
-  // A test's own callbacks stay apart, since it matters which of them was given a disposer.
+  // A test's callbacks are not merged into the function around them, since it matters which of them
+  // was given a disposer.
   const isOnStack = (call: Call): boolean => step.whose !== 'test' && outer.some((one) => one.read()?.node === call);
   return { step, handed, layer: readLayer(statement, seed ?? seedOf(statement, handed), isOnStack) };
 }
@@ -70,7 +77,10 @@ function stepsBeyond(steps: Step[], { step, layer }: Visit): Step[] {
   return index < 0 ? [] : outer.slice(index + 1);
 }
 
-/** The ways that reach the caller. An object's methods do so only if the caller called that object. */
+/**
+ * The ways to release that reach the caller. An object's methods reach it only if the caller called
+ * that object.
+ */
 function waysFor(caller: Step, { step, layer, handed }: Visit): Way[] {
   if (layer.offers.length === 0 && handed.length === 0) return [];
   const [call, { syntax, node }] = [caller.read()?.node, step.read() as Statement];
@@ -86,9 +96,13 @@ function waysFor(caller: Step, { step, layer, handed }: Visit): Way[] {
   );
 }
 
-/** The clean-up is in order, so its owner never ended, or there was none. */
+/**
+ * The function registered its clean-up correctly, so either the owner of that clean-up never ended,
+ * or there was no owner.
+ */
 function blameOwner(visit: Visit, beyond: Step[]): Blame {
-  // A library's own frames are no sign of a running component, unless React has run its effect.
+  // A library's own frames do not show that a component is running, unless the clean-up is a React
+  // effect's.
   const isLibrarys = !isUsers(visit.step) && !EFFECT.test(visit.layer.registersWith ?? '');
   const outer = isLibrarys && beyond.some(isUsers) ? beyond.slice(beyond.findIndex(isUsers)) : beyond;
   const framework = outer.findIndex((step) => !isUsers(step));
@@ -106,7 +120,10 @@ function isAfterAwait(step: Step): boolean {
   return statement !== undefined && followsAnAwait(statement.syntax, statement.node);
 }
 
-/** As `root(setUp)` does in `setUp(dispose)`. */
+/**
+ * Whether the step passes a function to its own callback, as `root(setUp)` does when it calls
+ * `setUp(() => …)`.
+ */
 function passesFunctionToCallback(step: Step): boolean {
   const { syntax, node } = step.read() ?? {};
   if (!syntax || !isCall(node)) return false;
@@ -130,7 +147,10 @@ function isMountHook({ step, layer }: Visit): boolean {
   return releases && RUNS_AT_MOUNT.test(name ?? '') && !followsAnAwait(syntax, node);
 }
 
-/** The walk has ended at a function of the user's, which may yet have offered a way that reached nobody. */
+/**
+ * Assigns blame when the walk ends at a user's function. It may have returned a way to release to a
+ * caller that the stack does not show.
+ */
 function blameOffer(visit: Visit): Blame {
   const { attempt, offers } = visit.layer;
   const returnsWay = offers.some(({ on, path }) => on === 'result' && !path.includes(SOME_CLOSER));
@@ -139,17 +159,20 @@ function blameOffer(visit: Visit): Blame {
   return { visit, fault: attempt ? 'attempt' : 'drops' };
 }
 
-/** `visits` are those that handed the duty on, and `last` did not. */
+/**
+ * Assigns blame at the end of the walk. `visits` are the functions that handed the duty on, and
+ * `last` is the one that did not.
+ */
 function blameLast(last: Visit, visits: Visit[]): Blame {
   const own = visits.filter(({ step }) => isUsers(step));
   const previous = own.at(-1);
-  // A library that calls the project's code was not handed anything by it.
+  // A library that only calls the project's code was not handed the duty by it.
   if (!isUsers(last.step)) return previous ? blameOffer(previous) : { visit: last, fault: 'library' };
   const { attempt } = last.layer;
   // The caller did its part, so the release was skipped further in.
   const skipping = own.find(({ layer }) => layer.attempt?.is === 'conditional');
   if (skipping && attempt && attempt.is !== 'conditional') return { visit: skipping, fault: 'ran', call: attempt.call };
-  // A test that passed has run to its end.
+  // The test passed, so it ran to its end, and its release was called.
   const hasRun = last.step.whose === 'test' && (attempt?.is === 'unconditional' || attempt?.is === 'unprotected');
   if (hasRun && last.handed.length > 0) return { visit: previous ?? last, fault: 'ran', call: attempt.call };
   if (previous?.layer.canThrow && expectsFailure(last.step)) return { visit: previous, fault: 'throws' };
@@ -178,7 +201,10 @@ function walk(steps: Step[], handed: Way[], seed?: Seed): Blame | undefined {
   return undefined;
 }
 
-/** Nothing, if the first step cannot be read. It starts from what that was `handed`, or from `seed`. */
+/**
+ * Finds the function at fault, starting from the ways that the first step was `handed`, or from
+ * `seed`. Returns undefined if the first step's code cannot be read.
+ */
 export function findBlame(steps: Step[], handed: Way[], seed?: Seed): Blame | undefined {
   const blame = walk(steps, handed, seed);
   const caller = steps.find(isUsers);
@@ -187,7 +213,8 @@ export function findBlame(steps: Step[], handed: Way[], seed?: Seed): Blame | un
   const ways: Way[] = [{ on: 'result', path: [SOME_CLOSER] }];
   const visit = visitOf(steps, caller, ways);
   const call = caller.read()?.node;
-  // A release that is sure to run says nothing of this leak, and neither does a test's general teardown.
+  // Trust only a release that may have been skipped. One that is sure to run, or a test's general
+  // teardown, says nothing about this leak.
   const isKept =
     caller.whose === 'project' && /^(conditional|elsewhere|in-callback)$/.test(visit?.layer.attempt?.is ?? '');
   const isShown = isKept || (isCall(call) && calledName(call) === SUBSCRIBES);

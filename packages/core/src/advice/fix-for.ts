@@ -26,7 +26,7 @@ export function knownFixFor(path: HolderPath | undefined, frames: { file: string
   return holders.find(({ link }) => link.test(path?.links.at(-1)?.name ?? ''))?.fix;
 }
 
-/** One line that suits the holder. */
+/** General advice for the holder's type and shape, in one line. */
 export function fixFor({ holder, shape, className, path, isSlice }: Growth): string {
   if (isSlice) return COPY_THE_SLICE;
   if (holder === 'timer') return 'clear the timer in teardown';

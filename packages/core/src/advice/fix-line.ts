@@ -17,7 +17,7 @@ export interface Fix {
 
 /** The words for one leaked thing. */
 export interface Wording {
-  /** What releasing it is: "releases it", or "removes it from `jobs`". */
+  /** How to say that code releases it: "releases it", or "removes it from `jobs`". */
   releases: string;
   /** The advice where no call can be named. */
   otherwise: string;
@@ -45,7 +45,10 @@ function namedCall({ syntax, node }: Statement, { on, path, passTo, isCollected 
   return `call ${code(`${object ? `${object}.` : ''}${method}()`)}`;
 }
 
-/** What the one at fault can call: only what it was handed. */
+/**
+ * What the function at fault should call. It names only a way to release that this function was
+ * handed.
+ */
 function actionOf({ step, handed }: Visit, { undo }: Wording): string | undefined {
   const statement = step.read() as Statement;
   if (handed.length === 0) return undo;
@@ -151,7 +154,7 @@ export function fixFrom(blame: Blame, wording: Wording): Fix {
     const fix = `${who} hands it to its caller only if nothing throws: ${action} in a catch block`;
     return { fix, changeAt, untidy };
   }
-  // What the other tests of a file release says nothing of this one.
+  // A release in another test of the file says nothing about this test.
   const isAnothers = step.whose === 'test' && layer.attempt?.is === 'elsewhere';
   return {
     fix: fault === 'drops' || isAnothers ? dropped(visit, wording) : attempted(visit, wording),

@@ -7,7 +7,7 @@ import type { Statement } from './steps.ts';
 
 /* Two leaks that no release would mend, because the statement itself is the mistake. */
 
-/** Whether the statement puts a new function in a place, around the one that was there. */
+/** Whether the statement replaces a function with a new one that wraps it. */
 export function wrapsAgain({ syntax, node }: Statement, keepsFunctions: boolean): boolean {
   if (node.type !== 'AssignmentExpression' || node.operator !== '=') return false;
   const target = syntax.textOf(node.left);
@@ -49,12 +49,15 @@ function isCallers(syntax: Syntax, wrapped: AnyNode, seen: AnyNode[] = []): bool
   }
 }
 
-/** Where the code takes its caller's array as its own, if the statement adds something of its own to that. */
+/**
+ * If the statement adds entries of its own to an array that a caller supplied, finds where the code
+ * adopted that array without copying it.
+ */
 export function takesCallersArray({ syntax, node }: Statement): AnyNode | undefined {
   const fn = syntax.functionAround(node);
   if (!fn || !isCall(node) || !/^(push|unshift)$/.test(calledName(node) ?? '')) return undefined;
   const array = receiverOf(node.callee);
-  // Code that files what it is given, or files itself, was given the array for that.
+  // Code that pushes its own argument, or itself, was given the array for that very purpose.
   const isFiling = node.arguments.some((one) => one.type === 'Identifier' && readsParameters(syntax, fn, [one]));
   if (!array || isFiling || node.arguments.some((one) => isThis(syntax, one) || isFunction(one))) return undefined;
   if (!isThis(syntax, receiverOf(array))) {

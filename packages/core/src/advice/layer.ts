@@ -33,12 +33,18 @@ export type Attempt =
 
 /** What one function does about the thing that its call has kept or opened. */
 export interface Layer {
-  /** The function, which is further out than the call's own if that is a callback that runs in place. */
+  /**
+   * The function. If the call is in a callback that runs in place, this is the function around that
+   * callback.
+   */
   fn: FunctionNode | undefined;
   /** The call in `fn` that runs that callback. */
   through: Call | undefined;
   offers: Way[];
-  /** It gave its clean-up to whatever owns the running code: a scope, a component or an effect. */
+  /**
+   * The name of the function with which it registered its clean-up, for a scope, component or
+   * effect to run later.
+   */
   registersWith?: string | undefined;
   /** It passed the means of release to the callback that it was given. */
   passesToCallback: boolean;
@@ -117,7 +123,10 @@ function hookOf(syntax: Syntax, fn: FunctionNode): string | undefined {
   return call && calledName(call);
 }
 
-/** Fills a cache on the way to an answer. Its caller asked for the answer, and took on no duty. */
+/**
+ * Whether the function fills a cache while computing a result. Its caller asked only for the
+ * result, and has no duty to release the entry.
+ */
 function fillsCache({ syntax, node }: Statement, fn: FunctionNode): boolean {
   const target = isCall(node) ? receiverOf(node.callee) : 'left' in node ? receiverOf(node.left) : undefined;
   const looksUp = (use: Extract<AnyNode, { type: 'MemberExpression' }>): boolean =>
@@ -127,12 +136,15 @@ function fillsCache({ syntax, node }: Statement, fn: FunctionNode): boolean {
   return syntax.all('MemberExpression', fn).some(looksUp) && answers(syntax, fn);
 }
 
-/** Whether it returns data, and not only itself, a flag or a function. */
+/** Whether the function returns data, and not only `this`, a literal or a function. */
 function answers(syntax: Syntax, fn: FunctionNode): boolean {
   return resultsOf(syntax, fn).some((one) => !isThis(syntax, one) && one.type !== 'Literal' && !isFunction(one));
 }
 
-/** What a thing is known by: the key under which it is filed, or else the arguments of the call that made it. */
+/**
+ * What identifies the thing: the key under which it is stored, or else the arguments of the call
+ * that made it.
+ */
 function keyOf(syntax: Syntax, node: AnyNode): AnyNode[] {
   const parent = syntax.parentOf(node);
   const variable = parent?.type === 'VariableDeclarator' && parent.id.type === 'Identifier' && parent.id;
@@ -155,17 +167,26 @@ function callerHasKey({ syntax, node }: Statement, fn: FunctionNode): boolean {
   return results.some((result) => contains(result, node)) || parts.some(isReturned);
 }
 
-/** It releases on the way to something else, as `get` drops an expired entry, or it sweeps by age. */
+/**
+ * Whether the release is a side effect of other work, as when `get` drops an expired entry, or a
+ * sweep removes entries by age.
+ */
 function isInPassing(syntax: Syntax, { fn, guard, needsKey }: Release): boolean {
   return fn !== undefined && guard?.fn === fn && (answers(syntax, fn) || (!needsKey && /[<>]/.test(guard.condition)));
 }
 
-/** Whether it is something to tell a caller to call. */
+/**
+ * Whether this function is one that a caller could sensibly be told to call in order to release the
+ * thing.
+ */
 function isMeantToRelease(syntax: Syntax, release: Release, name: string): boolean {
   return !isInPassing(syntax, release) && !((release.needsKey || release.guard) && isEventHandler(syntax, name));
 }
 
-/** The methods and exports beside `fn` that release the thing. The shortest does the least else, and comes first. */
+/**
+ * The methods and exports next to `fn` that release the thing. The shortest comes first, since it
+ * is likely to do little else.
+ */
 function siblingWays(statement: Statement, fn: FunctionNode, flow: Flow): Way[] {
   const { syntax } = statement;
   const mayUseKey = callerHasKey(statement, fn);
@@ -190,7 +211,8 @@ function attemptIn({ syntax, node }: Statement, fn: FunctionNode | undefined, fl
     by: nameAround(syntax, release),
     call: isCall(release) ? asWritten(syntax, release.callee) : undefined,
   });
-  // Calling a function that may release, among other things, is no attempt of the caller's.
+  // Calling a function that only may release the thing does not count as the caller's attempt to
+  // release it.
   const releases = flow.releases.filter((one) => !one.guard || one.guard.fn === one.fn);
   const inLine = releases.filter((one) => (!one.fn || contains(one.fn, node)) && one.node.start >= node.end);
   const conditions = inLine.map((one) => conditionOn(syntax, one.node, node));
@@ -211,7 +233,10 @@ function attemptIn({ syntax, node }: Statement, fn: FunctionNode | undefined, fl
 
 const isFunctionItself = ({ path, passTo }: Disposer): boolean => path.length === 0 && !passTo;
 
-/** `onCleanup(() => …)`, in the same run of the function as the call, or beside a hook that runs once. */
+/**
+ * Finds a call such as `onCleanup(() => …)` that registers the release, in the same function as the
+ * statement or next to a mount hook. Returns the name that is called.
+ */
 function registrationIn({ syntax, node }: Statement, fn: FunctionNode, flow: Flow): string | undefined {
   if (followsAnAwait(syntax, node)) return undefined;
   const hook = hookOf(syntax, fn) ?? '';
@@ -285,11 +310,11 @@ export function readLayer(statement: Statement, seed: Seed, isOnStack: IsOnStack
     !callGiven(syntax, fn) && flow.given.some(({ call, disposer }) => isCallback(call) && isFunctionItself(disposer));
   const registersWith = passesToCallback ? undefined : registrationIn(statement, fn, flow);
   const returns = flow.returned.filter((one) => one.fn === fn);
-  // Nobody waits for what a stored callback returns.
+  // What a stored callback returns reaches nobody, so it offers no way to release.
   const handler = callGiven(syntax, fn);
   const results =
     handler && !iterates(handler) && syntax.parentOf(handler)?.type === 'ExpressionStatement' ? [] : returns;
-  // A function that releases its own entries has not left that to its callers.
+  // A function that releases its own entries has not handed that duty to its callers.
   const isOwnDuty = isCache || flow.releases.some((one) => isOwnRelease(one, fn, node, returns));
   const siblings = siblingWays(statement, fn, flow).filter(({ needsKey }) => !(needsKey && isOwnDuty));
   const ways = results.map(

@@ -38,7 +38,10 @@ function nameFor({ syntax, name, url, step }: Holder): string {
   return `\`${(GLOBAL_OBJECT.test(name) && property && asWritten(syntax, property)) || name}\``;
 }
 
-/** Emptying the holder or evicting its oldest entry releases no entry in particular. */
+/**
+ * Whether a removal targets one particular entry. Emptying the holder, or evicting its oldest
+ * entry, does not.
+ */
 function removesOneEntry({ syntax, name }: Holder, removal: AnyNode): boolean {
   if (removal.type === 'AssignmentExpression') {
     return lastName(removal.left) === undefined || /\.filter\(/.test(syntax.textOf(removal.right));
@@ -50,7 +53,10 @@ function removesOneEntry({ syntax, name }: Holder, removal: AnyNode): boolean {
   return first !== undefined && !(isOwnMethod && first.type === 'Literal' && typeof first.value === 'number');
 }
 
-/** Leaves out the functions that add entries of their own: those remove only what they added, or make room for it. */
+/**
+ * The statements that release one entry. Functions that add entries of their own are left out,
+ * since they remove only what they added, or make room for it.
+ */
 function releasesOf(holder: Holder): AnyNode[] {
   const { syntax, step } = holder;
   const stores = storesTo(holder).flatMap(({ node, replaces }) => (replaces ? [] : node));
@@ -69,7 +75,7 @@ function releasesOf(holder: Holder): AnyNode[] {
   });
 }
 
-/** Describes what is kept, and names no call. */
+/** The advice when no releasing call can be named. */
 function withoutCall(holder: Holder, { kind, exhausted }: HolderFacts): string {
   const { syntax, step, url } = holder;
   const name = nameFor(holder);
@@ -88,7 +94,10 @@ function withoutCall(holder: Holder, { kind, exhausted }: HolderFacts): string {
   return `nothing removes from ${name}${when}: remove each entry when you are done with it, or cap it`;
 }
 
-/** A cache needs a bound, which is no caller's duty. */
+/**
+ * The advice for a cache that needs a limit or an expiry. That is the cache's job, and not its
+ * callers'.
+ */
 function boundFor(holder: Holder, leak: Observation, broken: HolderFacts['broken']): string | undefined {
   const name = nameFor(holder);
   const owner = whoseCode(holder.url).package;
@@ -130,7 +139,10 @@ function fixOfStatement(step: Step, leak: Observation, holder: Holder): Fix | un
   return { fix, changeAt: frameAt(step, statement, taken) };
 }
 
-/** A script is parsed again after a snapshot, and a node of the earlier tree has no parents in the new one. */
+/**
+ * Looks the statement up again in the current syntax tree. A script is parsed anew after a
+ * snapshot, and a node of the old tree has no parents in the new one.
+ */
 function inPresentTree({ keeping: { frames, store }, syntaxOf }: HolderFacts): Keeping {
   const syntax = store && frames[0] && syntaxOf(frames[0].url);
   if (!syntax) return { frames, store };

@@ -85,7 +85,9 @@ export function openingOf(statement: Statement, kind: ResourceKind, fix: string)
   return { undo: closer && `call its \`${closer}()\``, seed: seedOf(statement, waysToClose(statement, kind, closer)) };
 }
 
-/** Nothing, where the options are not written in the call. */
+/**
+ * Whether a listener call sets `capture`. Undefined if its options are not written out in the call.
+ */
 function captures(syntax: Syntax, { arguments: [, , options] }: Call): boolean | undefined {
   if (!options) return false;
   if (options.type !== 'Literal' && options.type !== 'ObjectExpression') return undefined;
@@ -103,7 +105,8 @@ export function mismatchedRemoval({ syntax, node }: Statement): string | undefin
     .filter((call) => call !== node && subjectOf(call) === subjectOf(node));
   const isRemoval = (call: Call): boolean => /^(off|remove(Event)?Listener)$/.test(calledName(call) ?? '');
   const listenerOf = ({ arguments: [, listener] }: Call): string | undefined => listener && lastName(listener);
-  // A removal that matches another listener of the same event is that one's.
+  // A removal that names another listener of the same event belongs to that listener, so leave it
+  // out.
   const others = calls.filter((call) => !isRemoval(call)).flatMap((call) => listenerOf(call) ?? []);
   const removals = calls.filter((call) => isRemoval(call) && !others.includes(listenerOf(call) ?? ''));
   if (!removals[0]) return undefined;

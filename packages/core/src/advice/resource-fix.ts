@@ -12,9 +12,12 @@ export interface ResourceFacts {
   kind: ResourceKind;
   /** The statement that opened it, then its callers. */
   frames: RawFrame[];
-  /** What suits its kind, for whoever holds the resource itself. */
+  /** The general advice for its kind, addressed to whoever holds the resource itself. */
   fix: string;
-  /** That advice already suits whoever called the library that opened it, as for a piped stream. */
+  /**
+   * Whether `fix` also suits someone who only called the library that opened it, as it does for a
+   * piped stream.
+   */
   suitsCallers: boolean;
   /** It ends by itself, as a timeout or a request does. */
   isPending: boolean;

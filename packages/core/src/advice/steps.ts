@@ -26,7 +26,10 @@ function callAt(syntax: Syntax, offset: number): AnyNode | undefined {
   return isCall(awaited) && !syntax.textOf(awaited).startsWith('Promise.') ? awaited : undefined;
 }
 
-/** Leaves out Node and the runner, which are nobody's to change. `first` is for a first frame that makes no call. */
+/**
+ * Turns frames into steps, leaving out Node and the runner, which the user cannot change. Pass
+ * `first` if the first frame's statement is not a call.
+ */
 export function stepsOf<Frame extends RawFrame>(
   frames: Frame[],
   syntaxOf: SyntaxOf,

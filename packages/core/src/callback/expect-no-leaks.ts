@@ -24,7 +24,7 @@ async function examine(
   return { subject, options, observations: [] };
 }
 
-/** In a replay, the ids are those of the file's own check. */
+/** During a replay the object ids belong to the file's own check, which still needs them. */
 function forgetIdsOutsideReplays(): void {
   if (!isReplaying()) forgetUnneededIds();
 }

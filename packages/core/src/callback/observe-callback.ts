@@ -26,7 +26,7 @@ export interface CallbackCheck {
 let previousCheck: Promise<unknown> = Promise.resolve();
 
 export async function observeCallback(check: CallbackCheck): Promise<Observation[]> {
-  // What the first call sets up may serve later tests, so it is left to whoever checks those.
+  // The first call is a warm-up. What it sets up may serve later tests, so it is not judged here.
   const start = now();
   await check.callback();
   const firstMs = now() - start;

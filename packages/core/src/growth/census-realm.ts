@@ -5,8 +5,9 @@ const contextIds = new WeakMap<object, number>();
 let probes = 0;
 
 /**
- * Asking each of the inspector's contexts would be quicker. But one that was just collected stays in its list for a
- * while, and entering it crashes V8. So a script is made in the sandbox, and the debugger says where that is.
+ * Finds the inspector's id for a sandbox. Asking each context in its list would be quicker, but one
+ * that was just collected stays listed for a while, and entering it crashes V8. So compile a script
+ * in the sandbox, and let the debugger say where it is.
  */
 function findContextId(global: typeof globalThis): number {
   const url = `leaktight:realm-${++probes}`;

@@ -4,8 +4,9 @@ import { entriesIn, newestEntries } from '@leaktight/watch';
 const SLOT_BYTES = 8;
 
 /**
- * Describes a collection that is known to have gained entries, where a snapshot shows no new object for that: they are
- * numbers or things that exist anyway, or the snapshot has no marks to tell new from old. Nothing unless it is the user's.
+ * Describes a collection that is known to have gained entries, when the snapshot shows no new
+ * objects in it. That happens if the entries are numbers or old objects, or if the snapshot has no
+ * marks to tell new from old. Returns undefined unless the collection is the user's.
  */
 export function growthOfCollection(
   graph: HeapGraph,

@@ -3,15 +3,16 @@ import { originOf, scriptPath } from '@leaktight/known';
 
 interface Grown {
   className: string;
-  /** Of the head object first, then of what it holds. */
+  /** The size of the new object, then the sizes of what it retains. */
   selfSizes: number[];
   definedAt?: { url: string };
   path: { root: string };
 }
 
 /**
- * The stack that most likely allocated a growth. A snapshot knows no stacks and a sample no object,
- * so the two are matched by size, and ties go to the stack that passes through the files concerned.
+ * The stack that most likely allocated a growth. A snapshot has no stacks, and a sample does not
+ * identify its object, so the two are matched by size. Ties go to the stack that passes through the
+ * files concerned.
  */
 export function siteOf(growth: Grown, samples: readonly Sample[]): SampleFrame[] {
   const groups = new Map<string, { sample: Sample; phases: Set<number> }>();
@@ -45,7 +46,11 @@ function likelihood(growth: Grown, size: number, frames: SampleFrame[]): number 
   return clues.reduce((score, [holds, weight]) => (holds ? score + weight : score), 0);
 }
 
-/** Like `siteOf`, but nothing unless a sample has the growth's very size. Any string may, so that takes more. */
+/**
+ * Like `siteOf`, but empty unless a sample has exactly the growth's size. Any string could have
+ * that size by chance, so a string's sample must also come from the holder's file or the file that
+ * keeps it.
+ */
 export function evidentSiteOf(growth: Grown, samples: readonly Sample[], keptIn: string | undefined): SampleFrame[] {
   const files = [keptIn, growth.path.root].flatMap((url) => (url ? scriptPath(url) : []));
   const isEvident = (sample: Sample): boolean => {

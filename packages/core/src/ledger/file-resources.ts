@@ -19,7 +19,10 @@ import { traceResources } from './trace.ts';
 import { mayBeFirstUse } from './verdicts/after-replays.ts';
 import { isShortTimeout } from './verdicts/timeouts.ts';
 
-/** Replays tell whether a timeout is set only on first use, and whether it sets itself again. */
+/**
+ * Whether only replays can judge this timeout, by showing if it is set only on first use, or sets
+ * itself again.
+ */
 const awaitsReplays = ({ leftover: { facts } }: Judged): boolean => mayBeFirstUse(facts) || isShortTimeout(facts);
 
 /** Follows what one test file's tests and suites open, and judges it. */
@@ -99,13 +102,16 @@ export class FileResources {
     this.inReplays.releaseReplayLeftovers();
   }
 
-  /** The sites of what the owner's real runs have left that only replays can judge. */
+  /** The sites of the owner's leftovers that only replays can judge. */
   quietSitesOf(owner: Owner): string[] {
     const left = [...this.#runs.quietOf(owner), ...this.#runs.errorsOf(owner).filter(awaitsReplays)];
     return left.map(({ leftover }) => leftover.resource.site).sort();
   }
 
-  /** `skipsQuiet` is true of the owners whose quiet leftovers have a verdict from an earlier run's replays. */
+  /**
+   * Judges what each owner left. `skipsQuiet` is true for an owner whose quiet leftovers already
+   * have a remembered verdict.
+   */
   observe(skipsQuiet?: (owner: Owner) => boolean): Map<Owner, Observation[]> {
     const leftovers = groupBy(this.#runs.leftAtTeardown ?? [], ([run]) => run.owner ?? this.#file);
     const owners = [...this.#runs.real].flatMap(([owner, runs]) => (runs.every((run) => run.excused) ? [] : owner));

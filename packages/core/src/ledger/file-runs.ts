@@ -42,7 +42,9 @@ export class FileRuns {
     this.#hookCheckpoints.set(run, new HookCheckpoint());
   }
 
-  /** Returns the observation of an allocation hook that the run left changed. */
+  /**
+   * Ends a run. If it left a different allocation hook installed, returns an observation of that.
+   */
   end(run: Run): Observation[] {
     this.ledger.end(run);
     const checkpoint = this.#hookCheckpoints.get(run);
@@ -52,7 +54,10 @@ export class FileRuns {
     return observations;
   }
 
-  /** After the file, what is made outside any run comes from replays, or is too late to blame on anyone. */
+  /**
+   * Stops blaming the file's import for resources made outside any run. After the file, they come
+   * from replays, or are too late to blame on any test.
+   */
   collectStrays(): void {
     const strays = new Run('replay');
     strays.end();
@@ -65,7 +70,7 @@ export class FileRuns {
 
   quietOf(owner: Owner): QuietLeftover[] {
     const runs = (this.real.get(owner) ?? []).filter((run) => !run.excused);
-    // Before the real teardown, whatever is open may yet be left.
+    // Before the real teardown, anything that is still open counts as a possible leftover.
     const leftBy = (run: Run) => (this.leftAtTeardown ? this.leftAtTeardown.get(run) : leftoversOf(run, 0));
     const quiet = runs.flatMap((run) => leftBy(run)?.quiet ?? []);
     return withRepetitions(runs, quiet, this.replays.repetitionsOf(owner));

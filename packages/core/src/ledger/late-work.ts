@@ -2,16 +2,21 @@ import type { AsyncHook } from 'node:async_hooks';
 import { activeRequests } from '@leaktight/guard';
 import type { Run } from './run.ts';
 
-// Work that a test started and did not await goes on during later tests. Following every promise would slow all
-// tests, so async hooks are on only after a test has ended with work under way, and only for a few tests.
-// Work that is older than the running test, and not known to be late, belongs to the callback that woke it.
+// Work that a test started and did not await goes on during later tests. This file calls that late
+// work, and traces it back to its test. Following every promise would slow all tests, so async
+// hooks are enabled only after a test has ended with work under way, and only for a few tests. An
+// async resource that is older than the running test, and has no known owner, is blamed on the
+// owner of the callback that resumed it.
 
 const { createHook, executionAsyncResource } = process.getBuiltinModule('node:async_hooks');
 const { isPromise } = process.getBuiltinModule('node:util').types;
 
 /** Late work is followed for only this many tests, because a connection that tests share never ends. */
 const TESTS_FOLLOWED = 3;
-/** Output and the runner's own messages are writes, and lead to nothing. */
+/**
+ * Writes are ignored, because output and the runner's own messages are writes, and they start no
+ * further work.
+ */
 const IGNORED_REQUEST = /^(Write|Shutdown)Wrap$/;
 
 function requestsInFlight(): object[] {
@@ -25,14 +30,17 @@ function wakersOf(run: Run): object[] {
     // An immediate is over before the next test has got far, and schedulers leave one after every test.
     if (typeof thing !== 'object' || thing === null || resource.className === 'Immediate') return [];
     if (resource.kind === 'timer') return thing;
-    // A datagram socket warns when its handle is read by this name.
+    // Skip datagram sockets, which print a deprecation warning when `_handle` is read.
     return 'addMembership' in thing ? [] : (Reflect.get(thing, '_handle') ?? []);
   });
 }
 
 /** Knows when the running code continues what an ended test started. */
 export class LateWork {
-  /** The run that each async resource works for. Work that was not late when it began has the value of `#stretch` then. */
+  /**
+   * For each async resource, the ended run that it works for. If it was not late work when it
+   * began, the value of `#stretch` at that time.
+   */
   #owners = new WeakMap<object, Run | number>();
   #stretch = 0;
   readonly #testsLeft = new Map<Run, number>();

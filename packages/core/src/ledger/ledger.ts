@@ -18,7 +18,7 @@ export class Ledger implements Tracker {
   readonly #lateWork = new LateWork();
   readonly #open: Run[] = [];
   readonly #entries = new WeakMap<Resource, Entry>();
-  /** Takes what is made outside any test or suite. */
+  /** The run that is blamed for resources made outside any test or suite. */
   #outside = this.importRun;
   #innermost: Run | undefined;
 
@@ -86,11 +86,15 @@ export class Ledger implements Tracker {
     return concurrentRun() ?? this.#lateWork.owner() ?? this.#innermost ?? this.#outside;
   }
 
-  /** Where runs overlap, the code of one cannot be told from that of another, so the suite around them all is taken. */
+  /**
+   * When runs overlap, there is no telling whose code is running, so the suite that encloses them
+   * all is blamed.
+   */
   #findInnermost(): Run | undefined {
     const innermost = this.#open.at(-1);
     if (!innermost || innermost.phase === 'replay') return innermost;
-    // Jest 29 starts concurrent tests with the file. What they make meanwhile is known to be theirs.
+    // Jest 29 starts concurrent tests when the file starts. Async context identifies their
+    // resources, so leave them out here.
     const open = isConcurrent(innermost) ? this.#open : this.#open.filter((run) => !isConcurrent(run));
     const around = open.findLast(({ owner }) =>
       open.every((other) => encloses(owner, other.owner) || encloses(other.owner, owner)),

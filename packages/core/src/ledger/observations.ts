@@ -59,7 +59,8 @@ function observeCause(groups: [Group, ...Group[]], willBeShown: boolean): Observ
   });
   const merged = [...others, ...asHeap];
   const note = `for the same reason it leaves ${[...new Set(others.map(noteOn))].join(', ')}`;
-  // Reading scripts takes time, and most of what is set up once is never shown.
+  // Advice needs scripts to be read, which is slow. Skip it for `set-up-once` findings that will
+  // not be shown.
   const isShown =
     willBeShown && (first.evidence !== 'set-up-once' || levelOf(first, currentOptions().levels) !== 'off');
   const whole = {
@@ -73,8 +74,8 @@ function observeCause(groups: [Group, ...Group[]], willBeShown: boolean): Observ
 }
 
 /**
- * Equal leaks become one observation with a count, and those with one cause are folded into the first. Only those that
- * will be shown are told whose they are.
+ * Turns judged leftovers into observations. Equal leaks become one with a count, and leaks with one
+ * cause are merged into the first. Advice is worked out only if they will be shown.
  */
 export function toObservations(judged: Judged[], willBeShown = true): Observation[] {
   const weighed = judged.map(({ leftover, verdict }) => ({ leftover, verdict: byItsMaker(leftover.facts, verdict) }));

@@ -3,21 +3,28 @@ import type { Leftover } from './leftover.ts';
 import { type Repetition, statementOf } from './repetition.ts';
 import type { Run } from './run.ts';
 
-/** Something that a real run left, and what its replays did at the same place. */
+/**
+ * A leftover of a real run that does not hold the process open, and what the replays left at the
+ * same site.
+ */
 export interface QuietLeftover {
   leftover: Leftover;
   repetition: Repetition | undefined;
 }
 
 /**
- * A run records nothing that it attaches to a source of its own, so only its replays can show that the source lasts.
- * This says whether the real run did what a replay is seen to do.
+ * Whether the real run made the same attachment as a replay, without a record. A run records
+ * nothing that it attaches to a source that it made itself, so only its replays can show that the
+ * source outlives it.
  */
 function attachedUnrecorded(real: Run, replayed: Resource): boolean {
   return replayed instanceof Attachment && replayed.source.born >= real.epoch && real.ownSlots.has(replayed.slot);
 }
 
-/** Pairs the real runs' quiet leftovers with the repetitions. What only the replays did is not the test's. */
+/**
+ * Pairs the real runs' quiet leftovers with what their replays repeated. What only the replays left
+ * is not blamed on the test.
+ */
 export function withRepetitions(
   runs: Run[],
   quiet: Leftover[],

@@ -22,8 +22,9 @@ function doubtOn({ leftover: { resource, facts }, repetition }: QuietLeftover): 
 }
 
 /**
- * The same for resources that pile up together. One statement of a library serves all its users, so the statement of
- * the code under test that called it counts too: three modules that each make a logger once are no pattern.
+ * A key that is equal for resources that pile up together. One statement of a library serves all
+ * its users, so the key includes the project's statement that called it. Otherwise three modules
+ * that each make one logger would look like a pile.
  */
 function pileOfAnyEvent(resource: Resource): string {
   const caller = resource.frames.find(({ url }) => whoseCode(url).whose === 'project');

@@ -12,17 +12,17 @@ export interface Series {
   unclean: Set<Run>;
 }
 
-/** What one site left in each run. */
+/** What one site left open in each replay of a test or suite. */
 export interface Repetition {
   /** A list for each run. */
   left: Resource[][];
-  /** What the first of them left. */
+  /** What the first replay left. */
   leftovers: [Leftover, ...Leftover[]];
   grew: number;
   total: number;
 }
 
-/** The same for what one statement made, whoever called it. */
+/** A key that is equal for resources that one statement made, whoever called it. */
 export function statementOf(resource: Resource): string {
   const [frame] = resource.frames;
   const slot = resource instanceof Attachment ? resource.slot : '';
@@ -45,7 +45,8 @@ export function repetitionsIn(series: Series): Map<string, Repetition> {
   for (const entries of pilesOf(quiet)) {
     const [{ resource: first }] = entries;
     const left = [...groupBy(entries, ({ run }) => run).values()].map((group) => group.map(({ resource }) => resource));
-    // The run that made a lasting source was taken to own it, so what it attached was not recorded.
+    // The replay that made the source got no records for what it attached to it, so expect one run
+    // fewer.
     const total = first instanceof Attachment && first.source.born >= series.firstEpoch ? series.runs - 1 : series.runs;
     if (left.length < total) continue;
     const leftovers = (left[0] ?? []).map((resource) => toLeftover(resource)) as Repetition['leftovers'];
@@ -54,7 +55,10 @@ export function repetitionsIn(series: Series): Map<string, Repetition> {
   return found;
 }
 
-/** A site is a leak only if no pass saw it stop, as a pool does once it is full. */
+/**
+ * Keeps the sites that repeated in every pass. One that stopped, as a pool does once it is full, is
+ * not a leak.
+ */
 export function stillRepeating(
   earlier: Map<string, Repetition> | undefined,
   latest: Map<string, Repetition>,

@@ -12,11 +12,14 @@ import { isTestOwner, type Owner, type Run } from './run.ts';
 import { isShortTimeout } from './verdicts/timeouts.ts';
 import { WasmWatch } from './wasm-watch.ts';
 
-/** Code does not notice when these go, as it may when a node or a socket does. A temp file is simply left alone. */
+/**
+ * Whether it can be released between replays without the code noticing, as it would with a node or
+ * a socket. Releasing a temp file does nothing.
+ */
 const canGoBetweenRuns = ({ kind }: Resource): boolean =>
   kind === 'timer' || kind === 'listener' || kind === 'object-url' || kind === 'temp-file';
 
-/** Follows what one file's replays open, says what comes back with each of them, and clears it away. */
+/** Follows what one file's replays open, reports what each replay leaves again, and releases it. */
 export class ReplayResources {
   readonly #runs: FileRuns;
   readonly #wasm = new WasmWatch();
@@ -25,21 +28,27 @@ export class ReplayResources {
     this.#runs = runs;
   }
 
-  /** Whether each further run of the test would leave something that cannot be taken away between runs. */
+  /**
+   * Whether each further replay of the test would leave something that cannot be released between
+   * replays.
+   */
   leavesHandles(test: TestNode): boolean {
     const repeated = this.#runs.quietOf(test).filter(({ repetition }) => repetition);
     return [...this.#runs.errorsOf(test), ...repeated].some(({ leftover }) => !canGoBetweenRuns(leftover.resource));
   }
 
-  /** Whether something that the test left has come back in each replay, but in too few to rule out a small pool. */
+  /**
+   * Whether every replay has left something again, but there were too few replays to rule out a
+   * small pool.
+   */
   needsProof(test: TestNode): boolean {
     const { replays } = this.#runs;
     const repetitions = this.#runs.quietOf(test).flatMap(({ repetition }) => repetition ?? []);
     const unproved = repetitions.filter((repetition) => !replays.isProved(repetition));
     if (unproved.length === 0) return false;
-    // What has come back only once has no verdict yet.
+    // One repeat is too little for any verdict.
     if (unproved.some(({ grew }) => grew < 2)) return true;
-    // Beyond that, more runs only guard against a false failure, so a warning needs none.
+    // After that, more replays only protect against a false failure, so a mere warning needs none.
     const { levels } = currentOptions();
     return this.repeatedBy(test).some((leak) => !['warn', 'off'].includes(levelOf(leak, levels)));
   }
@@ -55,7 +64,10 @@ export class ReplayResources {
     return this.#wasm.growthPerRun(test);
   }
 
-  /** After a pass, takes away what came back in each replay of these tests, so that the heap does not show it too. */
+  /**
+   * After a pass, releases what these tests left in each replay, so that the heap check does not
+   * report it a second time.
+   */
   releaseLeftoversOf(tests: ReadonlySet<TestNode>): void {
     if (!this.#runs.leftAtTeardown) return;
     for (const test of tests) {
@@ -96,7 +108,7 @@ export class ReplayResources {
     this.#runs.replays.noteCutShort(owner);
   }
 
-  /** Once the guard is lifted, no timer that a replay left may call back. */
+  /** Call this before the guard is lifted, so that no timer left by a replay runs unguarded. */
   silenceReplayTimers(): void {
     this.#runs.replays.silenceTimers();
   }
@@ -107,7 +119,8 @@ export class ReplayResources {
       for (const { resource } of run.stillOpen()) {
         if (!(resource instanceof Timer)) continue;
         if (!resource.keepsAlive()) resource.silenced = true;
-        // A silenced one could no longer clear itself, and would hold the process open.
+        // Clear an interval that is ref'd. If it were only silenced, it could never clear itself,
+        // and would hold the process open.
         else if (resource.repeats) releaseQuietly(resource);
       }
     }
@@ -124,7 +137,10 @@ export class ReplayResources {
     return this.#runs.replays.shortTimersSettled(limitMs);
   }
 
-  /** Does nothing before the real teardown, because an afterAll hook may still close the same things. */
+  /**
+   * Releases what the replays left. It does nothing before the real teardown, because an afterAll
+   * hook may still close the same things.
+   */
   releaseReplayLeftovers(): void {
     if (!this.#runs.leftAtTeardown) return;
     const quiet = [...this.#runs.leftAtTeardown.values()].flatMap((leftovers) => leftovers.quiet);

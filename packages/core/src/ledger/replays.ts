@@ -38,7 +38,10 @@ export class Replays {
     return this.wasReplayed(owner) && !this.timerLoops.wasSetInReplay(timer);
   }
 
-  /** Whether what its replays did not leave again can be taken for set-up. */
+  /**
+   * Whether the owner's replays ran to their end, so that what they did not leave again can be
+   * taken for one-time set-up.
+   */
   wasReplayed(owner: Owner): boolean {
     return this.#repetitions.has(owner) && !this.#cutShort.has(owner);
   }
@@ -55,7 +58,7 @@ export class Replays {
     if (series && run.epoch >= series.firstEpoch) series.unclean.add(run);
   }
 
-  /** Nothing, if the owner was not replayed enough to tell. */
+  /** Returns undefined if the owner was not replayed enough to tell. */
   repetitionsOf(owner: Owner): Map<string, Repetition> | undefined {
     return this.#repetitions.get(owner);
   }
@@ -96,7 +99,10 @@ export class Replays {
     return leaking;
   }
 
-  /** For replays that came before the real teardown, which may have closed what they left. */
+  /**
+   * Drops the repetitions that are no longer open. The real teardown may have closed what earlier
+   * replays left.
+   */
   reconsider(): void {
     for (const repetitions of this.#repetitions.values()) {
       for (const [site, repetition] of repetitions) if (!isStillOpen(repetition)) repetitions.delete(site);
@@ -123,7 +129,9 @@ export class Replays {
     this.#unclean.clear();
   }
 
-  /** Closes what the test's finished passes left at the sites that add one in every run. */
+  /**
+   * Closes the resources that the test's finished passes left at sites which add one in every run.
+   */
   releaseRepeated(test: Owner, mayGo: (resource: Resource) => boolean): void {
     const repetitions = this.#repetitions.get(test);
     const counting = this.#pass.get(test)?.unclean;
@@ -145,7 +153,9 @@ export class Replays {
       .sort((a, b) => a.dueAt - b.dueAt);
   }
 
-  /** As if it had never been replayed: a run that was cut short proves nothing, and its timers must not go on. */
+  /**
+   * Discards the owner's replays. An interrupted run proves nothing, and its timers must not fire.
+   */
   abandon(owner: Owner): void {
     this.#pass.delete(owner);
     this.#repetitions.delete(owner);

@@ -7,7 +7,10 @@ import { failsAllTimeouts, forTimeout } from './verdicts/timeouts.ts';
 const REUSED_STACK =
   'the test made this call hundreds of times, so the line shown is that of an earlier call with the same arguments';
 
-/** The last step for every verdict on a resource, whether of a test, a suite or a scope. */
+/**
+ * Turns verdicts on resources into observations. Every such verdict passes through here, whether
+ * for a test, a suite or a scope.
+ */
 export function reportLeftovers(
   judged: Judged[],
   options: Pick<Options, 'strict' | 'levels'>,

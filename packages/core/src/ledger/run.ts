@@ -26,7 +26,9 @@ export class Run {
   entries: Entry[] = [];
   endedAt: number | undefined;
   requests = 0;
-  /** Its test failed, or was blamed already. */
+  /**
+   * Set when its test has failed or was already blamed, so that nothing more is reported for it.
+   */
   excused = false;
   /** The events, or child nodes, that a real run attached to sources of its own. */
   readonly ownSlots = new Set<string>();
@@ -77,7 +79,10 @@ export class Run {
     this.#pruneAt = FIRST_PRUNE + 2 * this.entries.length;
   }
 
-  /** How long after the end a one-shot timer was due. It does not depend on when the timer got to fire. */
+  /**
+   * How long after the end of the run a one-shot timer was due. It does not depend on when the
+   * timer actually fired.
+   */
   overdueBy({ resource, isLate }: Entry): number {
     if (!(resource instanceof Timer) || resource.repeats || isLate || this.endedAt === undefined) return 0;
     return resource.dueAt - this.endedAt;

@@ -2,7 +2,10 @@ import { type Resource, recordDeferred, runningTimer, type Tracker } from '@leak
 import { concurrentRun } from './concurrency.ts';
 import { Run } from './run.ts';
 
-/** Collects what is made from now on, but not by a concurrent test or by a timer that is older. */
+/**
+ * Records the resources made from now on, except those made by a concurrent test, or by a timer
+ * that was set earlier.
+ */
 export class ScopeTracker implements Tracker {
   readonly #run = new Run('real');
   readonly #test = concurrentRun();

@@ -18,8 +18,9 @@ function mayBeFinishing({ kind }: Resource): boolean {
 }
 
 /**
- * Polls until `pending` is empty or `limitMs` has passed. What is closing already gets longer, and so does work in
- * progress when this is its `lastChance`. Time is counted in polls, so the wait stretches on a busy machine.
+ * Polls until `pending` is empty or `limitMs` has passed. Resources that are already closing get
+ * longer. With `lastChance`, so does work in progress. Time is counted in polls, so the wait
+ * stretches on a busy machine.
  */
 export async function settle(pending: () => Resource[], limitMs: number, lastChance = false): Promise<void> {
   for (let turn = 0; ; turn++) {

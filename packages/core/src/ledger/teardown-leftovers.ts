@@ -12,14 +12,17 @@ export interface TeardownLeftovers {
 
 const MAY_END_SOON = new Set(['fd', 'lock', 'temp-file']);
 
-/** A library may start what it likes when it loads. Its user cannot close that. */
+/**
+ * What a library starts while it is being imported is not blamed, since its user has no way to
+ * close it.
+ */
 function isBlamable({ run, resource, ancestor }: Entry): boolean {
   if (run.excused || (ancestor && ancestor.resource.state() !== 'closed')) return false;
   const [maker] = (ancestor?.resource ?? resource).frames;
   return run.phase !== 'import' || (maker !== undefined && isProjectFrame(maker) && resource.keepsAlive());
 }
 
-/** What would be reported if it stayed as it is. */
+/** The resources that would be reported if they stayed open. */
 export function worthWaitingFor(run: Run): Resource[] {
   return run
     .stillOpen()
@@ -28,7 +31,10 @@ export function worthWaitingFor(run: Run): Resource[] {
     .filter((resource) => resource.keepsAlive() || MAY_END_SOON.has(resource.kind));
 }
 
-/** Whether it has left an open file, or a listener on an emitter, that nothing may refer to any more. */
+/**
+ * Whether the run left an open file, or a listener on an emitter, that may be garbage by now. Only
+ * a collection can tell.
+ */
 export function mayBeDropped(run: Run): boolean {
   const matters = ({ kind, mayBeCollected }: Resource) =>
     kind === 'fd' || kind === 'database' || (mayBeCollected && isTestOwner(run.owner));

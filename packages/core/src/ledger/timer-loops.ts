@@ -2,20 +2,21 @@ import { pause, type Resource, Timer } from '@leaktight/resources';
 import { statementOf } from './repetition.ts';
 import { SHORT_TIMEOUT_MS } from './verdicts/timeouts.ts';
 
-/** A chain of retries is over by then. */
+/** A chain of retries is expected to end within this many timeouts. */
 const MOST_FIRINGS = 12;
 
 export function fireQuietly(timer: Timer): void {
   try {
     timer.fireNow();
   } catch {
-    // It would have thrown after its test was over, too.
+    // In a plain run this error would also have come after the test, so it says nothing about a
+    // leak.
   }
 }
 
 /** Finds out which timeouts are a loop, such as a poll, by firing one that a replay set and seeing what follows. */
 export class TimerLoops {
-  /** By statement, as is the next. */
+  /** Both maps are keyed by the statement that set the timer. */
   readonly #latest = new Map<string, Timer>();
   readonly #isLoop = new Map<string, boolean>();
 
@@ -27,7 +28,7 @@ export class TimerLoops {
     return this.#latest.has(statementOf(timer));
   }
 
-  /** Nothing, if it could not be tried. */
+  /** Returns undefined if no replay set such a timer that could be fired. */
   isLoop(timer: Resource): boolean | undefined {
     return this.#isLoop.get(statementOf(timer));
   }

@@ -3,7 +3,7 @@ import type { Owner } from './run.ts';
 
 export type WasmUses = Map<WasmMemory, MemoryUse>;
 
-/** Reading the memories has a cost, so only the replays that every test gets are watched. */
+/** Scanning the memories is slow, so only a test's first replays are watched. */
 const WATCHED_RUNS = 2;
 
 export function wasmUses(): WasmUses {

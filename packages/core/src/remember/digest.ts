@@ -3,12 +3,16 @@ import { types } from 'node:util';
 let hash: typeof import('node:crypto').hash | undefined;
 
 export function digestOfBytes(bytes: string | Buffer): string {
-  // The first call comes before any test could spy on it. A run that remembers nothing never loads it.
+  // Loaded lazily, so that a run which remembers nothing never loads it. The first call comes
+  // before any test could spy on it.
   hash ??= process.getBuiltinModule('node:crypto').hash;
   return hash('sha1', bytes, 'base64url');
 }
 
-/** As JSON, but functions and patterns count by their text, and an object met again counts for nothing. */
+/**
+ * Hashes a value as JSON would show it. Functions and patterns count by their text, and an object
+ * that was already seen is skipped.
+ */
 export function digestOf(value: unknown): string {
   const seen = new Set<object>();
   const text = JSON.stringify([value], (_key, item: unknown) => {

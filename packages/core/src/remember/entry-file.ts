@@ -12,8 +12,9 @@ export interface Entry<Verdicts> {
 }
 
 /**
- * One test file's verdicts on disk. A seal covers them, the key and the state of every input, so an entry that is
- * stale, damaged or of another version reads as none.
+ * One test file's verdicts on disk. They are stored with a seal: a digest of the verdicts, the key
+ * and the state of every input. So an entry that is stale, damaged or from another version is read
+ * as missing.
  */
 export class EntryFile<Verdicts> {
   constructor(
@@ -58,6 +59,6 @@ function removeQuietly(path: string): void {
   try {
     unlinkSync(path);
   } catch {
-    // It was never made.
+    // The file was never created.
   }
 }

@@ -18,8 +18,9 @@ const CHANGING_VARIABLES = new RegExp(
 );
 
 /**
- * Any variable may switch what the code does. One that changes by itself counts only if the code names it.
- * Only this digest is stored, since variables hold secrets.
+ * Any variable may change what the code does, so all count. The exception is one that differs in
+ * every run, which counts only if the code names it. Only the digest is stored, since variables
+ * hold secrets.
  */
 export function digestOfEnvironment(environment: NodeJS.ProcessEnv, sources: Buffer[] = []): string {
   const isNamed = (name: string): boolean =>

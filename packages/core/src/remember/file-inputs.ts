@@ -20,7 +20,7 @@ export class FileInputs {
     this.#since = setUp?.since ?? now();
     this.reads = setUp?.reads ?? new FileReads(description.runner === 'jest' ? undefined : readsOfEarlierFile);
     readsOfEarlierFile = this.reads;
-    // Any file that ran before it in the worker, in any order, may have left state that this one meets.
+    // In a shared worker, any earlier file may have left state that affects this one.
     if (!description.isolated) this.reads.unseen ??= 'a worker that is shared with other files';
     else if (!setUp && this.#hasProjectCodeRun()) this.reads.unseen ??= 'code that ran before the checker';
   }
@@ -39,13 +39,19 @@ export class FileInputs {
     return [...loaded, ...this.reads.byTests];
   }
 
-  /** Those that show only in some runs. A file among them that is newer than the run is a tool's own output. */
+  /**
+   * The inputs that are seen only in some runs, depending on the tools' caches. A file that changed
+   * during the run is a tool's own output, and is left out.
+   */
   mayBeUsed(stamps: Stamps): Input[] {
     const inputs = [...this.reads.byTools, ...projectCodeOfWorker()];
     return inputs.filter((input) => !stamps.hasChangedSince(partsOf(input).path, this.#since));
   }
 
-  /** Such as a custom environment, or a setup file that is listed before the checker's. */
+  /**
+   * Whether any of the project's code ran before the checker, such as a custom environment or an
+   * earlier setup file.
+   */
   #hasProjectCodeRun(): boolean {
     const { file, loadedModules } = this.description;
     const isProjects = (path: string): boolean => /^(project|test)$/.test(whoseCode(path).whose);

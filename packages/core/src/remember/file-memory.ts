@@ -20,7 +20,10 @@ export { mayRemember };
 /** What the replays showed of one test's heap, and why they ended early if they did. */
 export type Replayed = Pick<ReplayVerdict, 'heap' | 'stopped'>;
 
-/** Spares a file the replays of an earlier run, as long as nothing that they rested on has changed. */
+/**
+ * Lets a file skip the replays that an earlier run made, as long as nothing that they depended on
+ * has changed.
+ */
 export class FileMemory {
   readonly inputs: FileInputs;
   readonly #environment = { ...process.env };
@@ -63,7 +66,10 @@ export class FileMemory {
     return new Map(recalled.map((test) => [test, this.#recalled.get(test) as Replayed]));
   }
 
-  /** What this run left open. Of what is quiet, the earlier replays say whether it piles up. */
+  /**
+   * What this run left open. For leftovers that only replays can judge, the remembered verdicts are
+   * used.
+   */
   observeResources(): Map<Node, Observation[]> {
     const observed = this.resources.observe((node) => this.#recalled.has(node));
     for (const [node, { resources }] of this.#recalled)
@@ -71,7 +77,10 @@ export class FileMemory {
     return observed;
   }
 
-  /** `lasting` has the tests whose replays would go the same way again. */
+  /**
+   * Stores the verdicts for later runs. `lasting` has the tests whose replays would give the same
+   * result again.
+   */
   store(lasting: ReadonlyMap<Node, Replayed>, resources: Map<Node, Observation[]>): void {
     const stamps = new Stamps();
     const used = this.#replayed.size > 0 ? this.inputs.used(stamps) : undefined;
@@ -79,7 +88,8 @@ export class FileMemory {
     const withoutReplays = this.resources.observe(() => true);
     const verdictOn = (node: Node): ReplayVerdict | undefined => {
       const replayed = this.#replayed.has(node) ? lasting.get(node) : undefined;
-      // What a test finds outside the process can change unseen.
+      // A test that may reach outside the process is not remembered, since what it finds there can
+      // change unnoticed.
       if (isTest(node) && (!replayed || this.file.exemptions.mayReachOutside(node))) return undefined;
       const quiet = beyond(resources.get(node) ?? [], withoutReplays.get(node) ?? []);
       const left = this.#left.get(node);

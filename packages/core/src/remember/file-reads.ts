@@ -15,11 +15,17 @@ const NULL_DEVICE = '/dev/null';
 export class FileReads {
   /** The inputs of the tests and of what they call: fixtures, templates, flags, listings. */
   readonly byTests = new Set<Input>();
-  /** The runner's inputs and the dependencies' own files. Which of them show depends on what the runner has cached. */
+  /**
+   * The runner's inputs and the dependencies' own files. Which of them are seen depends on what the
+   * runner has cached.
+   */
   readonly byTools: Set<Input>;
   /** The first input that no later run can compare, such as a command's output. */
   unseen: string | undefined;
-  /** A file's time shows an edit during the run. For anything else the stamp at its first use is kept. */
+  /**
+   * The stamp of each input at its first use, to notice a change during the run. A file that was
+   * read needs none, as its change time shows that.
+   */
   readonly #firstStamps = new Map<Input, string>();
 
   constructor(earlier?: FileReads) {
@@ -45,7 +51,8 @@ export class FileReads {
     const input = inputOf(path, use);
     if (this.byTests.has(input) || path === NULL_DEVICE) return;
     if (isInstalled(path) && !TOOLS_CACHE.test(path)) {
-      // Resolving a package takes many stats, for which the lock file stands.
+      // Skip stats: resolving a package takes many of them, and the lock file covers what they
+      // would show.
       if (use !== 'stat') this.byTools.add(input);
     } else if (!isRunnerReading()) untracked(() => this.#noteTestsInput(input));
     else if (!TOOLS_CACHE.test(path) && (CODE.test(path) || path.startsWith(projectRoot() + sep))) {

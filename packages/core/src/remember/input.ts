@@ -1,11 +1,11 @@
 import type { Use } from '@leaktight/guard';
 
-/** A path and what was learnt of it, as one text. A file that was read is just its path. */
+/** A path and how it was used, as one string. For a file that was read, it is just the path. */
 export type Input = string;
 
 type SeenUse = Exclude<Use, 'unseen'>;
 
-/** No path can hold it. */
+/** No path can contain this character. */
 const SEPARATOR = '\0';
 
 export const inputOf = (path: string, use: SeenUse): Input => (use === 'read' ? path : path + SEPARATOR + use);

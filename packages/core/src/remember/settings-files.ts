@@ -7,7 +7,10 @@ import { isInstalled } from './stamps.ts';
 /** What compilers and runners read outside the test's thread, or once for a whole worker. */
 const SETTINGS =
   /^(package\.json|[jt]sconfig[\w.-]*\.json|\.(babel|swc|browserslist)rc(\.\w+)?|\.env(\.\w+)*|[\w-]+\.config\.[cm]?[jt]s(on)?)$/;
-/** They stand for the packages that were loaded before the checker: the runner, its environment and its plugins. */
+/**
+ * Lock files represent the packages that were loaded before the checker: the runner, its
+ * environment and its plugins.
+ */
 const LOCK_FILES = ['package-lock.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock', 'node_modules/.package-lock.json'];
 
 function pathsIn(value: unknown, root: string, depth = 0): string[] {
@@ -16,7 +19,10 @@ function pathsIn(value: unknown, root: string, depth = 0): string[] {
   return Object.values(value).flatMap((item) => pathsIn(item, root, depth + 1));
 }
 
-/** The checker itself, the project's settings, and whatever the runner's config names. Some may be no files. */
+/**
+ * The checker's own script, the project's settings files, and any paths in the runner's config.
+ * Some of those may not be files.
+ */
 export function settingsFiles(runnerRoot: string, runnerConfig: unknown): string[] {
   const inFolder = (folder: string): string[] =>
     readdirSync(folder).flatMap((name) => (SETTINGS.test(name) ? join(folder, name) : []));

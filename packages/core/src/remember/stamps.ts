@@ -40,7 +40,7 @@ export class Stamps {
     return this.isFile(path) && Number(this.#statsOf(path)?.ctimeMs) >= timeMs - CLOCK_SLACK_MS;
   }
 
-  /** Only for the project's own files, and not for the largest. */
+  /** The file's contents. Undefined for a dependency's file, and for a very large one. */
   contentOf(path: string): Buffer | undefined {
     if (isInstalled(path) || !this.isFile(path) || Number(this.#statsOf(path)?.size) > LARGEST_READ_BYTES) return;
     if (!this.#contents.has(path))
@@ -70,7 +70,8 @@ export class Stamps {
     }
     const isLink = attempt(() => fs.lstatSync(path, { bigint: true, throwIfNoEntry: false }))?.isSymbolicLink();
     const presence = `${stats?.mode} ${isLink && attempt(() => fs.realpathSync(path))}`;
-    // A folder's size and times move with every file that is made in it, and `realpathSync` stats each folder above.
+    // Ignore a folder's size and times. They change with every file that is made in it, and
+    // `realpathSync` stats every parent folder.
     return use === 'stat' && stats?.isFile() ? `${presence} ${stats.size} ${stats.mtimeNs} ${stats.ctimeNs}` : presence;
   }
 

@@ -6,7 +6,10 @@ import type { HeapLeak } from '../retention/one-per-cause.ts';
 
 /** What the replays showed of one test or suite. Levels, rules and accepted leaks are applied to it in each run. */
 export interface ReplayVerdict {
-  /** A digest of what its real run left quietly. The verdict holds only for a run that leaves the same. */
+  /**
+   * A digest of the real run's quiet leftovers. The verdict holds only for a run that leaves the
+   * same.
+   */
   left: string;
   heap: HeapLeak[];
   /** Those of the quiet leftovers that are reported. Only replays can tell whether they pile up. */
@@ -37,7 +40,10 @@ export function safeToStore(verdict: ReplayVerdict, subject: Subject): ReplayVer
   return keepsIds ? stored : undefined;
 }
 
-/** What `all` has beyond `fresh`. Undefined when it has folded the two into one finding. */
+/**
+ * The observations in `all` that are not in `fresh`. Undefined if one of `fresh` was merged with
+ * another, so that they cannot be separated.
+ */
 export function beyond(all: Observation[], fresh: Observation[]): Observation[] | undefined {
   const known = new Set(fresh.map((one) => JSON.stringify(one)));
   const others = all.filter((one) => !known.has(JSON.stringify(one)));

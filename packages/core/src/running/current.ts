@@ -29,7 +29,10 @@ export function currentAllowances(): Allowance[] {
   return current?.allowances() ?? [];
 }
 
-/** True while an adapter runs a test again. Checks that the test makes itself have had their turn. */
+/**
+ * True while an adapter replays a test. Checks that the test makes itself are then skipped, having
+ * been made in the real run.
+ */
 export function isReplaying(): boolean {
   return current?.replaying ?? false;
 }

@@ -8,7 +8,10 @@ export interface LateFailure {
   error: Error;
 }
 
-/** Real code that runs after the replays. `setting` is left out where only `allowReplay` brings them back. */
+/**
+ * Real code that will run after the replays, and so rules them out. `setting` is left out when only
+ * `allowReplay` can bring them back.
+ */
 export type LaterUser = Pick<NotReplayed, 'reason' | 'setting'>;
 
 export interface FileDescription {
@@ -27,7 +30,7 @@ export interface FileDescription {
   laterUser?(): LaterUser | undefined;
   /** Absolute paths of the modules that the file has loaded so far; undefined when the runner cannot say. */
   loadedModules?(): string[] | undefined;
-  /** Those modules as they ran, where the runner compiles them in another process. */
+  /** The code of those modules as it ran, if the runner compiles them in another process. */
   compiledCode?(): string[];
   /** The runner's settings that bear on this file, without those that differ from run to run. */
   runnerConfig?: unknown;

@@ -5,7 +5,7 @@ type Node = TestNode | SuiteNode;
 
 /** How long each test took in the real run, and each suite's `beforeAll` or `afterAll` hooks. */
 export class RealDurations {
-  /** Since when a test has run, or a suite has run nothing but its own hooks. */
+  /** When each test started, or when each suite last began running only its own hooks. */
   readonly #since = new Map<Node, number>();
   readonly #longest = new Map<Node, number>();
 

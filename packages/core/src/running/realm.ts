@@ -7,6 +7,6 @@ export function enterRealm(realm: typeof globalThis): void {
   for (const name of DISPOSE_SYMBOLS) {
     if (realm.Symbol[name] === undefined) Object.defineProperty(realm.Symbol, name, { value: Symbol[name] });
   }
-  // Now, before a module keeps its own copy of a function that opens something.
+  // Patch now, before a module can save its own copy of a function that opens something.
   patchRealm(realm);
 }

@@ -7,7 +7,10 @@ import { Position } from './position.ts';
 
 type Node = TestNode | SuiteNode;
 
-/** The file as users' calls see it: where its run is, and what they have excused. */
+/**
+ * The state behind calls such as `allowLeaks`: which test of the file is running, and what the user
+ * has excused.
+ */
 export class RunningFile implements CurrentFile {
   readonly position = new Position();
   readonly exemptions = new Exemptions();
@@ -16,7 +19,7 @@ export class RunningFile implements CurrentFile {
 
   constructor(
     readonly description: FileDescription,
-    /** Portable. */
+    /** The file's portable path, relative to the project root. */
     readonly path: string,
   ) {}
 
@@ -46,7 +49,10 @@ export class RunningFile implements CurrentFile {
     this.#withCurrent((node) => this.exemptions.allowReplay(node));
   }
 
-  /** In a describe block nothing runs yet, so a hook finds out later which suite it was. */
+  /**
+   * While a describe block is being defined no suite is running, so register a `beforeAll` hook to
+   * find out later which one it was.
+   */
   #withCurrent(apply: (node: Node) => void): void {
     if (this.replaying) return;
     const { current } = this.position;

@@ -2,7 +2,10 @@ import type { Allowance } from '../verdict/allowance.ts';
 
 const openScopes = new Set<Allowance[]>();
 
-/** Collects the `allowLeaks` calls made until `closeAllowances`, which no adapter may be there to keep. */
+/**
+ * Collects the `allowLeaks` calls made until `closeAllowances`. A scope needs its own list, since
+ * it may run without an adapter.
+ */
 export function openAllowances(): Allowance[] {
   const allowances: Allowance[] = [];
   openScopes.add(allowances);

@@ -3,13 +3,19 @@ import { now, untracked } from '@leaktight/resources';
 import { addCheckerTime } from './checker-time.ts';
 import { SamplingWatchdog } from './sampling-watchdog.ts';
 
-/** Seeing every allocation costs about 3 µs each, so this many bytes of small objects take about a second. */
+/**
+ * Sampling every allocation costs about 3 µs each, so this many bytes of small objects take about a
+ * second. After that, the sampling becomes coarse.
+ */
 const EXACT_BYTES = 16 * 2 ** 20;
 const EXACT_MS = 1000;
 const WATCHDOG_MS = 400;
-/** Next to free, for a body that has used up `EXACT_BYTES`. */
+/** The sampling interval once a block has used up `EXACT_BYTES`. It costs next to nothing. */
 const HEAVY_INTERVAL = 8192;
-/** Where nothing can interrupt a heavy body: about 4 times slower at worst. */
+/**
+ * The sampling interval when there is no watchdog to interrupt a heavy block. It makes code about 4
+ * times slower at worst.
+ */
 const UNGUARDED_INTERVAL = 512;
 
 const openLogs = new Set<AllocationLog>();
@@ -62,7 +68,10 @@ function easeOffIfHeavy(): void {
   if (exactBytes >= EXACT_BYTES) untracked(() => withoutSampling(() => {}));
 }
 
-/** Brings every log up to date, and keeps the checker's own work out of them and at full speed. */
+/**
+ * Pauses sampling while the checker's own work runs, so that it is fast and stays out of the logs.
+ * Every log is brought up to date first.
+ */
 export function withoutSampling<Result>(work: () => Result): Result {
   pauses++;
   try {

@@ -2,7 +2,10 @@ import type { Observation } from '@leaktight/model';
 
 const openLedgers: BlameLedger[] = [];
 
-/** Memory is known by its holder, since its allocation site is a best guess. A resource is known by where it was made. */
+/**
+ * A memory leak is identified by its holder, since its allocation site is only a best guess. A
+ * resource is identified by where it was made.
+ */
 function keyOf({ kind, className, name, path, stack }: Observation): string {
   if (kind === 'heap') return JSON.stringify([kind, path?.root, path?.links.map((link) => link.name)]);
   return JSON.stringify([kind, className, name, stack[0]]);
@@ -21,7 +24,10 @@ function less(observation: Observation, blamed: Pick<Observation, 'count' | 'byt
   };
 }
 
-/** What the scopes inside one scope have answered for, so that each leak is blamed once. */
+/**
+ * Remembers what the scopes nested in one scope have already reported, so that each leak is blamed
+ * once.
+ */
 export class BlameLedger {
   readonly #blamed = new Map<string, { count: number; bytes: number; heldObjects: number }>();
 
@@ -29,7 +35,7 @@ export class BlameLedger {
     openLedgers.push(this);
   }
 
-  /** Tells the scopes around this one. */
+  /** Tells the enclosing scopes that these leaks have been reported. */
   blame(observations: Observation[]): void {
     for (const outer of openLedgers.slice(0, Math.max(0, openLedgers.indexOf(this)))) {
       for (const observation of observations) {

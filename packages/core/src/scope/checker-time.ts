@@ -1,7 +1,7 @@
 import { now, untracked } from '@leaktight/resources';
 import { TimeLimit } from './time-limit.ts';
 
-/** A pause shorter than this is no threat to a connection. */
+/** A pause shorter than this is unlikely to make a connection time out. */
 const LONG_PAUSE_MS = 100;
 
 const limits = new Set<TimeLimit>();
@@ -11,14 +11,20 @@ let spentMs = 0;
 
 const checkerMs = (): number => spentMs + (depth > 0 ? now() - busySince : 0);
 
-/** For an adapter, just before the runner starts to time a test or hook. Call `end` when that is over. */
+/**
+ * Keeps the checker's time out of a test's or hook's timeout. An adapter calls it just before the
+ * runner starts its timer, and calls `end` afterwards.
+ */
 export function excuseCheckerTime(limitMs: number, onStretch?: () => void): { limit: TimeLimit; end(): void } {
   const limit = new TimeLimit(limitMs, checkerMs, onStretch);
   limits.add(limit);
   return { limit, end: () => void limits.delete(limit) };
 }
 
-/** Or a server in this process would drop an idle connection just as the test sends its next request on it. */
+/**
+ * After a long pause, a server in this process would otherwise drop an idle connection just as the
+ * test sends its next request on it.
+ */
 function restartIdleTimers(): void {
   const handles: { _unrefTimer?(): void }[] = Reflect.get(process, '_getActiveHandles')?.() ?? [];
   for (const handle of handles) handle._unrefTimer?.();
@@ -57,7 +63,10 @@ export async function onCheckerTimeAsync<Result>(work: () => Promise<Result>): P
   }
 }
 
-/** For time that the checker took in the midst of the test's own code, and that is known only afterwards. */
+/**
+ * Adds time that the checker took in the middle of the test's own code, and that is known only
+ * afterwards.
+ */
 export function addCheckerTime(milliseconds: number): void {
   spentMs += milliseconds;
 }

@@ -19,7 +19,10 @@ export function isState(graph: HeapGraph, node: number): boolean {
   return graph.type(node) === NodeType.object && STATE_FIELDS.every((field) => graph.property(node, field) !== NONE);
 }
 
-/** An earlier state's snapshot, with its megabytes of tables, is on the heap that a later one sees. */
+/**
+ * The nodes that make up earlier states. Their snapshots are megabytes of tables on this same heap,
+ * and must not be counted.
+ */
 function earlierStates(graph: HeapGraph): Set<number> {
   const parts = new Set<number>();
   for (let node = 0; node < graph.nodeCount; node++) {

@@ -13,7 +13,10 @@ export function deferScope({ names }: Subject, scope: Deferred): void {
   waiting.add({ test: JSON.stringify(names), scope });
 }
 
-/** For an adapter, after a test's teardown. A test that failed is not checked: what it left is the result of that. */
+/**
+ * An adapter calls this after a test's teardown. A failed test is not checked, since its failure
+ * may be why it left something.
+ */
 export async function concludeDeferredScopes(test: TestNode, passed: boolean): Promise<Error[]> {
   const errors: Error[] = [];
   for (const entry of waiting) {

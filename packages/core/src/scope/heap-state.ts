@@ -31,7 +31,7 @@ let statesTaken = 0;
 let statesAlive = 0;
 let tracker: ScopeTracker | undefined;
 
-// A state has no end, so tracking lasts until the last one is collected.
+// A state is never closed explicitly, so tracking lasts until the last state is garbage collected.
 const finalizer = new FinalizationRegistry<void>(() => {
   if (--statesAlive > 0 || !tracker) return;
   stopTracker(tracker);

@@ -14,13 +14,19 @@ import { verdictOnSingleRun } from './single-run.ts';
 const ONE_RUN = 'it was seen in one run only, so it may be set-up that happens once';
 const SITE_UNKNOWN = 'allocations were only sampled here, so its site is unknown: expectNoLeaks() finds it';
 
-/** Decides ties. V8 compiles a function on its first call, and what that allocates is sampled as the caller's. */
+/**
+ * Orders samples so that the deepest stack wins a tie. V8 compiles a function on its first call,
+ * and what that allocates is sampled as the caller's.
+ */
 function deepestFirst(samples: Sample[]): Sample[] {
   const depths = new Map(samples.map((sample) => [sample, depthOf(sample)]));
   return samples.toSorted((a, b) => (depths.get(b) ?? 0) - (depths.get(a) ?? 0));
 }
 
-/** Asks the rule of each holder that a block added to, and finds where its entries were allocated. */
+/**
+ * Applies the rule to each holder that a block added to, and finds where its entries were
+ * allocated.
+ */
 export function judgeGrowth(growths: Growth[], log: AllocationLog, running: RunningFunction[]): Observation[] {
   if (growths.length === 0) return [];
   const samples = new ScopeSamples(log.samples, running);

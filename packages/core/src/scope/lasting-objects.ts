@@ -18,7 +18,10 @@ function scopeChain(graph: HeapGraph, innermost: number): number[] {
   return chain;
 }
 
-/** A snapshot places a function at its parameters, and a stack trace at the keyword before them. */
+/**
+ * Finds a running function's closures. A snapshot places a function at its parameters and a stack
+ * trace at the keyword before them, so take the nearest.
+ */
 function closuresOf(graph: HeapGraph, running: RunningFunction, closures: number[]): number[] {
   const distance = (node: number) => graph.position(node).column - running.startColumn;
   const near = closures.filter((node) => graph.position(node).line === running.startLine && distance(node) >= 0);
@@ -40,13 +43,17 @@ function scopesOfInnerFunctions(graph: HeapGraph, closure: number, lastLine: num
 }
 
 /**
- * Which objects would stay if the running function returned. Its variables may be in registers, in a scope that its
- * closures share, or in a generator while it awaits. The variables that it sees from outside count as lasting.
+ * Works out which objects would stay alive if the running function returned. Its variables may be
+ * in registers, in a scope that its closures share, or in a generator while it awaits. Variables of
+ * the scopes around it count as lasting.
  */
 export class LastingObjects {
   readonly #graph: HeapGraph;
   readonly #reached: Uint8Array;
-  /** The collections in registers, where a module's own code keeps the variables that no function uses. */
+  /**
+   * The collections held in registers. A module's top-level code keeps a variable there if no
+   * function uses it.
+   */
   readonly moduleRegisters: number[];
   /** Keeps paths from starting at the block's own variables, whose values the runner may hold too. */
   readonly withoutLocals: HeapView;
@@ -124,7 +131,10 @@ export class LastingObjects {
     }
   }
 
-  /** A WeakMap's values are reached from their keys, which have an edge to them too. */
+  /**
+   * The search skips a WeakMap's table. Its values are reached through their keys, which also have
+   * an edge to them.
+   */
   #isWeakTable(node: number): boolean {
     const graph = this.#graph;
     for (let edge = graph.firstEdge(node), end = graph.endEdge(node); edge < end; edge++) {

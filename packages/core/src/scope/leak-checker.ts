@@ -61,7 +61,8 @@ export class LeakChecker implements Disposable, AsyncDisposable {
       throw asCheckerError('waiting for handles to close', error);
     });
     const failure = attempt('checking a block', () => scope.end(resources));
-    // A client hears now of the connections that a server closed meanwhile, and not when it next uses one.
+    // Let the event loop turn, so that a client learns now of connections that a server closed
+    // during the check, and not on their next use.
     await onCheckerTimeAsync(() => pause(0));
     if (failure) throw failure;
   }

@@ -23,7 +23,7 @@ interface HeapDiff {
 
 type Memwatch = EventEmitter & { HeapDiff: new () => HeapDiff };
 
-/** The addon's names for classes, where they differ from ours. */
+/** The addon's names for classes, where they differ from leaktight's. */
 const MEMWATCH_CLASS: Record<string, string> = { Function: 'Closure', string: 'String', number: 'Number' };
 
 let addon: Memwatch | undefined;
@@ -74,7 +74,10 @@ export class MemwatchComparison {
   #pending: HeapDiff | undefined = new (loadMemwatch().HeapDiff)();
   #change: HeapChange | undefined;
 
-  /** Whether anything but compiled code was born and is alive. A `HeapDiff` ends once, so later calls cannot say no. */
+  /**
+   * Whether any new object other than compiled code is alive. A `HeapDiff` can be ended only once,
+   * so later calls return true.
+   */
   foundNewObjects(): boolean {
     this.#change = this.#pending?.end().change;
     this.#pending = undefined;

@@ -12,7 +12,10 @@ export function takeMark(): number {
   return mark;
 }
 
-/** Forgetting ids is free and keeping them costs a snapshot, so they are kept only for someone who needs them. */
+/**
+ * Forgetting object ids is free and keeping them costs a snapshot, so they are kept only while a
+ * checkpoint needs them.
+ */
 export function releaseMark(): void {
   if (--openMarks > 0) return;
   if (isPinned) stopMarking();
@@ -24,12 +27,12 @@ export function forgetUnneededIds(): void {
   if (openMarks === 0 && !isPinned) forgetObjectIds();
 }
 
-/** True for as long as there is a state that `diff` may compare. */
+/** Pass true for as long as there is a state that `diff` may compare. */
 export function keepObjectIds(keep: boolean): void {
   isPinned = keep;
 }
 
-/** Whether the ids go as soon as the one open mark is released. */
+/** Whether the ids will be forgotten as soon as the one open mark is released. */
 export function isLastMark(): boolean {
   return openMarks === 1 && !isPinned;
 }

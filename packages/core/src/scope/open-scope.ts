@@ -43,7 +43,7 @@ export class OpenScope {
     this.#overlap = new Overlap();
     this.#allowances = openAllowances();
     try {
-      // Last, so that none of the above is new to it.
+      // Made last, so that the objects above are not counted as the block's allocations.
       if (options.heap !== 'off') this.#heap = new HeapCheckpoint(options, realm);
     } catch (error) {
       this.discard();
@@ -127,7 +127,10 @@ export class OpenScope {
     return tooLargeToSnapshot(this.#options) === undefined;
   }
 
-  /** How far the block's function has got: the functions written up to there are inside it. */
+  /**
+   * Records the furthest line that the block's function has reached. Functions defined up to that
+   * line are inside the block.
+   */
   #notePosition(): void {
     const [own] = this.#running;
     if (!own) return;

@@ -4,7 +4,10 @@ const OVERLAPPED = 'another scope ran at the same time as this one, so it may be
 
 const open: Overlap[] = [];
 
-/** Notices scopes that do not nest, as in concurrent tests. The heap between two points has the work of them all. */
+/**
+ * Notices scopes that overlap without nesting, as in concurrent tests. They share one heap, so each
+ * sees the others' allocations.
+ */
 export class Overlap {
   #crossed = false;
 

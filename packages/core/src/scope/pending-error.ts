@@ -19,16 +19,21 @@ function variablesOf(graph: HeapGraph, scope: number): Map<string, number> {
   return variables;
 }
 
-/** Each compiler's helper for `using` has a scope of its own while it disposes. */
+/**
+ * Recognises the helpers that compilers emit for `using`. Each has a scope of its own while it
+ * disposes, which shows whether an error is pending.
+ */
 function isHelperWithError(graph: HeapGraph, scope: number): boolean {
   const variables = variablesOf(graph, scope);
   const variable = (name: string) => variables.get(name) ?? NONE;
   // esbuild's __callDispose(stack, error, hasError).
   if (variables.has('stack') && isTrue(graph, variable('hasError'))) return true;
-  // TypeScript's and SWC's helper takes `env`, with the same three as properties.
+  // The helper of TypeScript and SWC takes `env`, which has `stack`, `error` and `hasError` as
+  // properties.
   if (graph.property(variable('env'), 'stack') !== NONE)
     return isTrue(graph, graph.property(variable('env'), 'hasError'));
-  // Babel's and Oxc's _usingCtx().d() has the resource's record and the error, which starts as a blank from the outer scope.
+  // Babel's and Oxc's _usingCtx().d() holds the resource's record and the error. Until something is
+  // thrown, the error is a placeholder from the outer scope.
   const isRecord = (node: number) => graph.property(node, 'v') !== NONE && graph.property(node, 'd') !== NONE;
   const values = [...variables.values()];
   if (values.length > 5 || !values.some(isRecord)) return false;
@@ -37,7 +42,10 @@ function isHelperWithError(graph: HeapGraph, scope: number): boolean {
   return values.some((node) => isValue(node) && !isRecord(node) && !outer.includes(node));
 }
 
-/** V8's own record of a block's resources has the list of them and, once something is thrown, that. */
+/**
+ * V8's own record of a block's resources holds the list of them and, once something is thrown, the
+ * error too.
+ */
 function isNativeStackWithError(graph: HeapGraph, node: number): boolean {
   for (let edge = graph.firstEdge(node); edge < graph.endEdge(node); edge++) {
     const target = graph.target(edge);
@@ -48,8 +56,9 @@ function isNativeStackWithError(graph: HeapGraph, node: number): boolean {
 }
 
 /**
- * Whether a `using` block is being left by an exception. The language does not tell a disposer, and would bury the
- * block's own error under the disposer's, so this reads the state of whatever does the disposing.
+ * Whether a `using` block is being left by an exception. The language does not tell a disposer, and
+ * an error from the disposer would bury the block's own. So this reads the state of the disposing
+ * code from the heap.
  */
 export function isErrorPending(graph: HeapGraph): boolean {
   for (let node = 0; node < graph.nodeCount; node++) {

@@ -25,14 +25,19 @@ function isUsersAllocation(sample: Sample): boolean {
 }
 
 /**
- * V8 keeps compiled code and feedback for the user's functions, which the sampler cannot tell from values. Most of that
- * is of middling size. An object, array or function always has a small part, so only a lone string can be that too.
+ * Whether a sample may be one of the user's values. The sampler cannot tell those from the compiled
+ * code and feedback that V8 keeps for the user's functions, but most of that is of medium size. An
+ * object, array or function always has a small part, so only a lone string of medium size is
+ * missed.
  */
 export function mayBeUsersValue(sample: Sample): boolean {
   return (sample.size <= SMALL_BYTES || sample.size >= LARGE_BYTES) && isUsersAllocation(sample);
 }
 
-/** How many of the user's functions led to it. Work for the runner and for the block's disposal has none. */
+/**
+ * How many of the user's functions led to the allocation. It is 0 for the runner's work, and for
+ * the block's disposal.
+ */
 export function depthOf(sample: Sample): number {
   const frames = sample.frames();
   if (frames.some(({ functionName }) => USING_HELPER.test(functionName) || functionName === 'd')) return 0;
@@ -71,8 +76,9 @@ export class ScopeSamples {
   }
 
   /**
-   * A sample names no object, so this goes by size: only loading made something of the head's size, or only loading
-   * both did that and ran the holder's file.
+   * Whether a growth came from loading a module. A sample does not identify its object, so this
+   * goes by size. It is true if only module loading allocated something of the new object's size,
+   * or if loading did so and was also the only code to run in the holder's file.
    */
   isModuleSetUp({ selfSizes: [size = 0], path }: Growth): boolean {
     if (!this.#loadedSizes.has(size)) return false;

@@ -39,7 +39,7 @@ export class SamplingWatchdog {
       untracked(() => {
         const workerData = { state: watchdog.#state, limitMs };
         const worker = new Worker(WATCHDOG_SOURCE, { eval: true, workerData, execArgv: [], env: {} });
-        // Without it, scopes are only slower.
+        // If the watchdog fails, scopes still work, only more slowly.
         worker.on('error', () => {}).unref();
       });
     } catch {

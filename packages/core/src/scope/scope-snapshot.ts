@@ -14,7 +14,7 @@ export function fileOf([innermost]: RunningFunction[]): string {
   return innermost ? portablePath(innermost.url, projectRoot()) : '';
 }
 
-/** The heap at the end of a scope. It is taken when first asked for, and once for all who ask. */
+/** The snapshot at the end of a scope. It is taken on first use, and then shared. */
 export class ScopeSnapshot {
   readonly running: RunningFunction[];
   readonly #options: Options;
@@ -43,7 +43,10 @@ export class ScopeSnapshot {
     return this.#lasting;
   }
 
-  /** Points leaks to the file that `keepSnapshots` asked for, or removes it when there is none. */
+  /**
+   * Adds the path of the kept snapshot (see `keepSnapshots`) to the leaks. If there is no leak, the
+   * file is removed.
+   */
   keepFor(observations: Observation[]): Observation[] {
     const path = this.#keptAs;
     if (path === undefined) return observations;

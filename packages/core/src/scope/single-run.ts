@@ -17,13 +17,16 @@ const RUNS_ONCE = {
 
 function ownerOf({ path, shape, className }: Growth): HolderEvidence['owner'] {
   const isProjects = path.root !== 'globalThis' && originOf(path.root) === 'project';
-  // A number in a slot is no weight.
+  // A slot that only got a new number retains nothing.
   const isEngines = className === 'number' || path.links.some(({ name }) => NOT_THE_USERS.test(name));
   if (shape === 'slot') return !isProjects ? 'dependency' : isEngines ? 'own-records' : 'project';
   return originOf(path.root) === 'dependency' ? 'dependency' : 'project';
 }
 
-/** No statement was seen, so this reads each one that stores to the holder's name in the scripts around it. */
+/**
+ * Reads the holder's source. A block is not watched for the statement that added the entries, so
+ * read every statement that stores to the holder's name in the scripts on its path.
+ */
 function sourceOf(growth: Growth, scripts: LiveScripts): Source | undefined {
   const [name = ''] = namesOf(growth);
   const urls = [growth.path.root, growth.ownersScript ?? ''].map(scriptPath);

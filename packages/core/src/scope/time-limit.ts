@@ -1,7 +1,7 @@
 import { AsyncResource } from 'node:async_hooks';
 import { now, realTimers } from '@leaktight/resources';
 
-/** Node keeps the timers of one duration in a ring, whose head is no timer. */
+/** Node keeps the timers of one duration in a circular list, whose head is not itself a timer. */
 interface ListedTimer extends NodeJS.Timeout {
   _idleNext: ListedTimer;
   _idleTimeout: number;
@@ -14,7 +14,7 @@ function asyncIdOf(timer: object): number {
   return key ? Reflect.get(timer, key) : 0;
 }
 
-/** It is destroyed at once, or Vitest's `detectAsyncLeaks` would report it. */
+/** The resource is destroyed at once, or Vitest's `detectAsyncLeaks` would report it. */
 function nextAsyncId(): number {
   return new AsyncResource('leaktight.limit', { requireManualDestroy: true }).emitDestroy().asyncId();
 }
@@ -31,8 +31,9 @@ function firstTimerSince(asyncId: number, durationMs: number): ListedTimer | und
 }
 
 /**
- * A runner's timeout for one test or hook, made to leave out the checker's time. Construct it just before the runner
- * sets its timer. No runner offers a way to that timer, so it is looked up in Node's list, and only when first needed.
+ * Extends a runner's timeout for one test or hook by the time that the checker takes. Construct it
+ * just before the runner sets its timer. No runner exposes that timer, so it is looked up in Node's
+ * list when first needed.
  */
 export class TimeLimit {
   readonly #asyncId = nextAsyncId();

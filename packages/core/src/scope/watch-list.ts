@@ -20,7 +20,10 @@ export class WatchList {
     this.#watches.push({ target: new WeakRef(target), label, frames: runningFunctions() });
   }
 
-  /** A WeakRef keeps its target until the job ends, so only a snapshot can tell why one is still there. */
+  /**
+   * A WeakRef keeps its target until the current job ends, so only a snapshot can tell whether
+   * something else retains it too.
+   */
   get needsSnapshot(): boolean {
     return this.#watches.some(({ target }) => target.deref() !== undefined);
   }

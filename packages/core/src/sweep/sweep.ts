@@ -92,7 +92,8 @@ async function sweep(work: () => unknown, settings: RunSettings): Promise<SweepR
     }
     const run = await sweepRun(work, position, settings);
     untracked(() => verify(run, position, settings));
-    // The first run did some work that is done only once.
+    // This run ended before the chosen allocation, so the first run must have included some
+    // one-time set-up.
     if (!run.refused) return { allocations: run.allocations, refused: position - 1, complete: true };
   }
   return { allocations, refused: allocations, complete: true };

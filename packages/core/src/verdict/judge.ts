@@ -30,7 +30,10 @@ function rulesInForce(options: Options, allowances: Allowance[]): SourcedRule[] 
   ];
 }
 
-/** Levels, then accepted leaks, rules and budgets: only what the earlier steps leave counts against a budget. */
+/**
+ * Applies levels, accepted leaks, rules and budgets, in that order. Only what the earlier steps
+ * leave counts against a budget.
+ */
 export function judge({ subject, observations, allowances = [], options = currentOptions() }: VerdictInput): Verdict {
   const verdict: Verdict = { findings: new Map(), undecided: [], excuses: [], matchedRules: [] };
   if (observations.length === 0) return verdict;

@@ -3,7 +3,7 @@ import type { LevelSetting, Levels } from '@leaktight/options';
 
 const atMostWarning = (level: LevelSetting): LevelSetting => (level === 'off' ? 'off' : 'warn');
 
-/** What the most particular key that applies says, if any is set. */
+/** The level from the most specific key of `levels` that applies, if any is set. */
 function generalLevel({ kind, evidence, keptBy, untidy }: Observation, levels: Levels): LevelSetting | undefined {
   const ofTestCode = keptBy === 'test-code' ? levels['test-code'] : undefined;
   const ofKind = levels[kind] ?? levels[evidence];
@@ -12,7 +12,10 @@ function generalLevel({ kind, evidence, keptBy, untidy }: Observation, levels: L
   return ofTestCode ?? ofUntidy ?? ofKind ?? levels.all;
 }
 
-/** A warning that only its own key can raise. The general keys can still silence it. */
+/**
+ * The level of a finding that is a warning by default. Only its own key can raise it, but the
+ * general keys can still silence it.
+ */
 function optInLevel(own: LevelSetting | undefined, observation: Observation, levels: Levels): LevelSetting {
   const level = own ?? atMostWarning(generalLevel(observation, levels) ?? 'warn');
   if (!observation.untidy || level === 'off') return level;

@@ -1,8 +1,9 @@
 import type { Finding, Subject } from '@leaktight/model';
 
 /**
- * Findings that share one of these keys need only one report between them. One statement can keep several classes of
- * thing, each with its own id. An untidy or an undecided finding gives other advice, so it stands for no other kind.
+ * Findings that share one of these keys need only one full report between them. Causes are keys
+ * too, because one statement can keep several classes of object, each with its own id. An untidy or
+ * undecided finding gives different advice, so it gets different keys.
  */
 export function causeKeysOf({ id, causes = [], untidy, evidence }: Finding): string[] {
   return [id, ...causes.toSorted()].map((key) => JSON.stringify([key, untidy, evidence === 'undecided']));

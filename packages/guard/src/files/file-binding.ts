@@ -57,7 +57,10 @@ function bytesOf(name: string, [, data, offset, length]: unknown[]): number {
   return typeof length === 'number' ? length : (data as Uint8Array).byteLength - Number(offset ?? 0);
 }
 
-/** An asynchronous call is never answered. A synchronous one seems to succeed, and does nothing. */
+/**
+ * Stops code that keeps retrying a refused call. An asynchronous call is never answered, and a
+ * synchronous one appears to succeed but does nothing.
+ */
 function endRetries(name: string, call: Call): unknown {
   const request = requestOf(call);
   if (request) return dropRequest(request);
@@ -69,7 +72,7 @@ function endRetries(name: string, call: Call): unknown {
 
 function guarded(name: string, rule: FileRule, call: Call, { scratch, refuses }: Watch): unknown {
   const [first, flags] = call.args;
-  // Output is no effect of a test, and that of a replay is dropped.
+  // Writing to stdout or stderr does not count as reaching outside. A replay's output is dropped.
   if ((first === 1 || first === 2) && WRITES.has(name))
     return refuses && callersFrames() ? answer(call, null, bytesOf(name, call.args)) : call.proceed();
   const what = rule(call.args, scratch);
@@ -124,7 +127,7 @@ function isBeneathNodeFs(): boolean {
   try {
     openSync('', 'r');
   } catch {
-    // No file has that name.
+    // The call is meant to fail. It only shows whether node:fs goes through the patched binding.
   }
   return calls > before;
 }
@@ -133,7 +136,7 @@ export function guardFiles(): void {
   binding = bindingOf('fs');
   const unknown = unknownFileFunctions(binding);
   for (const [name, rule] of Object.entries(FILE_RULES)) if (name in binding) guardFunction(name, rule);
-  // What a later Node adds may write, so a test that comes to it is not replayed.
+  // A function that a later Node adds may write, so any test that calls one is not replayed.
   for (const name of unknown)
     if (!/^[A-Z]/.test(name)) guardFunction(name, () => `calling Node's file function ${name}`);
   guardFileJobs(

@@ -14,7 +14,9 @@ function outsideBy(rule: FileRule | undefined, args: unknown[]): string | undefi
   return watch && rule?.(args, watch.scratch);
 }
 
-/** `run` returns the error of a job that it does not start. */
+/**
+ * Intercepts a job's `run`, which returns an error, and does not throw, when the job cannot start.
+ */
 function run(call: Call, what: string | undefined): unknown {
   if (what === undefined || !isRefused(what)) return call.proceed();
   dropRequest(call.receiver);
@@ -22,7 +24,10 @@ function run(call: Call, what: string | undefined): unknown {
   return isRetrying() ? undefined : new Refusal(what);
 }
 
-/** It has saved its job's class, and a job does not show its flags. */
+/**
+ * Guards `fs.readFile` itself, because it has saved its job's class, and a job does not expose its
+ * flags.
+ */
 function readFile(call: Call): unknown {
   const [path, options, callback] = call.args as [unknown, { flag?: unknown } | undefined, (error: Error) => void];
   noteRead(path);

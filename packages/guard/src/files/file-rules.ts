@@ -3,7 +3,10 @@ import { dirname } from 'node:path';
 import { describeDescriptor, exists, linkTargetsIn, placeOf } from './places.ts';
 import { isDirectlyInTemp, type Scratch } from './scratch.ts';
 
-/** Says what a call of the binding would do outside, if anything. A call that can only fail does nothing. */
+/**
+ * Describes what a call of the binding would change outside the process. Returns undefined if it
+ * would change nothing, as when it can only fail.
+ */
 export type FileRule = (args: unknown[], scratch: Scratch) => string | undefined;
 
 const { O_APPEND, O_CREAT, O_EXCL, O_RDWR, O_TRUNC, O_WRONLY } = constants;
@@ -16,14 +19,14 @@ function changing(verb: string, place: string, scratch: Scratch): string | undef
   return scratch.owns(place) || !exists(place) ? undefined : `${verb} ${place}`;
 }
 
-/** For a call that makes the place, or replaces what is there. */
+/** The rule for a call that creates the path, or replaces what is there. */
 function putting(verb: string, place: string, scratch: Scratch, makesParents = false): string | undefined {
   if (scratch.owns(place) || NULL_DEVICE.test(place)) return undefined;
   if (!makesParents && !exists(dirname(place))) return undefined;
   return scratch.claim(place) ? undefined : `${verb} ${place}`;
 }
 
-/** For a call that leaves alone what is there. */
+/** The rule for a call that creates the path only if nothing is there. */
 export function making(path: unknown, scratch: Scratch, makesParents = false): string | undefined {
   const place = placeOf(path, 'itself');
   return exists(place) ? undefined : putting('creating', place, scratch, makesParents);
@@ -57,7 +60,9 @@ const copy: FileRule = ([, target], scratch) => putting('writing', placeOf(targe
 
 export const writeWhole: FileRule = ([path], scratch) => putting('writing', placeOf(path, 'followed'), scratch);
 
-/** The copy is native, and goes through any link that it finds in its way. */
+/**
+ * The copy runs in native code, and writes through any symbolic link that it finds in the target.
+ */
 export const copyFolder: FileRule = ([, target], scratch) => {
   const place = placeOf(target, 'followed');
   const refused = putting('writing', place, scratch, true);
@@ -89,7 +94,8 @@ export const FILE_RULES: Record<string, FileRule> = {
   futimes: changeOpen,
   mkdir: ([path, , recursive], scratch) => making(path, scratch, recursive === true),
   symlink: ([, path], scratch) => making(path, scratch),
-  // A hard link is the file itself under a second name.
+  // A hard link lets the file be changed under a second name, so making one counts as changing the
+  // file.
   link: ([existing, path], scratch) =>
     changing('linking to', placeOf(existing, 'followed'), scratch) ?? making(path, scratch),
   rename: ([from, to], scratch) =>
@@ -101,14 +107,17 @@ export const FILE_RULES: Record<string, FileRule> = {
     return isDirectlyInTemp(place) ? undefined : putting('creating', place, scratch);
   },
   copyFile: copy,
-  // It removes the target first.
+  // This function removes the target first, so it also changes a target that is a link.
   cpSyncOverrideFile: (args, scratch) => copy(args, scratch) ?? putting('writing', placeOf(args[1], 'itself'), scratch),
   cpSyncCopyDir: copyFolder,
-  // Besides checking, it makes the target's parents.
+  // Despite its name, this function also creates the target's parent folders.
   cpSyncCheckPaths: ([, target], scratch) => making(dirname(placeOf(target, 'itself')), scratch, true),
 };
 
-/** The rest of the binding: what only reads, and the classes. Those that write are guarded by `file-jobs.ts`. */
+/**
+ * The rest of the binding: the functions that only read, and the classes. `file-jobs.ts` guards the
+ * classes that write.
+ */
 export const OTHER_FUNCTIONS = new Set(
   `access close existsSync fdatasync fstat fsync getFormatOfExtensionlessFile handleToFd internalModuleReadJSON
   internalModuleStat legacyMainResolve lstat read readBuffers readdir readdirRecursive readlink realpath stat statfs

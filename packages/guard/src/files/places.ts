@@ -4,7 +4,7 @@ import { untracked } from '@leaktight/resources';
 
 // Saved at load, before a test can spy on them.
 const { lstatSync, readdirSync, readlinkSync } = fs;
-// The guard's own looks at the disk are no input of the test's.
+// Untracked, so that the guard's own reads are not recorded as inputs of the test.
 const linkTarget = (place: string): string => untracked(() => readlinkSync(place));
 const cwd = process.cwd.bind(process);
 
@@ -13,7 +13,8 @@ const WINDOWS_LONG_PATH = /^\\\\\?\\(?=[A-Za-z]:)/;
 
 export function entryAt(place: string): fs.BigIntStats | undefined {
   try {
-    // Node's `realpathSync` looks at the last plain result, and stops following links if that was a socket's.
+    // A stat without `bigint` writes to a buffer that Node shares. If that describes a socket,
+    // Node's next `realpathSync` stops following links.
     return untracked(() => lstatSync(place, { bigint: true, throwIfNoEntry: false }));
   } catch {
     // What cannot be looked at cannot be changed either.
@@ -29,7 +30,8 @@ export function exists(place: string): boolean {
 function walk(path: string, followsLast: boolean, links: number): string {
   const parent = dirname(path);
   if (parent === path) return path;
-  // Joined only once the parent is real, because `..` after a link leaves the link's target.
+  // Resolve the parent before joining, because `..` after a link means the parent of the link's
+  // target.
   const place = join(walk(parent, true, links), basename(path));
   const follows = followsLast || path.endsWith(sep);
   if (!follows || links >= MOST_LINKS || !entryAt(place)?.isSymbolicLink()) return place;
@@ -37,14 +39,19 @@ function walk(path: string, followsLast: boolean, links: number): string {
   return walk(isAbsolute(target) ? target : dirname(place) + sep + target, true, links + 1);
 }
 
-/** Not normalised, because `..` after a link leaves the link's target. */
+/**
+ * The result is not normalised, because `..` after a link means the parent of the link's target.
+ */
 export function absolutePath(path: unknown): string {
   const given = typeof path === 'string' ? path : Buffer.from(path as Uint8Array).toString();
   const text = given.replace(WINDOWS_LONG_PATH, '');
   return isAbsolute(text) ? text : cwd() + sep + text;
 }
 
-/** Where the system would act on a path that need not exist. Some calls act on a last link itself, and not through it. */
+/**
+ * The real path that the system would act on, with links resolved. It need not exist. `lastLink`
+ * says whether the call follows a link at the end of the path, or acts on the link itself.
+ */
 export function placeOf(path: unknown, lastLink: 'followed' | 'itself'): string {
   return walk(absolutePath(path), lastLink === 'followed', 0);
 }
@@ -58,7 +65,7 @@ export function linkTargetsIn(folder: string): string[] {
   });
 }
 
-/** Linux knows the path of a descriptor. */
+/** Names the file behind a descriptor where the system can tell, as Linux can. */
 export function describeDescriptor(descriptor: number): string {
   try {
     return `${linkTarget(`/proc/self/fd/${descriptor}`)} through an open descriptor`;

@@ -35,7 +35,10 @@ function isScratch(path: string, { scratch }: Watch): boolean {
   return scratch.owns(path.startsWith(tempFolder) ? untracked(() => placeOf(path, 'itself')) : path);
 }
 
-/** A descriptor was noted when it was opened, and what the tests put in the temp folder is their own output. */
+/**
+ * Descriptors are skipped, as their paths were noted on opening. So are the tests' own files in the
+ * temp folder.
+ */
 function note(given: unknown, use: Use, watch: Watch | undefined): void {
   const onInput: OnInput | undefined = watch?.onRead;
   if (!watch || !onInput) return;
@@ -48,7 +51,7 @@ export function noteRead(path: unknown, watch: Watch | undefined = watching()): 
   note(path, 'read', watch);
 }
 
-/** The same for any call of the binding that the guard has a rule for. */
+/** Like `noteRead`, for any call of the binding that the guard has a rule for. */
 export function noteIfRead(name: string, [path, flags]: unknown[], watch: Watch): void {
   if (COPIES.has(name) || (OPENS.has(name) && !opensToWrite(flags))) note(path, 'read', watch);
   else if (name === 'cpSyncCopyDir') note(path, 'unseen', watch);

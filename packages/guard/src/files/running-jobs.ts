@@ -5,7 +5,10 @@ import { type Binding, bindingOf } from '../bindings.ts';
 
 const JOBS = ['ReadFileJob', 'WriteFileJob', 'CpDirJob'];
 
-/** By number. It is no Set, so that the heap check does not see additions to it. */
+/**
+ * The running jobs, by number. It is a plain object, because the heap check would see additions to
+ * a Set.
+ */
 const running: Record<string, object> = Object.create(null);
 let started = 0;
 let isFollowing = false;
@@ -25,7 +28,10 @@ function run(call: Call<Binding>): unknown {
   return error;
 }
 
-/** Those that have started since the first call, and have yet to call back. */
+/**
+ * The jobs that have yet to call back. The first call starts following them, so earlier jobs are
+ * not listed.
+ */
 export function runningFileJobs(): object[] {
   if (isFollowing) return Object.values(running);
   isFollowing = true;

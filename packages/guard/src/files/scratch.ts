@@ -14,7 +14,7 @@ function inTemp(name = ''): string {
   return tempPrefix + name;
 }
 
-/** The name, directly in the temp folder, that a place is at or beneath. */
+/** The entry directly in the temp folder that is, or contains, this path. */
 function rootOf(place: string): string | undefined {
   return place.startsWith(inTemp()) ? place.slice(inTemp().length).split(sep)[0] : undefined;
 }
@@ -36,10 +36,13 @@ const SLASH = 0x2f;
 
 /** The files and folders that were made directly in the temp folder under one watch, and the descriptors open on them. */
 export class Scratch {
-  /** As `/first/second/`, outside the heap: a collection that grew with each replay would look like a leak. */
+  /**
+   * The names, as `/first/second/`. They are kept outside the heap, since a collection that grew
+   * with each replay would look like a leak.
+   */
   #names = Buffer.alloc(4096).fill(SLASH, 0, 1);
   #length = 1;
-  /** The names from this slash on may not be on the disk. */
+  /** The names from this offset on may have been removed from the disk. */
   #unsureFrom = 0;
   #descriptors = new Uint8Array(1024);
 
@@ -47,7 +50,9 @@ export class Scratch {
     return this.#indexOf(rootOf(place)) >= 0;
   }
 
-  /** Takes the place's root if it is a free name in the temp folder. */
+  /**
+   * Claims the entry of the temp folder that would contain this path, if no such entry exists yet.
+   */
   claim(place: string): boolean {
     const root = rootOf(place);
     if (!root || exists(inTemp(root))) return false;
@@ -55,7 +60,7 @@ export class Scratch {
     return true;
   }
 
-  /** For a folder that the system has just named and made. */
+  /** Claims a folder that `mkdtemp` has just made, whose name could not be known beforehand. */
   adopt(place: string): void {
     if (isDirectlyInTemp(place)) this.#append(rootOf(place) as string);
   }
@@ -69,7 +74,10 @@ export class Scratch {
     return this.#unsureFrom < this.#length - 1;
   }
 
-  /** Gives up the names that are free again, since another process may take one. No request may be in flight. */
+  /**
+   * Gives up the names that no longer exist, since another process may take one. Call it only when
+   * no request is in flight.
+   */
   forgetRemoved(): void {
     for (const root of this.#takeFrom(this.#unsureFrom)) if (exists(inTemp(root))) this.#append(root);
     this.#unsureFrom = this.#length - 1;

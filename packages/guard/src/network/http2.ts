@@ -4,7 +4,10 @@ import { Refusal } from '../reach.ts';
 import { isRefused, watching } from '../watch.ts';
 import { hasConnectedOutside, sendingOutside } from './streams.ts';
 
-/** A session may be older than the guard, whose first look therefore does not wait for a connection. */
+/**
+ * A session may have connected before the guard was installed, so the first check does not wait to
+ * see a connection.
+ */
 let isFirstLook = true;
 let isGuarded = false;
 
@@ -13,7 +16,7 @@ function refusalOn(session: object | undefined): Refusal | undefined {
   return what !== undefined && isRefused(what) ? new Refusal(what) : undefined;
 }
 
-/** Node exports neither class, so a session that never connects shows them. */
+/** Node exports neither class, so take the prototypes from a session that never connects. */
 function prototypesOf(http2: typeof import('node:http2')): { session: object; stream: object } {
   const { Duplex } = process.getBuiltinModule('node:stream');
   const nowhere = new Duplex({ read() {}, write: (_chunk, _encoding, done) => done() });

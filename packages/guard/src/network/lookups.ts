@@ -5,7 +5,7 @@ import { dropRequest } from '../requests.ts';
 import { isRefused, isRetrying } from '../watch.ts';
 import { isOwnServer } from './own-addresses.ts';
 
-/** The names and addresses that the machine answers for by itself. */
+/** The names and addresses that resolve without asking a DNS server. */
 const ANSWERED_HERE = /^(localhost|127\.0\.0\.1|::1)$/i;
 
 function isLookupRefused(request: unknown, name: unknown): boolean {
@@ -28,7 +28,11 @@ function query(call: Call<Binding>): unknown {
   return !staysInside && isLookupRefused(call.args[0], call.args[1]) ? refusal() : call.proceed();
 }
 
-/** `dns.promises` saves the binding's functions. It fills in a request just before it calls one, inside its promise. */
+/**
+ * `dns.promises` has saved the binding's functions, so patching those misses it. But it assigns
+ * `resolve` on each request just before the call, inside its promise, so a setter can refuse the
+ * look-up there.
+ */
 function guardPromisedLookups(requests: object): void {
   Object.defineProperty(requests, 'resolve', {
     configurable: true,

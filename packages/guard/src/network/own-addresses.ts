@@ -11,7 +11,10 @@ export interface Endpoint {
 }
 
 const KEY = Symbol('leaktight.listensAt');
-/** What this thread listens at. It is no Set, so that the heap check does not see additions to it. */
+/**
+ * The addresses that this thread listens on. It is a plain object, because the heap check would see
+ * additions to a Set.
+ */
 const listening: Record<string, true> = Object.create(null);
 
 export function endpointOf(handle: Binding, side: 'getsockname' | 'getpeername'): Endpoint | undefined {

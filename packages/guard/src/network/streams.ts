@@ -26,7 +26,10 @@ const PORTS = 65_536;
 const WAS_SERVER = 1;
 const WAS_CLIENT = 2;
 
-/** The handles with both ends in this thread, and the watch under which each connected, or 0. */
+/**
+ * The connections that have both ends in this thread, each with the id of the watch under which it
+ * connected, or 0.
+ */
 const inside = new WeakMap<object, number>();
 const askedAt = new WeakMap<object, RawFrame[] | undefined>();
 let portHistory: Uint8Array;
@@ -66,7 +69,8 @@ function connectTcp(call: Call<Binding>): unknown {
     noteRole(endpointOf(call.receiver, 'getsockname'), WAS_CLIENT);
     return result;
   }
-  // Its own server after it closed, or the address of "localhost" that it is not at. Nobody is expected to answer.
+  // The port was one of this thread's servers: either it has closed, or it listens on the other
+  // address of "localhost". No other process is expected to answer there.
   const expectsNobody = hadRole(port, WAS_SERVER) && (address === '127.0.0.1' || address === '::1');
   if (expectsNobody) return watching()?.refuses ? refuse(call, 'ECONNREFUSED') : call.proceed();
   return connectOutside(call, describeEndpoint({ address, port }));
@@ -109,7 +113,10 @@ function pipePeerOutside(handle: Binding): string | undefined {
   return undefined;
 }
 
-/** What a write on a native stream would do outside. A stream over JavaScript's is judged when that one writes. */
+/**
+ * Describes where a write on a native stream would go, if that is outside. A native stream that
+ * wraps a JavaScript stream is judged later, when that one writes.
+ */
 export function sendingOutside(stream: Binding | undefined): string | undefined {
   let handle = stream;
   while (handle?._parent) handle = handle._parent;
@@ -128,14 +135,20 @@ function write(call: Call<Binding>): unknown {
   return what !== undefined && isRefused(what) ? refuse(call) : call.proceed();
 }
 
-/** When a server's handler is refused, its client would wait for ever. */
+/**
+ * Closes the connections to this thread's own servers. If a server's handler was refused, its
+ * client would wait for ever.
+ */
 export function closeConnectionsOf(watch: Watch): void {
   for (const socket of activeHandles() as Binding[]) {
     if (inside.get(socket._handle?._parent ?? socket._handle) === watch.id) socket.destroy();
   }
 }
 
-/** Node connects a tick or a look-up after it was asked to, when the caller has left the stack. */
+/**
+ * Node connects only after a tick or a DNS look-up, when the caller has left the stack. So capture
+ * the stack now.
+ */
 function noteCaller(call: Call<Binding>): unknown {
   const [options] = [call.args[0]].flat() as Binding[];
   if (watching() && !hadRole(Number(options?.port ?? options), WAS_SERVER)) askedAt.set(call.receiver, callersFrames());

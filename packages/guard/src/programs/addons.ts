@@ -32,7 +32,9 @@ function cannotWatch(addon: string): void {
   if (unwatched === undefined && callersFrames()) unwatched = addon;
 }
 
-/** An addon need not export the class of what it returns. */
+/**
+ * Wraps the methods of an object that an addon returned, since the addon need not export its class.
+ */
 function watchInstance<Value>(value: Value, addon: string): Value {
   let prototype = typeof value === 'object' && value !== null ? Object.getPrototypeOf(value) : null;
   for (; prototype; prototype = Object.getPrototypeOf(prototype)) {
@@ -79,7 +81,7 @@ function unlocked(exports: object): object {
   return locked.length > 0 ? Object.create(Object.getPrototypeOf(exports), descriptors) : exports;
 }
 
-/** The exports that are known to change nothing outside, in an addon whose others may. */
+/** The exports that are known to change nothing outside, in an addon whose other exports may. */
 function harmlessExports({ exports }: Binding, path: string): Set<string> {
   return new Set(Object.getOwnPropertyNames(exports ?? {}).filter((name) => isHarmless(`${path}#${name}`)));
 }
@@ -93,7 +95,10 @@ function watchExports(module: Binding, path: string): void {
   }
 }
 
-/** A sandbox's `require` loads an addon through the runner too, but straight from its runtime. */
+/**
+ * Whether the runner loaded the addon for its own use. If the runner is its direct parent, it was a
+ * sandbox's `require` that loaded it for a test.
+ */
 function isRunnersOwn(module: NodeJS.Module): boolean {
   const isRunner = (one: NodeJS.Module): boolean => whoseCode(one.filename ?? '').whose === 'runner';
   let { parent } = module;
@@ -122,7 +127,9 @@ export function guardAddons(): void {
     if (!path.endsWith('.node') || isHarmless(path)) continue;
     const before = unwatched;
     watchExports(module, path);
-    // Whoever loaded it may have saved its functions. A known compiler is loaded this early to compile the tests.
+    // Code that loaded the addon before the guard may have saved its unwrapped functions. That is
+    // safe only for the runner's own addons, and for known compilers, which are loaded early to
+    // compile the tests.
     unwatched = isRunnersOwn(module) || harmlessExports(module, path).size > 0 ? before : nameOf(path);
   }
 }

@@ -18,7 +18,10 @@ const listenersOf = process.listeners.bind(process) as (event: string) => object
 const on = process.on.bind(process) as (event: string, listener: unknown) => void;
 const off = process.off.bind(process) as (event: string, listener: unknown) => void;
 
-/** The listeners that some file saw being added. One that an earlier file added cannot see a later file's modules. */
+/**
+ * The listeners that were seen being added in any file. An earlier file's listener cannot reach a
+ * later file's modules, so it is harmless.
+ */
 const seen = new WeakSet<object>();
 
 interface Added extends ExitHandler {
@@ -46,7 +49,10 @@ export class ExitHandlers {
     untracked(() => off('newListener', this.#note));
   }
 
-  /** One that is still there, and may use what a replay leaves. */
+  /**
+   * The first handler that is still attached and may run, and so could act on what a replay leaves
+   * in memory.
+   */
   first(): ExitHandler | undefined {
     // Vitest sends SIGTERM to a child process, unless it has ended by itself. A thread gets no signals.
     const getsSigterm = this.isProcessShared && isMainThread && listenersOf('SIGTERM').length > 0;
@@ -62,7 +68,8 @@ export class ExitHandlers {
     if (typeof event !== 'string' || !ENDS_THE_PROCESS.test(event)) return;
     seen.add(listener);
     const frames = callersFrames() ?? [];
-    // A tool cleans up only after itself, whichever library it adds its handler through.
+    // Ignore a test tool's handler, even if it was added through a library: a tool cleans up only
+    // its own state.
     const owner = frames.map(({ url }) => whoseCode(url).whose).find((whose) => whose !== 'dependency');
     if (frames.length === 0 || owner === 'test-tool') return;
     if (this.#added.length >= this.#pruneAt) this.#prune();

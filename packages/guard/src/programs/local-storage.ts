@@ -14,7 +14,10 @@ export function forgetLocalStorage(): void {
   isInUse = false;
 }
 
-/** Not the one of jsdom or happy-dom, nor the empty stand-in that Node gives when it has no file. */
+/**
+ * False for the storage of jsdom or happy-dom, and for the empty stand-in that Node gives when it
+ * has no file.
+ */
 function isNodesStorage(value: unknown): boolean {
   const Class = value && Object.getPrototypeOf(value)?.constructor;
   return Class?.name === 'Storage' && Function.prototype.toString.call(Class).includes('[native code]');

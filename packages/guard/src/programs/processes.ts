@@ -14,14 +14,20 @@ function running([first, second]: unknown[]): string {
   return `running ${basename(program.replace(/["']/g, ''))}`;
 }
 
-/** Signal 0 only asks. One to this process arrives later, when its handler may be gone, and then ends the run. */
+/**
+ * Signal 0 only tests whether a process exists. Any other is refused, even to this process: it
+ * would arrive later, perhaps when its handler is gone, and end the run.
+ */
 function sendSignal(call: Call): unknown {
   const [pid, signal] = call.args;
   if (signal === 0 || !isRefused(`signalling process ${pid}`)) return call.proceed();
   return isRetrying() ? 0 : errorNumber('EACCES');
 }
 
-/** Node reports the error through `onexit`. A loop that retries is stopped by never hearing of it. */
+/**
+ * Node reports a failed spawn through `onexit`. To stop a loop that retries, clean up without
+ * reporting it.
+ */
 function refuseSpawn(handle: Binding): number {
   if (isRetrying()) {
     handle.onexit = () => {
@@ -40,7 +46,10 @@ function spawnSync(call: Call): unknown {
   return { error: errorNumber('EACCES'), status: null, signal: null, output: null, pid: 0 };
 }
 
-/** Even a test whose guard is lifted must not end the run in a replay. Node and the runner may, if the parent has gone. */
+/**
+ * A replay must never end the process, even if the guard is lifted for its test. Node and the
+ * runner still may, as when the parent process has gone.
+ */
 function endProcess(call: Call): unknown {
   if (!isReplaySession() || !callersFrames()?.length) return call.proceed();
   isRefused('ending the process');
@@ -64,7 +73,10 @@ function guardPublic(holder: object | undefined, name: string, what: string): vo
 
 const guardedObjects = new WeakSet<object>();
 
-/** These have no binding within reach. A sandbox has its own copy of `process`. */
+/**
+ * Patches public functions whose bindings cannot be reached. Call it for each sandbox, which has
+ * its own copy of `process`.
+ */
 export function guardProcessObject(processObject: NodeJS.Process): void {
   if (guardedObjects.has(processObject)) return;
   guardedObjects.add(processObject);

@@ -28,7 +28,7 @@ function locationOf(database: Binding): string | null | undefined {
 
 function isOnFile({ receiver, args: [sql] }: Call<Binding>): boolean {
   const text = Array.isArray(sql) ? sql.join('?') : sql;
-  // From then on the database has a file attached.
+  // A statement that names a file means that the database no longer counts as being in memory.
   if (typeof text === 'string' && !('sourceSQL' in receiver) && NAMES_A_FILE.test(text)) inMemory.delete(receiver);
   return !inMemory.has(receiver);
 }

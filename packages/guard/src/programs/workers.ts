@@ -18,7 +18,7 @@ let started: WeakRef<Thread>[] = [];
 /** Known to have been given neither a port nor shared memory. */
 const reachedOnlyByPosting = new WeakSet<object>();
 
-/** Known from the library that started it. */
+/** Threads of libraries that are known to give them work only through `postMessage`. */
 const waitsForPosts = new WeakSet<object>();
 const postsToItsThreads = anyKnown((library) => library.postsToItsThreads);
 
@@ -52,7 +52,8 @@ function noteStart(thread: Thread): void {
 export function guardWorkers(): void {
   const { prototype } = threads.Worker;
   const Emitter = Reflect.getPrototypeOf(threads.Worker) as typeof Thread;
-  // Code may have saved the class, but its constructor still begins with `super()`.
+  // Code may have saved the `Worker` class before the patch. Its constructor still calls `super()`,
+  // so intercept that.
   const Base = new Proxy(Emitter, {
     construct(target, args, newTarget) {
       throwIfRefused('starting a worker thread');

@@ -17,7 +17,7 @@ import { reportClusters } from './report-clusters.ts';
 
 const SLOT_BYTES = 8;
 const COLLECTIONS = new Set(['Array', 'Map', 'Set']);
-/** V8 keeps this much of each string's text. */
+/** A snapshot records about this many characters of each string, and cuts off the rest. */
 const KNOWN_TEXT = 1000;
 
 interface Pair {
@@ -54,7 +54,11 @@ function outgrewOldValue({ before, after, beforeIds, afterIds }: Pair, growth: G
   return entryCount(after, value) > entryCount(before, old);
 }
 
-/** With both sizes known, an entry that only took another's place is a slot, and a longer copy is a collection. */
+/**
+ * Corrects a growth's shape from the holder's size in both snapshots. A collection that is no
+ * larger only had an entry replaced, so it counts as a slot. A slot whose value is a longer copy of
+ * its old one is growing.
+ */
 function reshape(pair: Pair, growth: Growth): void {
   const last = growth.path.links.at(-1);
   const old = pair.beforeIds.node(growth.holderId);
@@ -68,7 +72,10 @@ function reshape(pair: Pair, growth: Growth): void {
   }
 }
 
-/** Such an element was looked at with the other births, and left out for a reason. */
+/**
+ * An array with a new element was already judged by `clustersSince`, so it must not be reported
+ * here.
+ */
 function hasNewElement(graph: HeapGraph, array: number, oldUpTo: number): boolean {
   for (let edge = graph.firstEdge(array); edge < graph.endEdge(array); edge++) {
     const element = graph.target(edge);
@@ -78,7 +85,11 @@ function hasNewElement(graph: HeapGraph, array: number, oldUpTo: number): boolea
   return false;
 }
 
-/** Collections that gained only numbers or old objects. Numbers show only when the store behind them has grown. */
+/**
+ * Finds collections that gained only numbers or old objects, which a search for new objects misses.
+ * A snapshot omits small integers, so those show only when the collection's backing store has
+ * grown.
+ */
 function grownWithoutBirths({ before, after, beforeIds }: Pair, routes: Routes, explained: Set<number>): Growth[] {
   const { graph } = after;
   const growths: Growth[] = [];
@@ -91,7 +102,8 @@ function grownWithoutBirths({ before, after, beforeIds }: Pair, routes: Routes, 
     const entries = entryCount(after, node);
     const gained = entries - entryCount(before, old);
     const bytes = storeBytes(graph, node) - storeBytes(before.graph, old);
-    // A first push reserves 17 slots, which stay after the pop.
+    // An array's first push reserves 17 slots that stay after a pop, so a small store proves
+    // nothing.
     if (gained <= 0 && (entries > 0 || bytes <= 32 * SLOT_BYTES)) continue;
     if (hasNewElement(graph, node, routes.tree.oldUpTo)) continue;
     const count = gained > 0 ? gained : Math.round(bytes / SLOT_BYTES);
@@ -117,7 +129,10 @@ function grownWithoutBirths({ before, after, beforeIds }: Pair, routes: Routes, 
   return growths;
 }
 
-/** What was born between two snapshots of one thread and is still held, by holder, largest first. */
+/**
+ * Lists what was allocated between two snapshots of one thread and is still retained, by holder,
+ * largest first.
+ */
 export function compareSnapshots(before: HeapGraph, after: HeapGraph, view?: HeapView): Growth[] {
   const [beforeIds, afterIds] = [new IdIndex(before), new IdIndex(after)];
   const window = { after: sharedIdsUpTo(before, beforeIds, after), upTo: Number.POSITIVE_INFINITY, runs: 1 };

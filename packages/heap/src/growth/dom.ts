@@ -6,8 +6,10 @@ import { type HeapGraph, NONE } from '../snapshot/graph.ts';
 import { isDomScript } from './dom-environment.ts';
 import type { GrowingLink } from './growing-link.ts';
 
-// A DOM with twins keeps a node's relatives in a record beside it, and its listeners in lists by event. The shortest
-// way to either is through whichever of its caches happens to be warm, so they are shown as the page has them.
+// jsdom keeps a node's parent and children in a separate record, and its listeners in one list for
+// each event. The shortest retainer path to either runs through whichever internal cache is filled
+// at the time. So this file rewrites such paths as the page would name them: `document > (child
+// nodes)`.
 
 const DEEPEST_DOM = 10_000;
 

@@ -7,7 +7,10 @@ import { type Growth, type IdWindow, isIn, leastPerWindow } from './growth.ts';
 import { reportClusters } from './report-clusters.ts';
 import { type Cluster, distinctTargets, type Hit, tally } from './tally.ts';
 
-/** A list linked both ways is reached from both ends, so its late links may be on another route. */
+/**
+ * Follows a chain onward from its early links. A doubly linked list is reached from both ends, so
+ * the links that were added later may have been sorted into another route.
+ */
 function linksOnwardFrom(routes: Routes, route: Route, heads: number[]): number[] {
   const { tree } = routes;
   const { graph } = tree.model;
@@ -28,7 +31,7 @@ function linksOnwardFrom(routes: Routes, route: Route, heads: number[]): number[
 function gainedLate(routes: Routes, route: Route, all: Hit[], early: Hit[], late: IdWindow): boolean {
   const { graph } = routes.tree.model;
   const countLate = (nodes: number[]) => nodes.filter((node) => isIn(late, graph.id(node))).length;
-  // A chain's first link is on the route that leads to it.
+  // A chain's first link is counted on the route that leads to the chain, so expect one fewer here.
   const least = Math.max(1, leastPerWindow(late) - (route.cycle ? 1 : 0));
   if (countLate(distinctTargets(all)) >= least) return true;
   return route.cycle !== undefined && countLate(linksOnwardFrom(routes, route, distinctTargets(early))) >= least;
@@ -43,8 +46,10 @@ export function withoutDescendants(clusters: Cluster[]): Cluster[] {
 }
 
 /**
- * For each early window, the holders that still have its objects and also gained some in the late one, largest first.
- * A cache that evicts has lost the former, and one that stops when full lacks the latter.
+ * For each early window, lists the holders that still retain its objects and that also gained
+ * objects in the late window, largest first. Both conditions are needed to rule out bounded caches:
+ * one that evicts has lost the early objects, and one that stops when it is full gains no late
+ * ones.
  */
 export function explainGrowth(graph: HeapGraph, early: IdWindow[], late: IdWindow): Growth[][] {
   if (early.length === 0) return [];

@@ -9,7 +9,10 @@ import { NONE } from '../snapshot/graph.ts';
 import { type Growth, type IdWindow, leastPerWindow } from './growth.ts';
 import type { Cluster, Hit } from './tally.ts';
 
-/** Where a cluster hangs. The last link of the path is the one that grows. */
+/**
+ * The holder that a cluster of new objects is attached to. The last link of `path` is the one that
+ * grows.
+ */
 export interface GrowingLink {
   shape: Growth['shape'];
   holder: number;
@@ -55,7 +58,10 @@ function reactions(routes: Routes, hits: Hit[]): GrowingLink {
   return link;
 }
 
-/** Hits come in the order of their addresses. The one that leads into a chain shows no lap, so it is the last resort. */
+/**
+ * Picks a reference from inside the chain, so that the path can show the step that repeats. The
+ * reference that leads into the chain does not show that step, so it is the last resort.
+ */
 function hitWithin(routes: Routes, { hits }: Cluster, cycle: Cycle): Hit {
   const inTree = hits.filter(({ edge, target }) => routes.tree.parentEdge[target] === edge);
   return inTree.find(({ source }) => routes.of(source).cycle === cycle) ?? inTree[0] ?? (hits[0] as Hit);
@@ -73,7 +79,7 @@ function chain(routes: Routes, cluster: Cluster, cycle: Cycle): GrowingLink {
   const lapStart = lineage.findLastIndex((node, index) => index < end && routes.of(node) === lastRoute);
   if (lapStart >= 0 && !graph.isString(holder)) {
     const link = lapLink(routes, lineage.slice(lapStart + 1), classNameOf(tree.model, target));
-    // Which branch of a tree, or which direction of a list, this sample took is chance.
+    // The sample took one branch of a tree, or one direction of a list, by chance. Name them all.
     const fields = [...cycle.steps].filter((step) => step.startsWith('.')).sort();
     if (lapStart === end - 1 && fields.length > 1)
       link.name = `${fields.map((step) => spellProperty(step.slice(1))).join(' or ')}…`;
@@ -95,7 +101,10 @@ function field(routes: Routes, hits: Hit[], shape: Growth['shape']): GrowingLink
   return { shape, holder: source, hits, path };
 }
 
-/** In one run a chain gains one link: an old link points to it, or it is all that holds the old ones. */
+/**
+ * Recognises a chain after a single run, when it has gained only one link. The new link is either
+ * appended to the old links, or put in front of them and now retains them.
+ */
 function extendsChain(routes: Routes, { route, hits }: Cluster): boolean {
   const { tree } = routes;
   const { graph } = tree.model;
@@ -107,7 +116,8 @@ function extendsChain(routes: Routes, { route, hits }: Cluster): boolean {
     const next = graph.target(edge);
     if (tree.parent[next] === target && isOldTwin(next) && routes.of(next) === route) return true;
   }
-  // Two old links before it, so that a parent given one child is not a chain.
+  // Require two old links above the new one, or any parent that gained a child would count as a
+  // chain.
   const before = tree.parent[source] as number;
   return before !== NONE && isOldTwin(source) && isOldTwin(before) && routes.of(before) === route;
 }

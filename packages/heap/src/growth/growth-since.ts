@@ -8,7 +8,10 @@ import { type Growth, type IdWindow, isIn, leastPerWindow } from './growth.ts';
 import { reportClusters } from './report-clusters.ts';
 import { type Cluster, distinctTargets, tally } from './tally.ts';
 
-/** Where objects born in the window hang on older ones. */
+/**
+ * Groups the objects that were allocated in the window by the route on which older objects retain
+ * them.
+ */
 export function clustersSince(routes: Routes, window: IdWindow): Cluster[] {
   const { tree } = routes;
   const { graph, kinds } = tree.model;
@@ -28,8 +31,9 @@ export function clustersSince(routes: Routes, window: IdWindow): Cluster[] {
 }
 
 /**
- * What was born in the window and is still held, by holder, largest first. One window cannot tell a new entry from a
- * replaced one. Over several runs, only holders that gained about one a run are listed.
+ * Lists what was allocated in the window and is still retained, by holder, largest first. A window
+ * of one run cannot tell a new entry from a replaced one. For a window of several runs, only
+ * holders that gained about one object in each run are listed.
  */
 export function growthSince(graph: HeapGraph, window: IdWindow, view?: HeapView): Growth[] {
   const routes = routesOf(graph, window.after, window.runs === 1, view);

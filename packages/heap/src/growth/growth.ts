@@ -1,13 +1,19 @@
 import type { RawHolderPath } from '../paths/holder-path.ts';
 
-/** The objects born between two marks, during `runs` runs. */
+/**
+ * The objects allocated between two calls of `markObjectIds`, during which the code ran `runs`
+ * times.
+ */
 export interface IdWindow {
   after: number;
   upTo: number;
   runs: number;
 }
 
-/** `node` is one of Node's own lists that is none of the three before it. */
+/**
+ * What sort of holder grew. `node` is any list of Node's own that is not for timers, listeners or
+ * handles.
+ */
 export type HolderClass = 'user' | 'runner' | 'engine' | 'timer' | 'listener' | 'handle' | 'node';
 
 /** One holder, and what it gains. */
@@ -22,7 +28,9 @@ export interface Growth {
   heldObjects: number;
   preview?: string;
   path: RawHolderPath;
-  /** Other holders that gain the same objects. Each has to let go. */
+  /**
+   * Other holders that gain the same objects. The objects are freed only when all of them let go.
+   */
   alsoHeldBy?: RawHolderPath[];
   holder: HolderClass;
   /** The object id of the collection that grew, or of the object whose field did. */
@@ -34,11 +42,14 @@ export interface Growth {
   entries?: number;
   /** Most of its size is a long text that a short slice keeps alive. */
   isSlice?: boolean;
-  /** The script that defines the class of the object whose field the holder is. */
+  /** If the holder is a field of an object, the script that defines that object's class. */
   ownersScript?: string | undefined;
-  /** All the new objects that the holder itself refers to, a dictionary's or Map's new keys too. */
+  /**
+   * The ids of the new objects that the holder refers to directly, including the new keys of a Map
+   * or dictionary.
+   */
   headIds: number[];
-  /** One of the new objects, then what it holds. */
+  /** The id of one of the new objects, followed by the ids of what it retains. */
   objectIds: number[];
   selfSizes: number[];
   /** Where the function, or the object's constructor, is defined. */
@@ -50,8 +61,9 @@ export function isIn(window: IdWindow, id: number): boolean {
 }
 
 /**
- * The fewest objects that count as one a run. V8 tracks ids by address, so now and then a new object inherits the id
- * of a dead one and is missing from its window.
+ * The fewest new objects that count as "one in each run". It is below `runs` because V8 tracks ids
+ * by address: now and then a new object inherits the id of a dead one, and is then missing from its
+ * window.
  */
 export function leastPerWindow(window: IdWindow): number {
   return Math.max(1, Math.ceil(window.runs * 0.6));

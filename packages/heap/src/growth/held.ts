@@ -5,12 +5,15 @@ import { NONE } from '../snapshot/graph.ts';
 import { EdgeType, NodeType } from '../snapshot/layout.ts';
 import { type IdWindow, isIn } from './growth.ts';
 
-/** The sizes that `Buffer.poolSize` has had. */
+/** The default values of `Buffer.poolSize` in the supported versions of Node. */
 const POOL_BYTES = [8 * 1024, 64 * 1024];
 /** Newer versions of Node pad the pool to align it. */
 const POOL_PADDING = 64;
 
-/** The given nodes, then all they hold that was born in the same window and is not `counted`, nearest first. */
+/**
+ * Returns the given nodes, then everything that they retain from the same window, nearest first.
+ * Nodes in `counted` are left out.
+ */
 export function heldBy(
   model: HeapModel,
   heads: number[],
@@ -78,7 +81,7 @@ export function bytesOf(model: HeapModel, held: Set<number>): number {
   return bytes;
 }
 
-/** A text this short is not worth copying out of. */
+/** Below this size, copying a slice out of its source string would save too little to advise it. */
 const LEAST_SOURCE_BYTES = 1024;
 
 /** V8 makes a slice as a pointer into its source, which then lives as long as the slice does. */

@@ -12,7 +12,10 @@ const TIMER_CLASS = /^(Timeout|Immediate|TimersList)$/;
 const HANDLE_CLASS =
   /^(TCP|UDP|Pipe|TTY|TLSWrap|Socket|TLSSocket|Server|FSEvent|StatWatcher|FileHandle|DirHandle|Process|Signal|Worker|MessagePort)$/;
 const isListenerField = anyKnown(({ heap }) => heap?.listenerFields);
-/** From that field to the list: the event's name, and in an EventTarget the list's head. */
+/**
+ * How many edges can lie between an emitter's field of listeners and one list in it: the event's
+ * name, and in an EventTarget also the head of the list.
+ */
 const LISTENER_DEPTH = 4;
 
 /** Lists that Node drains, or bounds at sizes that a check does not reach. */
@@ -32,7 +35,7 @@ export function holderClassOf(routes: Routes, owner: number, holder: number, new
   const isNodes = owner === Owner.node || root.name === 'globalThis';
   if (isNodes && names.some(isSelfLimitingLink)) return 'engine';
   if (names.slice(-LISTENER_DEPTH).some((name) => isListenerField(name))) return 'listener';
-  // A window lists the timers that it runs on Node's.
+  // A DOM library's window runs its timers on Node's, and keeps its own list of them.
   if (TIMER_CLASS.test(className) && isDomScript(root.name)) return 'timer';
   if (owner === Owner.user) {
     const isChildNode = isRelativeOf(model.graph, newObjects[0] as number, holder);

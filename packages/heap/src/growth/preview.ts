@@ -47,7 +47,7 @@ function members(model: HeapModel, node: number, type: number): string {
     const [guess = '', ...others] = isInBlock ? model.blocks.candidates(node, edge) : [graph.edgeName(edge)];
     const name = type === EdgeType.element || others.length > 0 ? '' : guess;
     if (name === '__proto__' || /^(<symbol|[gs]et |#leaktight)/.test(name)) continue;
-    // The brand of a class with private methods.
+    // Skip the hidden field that V8 gives to instances of a class with private methods.
     if (model.kinds[graph.target(edge)] === Kind.scope) continue;
     if (shown.length === MOST_FIELDS) return `${shown.join(', ')}, …`;
     shown.push(`${name && `${name.slice(0, 30)}: `}${brief(model, graph.target(edge))}`);

@@ -23,7 +23,10 @@ interface Report {
 
 const MOST_IDS = 32;
 const MOST_OTHER_HOLDERS = 5;
-/** With more clusters than this, what several of them hold is counted once. Walking it for each would be quadratic. */
+/**
+ * Above this many clusters, an object that several of them retain is counted only for the first.
+ * Walking it again for each cluster would take quadratic time.
+ */
 const MOST_MEASURED_APART = 50;
 
 function definitionOf({ graph, scripts }: HeapModel, node: number): Growth['definedAt'] {
@@ -32,7 +35,9 @@ function definitionOf({ graph, scripts }: HeapModel, node: number): Growth['defi
   return { functionName: graph.name(node), url, ...graph.position(node), scriptId: String(graph.scriptId(node)) };
 }
 
-/** What the user added, where the cluster is made of wrappers: the piece appended to a string. */
+/**
+ * Picks the node to preview. For a string that grows by concatenation, that is the appended piece.
+ */
 function sampleOf({ graph }: HeapModel, head: number, shape: Growth['shape']): number {
   if (shape !== 'chain' || graph.type(head) !== NodeType['concatenated string']) return head;
   const [first, second] = [graph.internal(head, 'first'), graph.internal(head, 'second')];
@@ -52,7 +57,8 @@ function describe(
   const { graph, kinds } = model;
   const heads = distinctTargets(link.hits);
   const typical = largestGroup(heads, (node) => classNameOf(model, node));
-  // The middle one, since the first and last of a window have neighbours outside it.
+  // Take the middle object as the sample, since the first and last have neighbours outside the
+  // window.
   const head = typical[typical.length >> 1] as number;
   const held = heldBy(model, [...heads, ...keys], window, { counted });
   if (counted) for (const node of held) counted.add(node);
@@ -90,7 +96,7 @@ function describe(
   return { growth, heads, held };
 }
 
-/** The same objects in a second holder are one leak with two places to mend. */
+/** Merges holders that gained the same objects. They are one leak, with several places to fix. */
 function mergeSharers(reports: Report[]): Growth[] {
   const firstHolders = new Map<number, Growth[]>();
   const kept: Growth[] = [];

@@ -12,7 +12,10 @@ export interface Hit {
   target: number;
 }
 
-/** A window's new objects on one route. `links` counts those of all windows. */
+/**
+ * The new objects of one window that share a route. `links` counts the route's new objects in all
+ * windows.
+ */
 export interface Cluster {
   route: Route;
   hits: Hit[];
@@ -29,8 +32,9 @@ function isCachedModule({ tree }: Routes, node: number, cached: Set<number>): bo
 }
 
 /**
- * Every reference to a new object, by route. All edges count, not just the tree's: a short way to the latest objects,
- * through a small cache, must not hide the holder that keeps them all.
+ * Lists every reference to a new object, grouped by route. It follows all edges, not only those of
+ * the holder tree. Otherwise a small cache, which is a shorter way to the latest objects, would
+ * hide the holder that retains them all.
  */
 export function tally(routes: Routes, isSource: (node: number) => boolean = () => true): Map<Route, Hit[]> {
   const { tree } = routes;
@@ -46,7 +50,7 @@ export function tally(routes: Routes, isSource: (node: number) => boolean = () =
     const owner = tree.owner[source] as number;
     const kind = kinds[source];
     if (owner === Owner.unreached || kind === Kind.engine || kind === Kind.module || !isSource(source)) continue;
-    // Of what only V8 and native code hold, the handles are enough.
+    // Among the objects that only V8 and native code retain, only native handles are of interest.
     if (owner === Owner.engine && kind !== Kind.outside) continue;
     for (let edge = graph.firstEdge(source), end = graph.endEdge(source); edge < end; edge++) {
       const target = graph.target(edge);
@@ -55,7 +59,8 @@ export function tally(routes: Routes, isSource: (node: number) => boolean = () =
       const type = graph.edgeType(edge);
       if (kind === Kind.outside) {
         const isObject = graph.type(target) === NodeType.object && kinds[target] === Kind.value;
-        // Native code has many references to one object, and to those that JavaScript holds too.
+        // Count only the edge in the tree: native code refers to one object many times, and also to
+        // objects that JavaScript retains.
         if (isObject && tree.parentEdge[target] === edge) add(routes.of(target), { source, edge, target });
         continue;
       }

@@ -29,7 +29,10 @@ export function objectIdOf(object: object): number {
   });
 }
 
-/** The live objects with these ids, from any realm. Leaves out the dead, and strings. Each id costs two heap walks. */
+/**
+ * Looks up the live objects with these ids, in any realm. Collected objects and strings are left
+ * out. Each id costs two walks of the heap.
+ */
 export function objectsById(ids: number[]): unknown[] {
   const found: unknown[] = [];
   withBox(found, () => {
@@ -37,7 +40,7 @@ export function objectsById(ids: number[]): unknown[] {
       try {
         postSync('HeapProfiler.addInspectedHeapObject', { heapObjectId: String(id) });
       } catch {
-        // "Object is not available".
+        // The inspector answers "Object is not available" for an object that was collected.
         continue;
       }
       evaluate(`this['${BOX}'].push($0)`, true);

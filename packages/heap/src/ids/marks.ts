@@ -10,7 +10,10 @@ export class ObjectIdsLostError extends Error {
   }
 }
 
-/** The latest mark and the object that bears it, to notice when ids are lost. */
+/**
+ * The object that was made for the latest mark, and its id. If that id changes, V8 has lost its
+ * ids.
+ */
 let witness: { object: object; id: number } | undefined;
 
 /** Throws when marks taken since the last `stopMarking` no longer mean anything. */
@@ -20,10 +23,14 @@ export function checkIdsKept(): void {
   throw new ObjectIdsLostError();
 }
 
-/** Objects born before this call have an id up to the result, and later ones a greater id. */
+/**
+ * Returns a mark: objects allocated before this call have an id up to it, and later ones a greater
+ * id.
+ */
 export function markObjectIds(): number {
   checkIdsKept();
-  // One pass numbers objects in address order, so only an object born after it is sure to come last.
+  // A pass numbers objects in address order, not by age. So number everything first, then make one
+  // object and number again: that object is sure to have the highest id.
   startTracking();
   const object = {};
   startTracking();
@@ -31,7 +38,10 @@ export function markObjectIds(): number {
   return witness.id;
 }
 
-/** Ends the periodic work that a mark leaves behind, until the next. Free after `takeSnapshot`; otherwise as dear. */
+/**
+ * Stops the tracking timer that a mark leaves running, until the next mark. Straight after
+ * `takeSnapshot` this is free. At any other time it costs as much as a snapshot.
+ */
 export function pauseMarking(): void {
   if (isTracking()) stopTracking();
 }

@@ -36,7 +36,9 @@ function timed(work: () => void): number {
   return seconds * 1e3 + nanoseconds / 1e6;
 }
 
-/** The listener is told of the time that the timer takes from other code. */
+/**
+ * The listener is called with each stretch of time that V8's tracking timer takes from other code.
+ */
 export function onTrackingCost(listener: (milliseconds: number) => void): void {
   onCost = listener;
 }
@@ -53,14 +55,17 @@ function onTick(): void {
   if (!tracking) return;
   charge(passMs);
   if (++ticksSinceStart !== AFFORDABLE_TICKS) return;
-  // Not from inside the tick, whose timer this would delete.
+  // Stopping deletes the timer, which must not happen inside one of its own ticks.
   realSetImmediate(() => {
     if (!tracking || ticksSinceStart < AFFORDABLE_TICKS) return;
     charge(timed(() => stopTracking()));
   }).unref();
 }
 
-/** Not the shared session: disabling the profiler there would also end its sampling. Never disconnected. */
+/**
+ * Tracking has its own session, because disabling the heap profiler on the shared one would also
+ * end its sampling. It is never disconnected, since that would clear V8's object ids.
+ */
 function trackingSession(): Session {
   if (!session) {
     session = new Session();
@@ -82,7 +87,7 @@ export function isTracking(): boolean {
   return tracking;
 }
 
-/** A snapshot numbers the objects too. */
+/** Call this when a snapshot is taken, since that gives ids to objects just as tracking does. */
 export function noteIdsGiven(): void {
   hasIds = true;
 }

@@ -3,7 +3,7 @@ import { type HeapGraph, NONE } from '../snapshot/graph.ts';
 import { EdgeType, NodeType } from '../snapshot/layout.ts';
 import type { Scripts } from './scripts.ts';
 
-/** Each costs a walk of the live heap. */
+/** Reading one scope's live values costs a walk of the heap, so only this many scopes are read. */
 const MOST_LIVE_READS = 24;
 const MOST_GUESSES = 3;
 
@@ -16,9 +16,13 @@ function stringsIn(graph: HeapGraph, node: number): string[] {
 }
 
 /**
- * Names the variables of a block, and Vitest wraps every module in one. A snapshot lists a block's names, but only
- * numbers its values, skipping those that are small integers. The live heap settles which is which; in a file, the
- * functions among the values narrow it down.
+ * Finds the names of a block's variables. This matters because Vitest wraps every module in a
+ * block.
+ *
+ * A snapshot lists a block's names, but gives its values only by position, and skips those that are
+ * small integers. So names and positions do not line up. For this thread's heap, the live values
+ * settle which is which. For a snapshot file, values that are named functions narrow down the
+ * choice.
  */
 export class BlockVariables {
   readonly #graph: HeapGraph;
@@ -58,7 +62,7 @@ export class BlockVariables {
     const { names, isOrdered } = this.namesIn(scope);
     if (!isOrdered) return names;
     const position = graph.edgeNameIndex(edge);
-    // How many slots before this one were skipped.
+    // Bounds on the number of slots that the snapshot skipped before this one.
     let [least, most] = [0, names.length];
     for (let other = graph.firstEdge(scope); other < graph.endEdge(scope); other++) {
       if (graph.edgeType(other) !== EdgeType.hidden) continue;
@@ -68,14 +72,15 @@ export class BlockVariables {
       if (at >= position) most = Math.min(most, (slot >= at ? slot : names.length - 1) - at);
       if (at <= position && slot >= at) least = Math.max(least, slot - at);
     }
-    // A second variable for one function pins the wrong slot.
+    // The bounds conflict when a function is held by a variable of another name, so ignore them.
     if (least > most) return names.slice(position);
     return names.slice(position + least, position + most + 1);
   }
 
   nameOf(scope: number, edge: number): string {
     const { names, isOrdered } = this.namesIn(scope);
-    // Functions can mislead, so where the live heap can be asked, only a block without gaps is taken on trust.
+    // If no slot was skipped, the position gives the name. Otherwise prefer the live values, since
+    // a guess from function names can be wrong.
     if (isOrdered && this.#lastPosition(scope) === names.length - 1)
       return names[this.#graph.edgeNameIndex(edge)] ?? '';
     const live = this.#liveCandidates(scope, edge);

@@ -50,7 +50,10 @@ export class Exporters {
     this.addGetters(exports);
   }
 
-  /** Compilers export a variable through a getter of the same name. One that only passes an import on has no such variable. */
+  /**
+   * Compilers export a variable through a getter of the same name. A getter that only re-exports an
+   * import has no such variable in its scope, so it is passed over.
+   */
   addGetters(namespace: number): void {
     const { graph, kinds, scripts } = this.#model;
     for (const { name, target: getter } of edgesOf(graph, namespace, EdgeType.property)) {
@@ -79,7 +82,10 @@ export class Exporters {
   }
 }
 
-/** Of two modules that export one object, one has usually imported it from the other. Ties must not go by chance. */
+/**
+ * Of two modules that export one object, prefers the one that the other imports, then the one that
+ * is not an index file. The file name breaks ties, so that the result is the same in every run.
+ */
 function isNearerToSource(one: Exporter, other: Exporter): boolean {
   const rank = ({ file, imports }: Exporter, rival: Exporter): string =>
     [Number(imports.includes(rival.file)), Number(INDEX_FILE.test(file)), file].join();

@@ -14,14 +14,24 @@ export const Owner = { unreached: 0, user: 1, node: 2, runner: 3, engine: 4 } as
 export interface HeapView {
   /** More of the user's variables. */
   addRoots?: Root[];
-  /** Neither roots, nor holders, nor growth. */
+  /** Nodes to leave out: they are never used as roots or holders, and never count as growth. */
   barred?: Iterable<number>;
 }
 
-/** How many links a path from a module's variable may be longer than one from a function's, and still be chosen. */
+/**
+ * A path from a module's variable is preferred to one from a function's, even if it is this many
+ * links longer.
+ */
 const MODULE_HEAD_START = 2;
 
-/** For every node, the one holder that best explains why it is alive, and whose holder that is. */
+/**
+ * For every node, the one retainer that best explains why it is alive, and who owns that retainer.
+ *
+ * The tree is built by breadth-first searches, one for each `Owner` in order: from the user's
+ * modules and functions, then from Node's variables, the runner's, and V8's roots. A node keeps the
+ * first parent that reaches it. A search does not enter a node or edge that belongs to a later
+ * owner, and postpones it to that owner's search.
+ */
 export class HolderTree {
   readonly model: HeapModel;
   readonly oldUpTo: number;
@@ -29,16 +39,21 @@ export class HolderTree {
   readonly parentEdge: Int32Array;
   readonly owner: Uint8Array;
   readonly #namedRoots = new Map<number, Root>();
-  /** The first owner that may enter each node; 0 until asked. */
+  /** For each node, the earliest owner whose search may enter it. It is 0 until first needed. */
   readonly #gate: Uint8Array;
   readonly #queue: Int32Array;
   #head = 0;
   #tail = 0;
-  /** For each owner, the sources and edges that an earlier one had to leave to it. */
+  /** For each owner, the pairs of source and edge that earlier searches postponed to it. */
   readonly #postponed: number[][] = [[], [], [], [], []];
-  /** Set while each exported object is left for its own module to claim. */
+  /**
+   * While this is set, an exported object can be claimed only through the module that exports it.
+   */
   #exporters: Exporters | undefined;
-  /** The sources and edges by which other modules hold those objects. */
+  /**
+   * Pairs of source and edge by which other modules import those objects. They are followed
+   * afterwards.
+   */
   readonly #imports: number[] = [];
 
   constructor(model: HeapModel, oldUpTo: number, view: HeapView = {}) {
@@ -68,7 +83,10 @@ export class HolderTree {
     this.#claimRest();
   }
 
-  /** The first owner for whom this edge holds its target, or `engine`. */
+  /**
+   * The earliest owner whose search may follow this edge. It is `engine` if the edge explains
+   * nothing.
+   */
   firstOwnerOf(source: number, edge: number): number {
     const { graph, links, kinds } = this.model;
     const link = links.of(source, edge);
@@ -76,13 +94,14 @@ export class HolderTree {
     if (link === Link.nodeOwned) return Owner.node;
     if (link === Link.runnerOwned) return Owner.runner;
     if (link === Link.none) return Owner.engine;
-    // While the key is old, the WeakMap is to blame for the entry. A new key is to blame itself, or its holder is.
+    // A WeakMap's value is retained by both the map and the key. If the key is old, blame the map.
+    // If the key is new, blame the key, and so whatever retains it.
     const keyIsOld = links.weakKeyId(edge) <= this.oldUpTo;
     const fromTable = kinds[source] === Kind.storage && graph.id(source) !== links.weakKeyId(edge);
     return keyIsOld === fromTable ? Owner.user : Owner.engine;
   }
 
-  /** For a node without a parent. */
+  /** Describes a node that has no parent in the tree. */
   rootAt(node: number): Root {
     return this.#namedRoots.get(node) ?? { node, name: this.model.scripts.urlOf(node) };
   }
@@ -142,7 +161,9 @@ export class HolderTree {
     }
   }
 
-  /** Whether the value is another module's export, seen from the nearest variable above its holder. */
+  /**
+   * Whether the value is exported by a module other than the one whose variable leads to `holder`.
+   */
   #isImport(value: number, holder: number): boolean {
     const exporter = this.#exporters?.fileOf(value);
     if (exporter === undefined) return false;

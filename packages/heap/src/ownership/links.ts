@@ -9,9 +9,13 @@ export const Link = {
   none: 1,
   /** A property, variable, element or entry. */
   plain: 2,
-  /** From a WeakMap's table or from its key, to the value that lives as long as both. */
+  /**
+   * An edge from a WeakMap's table, or from a key, to the value, which lives only while both do.
+   */
   weakEntry: 3,
-  /** Into Node's timer lists, which a held timer does not make the user's. */
+  /**
+   * An edge into Node's timer lists. A user who holds one timer does not own the timers next to it.
+   */
   nodeOwned: 4,
   /** Into the runner's state. */
   runnerOwned: 5,
@@ -58,7 +62,8 @@ export class Links {
     const kind = this.#kinds[target];
     if (type === EdgeType.weak || kind === Kind.engine || kind === Kind.outside || kind === Kind.module)
       return Link.none;
-    // Other bare arrays repeat the object's own edges, or are an error's stack with every receiver on it.
+    // Ignore V8's other internal arrays. They repeat the object's own edges, or they are an error's
+    // stack trace, which refers to the receiver of every call on it.
     if (
       graph.type(target) === NodeType.array &&
       !(type === EdgeType.internal && STORAGE_LINKS.has(graph.edgeName(edge)))
@@ -76,7 +81,7 @@ export class Links {
     return (type === EdgeType.internal ? this.#internal : this.#named)[name] as number;
   }
 
-  /** For a `weakEntry` link. */
+  /** The object id of the key of a `weakEntry` link. */
   weakKeyId(edge: number): number {
     return Number(WEAK_ENTRY.exec(this.#graph.edgeName(edge))?.[1] ?? NONE);
   }

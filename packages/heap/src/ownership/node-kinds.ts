@@ -13,7 +13,7 @@ export const Kind = {
   storage: 4,
   /** Code, shapes, feedback and everything else that V8 keeps for itself. */
   engine: 5,
-  /** Memory outside the JavaScript heap, and V8's made-up roots. */
+  /** Memory outside the JavaScript heap, and V8's synthetic roots. */
   outside: 6,
   /** The global object of a realm, or the proxy in front of it. */
   global: 7,

@@ -4,7 +4,10 @@ import { EdgeType, NodeType } from '../snapshot/layout.ts';
 import { textOf } from '../snapshot/text.ts';
 import type { Scripts } from './scripts.ts';
 
-/** Plain objects name no script, so the runners' are known by their properties. Each list is one record. */
+/**
+ * A plain object does not show which script made it, so a runner's records are recognised by their
+ * property names. Each list of names describes one type of record.
+ */
 const RUNNER_RECORDS = LIBRARIES.flatMap(({ heap }) => heap?.records ?? []);
 const RECORD_LISTS = [...new Set(known(({ heap }) => heap?.lists))];
 const MOCK_MARKS = known(({ heap }) => heap?.mockMark);
@@ -15,11 +18,14 @@ const FIELD_BITS = new Map([...new Set(RECORDS.flat())].map((name, index) => [na
 const [MODULE_MASK, ...RUNNER_MASKS] = RECORDS.map((names) =>
   names.reduce((mask, name) => mask | (FIELD_BITS.get(name) as number), 0),
 ) as [number, ...number[]];
-/** The shortest list of fields, a prototype and a shape. */
+/** A record has at least this many edges: two fields, a prototype and a hidden class. */
 const FEWEST_EDGES = 4;
 const KNOWN = 1 << 30;
 
-/** `vi`, `jest` and their like. A user's object may well hold one or two of the runner's functions. */
+/**
+ * An object with this many of the runner's functions is taken to be `vi`, `jest` or the like. A
+ * user's object may well hold one or two of them.
+ */
 const RUNNER_METHODS = 6;
 
 export type RecordType = 'runner' | 'module' | undefined;

@@ -22,11 +22,17 @@ export interface Root {
 export type RootList = (Root | number)[];
 
 export interface Roots {
-  /** The variables of the user's modules: those nearest to where a thing is defined come first. */
+  /**
+   * The top-level variables of modules. Dependencies come first and tests last, so a path starts
+   * where its holder is defined.
+   */
   modules: RootList;
   /** The variables of the user's functions. */
   functions: RootList;
-  /** Those of functions that were called many times. Earlier runs of the leak itself are among them. */
+  /**
+   * The variables of functions that were called many times. They rank lower, since earlier runs of
+   * the leak are among them.
+   */
   repeated: RootList;
   /** The variables of the user's functions that are still running. */
   running: RootList;
@@ -59,7 +65,10 @@ function outlivingTheStack(graph: HeapGraph, queue: Int32Array): Uint8Array {
   return reached;
 }
 
-/** Scopes made by the same code share one description. */
+/**
+ * Tells whether a scope's function was called many times. All scopes of one function share a
+ * `scope_info`.
+ */
 function repeatedScopes({ graph, kinds }: HeapModel): (scope: number) => boolean {
   const uses = new Uint8ClampedArray(graph.nodeCount);
   for (let node = 0; node < graph.nodeCount; node++) {
@@ -80,7 +89,10 @@ class RootsByFile {
     else this.#lists.set(file, [root]);
   }
 
-  /** Tests come last: one that imports a collection has a variable for it too. Other ties must not go by chance. */
+  /**
+   * Test files come last, because a test that imports a collection has a variable for it too. The
+   * rest are sorted by name, so that the order is the same in every run.
+   */
   inOrder(scripts: Scripts, origin: ScriptOrigin): RootList {
     const files = [...this.#lists.keys()].filter((file) => scripts.originOfUrl(file) === origin).sort();
     const ordered = [...files.filter((file) => !isTestCode(file)), ...files.filter(isTestCode)];
@@ -113,8 +125,9 @@ function commonJsRoot({ graph, records }: HeapModel, module: number): Root {
 }
 
 /**
- * A module's variables are its author's, although the runner's registry is what keeps the module alive. So paths
- * start at scopes, not at V8's roots. Only scopes with an id up to `oldUpTo` count: a newer one may be the leak.
+ * Lists where holder paths may start. The runner's registry is what keeps a module alive, but its
+ * variables belong to its author, so paths start at scopes and not at V8's roots. Only scopes with
+ * an id up to `oldUpTo` count, because a newer scope may itself be the leak.
  */
 export function findRoots(model: HeapModel, oldUpTo: number, queue: Int32Array): Roots {
   const { graph, kinds, scripts, records } = model;

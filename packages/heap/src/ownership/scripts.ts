@@ -28,7 +28,8 @@ export class Scripts {
       // A direct `eval` shares the scopes of the file that called it.
       if (url !== '') this.#claimScopes(node, kinds);
     }
-    // A suspended function's own scope may have no closure.
+    // No closure may refer to a suspended function's scope, so take its location from the
+    // generator.
     for (let node = 0; node < graph.nodeCount; node++) {
       if (graph.type(node) !== NodeType.object || graph.scriptId(node) === NONE) continue;
       if (graph.name(node) === 'Generator') this.#claimScopes(node, kinds);
@@ -59,7 +60,10 @@ export class Scripts {
     return origin;
   }
 
-  /** By the prototype's constructor. An instance's own location is missing when its class has a `toStringTag`. */
+  /**
+   * Goes by the prototype's constructor, because an instance has no location when its class has a
+   * `toStringTag`.
+   */
   originOfClass(instance: number): ScriptOrigin {
     const graph = this.#graph;
     if (graph.type(instance) !== NodeType.object) return 'unknown';
@@ -96,7 +100,7 @@ export class Scripts {
     const shared = graph.internal(closure, 'shared');
     let script = graph.internal(shared, 'script');
     if (script === NONE) script = graph.internal(shared, 'script_or_debug_info');
-    // Under coverage or a debugger, Node 20 puts a record in between.
+    // Under coverage or a debugger, Node 20 puts a `DebugInfo` between the function and its script.
     if (graph.name(script) === 'system / DebugInfo') script = this.#scriptBehind(script);
     const name = graph.internal(script, 'name');
     const url = name !== NONE && graph.type(name) === NodeType.string ? graph.name(name) : graph.name(script);

@@ -4,7 +4,10 @@ import { Kind } from '../ownership/node-kinds.ts';
 import { type HeapGraph, NONE } from '../snapshot/graph.ts';
 import { EdgeType } from '../snapshot/layout.ts';
 
-/** V8's OrderedHashMap: three counters, the buckets, then two entries a bucket, each a key, a value and a link. */
+/**
+ * The layout of V8's OrderedHashMap: three counters, the buckets, and then room for two entries per
+ * bucket. An entry takes three slots: its key, its value and a link to the next entry.
+ */
 const COUNTERS = 3;
 const MAP_ENTRY = 3;
 const SLOTS_PER_MAP_BUCKET = 1 + 2 * MAP_ENTRY;

@@ -23,17 +23,26 @@ export interface RawHolderPath {
 /** Paths up to this many nodes are shown whole. */
 const UNFOLDED_NODES = 14;
 const MOST_LINKS = 12;
-/** A lap up to this long is written twice, to show that it repeats. */
+/**
+ * A lap is the part of a chain's path that repeats. One of up to this many characters is written
+ * twice: `.next.next…`.
+ */
 const SHORT_LAP = 16;
 
-/** A field of a named function or class is as good as a variable of the file that defines it. */
+/**
+ * Whether the next step is a static field of a named function or class. A path may start there, as
+ * at a variable.
+ */
 function hasStatic({ tree }: Routes, node: number, next: number | undefined): boolean {
   const { graph } = tree.model;
   if (next === undefined || graph.type(node) !== NodeType.closure || !/^[\w$]+$/.test(graph.name(node))) return false;
   return graph.edgeType(tree.parentEdge[next] as number) === EdgeType.property;
 }
 
-/** Starts at the last variable that is older than the growth: what holds its scope is beside the point. */
+/**
+ * The retainers of a node, starting at the last scope that is older than the growth. What retains
+ * that scope does not help to explain the leak.
+ */
 export function rootedLineage(routes: Routes, node: number): { root: Root; nodes: number[] } {
   const { tree } = routes;
   const { graph, kinds, scripts } = tree.model;
@@ -45,7 +54,8 @@ export function rootedLineage(routes: Routes, node: number): { root: Root; nodes
   for (const [index, at] of nodes.entries()) {
     const isStart = kinds[at] === Kind.scope || hasStatic(routes, at, nodes[index + 1]);
     if (!isStart || graph.id(at) > tree.oldUpTo || scripts.urlOf(at) === '') continue;
-    // In a chain of closures every link is a scope.
+    // In a chain of closures every link is a scope. Stop at the first, or the path would start
+    // inside the chain.
     if (routes.of(at).cycle && seen.has(routes.of(at)) && kinds[nodes[index - 1] as number] !== Kind.scope) break;
     seen.add(routes.of(at));
     start = index;
@@ -63,7 +73,10 @@ export function rootedLineage(routes: Routes, node: number): { root: Root; nodes
   };
 }
 
-/** The edges into these nodes, as the link that stands for any number of laps. */
+/**
+ * Spells one lap of a chain as a single link, such as `.next.next…`, that stands for any number of
+ * laps.
+ */
 export function lapLink(routes: Routes, lap: number[], type: string): RawHolderLink {
   const { parent, parentEdge } = routes.tree;
   const text = lap
@@ -74,7 +87,10 @@ export function lapLink(routes: Routes, lap: number[], type: string): RawHolderL
   return { name: `${laps.replace(/^ → /, '')}…`, type };
 }
 
-/** Takes the loops out of a long lineage. Each is noted, by one of its laps, at the node where it began. */
+/**
+ * Shortens a long lineage by removing the parts that repeat. The node where each began keeps one
+ * lap as a sample.
+ */
 function eraseLoops(routes: Routes, nodes: number[]): { node: number; lap?: number[] }[] {
   const kept: { node: number; lap?: number[] }[] = [];
   const positions = new Map<Route, number>();

@@ -14,8 +14,9 @@ export class NewKeys {
   #lastKeys = NO_KEYS;
 
   /**
-   * Code compiled on first use makes new strings for its field names too. Repeated runs tell those from entries; for a
-   * single run, `onlyData` accepts only names that nobody would give a field.
+   * Code that is compiled on first use also makes new strings, for its field names. Repeated runs
+   * tell those apart from dictionary keys. After a single run, set `onlyData` to accept only names
+   * that do not look like fields.
    */
   constructor(graph: HeapGraph, oldUpTo: number, onlyData: boolean) {
     this.#graph = graph;
@@ -40,7 +41,8 @@ export class NewKeys {
       ? this.#newStringsIn(properties)
       : this.#newFieldNames(graph.internal(object, 'map'));
     if (candidates.size === 0) return NO_KEYS;
-    // A store also has the values, or the field names of related objects.
+    // The candidates also include values, and field names of related objects. Keep only this
+    // object's keys.
     const keys = new Map<number, number>();
     let hasFields = false;
     for (let edge = graph.firstEdge(object); edge < graph.endEdge(object); edge++) {

@@ -26,7 +26,10 @@ export function pathTo(graph: HeapGraph, objectId: number, view?: HeapView): Raw
   return found && holderPath(found.routes, found.node);
 }
 
-/** Whose path `pathTo` gives. `stack` is a variable of a function that is still running. */
+/**
+ * Who owns the path that `pathTo` gives. `stack` means a variable of a function that is still
+ * running.
+ */
 export function ownerOf(
   graph: HeapGraph,
   objectId: number,

@@ -34,7 +34,10 @@ const FURTHEST_TWIN = 6;
 const DEEPEST_NESTING = 4;
 const BUILT_IN_HOLDERS = new Set(['Array', 'Map', 'Set', 'WeakMap', 'WeakSet', 'Promise', 'Generator']);
 
-/** Sorts nodes into routes. Things that accumulate share one, whatever structure holds them. */
+/**
+ * Gives each node its route. Objects that accumulate in one place share a route, whatever structure
+ * holds them.
+ */
 export class Routes {
   readonly tree: HolderTree;
   readonly newKeys: NewKeys;
@@ -95,7 +98,10 @@ export class Routes {
     return route;
   }
 
-  /** A near holder with the target's own hidden class: the two are links of one list or tree, by whatever fields. */
+  /**
+   * Finds a nearby retainer with the same hidden class as the target. Two such twins are links of
+   * one list or tree.
+   */
   #twinAbove(source: number, target: number): number {
     const shape = this.#shapeOf(target);
     if (shape === NONE) return NONE;
@@ -129,7 +135,10 @@ function join(route: Route, cycle: Cycle): void {
   cycle.steps.add(route.step);
 }
 
-/** When a route ends with the same steps twice over, it is the route that ended with them once. */
+/**
+ * Detects a cycle. A route that ends with the same steps twice is replaced by the route that ends
+ * with them once.
+ */
 function closeLap(route: Route): Route {
   const recent: Route[] = [];
   for (

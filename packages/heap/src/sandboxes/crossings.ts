@@ -31,7 +31,10 @@ function startingPoints(model: HeapModel, realms: Realms, named: NamedRoot[]): M
   return roots;
 }
 
-/** Searches outwards from Node's modules and the variables of what is loaded beside the runner, nearest first. */
+/**
+ * Finds references into sandboxes, by a breadth-first search from Node's modules and from modules
+ * loaded outside them.
+ */
 export function findCrossings(model: HeapModel, realms: Realms, named: NamedRoot[]): Crossing[] {
   const { graph, kinds } = model;
   const roots = startingPoints(model, realms, named);

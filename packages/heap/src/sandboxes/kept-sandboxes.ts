@@ -12,13 +12,19 @@ import { eachStrongEdge, isPassable } from './strong-edges.ts';
  * with an entry from each, or a slot whose value refers to the one that it replaced, as a wrapper does to what it wraps.
  */
 
-/** From a wrapper to what it wraps is a few scopes and at most an object or two. */
+/**
+ * How far to search from a wrapper for the function that it wraps: a few scopes, and at most an
+ * object or two.
+ */
 const NEAR_STEPS = 6;
 const NEAR_NODES = 5000;
 
 export interface SandboxKeeper {
   crossing: Crossing;
-  /** The function of the project or a dependency that is held there, or the nearest to what is. */
+  /**
+   * The project's or a dependency's function that is retained there, or the nearest one to the
+   * retained value.
+   */
   code: RawFrame | undefined;
   /** Indexes into the list of sandboxes. */
   sandboxes: number[];
@@ -55,7 +61,10 @@ function isSameSource(graph: HeapGraph, one: number, other: number): boolean {
   return first.line === second.line && first.column === second.column && graph.name(one) === graph.name(other);
 }
 
-/** `placeOf` names what a reference hangs from, or leaves it out. */
+/**
+ * Groups the references that keep sandboxes alive by their cause. `placeOf` names the place that a
+ * reference starts from, or returns undefined to ignore the reference.
+ */
 export function findSandboxKeepers(
   graph: HeapGraph,
   sandboxIds: number[],
@@ -70,7 +79,11 @@ export function findSandboxKeepers(
     return known.get(node) as Neighbourhood;
   }
 
-  /** One scope may hold what several wrappers replaced. Each has its own twin there, or else what is nearest. */
+  /**
+   * Finds the values from earlier sandboxes that this wrapper replaced. One scope may hold the
+   * originals of several wrappers, so prefer a function with the same source position, and
+   * otherwise take those that are nearest to this one.
+   */
   function replacedBy(value: number): number[] {
     const others = [...near(value).others];
     const twins = others.filter(([other]) => isSameSource(graph, value, other));
@@ -97,7 +110,8 @@ export function findSandboxKeepers(
   }
 
   const crossings = findCrossings(model, realms, roots).filter((crossing) => placeOf(crossing) !== undefined);
-  // In one list, each statement that has added to it from several sandboxes is a cause, and all the others are one.
+  // Within one place, each function that was added from several sandboxes is a cause of its own.
+  // All the remaining references together count as one more cause.
   return [...groupBy(crossings, (crossing) => placeOf(crossing) ?? '').values()].flatMap((inPlace) => {
     const byCode = [...groupBy(inPlace, (crossing) => JSON.stringify(codeOf(crossing) ?? null)).values()];
     const repeated = byCode.filter((alike) => keeperOf(alike).sandboxes.length > 1);

@@ -3,7 +3,10 @@ import { Kind } from '../ownership/node-kinds.ts';
 import { NONE } from '../snapshot/graph.ts';
 import { NodeType } from '../snapshot/layout.ts';
 
-/** The realm of Node and the runner. Strings, storage and objects with no prototype count as its too. */
+/**
+ * The realm of Node and the runner. Strings, backing stores and objects with no prototype are
+ * counted in it too.
+ */
 export const OUTSIDE = -1;
 const NOT_YET_KNOWN = -2;
 

@@ -25,8 +25,9 @@ export function isModuleScope({ graph, kinds }: HeapModel, node: number): boolea
 }
 
 /**
- * Whether a search for what the project left may go on through this node. V8's records and the runner's lead to
- * everything. The checker's wrappers only stand between Node and a callback.
+ * Whether a search for the project's leftovers may pass through this node. V8's and the runner's
+ * records lead to everything, so the search stops at them. It passes through leaktight's own
+ * wrappers, which stand between Node and a callback.
  */
 export function isPassable(model: HeapModel, node: number): boolean {
   const { kinds, scripts } = model;

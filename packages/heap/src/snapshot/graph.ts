@@ -10,7 +10,7 @@ export class HeapGraph {
   readonly nodeCount: number;
   readonly edgeCount: number;
   readonly strings: StringTable;
-  /** Its objects can still be looked up in the live heap. */
+  /** True for a snapshot of this thread, whose objects can still be looked up in the live heap. */
   readonly isOfThisThread: boolean;
   readonly #columns: Columns;
 
@@ -95,7 +95,7 @@ export class HeapGraph {
     return type === NodeType.string || type === NodeType['concatenated string'] || type === NodeType['sliced string'];
   }
 
-  /** False for native and made-up nodes, whose ids say nothing about their age. */
+  /** False for native and synthetic nodes, whose ids say nothing about their age. */
   isOnHeap(node: number): boolean {
     const type = this.type(node);
     return type !== NodeType.native && type !== NodeType.synthetic && this.selfSize(node) > 0;

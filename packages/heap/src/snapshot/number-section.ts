@@ -9,7 +9,10 @@ const LARGEST = 2 ** 32 - 1;
 const SAFE_DIGITS = 9;
 const MINUS = 0x2d;
 
-/** Only the size of a huge buffer passes 32 bits, and it stops there. The result has the bits of an unsigned number. */
+/**
+ * Appends a digit to a number that is near 32 bits. Only the size of a huge buffer overflows, and
+ * it is capped. The result is a signed integer with the bits of the unsigned value.
+ */
 function appendLate(value: number, digit: number): number {
   return Math.min((value >>> 0) * 10 + digit, LARGEST) | 0;
 }

@@ -33,13 +33,16 @@ export class IdIndex {
 /** Addresses are reused and objects renamed, so even related snapshots disagree about a few ids. */
 const LEAST_AGREEMENT = 0.9;
 
-/** The last id that was given out by `before`. Throws unless `after` is a later snapshot of the same heap. */
+/**
+ * Returns the highest object id in `before`. Throws unless `after` is a later snapshot of the same
+ * heap.
+ */
 export function sharedIdsUpTo(before: HeapGraph, beforeIds: IdIndex, after: HeapGraph): number {
   let [shared, agreeing, largestId] = [0, 0, 0];
   for (let node = 0; node < after.nodeCount; node++) {
     if (!after.isOnHeap(node)) continue;
     largestId = Math.max(largestId, after.id(node));
-    // A function's name never changes, and few functions share one.
+    // Compare functions, because their names never change and are seldom shared.
     const old = after.type(node) === NodeType.closure ? beforeIds.node(after.id(node)) : NONE;
     if (old === NONE) continue;
     shared++;

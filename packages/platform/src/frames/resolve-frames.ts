@@ -27,7 +27,8 @@ function positionOf(frame: RawFrame, script: Script | undefined): Position & { i
   const original = map
     ? map.original(ran.line, ran.column)
     : positionFromStackFormatter(frame.url, ran.line, ran.column);
-  // A module's own function starts on the first line, whether or not the map has it.
+  // A line that the map lacks is a compiler's helper. The first line is exempt, since the module's
+  // own function starts there.
   if (!original && ran.line > 1 && map?.compiles(ran.path)) return { ...ran, isHelper: true };
   if (!original || original.path === ran.path) return original ?? ran;
   // Many packages ship maps without sources, and a frame is of use only if its file can be opened.

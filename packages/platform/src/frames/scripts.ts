@@ -4,7 +4,7 @@ import type { RawFrame } from '@leaktight/model';
 import { post, withDebugger } from '../debugger-domain.ts';
 import { SourceMap } from './source-map.ts';
 
-/** Characters of paths and source maps that stay cached. */
+/** The cache holds at most this many characters of paths and source maps. */
 const CACHE_LIMIT = 8_000_000;
 const ENTRY_WEIGHT = 200;
 
@@ -71,7 +71,10 @@ function measureWrapper(session: Session, { id, startColumn }: Script): number {
   return wrapper ? wrapper.length + startColumn : 0;
 }
 
-/** One pass over V8's scripts. It costs about as much for all as for one, so it also caches the project's others. */
+/**
+ * Makes one pass over V8's scripts. Finding all costs about as much as finding one, so it caches
+ * the project's other scripts too.
+ */
 function scan(frames: RawFrame[]): Map<string, Script> {
   const wanted = new Set(frames.map(keyOf));
   const found = new Map<string, Script>();

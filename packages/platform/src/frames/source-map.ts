@@ -44,7 +44,8 @@ export class SourceMap {
 
   /** Lines and columns count from 1. Undefined on a line that the compiler wrote by itself, such as a helper's. */
   original(line: number, column: number): Position | undefined {
-    // TypeScript maps nothing on the line `return __awaiter(…`, which follows the head of the function that it stands for.
+    // TypeScript maps nothing on a line `return __awaiter(…`. Use the line before it, which is the
+    // head of the original function.
     const isBetweenOwnLines = (): boolean => line > 1 && this.#onLine(line + 1, 1) !== undefined;
     return this.#onLine(line, column) ?? (isBetweenOwnLines() ? this.#onLine(line - 1, 1) : undefined);
   }

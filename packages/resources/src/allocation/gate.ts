@@ -13,7 +13,7 @@ export interface RawAllocEvent {
   released?: unknown;
 }
 
-/** Returns false to refuse. */
+/** Asked about each allocation and release. It returns false to make an allocation fail. */
 export type Gate = (event: RawAllocEvent) => boolean;
 
 let gate: Gate | undefined;
@@ -29,7 +29,10 @@ export function hasGate(): boolean {
   return gate !== undefined;
 }
 
-/** Unlike a gate, a breakpoint intercepts nothing more, so request numbers stay as an earlier report gave them. */
+/**
+ * Calls back when the given request number is reached. Unlike a gate, a breakpoint intercepts no
+ * further kinds of allocation, so the numbers stay the same as in an earlier report.
+ */
 export function setBreakpoint(next: typeof breakpoint): void {
   breakpoint = next;
 }

@@ -7,7 +7,10 @@ import { type Gate, openGate } from './gate.ts';
 
 let removalsPatched = false;
 
-/** Puts each allocation and release to `gate`. `realm` is where `ArrayBuffer` is intercepted, and must be patched. */
+/**
+ * Passes each allocation and release to `gate`. `ArrayBuffer` is intercepted in `realm`, which must
+ * already be patched.
+ */
 export function setGate(gate: Gate | undefined, realm: typeof globalThis): void {
   openGate(gate);
   keepTracking(gate !== undefined);

@@ -24,7 +24,7 @@ function synchronously(call: Call): unknown {
   const asked = ask(call);
   if (asked?.refused) throw refusal(call);
   try {
-    // Saves looking at the stack again when Node calls `openSync`.
+    // Pause tracking, so that Node's own call of `openSync` does not capture the stack again.
     return untrackedButGuarded(() => call.proceed());
   } finally {
     if (asked) done(asked, call);

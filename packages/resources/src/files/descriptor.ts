@@ -14,7 +14,8 @@ const byNumber = new Map<number, Descriptor>();
 
 function inodeOf(fd: number): bigint | undefined {
   try {
-    // The result of a plain stat is shared, and one of a pipe makes Node's next `realpathSync` stop following links.
+    // A stat without `bigint` writes to a buffer that Node shares. If that describes a pipe, Node's
+    // next `realpathSync` stops following links.
     return fstatSync(fd, { bigint: true }).ino;
   } catch {
     return undefined;
@@ -41,7 +42,10 @@ export class Descriptor extends Resource {
     this.#stream = stream && new WeakRef(stream as never);
   }
 
-  /** Called when anyone closes `fd`, or is given it, which shows that it was closed. */
+  /**
+   * Call this when anyone closes `fd`, or when the system hands out the same number again, which
+   * shows that it was closed.
+   */
   static ended(fd: unknown): Descriptor | undefined {
     const descriptor = byNumber.get(fd as number);
     descriptor?.end();
@@ -67,7 +71,8 @@ export class Descriptor extends Resource {
   }
 
   state(): ResourceState {
-    // An addon, a socket or a copy of `close` taken before the patch can close it unseen.
+    // It can be closed unseen: by an addon, a socket, or a copy of `close` that was saved before
+    // the patch.
     if (!this.#closed && this.#fd !== undefined && inodeOf(this.#fd) !== this.#inode) this.end();
     if (this.#closed) return 'closed';
     const stream = this.#stream?.deref();

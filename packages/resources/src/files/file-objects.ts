@@ -36,7 +36,8 @@ class FileObject extends Resource {
   opened(thing: Closable): void {
     this.#thing = new WeakRef(thing);
     records.set(thing, this);
-    // A loader that stands in for node:fs may hand out a class of its own, which is no emitter.
+    // A loader that stands in for node:fs may return a class of its own, which emits no 'close'
+    // event.
     if (thing instanceof EventEmitter) untracked(() => thing.on('close', closing));
     else followClose(Object.hasOwn(thing, 'close') ? thing : Object.getPrototypeOf(thing));
   }
@@ -105,7 +106,7 @@ function openWithPromise(className: FileObject['className'], call: Call): unknow
   return settle(call.proceed(), start(asked, className, call));
 }
 
-/** Awaits, where `then` would cut the caller's frames from the stack of a rejection. */
+/** Uses `await`, because `then` would cut the caller's frames from the stack of a rejection. */
 async function settle(opening: Promise<Closable>, record: FileObject): Promise<Closable> {
   try {
     const thing = await opening;

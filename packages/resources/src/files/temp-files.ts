@@ -29,7 +29,7 @@ function exists(path: string): boolean {
 /** A file or folder that the code under test made in the system's temp folder. */
 class TempFile extends Resource {
   readonly kind = 'temp-file';
-  /** It was removed, and another was made under its name. */
+  /** Set when this file was removed and another was made at the same path. */
   isReplaced = false;
 
   constructor(
@@ -65,16 +65,22 @@ class TempFile extends Resource {
   release(): void {}
 }
 
-/** What was seen of the call that made a folder, or made sure that it was there. */
+/** What is known about a folder that was seen being made, or asked for with `mkdir`. */
 interface Folder {
   isTests: boolean;
-  /** If the folder has a record, that stands for the files which the same test puts in it. */
+  /**
+   * The epoch in which the folder itself got a record. That record also covers the files that the
+   * same test puts in it.
+   */
   recordedIn?: number;
 }
 
 const folders = new Map<string, Folder>();
 const records = new Map<string, TempFile>();
-/** By folder: the lines of the code under test that had a library make sure of it, as in `multer({ dest })`. */
+/**
+ * For each folder, the project's lines that made a library create or check it, as `multer({ dest
+ * })` does.
+ */
 const setUpAt = new Map<string, Map<string, RawFrame>>();
 let roots: string[] | undefined;
 
@@ -85,13 +91,16 @@ export function forgetTempFiles(): void {
   roots = undefined;
 }
 
-/** Under both its names, where one is a link, as on macOS. */
+/** The temp folder under both its names, since it may be a symbolic link, as on macOS. */
 function tempRoots(): string[] {
   const root = resolve(tmpdir());
   return exists(root) ? [root, realFs.realpathSync(root)] : [root];
 }
 
-/** The absolute path, if it is in the temp folder and not in a project that is itself there. */
+/**
+ * Returns the absolute path if it is in the temp folder. A project that is itself in the temp
+ * folder does not count.
+ */
 function tempPathOf(argument: unknown): string | undefined {
   if (!isTracking() || isInReplay()) return undefined;
   try {
@@ -111,14 +120,20 @@ function tempPathOf(argument: unknown): string | undefined {
 
 const isOfProject = ({ url }: RawFrame): boolean => whoseCode(url).whose === 'project';
 
-/** A library that only the test called, such as `tmp` or `fs-extra`, works for the test. */
+/**
+ * Whether the test made the request, either itself or through a library such as `tmp` or
+ * `fs-extra`.
+ */
 function isTestsOwn({ frames }: Request): boolean {
   const callers = frames.map(({ url }) => whoseCode(url).whose);
   const asker = callers.find((whose) => whose !== 'dependency');
   return asker !== undefined && asker !== 'project';
 }
 
-/** What a library writes while a module is being loaded is its cache, as a compiler's is. */
+/**
+ * A file that a library writes while a module is loading is taken to be its cache, such as a
+ * compiler's.
+ */
 function isLoadersCache({ frames }: Request, entry: AnyFunction): boolean {
   if (originOf(frames[0]?.url ?? '') === 'project') return false;
   return callSites(LOADER_DEPTH, entry).some((site) => site.getFileName()?.startsWith('node:internal/modules/'));
@@ -132,7 +147,8 @@ function isForCodeUnderTest(path: string, request: Request, entry: AnyFunction):
     if (folder?.isTests || folder?.recordedIn === currentEpoch()) return false;
     isInKnownFolder ||= folder !== undefined;
   }
-  // A library that writes of its own accord, in a folder that was there before, is keeping a cache.
+  // A library that writes into an existing folder, without being called by the project, is keeping
+  // a cache.
   return isInKnownFolder || request.frames.some(isOfProject);
 }
 
@@ -144,7 +160,10 @@ function record(className: TempFile['className'], path: string, request: Request
   track(file, request);
 }
 
-/** A library that writes from a callback has none of the project's lines on its stack, so the one that set it up is added. */
+/**
+ * A library that writes from a callback has no project line on its stack. So add the line that set
+ * up its folder.
+ */
 function withProjectLine(request: Request, path: string): Request {
   const [line, ...others] = setUpAt.get(dirname(path))?.values() ?? [];
   const isKnown = line !== undefined && others.length === 0;
@@ -165,7 +184,10 @@ export function noticeWrite(argument: unknown, entry: AnyFunction, rule: CallerR
     record('TempFile', path, withProjectLine(request, path));
 }
 
-/** Decides whose a folder is as it is asked for. The result is to be called with its path. */
+/**
+ * Decides who a folder belongs to while the caller is still on the stack. Call the result with the
+ * folder's path.
+ */
 function folderNoter(path: string, entry: AnyFunction, isNew: boolean): ((made: string) => void) | undefined {
   const request = unhookedRequest(entry);
   if (!request) return undefined;
@@ -181,7 +203,8 @@ function folderNoter(path: string, entry: AnyFunction, isNew: boolean): ((made: 
 
 function mkdir(call: Call): unknown {
   const path = tempPathOf(call.args[0]);
-  // With `recursive`, code makes sure of a folder that it means to keep. The files that it leaves there still count.
+  // Code that passes `recursive` is ensuring a folder that it means to keep. Files that it leaves
+  // there still count.
   const isKept = (call.args[1] as { recursive?: boolean } | undefined)?.recursive === true;
   if (path) folderNoter(path, call.entry, !isKept && !exists(path))?.(path);
   return call.proceed();
@@ -208,7 +231,7 @@ function mkdtemp(call: Call): unknown {
   return result instanceof Promise ? awaited(result, made) : made(result);
 }
 
-/** Awaits, where `then` would cut the caller's frames from the stack of a rejection. */
+/** Uses `await`, because `then` would cut the caller's frames from the stack of a rejection. */
 async function awaited(promise: Promise<unknown>, next: (result: unknown) => unknown): Promise<unknown> {
   return next(await promise);
 }

@@ -57,7 +57,7 @@ function watch(type: HandleType<Watcher>, call: Call): unknown {
   const path = pathLabel(call.args[0]);
   if (asked.refused) throw tooManyFiles('watch', path);
   const watcher = call.proceed<Watcher>();
-  // All who poll one file share one watcher.
+  // Node returns the same watcher to everyone who polls one file.
   if (polledPaths.has(watcher)) return watcher;
   if (type === POLLER) polledPaths.set(watcher, path);
   if ((call.args[1] as { persistent?: boolean } | undefined)?.persistent === false) unrefd.add(watcher);

@@ -8,7 +8,10 @@ import { type Request, Resource, type ResourceState } from '../resource.ts';
 import { isTracking, track } from '../tracking.ts';
 import { isRefd, type NativeHandle } from './handle.ts';
 
-/** A socket that waits in an agent which its test made. A shared agent would use it again. */
+/**
+ * An idle socket in a keep-alive agent that the test itself made. Unlike a shared agent's, it will
+ * never be reused.
+ */
 class IdleSocket extends Resource {
   readonly kind = 'socket';
   readonly className = 'Socket';
@@ -22,7 +25,10 @@ class IdleSocket extends Resource {
     this.#label = label;
   }
 
-  /** While it is in use, the record of its request speaks for it. */
+  /**
+   * While the socket is in use it counts as closed here, because its record in sockets.ts covers it
+   * then.
+   */
   state(): ResourceState {
     const socket = this.#socket.deref();
     const isIdle = socket?.writable && !isRefd(socket._handle?._parent ?? socket._handle);
@@ -64,7 +70,10 @@ function onSocket(call: Call<ClientRequest & { agent?: { keepAlive?: boolean } }
   return call.proceed();
 }
 
-/** Called as a pool connects a socket. A request learns of it next, and knows the agent. */
+/**
+ * Call this when a pool connects a socket. Its agent is learned afterwards, when the request's
+ * `onSocket` runs.
+ */
 export function followIntoPool(request: Request, socket: Socket, target: string): void {
   connecting.set(socket, [request, target]);
   if (!isPatched) patch(process.getBuiltinModule('node:http').ClientRequest.prototype, 'onSocket', onSocket);

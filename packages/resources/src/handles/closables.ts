@@ -2,17 +2,20 @@ import { type Call, patch, wrapClass } from '../patch.ts';
 import { type Request, Resource, type ResourceKind, type ResourceState } from '../resource.ts';
 import { track, unhookedRequest } from '../tracking.ts';
 
-/** A class whose instances hold something of the system's, and do not keep the process alive. */
+/** A class whose instances hold a system resource, but do not keep the process alive. */
 export interface ClosableType<Thing extends object> {
   kind: ResourceKind;
   className: string;
   fix: string;
-  /** What it is, from the arguments that made it. Nothing, if it opened nothing. */
+  /**
+   * Describes an instance from the arguments that made it. Returns undefined if the call opened
+   * nothing.
+   */
   label(args: unknown[]): string | undefined;
   isOpen?(thing: Thing): boolean;
   /** The methods that close it. Without them it is held strongly while open, so that `isOpen` can be asked. */
   closers?: PropertyKey[];
-  /** It holds only memory, which a collection frees. */
+  /** Whether the instance holds only memory, which garbage collection frees. */
   isInMemory?(label: string): boolean;
   release(thing: Thing): unknown;
 }
@@ -40,7 +43,9 @@ class Closable<Thing extends object> extends Resource {
     this.#thing = type.closers ? new WeakRef(thing) : strongly(thing);
   }
 
-  /** A file that is dropped while open was still leaked. */
+  /**
+   * An instance that is collected while open still counts as leaked, unless it held only memory.
+   */
   state(): ResourceState {
     const thing = this.#thing?.deref();
     this.closed ||= thing ? this.#type.isOpen?.(thing) === false : this.mayBeCollected;
@@ -87,7 +92,9 @@ function followClosers(thing: object, closers: PropertyKey[]): void {
   }
 }
 
-/** Intercepts a constructor or a function that makes one, at once or through a promise. */
+/**
+ * Returns an interceptor for a constructor or factory function. The factory may return a promise.
+ */
 export function opening<Thing extends object>(type: ClosableType<Thing>): (call: Call) => object {
   return (call) => {
     const request = unhookedRequest(call.entry);
@@ -105,7 +112,10 @@ export function opening<Thing extends object>(type: ClosableType<Thing>): (call:
   };
 }
 
-/** A class that Node loads on first use is wrapped then. One that this Node lacks is passed over. */
+/**
+ * Wraps a class of Node's. One that Node loads lazily is wrapped on first use, and one that this
+ * version lacks is skipped.
+ */
 export function trackClass<Thing extends object>(holder: object, type: ClosableType<Thing>): void {
   const property = Object.getOwnPropertyDescriptor(holder, type.className);
   const wrap = (original: new () => object) => wrapClass(original, opening(type));

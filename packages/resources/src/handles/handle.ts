@@ -79,7 +79,7 @@ class Handle<Thing extends object> extends Resource {
   }
 }
 
-/** Ends the record that `thing` has now. */
+/** Detaches `thing` from its record, which then counts as closed. */
 export function disown(thing: object): void {
   currentRecords.delete(thing);
 }
@@ -89,7 +89,10 @@ export function isClosedHandle(thing: object): boolean {
   return currentRecords.get(thing)?.state() === 'closed';
 }
 
-/** Called before `ref()`. A pool unrefs what is idle, and refs it again when it hands it out. */
+/**
+ * Call this before `ref()` to notice reuse: a pool unrefs an idle handle, and refs it again when it
+ * hands it out.
+ */
 export function noteRef(thing: object): void {
   const record = currentRecords.get(thing);
   if (record && record.epoch !== currentEpoch() && !record.keepsAlive()) record.wasReused = true;

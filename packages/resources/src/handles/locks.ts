@@ -30,7 +30,7 @@ class WebLock extends Resource {
     return 'settle the promise that its callback returned: the lock is held until then';
   }
 
-  /** Only stealing it would, and that rejects the user's promise. */
+  /** The only way to release it is to steal it, which would reject the user's promise. */
   release(): void {}
 }
 

@@ -2,7 +2,8 @@ import { pathLabel } from '../files/path-label.ts';
 import { patch } from '../patch.ts';
 import { type ClosableType, opening, trackClass } from './closables.ts';
 
-// What Node 22 to 26 added that opens something by itself, below the functions that are patched.
+// Tracks the classes added in Node 22 to 26 that open files or sockets natively, without calling
+// any patched function.
 
 const UTF8_STREAM: ClosableType<{ fd: number; writing: boolean; destroy(): void }> = {
   kind: 'fd',
@@ -37,7 +38,7 @@ const BOUND_SOCKET: ClosableType<{ fd(): number; close(): void }> = {
     try {
       return socket.fd() !== undefined;
     } catch {
-      // It is closed, or was handed on.
+      // `fd()` throws once the socket is closed, or has been handed to a server or another socket.
       return false;
     }
   },

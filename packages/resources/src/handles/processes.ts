@@ -22,7 +22,7 @@ const CHILD: HandleType<NodeChild> = {
   },
   release(child) {
     child.kill('SIGKILL');
-    // Its own children may keep the other ends open.
+    // The child's own children may keep the other ends of these pipes open.
     for (const pipe of child.stdio) pipe?.destroy();
   },
 };

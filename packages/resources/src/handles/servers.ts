@@ -22,7 +22,10 @@ function stopStarting(this: NodeServer): void {
   if (starting.delete(this)) untracked(() => this.off(errorMonitor, stopStarting));
 }
 
-/** An HTTP server ends idle connections by itself, in its own time. Any other waits for them for ever. */
+/**
+ * A closed HTTP server ends its idle connections by itself. Any other server waits for them for
+ * ever.
+ */
 function waitsForConnections(server: NodeServer): boolean {
   return !server.closeAllConnections && (server._connections ?? 0) > 0;
 }
@@ -71,7 +74,8 @@ function listen(call: Call<NodeServer>): unknown {
 export function trackServers(): void {
   const { prototype } = process.getBuiltinModule('node:net').Server;
   patch(prototype, 'listen', listen);
-  // Node keeps `_listen2`, the step after the look-up, for code that wraps it.
+  // `_listen2` is the step after the host name's look-up. Node keeps that name for code that wraps
+  // it.
   patch<NodeServer>(prototype, '_listen2', (call) => {
     stopStarting.call(call.receiver);
     return call.proceed();

@@ -9,7 +9,8 @@ import { announceBefore, disown, type HandleType, isRefd, type NativeHandle, not
 
 type NodeSocket = Socket & { _handle?: (NativeHandle & { _parent?: NativeHandle }) | null; encrypted?: boolean };
 
-// Every part of Node that connects does so for its caller.
+// Whichever part of Node opens a connection does so for its caller, so look through all of Node's
+// frames.
 const THROUGH_NODE = { throughNode: /^node:/ };
 
 const SOCKET: HandleType<NodeSocket> = {
@@ -22,7 +23,7 @@ const SOCKET: HandleType<NodeSocket> = {
   release: (socket) => socket.destroy(),
 };
 
-/** A pool unrefs the sockets it is not using. Those are the pool's own business. */
+/** A pool unrefs the sockets that it is not using. Those are no leak, so they count as closed. */
 const POOLED_SOCKET: HandleType<NodeSocket> = {
   ...SOCKET,
   fix: 'read the response to its end, abort the request, or close the client that owns the connection',

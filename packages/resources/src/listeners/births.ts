@@ -1,6 +1,6 @@
 import { currentEpoch } from '../epoch.ts';
 
-/** The birth of whatever was there before tracking began. */
+/** The epoch of birth given to anything that existed before tracking began. */
 export const ALWAYS = 0;
 
 export class Adopter {
@@ -10,7 +10,10 @@ export class Adopter {
   }
 }
 
-/** A private field, because nothing else can see it and it needs no table that grows. */
+/**
+ * Stores an object's epoch of birth in a private field, which user code cannot see and which needs
+ * no growing table.
+ */
 class Birth extends Adopter {
   #leaktightEpoch = currentEpoch();
 
@@ -21,7 +24,10 @@ class Birth extends Adopter {
 
 export const birthOf = Birth.of;
 
-/** Records that `target` is new, unless its birth is known. Listeners on it are no leak of the test that made it. */
+/**
+ * Records that `target` was made in this epoch, unless its birth is known. A test's listeners on a
+ * source that it made itself are not a leak, since they are collected with the source.
+ */
 export function noteBirth(target: object): number {
   const known = birthOf(target);
   if (known !== undefined) return known;

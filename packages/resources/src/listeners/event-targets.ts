@@ -28,7 +28,7 @@ export const nodeEventTarget: object = eventTargetAbove(
   process.getBuiltinModule('node:worker_threads').MessagePort.prototype,
 );
 
-/** The prototype that gives `object` its `addEventListener` in the end. */
+/** The furthest prototype of `object` that defines `addEventListener`. */
 export function eventTargetAbove(object: object): object {
   let found = object;
   for (let link: object | null = object; link; link = Object.getPrototypeOf(link)) {
@@ -39,7 +39,10 @@ export function eventTargetAbove(object: object): object {
 
 let seesBirths = false;
 
-/** The constructor cannot be replaced, since Node's classes extend it. It assigns this field, so a setter sees it run. */
+/**
+ * Notices each new EventTarget. Its constructor cannot be replaced, since Node's classes extend it.
+ * But the constructor assigns this field, so a setter on the prototype sees it run.
+ */
 function watchBirths(): void {
   const field: symbol | undefined = Reflect.get(EventEmitter, 'kMaxEventTargetListenersWarned');
   if (!field) return;
@@ -66,7 +69,10 @@ export function trackEventTargets(): void {
 
 const controllers = new WeakMap<object, object>();
 
-/** A controller makes its signal on first use. Making it at once gives the signal the controller's age. */
+/**
+ * An AbortController makes its signal on first use, which could be in a later test. Making the
+ * signal at once gives it the same age as its controller.
+ */
 export function dateAbortSignals(realm: typeof globalThis): void {
   const original = realm.AbortController;
   if (typeof original !== 'function' || 'mock' in original) return;
@@ -74,7 +80,7 @@ export function dateAbortSignals(realm: typeof globalThis): void {
   if (!dated) {
     dated = wrapClass(original, (call) => {
       const controller = call.proceed<AbortController>();
-      // Not through a subclass's getter, whose fields are not there yet.
+      // Bypass a subclass's getter, since the subclass's fields are not initialised yet.
       const signal: unknown = Reflect.get(original.prototype, 'signal', controller);
       if (typeof signal === 'object' && signal !== null) noteBirth(signal);
       return controller;

@@ -7,19 +7,25 @@ import type { Origin } from '../tracking.ts';
 
 export type EventName = string | symbol;
 
-/** How to read one family of event sources. Reading their lists sees every way a listener can go. */
+/**
+ * How to read one family of event sources. Reading a source's own list notices every way in which a
+ * listener can be removed.
+ */
 export interface SourceType {
   /** For a source that is older than the test. */
   rule: CallerRule;
-  /** For a newer one, whose listeners only an allocation hook wants to see. */
+  /** For a source that the test made. Only an allocation hook is interested in its listeners. */
   youngRule: CallerRule;
   remover: string;
   listeners(source: object, event: EventName): readonly unknown[];
   remove(source: object, event: EventName, listener: object): void;
   nameOf(source: object): string;
-  /** Whether the source itself is finished with, and its listeners with it. */
+  /** Whether the source was destroyed or detached, so that its listeners no longer matter. */
   isGone(source: object): boolean;
-  /** Set where all such sources are kept for as long as they have listeners, so that they count as one. */
+  /**
+   * Set when one object retains all such sources while they have listeners. They then count as a
+   * single source.
+   */
   keptBy?: object;
   heapAccount?: HeapAccount | undefined;
 }
@@ -37,7 +43,10 @@ export interface Addition {
   toRecord(list: ListenerList): Recorded;
 }
 
-/** A longer list is compared with its records once in a batch, or asking about each listener would be quadratic. */
+/**
+ * A list longer than this is compared with its records only once in a batch. Comparing for each
+ * listener would take quadratic time.
+ */
 const SHORT_LIST = 32;
 const FIRST_PRUNE = 64;
 
@@ -78,7 +87,10 @@ export class ListenerList {
   /** Oldest first. */
   records: Recorded[] = [];
   #additions: Addition[] = [];
-  /** An emitter can hold one function many times. These are the copies of each that no record stands for. */
+  /**
+   * An emitter can hold one function many times. This counts, for each function, the copies that
+   * have no record.
+   */
   #unrecorded: WeakMap<object, number> | undefined;
   #length = 0;
   #comparedIn: number | undefined;
@@ -97,7 +109,10 @@ export class ListenerList {
     return this.#additions.length > 0;
   }
 
-  /** Called before the first of some additions, so that what is there already is not taken for one of them. */
+  /**
+   * Call this before a series of additions, so that listeners which are already there are not
+   * mistaken for new ones.
+   */
   beforeAdding(source: object): void {
     const listeners = this.type.listeners(source, this.event);
     if (listeners.length === 0 && this.#length === 0) return;
@@ -113,7 +128,8 @@ export class ListenerList {
     if (!this.hasAdditions) return;
     const listeners = this.#read();
     const gained = listeners.length - this.#length;
-    // A listener is added at one end of the list or the other.
+    // Listeners are added at one end of the list. If its length is unchanged and no addition is at
+    // an end, all were removed again.
     const [first, last] = [listeners[0], listeners.at(-1)];
     const isAtAnEnd = ({ listener }: Addition): boolean => listener === first || listener === last;
     if (gained === this.#additions.length) this.#record(this.#additions, listeners.length);
@@ -126,7 +142,7 @@ export class ListenerList {
     if (this.#comparedIn === currentBatch()) return;
     const listeners = this.#read();
     const isLong = listeners.length > SHORT_LIST;
-    // Had one gone and another come, the list would have a new last entry.
+    // If one listener had been removed and another added, the list would have a new last entry.
     const isUnchanged = listeners.length === this.#length && listeners.at(-1) === this.records.at(-1)?.thing();
     if (!isLong || !isUnchanged) this.#compare(listeners);
     if (!isLong) return;
@@ -151,7 +167,8 @@ export class ListenerList {
     // An emitter removes the last copy of a function, so the oldest records are the ones that stay.
     for (const record of this.records) record.isRemoved ||= !takeCopyOf(record.thing());
     this.records = this.records.filter(({ isRemoved }) => !isRemoved);
-    // Of a function that was added and removed in turn, the latest addition is the one that stays.
+    // If a function was added and removed repeatedly, its latest addition is the one that is still
+    // attached.
     const attached = this.#additions.reverse().filter(({ listener }) => takeCopyOf(listener));
     const rest = [...copies].filter(([listener, left]) => left > 0 && Object(listener) === listener);
     this.#unrecorded = rest.length > 0 ? new WeakMap(rest as [object, number][]) : undefined;
@@ -163,7 +180,8 @@ export class ListenerList {
     this.#length = length;
     const first = this.records.length;
     for (const addition of additions) this.records.push(addition.toRecord(this));
-    // A tracker may ask for the state of a record at once, so it is told only when the list has them all.
+    // A tracker may ask for a record's state at once, so tell the trackers only when the list has
+    // all its records.
     for (const [at, record] of this.records.slice(first).entries()) additions[at]?.origin.track(record);
   }
 }

@@ -14,7 +14,7 @@ import { attachedToOwn, deferredOrigin, type Origin, originOf, requestBy } from 
 import { type Addition, type EventName, type ListenerList, listOf, listsOf, type SourceType } from './listener-list.ts';
 
 const PIPE_DEPTH = 5;
-/** These are there for as long as any test is. */
+/** These sources outlive every test, so garbage collection never removes their listeners. */
 const PERMANENT_SOURCES = new Set(['process', 'window', 'document', '<html>', '<head>', '<body>']);
 
 export class Listener extends Attachment {

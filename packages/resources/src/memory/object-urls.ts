@@ -51,7 +51,7 @@ class ObjectUrl extends Resource {
 
 function create(call: Call<typeof URL | undefined>): string {
   const url = call.proceed<string>();
-  // A mock may swallow the call that revokes it.
+  // If `revokeObjectURL` is mocked, the revocation would never be seen, so do not track the URL.
   const request = isMock(call.receiver?.revokeObjectURL)
     ? undefined
     : unhookedRequest(call.entry, THROUGH_PAGE_WRAPPERS);

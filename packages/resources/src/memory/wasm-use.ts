@@ -3,7 +3,10 @@ export interface MemoryUse {
   size: number;
   /** The end of the last part that is not zero. An allocator writes a header above its newest block. */
   top: number;
-  /** The sum of the lines that are not all zero. It shows small blocks that stay below `top`. */
+  /**
+   * The total size of the 16-byte lines that are not all zero. It reveals small blocks allocated
+   * below `top`.
+   */
   written: number;
   /** Differs when the contents do. */
   checksum: number;
@@ -13,14 +16,15 @@ const { Buffer } = process.getBuiltinModule('node:buffer');
 
 const BLOCK = 65_536;
 const LINE_WORDS = 4;
-/** Of a larger memory only the size is followed. */
+/** A memory larger than this is not scanned, and only its size is followed. */
 const LARGEST_READ = 256 * 1024 * 1024;
 
 let zeros: Uint8Array | undefined;
 
 /**
- * A module's allocator takes memory in large steps and is often not exported, so its size says little. A fresh
- * memory is all zeros, and a program that frees what it takes soon stops reaching new places in it.
+ * Estimates how much of a memory is in use. Its size says little, because a module's allocator
+ * takes memory in large steps, and the allocator is often not exported. But fresh memory is all
+ * zeros, and a program that frees what it allocates soon stops writing to new places.
  */
 export function useOf(buffer: ArrayBufferLike): MemoryUse {
   const use = { size: buffer.byteLength, top: 0, written: 0, checksum: 0 };
@@ -41,7 +45,10 @@ export function useOf(buffer: ArrayBufferLike): MemoryUse {
   return use;
 }
 
-/** In bytes, by the measure that moved most. A step in size is mostly room to spare, so it counts only by itself. */
+/**
+ * The growth in bytes, by whichever measure of the contents rose most. A rise in size is mostly
+ * spare room, so it counts only when the contents show none.
+ */
 export function growthBetween(before: MemoryUse, after: MemoryUse): number {
   const inside = Math.max(after.top - before.top, after.written - before.written);
   return inside > 0 ? inside : Math.max(0, after.size - before.size);

@@ -4,7 +4,8 @@ import { attachedToOwn, isTracking, track, unhookedRequest } from '../tracking.t
 import { arrivalOf, NODE_SLOT, noteArrival, PageNode } from './node.ts';
 import { type DomTarget, pageOf } from './page.ts';
 
-// Only the top of what a test adds is recorded, so a test that renders a large tree pays for one stack.
+// Only the root of each inserted subtree is recorded, so a test that renders a large tree captures
+// one stack.
 
 type Neighbour = DomTarget | null | undefined;
 /** The parent, and its two children between which the new nodes will stand. */
@@ -40,7 +41,7 @@ const GAPS: Record<string, (receiver: DomTarget, args: unknown[]) => Gap | undef
   insertAdjacentText: adjacent,
 };
 
-/** A stack costs more than an insertion. A leak is plain long before this. */
+/** Capturing a stack costs more than an insertion, and a leak is evident long before this many. */
 const MOST_STACKS_A_RUN = 500;
 const stacks = { epoch: 0, taken: 0 };
 
@@ -62,7 +63,8 @@ function insert(call: Call<DomTarget | undefined>, gapOf: (typeof GAPS)[string])
   const { receiver, args } = call;
   if (inserting || !isTracking() || !receiver?.isConnected || !pageOf(receiver)) return call.proceed();
   const [parent, before, after] = gapOf(receiver, args) ?? [];
-  // Moving a neighbour adds nothing to the page, and leaves no gap to read.
+  // Moving a neighbouring node adds nothing to the page, and would make the gap between the
+  // neighbours meaningless.
   if (!parent || args[0] === before || args[0] === after) return call.proceed();
   const born = arrivalOf(parent);
   if (born === currentEpoch()) {

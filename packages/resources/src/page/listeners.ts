@@ -28,7 +28,7 @@ function add(call: Call, type: SourceType, target: DomTarget, isLasting: boolean
   if (adding || !isTracking()) return call.proceed();
   adding = true;
   try {
-    // Nothing sees a node being made, so it is as old as its first listener.
+    // A node's creation is not observed, so it is taken to be as old as its first listener.
     return addListener(call, type, target, isLasting ? ALWAYS : noteBirth(target), args);
   } finally {
     adding = false;

@@ -26,7 +26,7 @@ class Arrival extends Adopter {
   }
 }
 
-/** A node came into the page with the latest of its ancestors. */
+/** The epoch in which a node came into the page: the latest arrival among it and its ancestors. */
 export function arrivalOf(node: DomTarget): number {
   let epoch = ALWAYS;
   for (let at: DomTarget | null | undefined = node; at; at = at.parentNode ?? (at.localName ? null : at.host)) {
@@ -62,7 +62,10 @@ export class PageNode extends Attachment {
     this.declarations = this.isStyle ? node.data?.replace(/(^|[{}])[^{}]*(?=\{)/g, '$1') : undefined;
   }
 
-  /** One that was put in the page again belongs to whoever did that. */
+  /**
+   * A node that was inserted again counts as closed here, because the later insertion has its own
+   * record.
+   */
   state(): ResourceState {
     const node = this.#node.deref();
     return node?.isConnected && Arrival.countOf(node) === this.#arrival ? 'open' : 'closed';

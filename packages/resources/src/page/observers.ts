@@ -16,7 +16,7 @@ const CLASSES = ['MutationObserver', 'ResizeObserver', 'IntersectionObserver'];
 /** What each observer observes, by the target's id. */
 const observed = new WeakMap<object, Map<number, ObservedNode>>();
 
-/** A node that has left the page takes its observers with it. */
+/** One observer's observation of one node. It ends when the node leaves the page. */
 class ObservedNode extends Resource {
   readonly kind = 'observer';
   override readonly needsRepeating: boolean;
@@ -24,7 +24,10 @@ class ObservedNode extends Resource {
   readonly #observer: WeakRef<Observer>;
   readonly #target: WeakRef<DomTarget>;
   readonly #targetName: string;
-  /** A stand-in may be collected while it observes. A browser's observer would not be. */
+  /**
+   * Only an explicit stop sets this. A stand-in may be collected while it observes, but a browser's
+   * observer would not be.
+   */
   ended = false;
 
   constructor(
@@ -71,7 +74,8 @@ function observe(className: string, call: Call<Observer>): unknown {
   const result = call.proceed();
   const observer = call.receiver;
   const target = call.args[0] as DomTarget | undefined;
-  // Where a test has replaced the ways to stop it, its end would not be seen.
+  // If a test has replaced `disconnect` or `unobserve`, the end would not be seen, so do not track
+  // the observer.
   const isStoppable = [observer.disconnect, observer.unobserve].every((stop) => !stop || isWrapper(stop));
   if (!isStoppable || target?.nodeType === undefined || observed.get(observer)?.has(idOf(target))) return result;
   const request = unhookedRequest(call.entry);
@@ -99,7 +103,10 @@ function unobserve(call: Call<Observer>): unknown {
 
 const followed = new WeakSet<object>();
 
-/** Also a polyfill or a stand-in class that a set-up file has put there. Mock functions are left alone. */
+/**
+ * Patches the observer classes, including a polyfill or stand-in from a set-up file. Mock functions
+ * are left alone.
+ */
 export function trackObservers(realm: object): void {
   for (const className of CLASSES) {
     const prototype = Reflect.get(realm, className)?.prototype;

@@ -31,7 +31,10 @@ const PAGE_ELEMENTS = new Set(['html', 'head', 'body']);
 
 const pages = new WeakMap<object, Page>();
 
-/** Nothing, if the document is known already or is no known library's. */
+/**
+ * Starts following a document. Returns undefined if it is already followed, or belongs to no known
+ * DOM library.
+ */
 export function adoptPage(document: object): Page | undefined {
   if (pages.has(document)) return undefined;
   for (const internals of known(({ resources }) => resources?.page)) {

@@ -7,11 +7,12 @@ import { isInReplay, isTracking, requestBy } from '../tracking.ts';
 import { takePredecessor } from './predecessors.ts';
 
 export interface TimerRequest extends Request {
-  /** It carries on from a timer that outlived its test. */
+  /** The timer continues a loop whose previous timer outlived its test. */
   rearmed?: boolean;
 }
 
-// No test is blamed for the timers of a test tool's own hooks, but a replay's must be known, so that they can be ended.
+// No test is blamed for the timers that a test tool's own hooks set. In a replay they are tracked
+// all the same, so that they can be cleared.
 const IN_REPLAY: CallerRule = { inToolsHooks: true };
 const IN_REAL_RUN: CallerRule = {};
 
@@ -26,7 +27,10 @@ function requestTimerBy(maker: Maker, predecessor: Request['cause']): TimerReque
   return { frames, number, cause, refused, rearmed: predecessor !== undefined };
 }
 
-/** Gives nothing for a timer of a hot loop, whose record can wait. One that carries on from an earlier timer cannot. */
+/**
+ * Returns undefined for a timer in a hot loop, whose record can be deferred. A timer that continues
+ * an earlier one is always recorded at once.
+ */
 export function requestUnlessHot(maker: Maker, callback: unknown): TimerRequest | undefined {
   const predecessor = takePredecessor(maker, callback);
   return maker.reused && !predecessor && !hasGate() ? undefined : requestTimerBy(maker, predecessor);

@@ -58,7 +58,8 @@ export class NodeTimer extends Timer {
     const handle = this.#handle.deref() as NodeTimerHandle;
     const { _onTimeout, _onImmediate, _idleTimeout } = handle;
     if (this.api !== 'setInterval') this.release();
-    // Clearing takes these away, and `refresh()` needs them.
+    // Clearing a timer resets these fields, but the callback may call `refresh()`, which needs
+    // them.
     if (_onTimeout) Object.assign(handle, { _onTimeout, _idleTimeout });
     (_onTimeout ?? _onImmediate)?.apply(handle, handle._timerArgs ?? handle._argv ?? []);
   }

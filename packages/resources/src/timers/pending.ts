@@ -25,7 +25,10 @@ export function listAsPending(timer: PendingTimer): void {
   timers.add(timer);
 }
 
-/** What the project and its dependencies have pending in this thread, whichever file or run set it, oldest first. */
+/**
+ * The pending timers of the project and its dependencies in this thread, from any file or run,
+ * oldest first.
+ */
 export function pendingTimers(): PendingTimer[] {
   recordDeferred();
   forgetEndedTimers();

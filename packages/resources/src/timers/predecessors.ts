@@ -28,7 +28,10 @@ export function forgetPredecessors(): void {
   predecessors.length = 0;
 }
 
-/** Keeps only the loops that are known to be going, so that no record is left for a heap check to find. */
+/**
+ * Forgets fired timers unless they belong to a loop that is known to be running, so that the heap
+ * check does not find their records.
+ */
 export function forgetLoneTimers(): void {
   forgetEndedTimers();
   predecessors.splice(0, predecessors.length, ...predecessors.filter(({ timer }) => timer.rearmed));
@@ -36,7 +39,9 @@ export function forgetLoneTimers(): void {
 
 function continues({ frames }: Maker, callback: unknown, earlier: Predecessor): boolean {
   const before = earlier.timer.frames;
-  // A new test can repeat a whole stack, through a shared hook. It cannot lose the frames that started the loop.
+  // A new test can produce the same whole stack, through a shared hook, so an equal stack counts
+  // only if the earlier timer is recent. A shorter stack always counts: only the loop itself goes
+  // on without the frames that started it.
   const isRecent = earlier.firedIn === currentEpoch() || earlier.timer.rearmed;
   if (isRecent && callback !== undefined && earlier.callback.deref() === callback) return true;
   return (

@@ -19,7 +19,8 @@ function setPromiseTimer(api: 'setTimeout' | 'setInterval', call: Call, delay: u
   const request = requestTimer(call.entry, undefined, delay);
   if (!request) return call.proceed();
   if (request.refused) return Promise.reject(outOfMemory('a timer'));
-  // These functions hide their Timeout. Node keeps timers of equal delay in one list, so it lands next to a probe.
+  // These functions do not expose their Timeout. Node keeps timers of equal delay in one list, so
+  // set a probe timer with that delay, and take its neighbour.
   const listDelay = typeof delay === 'number' && delay >= 1 && delay <= LONGEST_DELAY ? delay : 1;
   const probe = realTimers.setTimeout(() => {}, listDelay);
   try {

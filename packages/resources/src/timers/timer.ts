@@ -29,14 +29,20 @@ function isSamePlace(a: RawFrame | undefined, b: RawFrame | undefined): boolean 
 }
 
 let firedLate: Timer | undefined;
-/** A plain run would not make this call, so it is nobody's real work. */
+/**
+ * True while leaktight fires a timer early. A plain run would not make that call, so its work is
+ * blamed on no test.
+ */
 let isFiringEarly = false;
 
 function forgetLateTimer(): void {
   firedLate = undefined;
 }
 
-/** The timer whose callback is on the stack, or one from an earlier test while the promises that it settled go on. */
+/**
+ * The timer that the running code works for: the one whose callback is on the stack, or an earlier
+ * test's timer while the promises that its callback settled are still running.
+ */
 export function timerAtWork(): Resource | undefined {
   return isFiringEarly ? undefined : (running.timer ?? firedLate);
 }
@@ -47,13 +53,16 @@ export abstract class Timer extends Resource {
   readonly dueAt: number;
   readonly epoch = currentEpoch();
   fired = false;
-  /** It fired before whoever meant to clear it got there, which a faster machine would not have seen. */
+  /**
+   * It was cleared, but only after it had fired. On a faster machine it would have been cleared in
+   * time.
+   */
   clearedTooLate = false;
-  /** It stays as it is, but calls nothing. */
+  /** When set, the timer stays scheduled but its callback is not called. */
   silenced = false;
   /** Its callback started it again, so it is judged as an interval is. */
   protected refreshed = false;
-  /** Made to carry on from a timer that outlived its test. */
+  /** It continues a loop whose previous timer outlived its test. */
   readonly rearmed: boolean;
   /** An earlier timer from the same statement led to it, as in a poll. */
   readonly followsItself: boolean;
@@ -91,7 +100,10 @@ export abstract class Timer extends Resource {
     return `${CANCELLERS[this.api]}() it ${this.repeats ? 'in teardown' : 'when it is no longer needed, or wait for it'}`;
   }
 
-  /** Called when it is cleared after it has fired. What its own callback leads to does not count. */
+  /**
+   * Call this when the timer is cleared after it has fired. Clearing it from its own callback does
+   * not count.
+   */
   noteLateClearing(): void {
     this.clearedTooLate ||= timerAtWork() !== this;
   }
@@ -113,7 +125,7 @@ export abstract class Timer extends Resource {
       if (timer.silenced) return undefined;
       if (timer.epoch !== currentEpoch() && !isFiringEarly) {
         firedLate = timer;
-        // A tick that a microtask asks for comes after all the microtasks.
+        // A tick that is queued from a microtask runs after all the microtasks.
         queueMicrotask(() => nextTick(forgetLateTimer));
       }
       if (!timer.repeats) {
@@ -136,9 +148,9 @@ export abstract class Timer extends Resource {
     return false;
   }
 
-  /** Does what its clock does when it is due. */
+  /** Runs the callback just as Node or the window would when the timer is due. */
   protected abstract callBack(): void;
 
-  /** A one-shot timer is about to call back, and so to end. */
+  /** Called just before a one-shot timer runs its callback, and so ends. */
   protected abstract firing(): void;
 }

@@ -13,7 +13,10 @@ import { listAsPending } from './pending.ts';
 import { CANCELLERS, Timer, type TimerApi } from './timer.ts';
 
 const FRAME_MS = 16;
-/** A first frame this late was asked of a set-up file's stub, which never calls back. */
+/**
+ * If the first animation frame is this late, `requestAnimationFrame` is taken to be a stub that
+ * never calls back.
+ */
 const LOST_FRAME_MS = 400;
 const REMEMBERED_LATE = 16;
 
@@ -22,7 +25,7 @@ interface Pending {
   timers: Map<unknown, WindowTimer>;
   /** Kept here, with the window, so that a timer's record holds none of the test's values. */
   callbacks: Map<unknown, () => void>;
-  /** The latest of those that fired after their test. */
+  /** The most recent timers that fired after their test had ended. */
   firedLate: [id: unknown, timer: WindowTimer][];
   /** The ids of those that a hot loop has set in this batch, which have no record yet. */
   deferred: Set<unknown>;

@@ -27,7 +27,7 @@ export function callGiven(syntax: Syntax, node: AnyNode): Call | undefined {
   return isCall(parent) && parent.arguments.some((one) => one === node) ? parent : undefined;
 }
 
-/** It runs its callback at once, for each item of a collection. */
+/** Whether the call runs its callback at once, for each item of a collection. */
 export const iterates = (call: Call): boolean => ITERATES.test(calledName(call) ?? '');
 
 /** A plain or imported function, and no method of an object. */
@@ -46,7 +46,10 @@ export function callsModule(syntax: Syntax, call: Call): boolean {
   return /^__(vite_ssr|vi)_import_\d+__$/.test(name) || syntax.all('VariableDeclarator').some(isLoaded);
 }
 
-/** An expression without what compilers add to it. Nothing, if it is too long or too changed to quote. */
+/**
+ * An expression's text without what compilers add to it. Undefined if it is too long or too altered
+ * to quote.
+ */
 export function asWritten(syntax: Syntax, node: AnyNode): string | undefined {
   const text = syntax
     .textOf(node)

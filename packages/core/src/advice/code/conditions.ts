@@ -8,7 +8,7 @@ import { inputsOf } from './variables.ts';
 export type Condition = string;
 
 const ON_SOME_PATHS = 'on some paths only';
-/** The words of a test for whether there is anything to release. */
+/** The words that appear in a condition which only checks whether there is anything to release. */
 const PRESENCE = /^(this|typeof|void|null|undefined|function|has|includes|contains|indexOf|length|size|parentNode)$/;
 
 interface Guard {
@@ -22,7 +22,7 @@ function ancestorsInFunction(syntax: Syntax, node: AnyNode): AnyNode[] {
   return end < 0 ? ancestors : ancestors.slice(0, end);
 }
 
-/** The tests in a node's own function that decide whether it runs. */
+/** The conditions in a node's own function that decide whether it runs. */
 export function guardsOf(syntax: Syntax, node: AnyNode): Guard[] {
   return ancestorsInFunction(syntax, node).flatMap((above): Guard | [] => {
     if (above.type === 'IfStatement' || above.type === 'ConditionalExpression') {
@@ -36,7 +36,10 @@ export function guardsOf(syntax: Syntax, node: AnyNode): Guard[] {
 
 const namesIn = (text: string): string[] => text.replace(/(['"]).*?\1/g, '').match(/[A-Za-z_$][\w$]*/g) ?? [];
 
-/** `if (timer) clearInterval(timer)` and `if (!closed) { closed = true; … }` skip nothing that was needed. */
+/**
+ * Whether a condition skips no release that was needed, as in `if (timer) clearInterval(timer)` or
+ * `if (!closed) { closed = true; … }`.
+ */
 function isHarmless(syntax: Syntax, { test }: Guard, node: AnyNode): boolean {
   const assigned = syntax
     .all('AssignmentExpression', syntax.parentOf(test))
@@ -55,7 +58,10 @@ function worded(syntax: Syntax, { test, holds }: Guard): Condition {
   return holds ? `only when \`${text}\`` : `except when \`${text}\``;
 }
 
-/** What can skip `node`. With `from`, only what can do so once that has run, early returns included. */
+/**
+ * The condition that can skip `node`. With `from`, only conditions that apply after `from` has run
+ * count, including early returns.
+ */
 export function conditionOn(syntax: Syntax, node: AnyNode, from?: AnyNode): Condition | undefined {
   const isOwn = ({ test }: Guard): boolean => !from || !guardsOf(syntax, from).some((other) => other.test === test);
   const guard = guardsOf(syntax, node).find((one) => isOwn(one) && !isHarmless(syntax, one, node));
@@ -67,7 +73,7 @@ export function conditionOn(syntax: Syntax, node: AnyNode, from?: AnyNode): Cond
   return exit && !isHarmless(syntax, exit, node) ? worded(syntax, { ...exit, holds: !exit.holds }) : undefined;
 }
 
-/** The nodes of these types that the function of `to` passes on its way there from `from`. */
+/** The nodes of these types that lie between `from` and `to`, in the same function as `to`. */
 function between(syntax: Syntax, types: AnyNode['type'][], from: AnyNode, to: AnyNode): AnyNode[] {
   const fn = syntax.functionAround(to);
   return types
@@ -87,7 +93,10 @@ export function canThrowBetween(syntax: Syntax, from: AnyNode, to: AnyNode): boo
   return risks.length > 0 && !isInFinally(syntax, to);
 }
 
-/** Compilers turn `await` into `yield`. */
+/**
+ * Whether an `await` comes earlier in the node's function. A `yield` counts too, since compilers
+ * turn `await` into that.
+ */
 export function followsAnAwait(syntax: Syntax, node: AnyNode): boolean {
   const fn = syntax.functionAround(node);
   return [...syntax.all('AwaitExpression', fn), ...syntax.all('YieldExpression', fn)].some(

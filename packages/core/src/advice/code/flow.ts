@@ -19,13 +19,13 @@ export interface Disposer {
   passTo?: string | undefined;
   /** It has been put in a collection, so whatever is taken out of the value may be it. */
   isCollected?: boolean | undefined;
-  /** A test on the way to the release, and the function that makes it. */
+  /** A condition on the way to the release, and the function that checks it. */
   guard?: { condition: Condition; fn: FunctionNode } | undefined;
 }
 
 export interface Release {
   node: AnyNode;
-  /** Nothing at the top of a script. */
+  /** The function that contains it, or undefined at the top level of a script. */
   fn: FunctionNode | undefined;
   /** Its function must be told which thing to release. */
   needsKey: boolean;
@@ -33,7 +33,7 @@ export interface Release {
 }
 
 const LONGEST_PATH = 3;
-/** In a minified bundle, fields of one name lead nearly everywhere. */
+/** Bounds the search. In a minified bundle, fields with the same name lead nearly everywhere. */
 const MOST_VALUES = 500;
 
 const PUTS_IN = /^(push|unshift|add|set)$/;
@@ -45,14 +45,15 @@ const GETS_PRIVATE_FIELD = /private_?(field_?)?get/i;
 const DEFINES_FIELD = /^_+(publicField|define_?property)$/i;
 
 /**
- * Follows the means of releasing one thing through one script: into variables, fields, collections and objects. A
- * function that uses them is a means itself, and is followed in turn.
+ * A data-flow search within one script. It follows whatever can release one leaked thing (a
+ * disposer) into variables, fields, collections and objects. A function that uses a disposer
+ * becomes one itself, and is followed in turn.
  */
 export class Flow {
   /** The statements that release the thing, the most direct first. */
   readonly releases: Release[] = [];
   readonly returned: { fn: FunctionNode; node: AnyNode; disposer: Disposer }[] = [];
-  /** Where it is an argument of a call that is not understood. */
+  /** The calls that receive the disposer as an argument, and whose effect is not known. */
   readonly given: { call: Call; node: AnyNode; disposer: Disposer }[] = [];
 
   readonly #syntax: Syntax;
@@ -152,7 +153,7 @@ export class Flow {
       const name = lastName(place);
       if (name === undefined) this.followPlace(place.object, collected(disposer));
       else this.#followField(name, place, disposer);
-      // An object of the function's own making carries the value wherever it goes.
+      // Storing the value in a local object means that it goes wherever that object goes.
       if (name !== undefined && place.object.type === 'Identifier' && !isThis(syntax, place.object)) {
         this.followPlace(place.object, { ...disposer, path: [name, ...disposer.path] });
       }
@@ -257,7 +258,8 @@ export class Flow {
       this.release(call, node, disposer.guard);
     } else if (collection && PUTS_IN.test(name) && !isThis(this.#syntax, collection)) {
       this.followPlace(collection, collected(disposer));
-      // What takes a disposer through `add` may be a collection that disposes of them all.
+      // An object that takes a disposer through `add` may be a collection that can dispose of them
+      // all.
       if (name === 'add' && !disposer.passTo) this.followPlace(collection, { ...disposer, path: [SOME_CLOSER] });
       this.given.push({ call, node, disposer });
     } else if (SETS_PRIVATE_FIELD.test(name)) {

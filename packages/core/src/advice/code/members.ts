@@ -22,7 +22,10 @@ export function variableOf(syntax: Syntax, fn: FunctionNode): Extract<AnyNode, {
 const classAround = (syntax: Syntax, node: AnyNode): AnyNode | undefined =>
   syntax.ancestorsOf(node).find((above) => 'superClass' in above);
 
-/** What putting `value` where it stands makes of it. A module's exports have its scope as their home. */
+/**
+ * The member that `fn` becomes through the place where `value` is written. A module's exports have
+ * the module's scope as their home.
+ */
 function memberAt(syntax: Syntax, value: AnyNode, fn: FunctionNode): Member | undefined {
   const parent = syntax.parentOf(value);
   const scope = syntax.functionAround(fn) ?? syntax.root;
@@ -93,7 +96,10 @@ export function methodName(syntax: Syntax, fn: FunctionNode, className: string):
   return membershipsOf(syntax, fn).find(({ home }) => nameOfHome(home) === className)?.name;
 }
 
-/** The script feeds it events, as in `socket.on('message', (reply) => this.receive(reply))`. */
+/**
+ * Whether the script passes events to this function, as in `socket.on('message', (reply) =>
+ * this.receive(reply))`.
+ */
 export function isEventHandler(syntax: Syntax, name: string): boolean {
   const mentions = [...syntax.all('MemberExpression'), ...syntax.all('Identifier')].filter(
     (node) => lastName(node) === name,

@@ -5,19 +5,24 @@ import { type Facts, isByLibrary, LEFT_OPEN, NOT_REPEATED, SET_UP_ONCE, type Ver
 export interface SiteHistory {
   /** Missing if the test was not replayed. */
   replays?: { grew: number; total: number } | undefined;
-  /** How many of the file's tests that were not replayed left one. Listeners and nodes count only on the same source. */
+  /**
+   * How many of the file's tests that were not replayed left such a resource. Listeners and nodes
+   * count only on the same source.
+   */
   realRuns: number;
-  /** How many those tests left together. */
+  /** How many resources those tests left in all. */
   entries?: number;
-  /** For a listener: the same count over all the source's events. */
+  /** For a listener: the same count as `entries`, but over all of the source's events. */
   entriesOfAnyEvent?: number | undefined;
-  /** A later test took up one of them again, so they are a pool's. */
+  /** A later test reused one of them, so they belong to a pool. */
   isPool?: boolean;
-  /** Why the replays may repeat what a program does once. */
+  /** A reason to suspect that the replays repeat something that a real program does only once. */
   doubt?: string | undefined;
 }
 
-/** The system has few of these, or only one. */
+/**
+ * The kinds that the system has few of, or only one, so that leaving a single one open is a leak.
+ */
 const SCARCE = new Set(['fd', 'lock', 'database']);
 
 const NO_MORE_RUNS: NotTried = { outcome: 'not-tried', why: 'a resource gets no experiment but its replays' };
@@ -26,7 +31,8 @@ function evidenceOf(facts: Facts, { replays, realRuns, entries = realRuns, isPoo
   return {
     // What a test, a double or a tool made is weighed afterwards, by `byItsMaker`.
     owner: facts.madeBy === 'dependency' ? 'dependency' : 'project',
-    // A pool fills up, and each component adds its style rules once. Only a replay can show that these have no end.
+    // A pool stops growing when it is full, and each component adds its style rules once. Only a
+    // replay can show that such growth has no end.
     keys: (isPool || facts.isStyle) && !replays ? 'programs' : 'none',
     gainsObjects: true,
     isResource: true,
@@ -35,7 +41,10 @@ function evidenceOf(facts: Facts, { replays, realRuns, entries = realRuns, isPoo
   };
 }
 
-/** A library wires up an emitter once: a pool listens to each of its connections, and a framework to the document. */
+/**
+ * Whether the listener looks like a library's one-time set-up: a pool listens to each of its
+ * connections, and a framework to the document.
+ */
 function isWiring(facts: Facts, entries: number): boolean {
   if (!facts.on) return false;
   const { source, event } = facts.on;
@@ -43,7 +52,10 @@ function isWiring(facts: Facts, entries: number): boolean {
   return isByLibrary(facts) && source !== 'window' && (entries === 1 || source === 'document');
 }
 
-/** For what was not seen to pile up, and that no replay has cleared. */
+/**
+ * The verdict on a resource that was not seen to pile up, and that no replay has shown to be
+ * harmless.
+ */
 function seenTooSeldom(facts: Facts, history: SiteHistory, heap: string): Verdict {
   const { realRuns, entries = realRuns, entriesOfAnyEvent = entries, isPool } = history;
   if (isPool || facts.needsRepeating || facts.isOnClosedSource || isWiring(facts, entries)) return SET_UP_ONCE;
@@ -61,18 +73,25 @@ export function quietInTest(facts: Facts, history: SiteHistory, heap: string): V
     if (!pilesUp) return SET_UP_ONCE;
     return { evidence: 'every-run', runs: replays, ...(doubt && { uncertain: true, notes: [doubt] }) };
   }
-  // A log or a database that is opened on first use is still referred to. One that nothing refers to is lost.
+  // A log file or database that was opened on first use is still referenced. One that nothing
+  // references is lost.
   const mayBeInUse = facts.isReferenced && (heap === 'replay' || heap === 'observe');
   if (SCARCE.has(facts.kind) && !facts.needsRepeating && !mayBeInUse) return LEFT_OPEN;
   return pilesUp ? { evidence: 'every-test', tests: realRuns } : seenTooSeldom(facts, history, heap);
 }
 
-/** A suite's hooks run once, so of all it leaves quietly only what is scarce is a leak. */
+/**
+ * A suite's hooks run once, so their quiet leftovers cannot pile up. Only a scarce resource counts
+ * as a leak there.
+ */
 export function quietInSuite(facts: Facts, { replays }: SiteHistory): Verdict {
   return SCARCE.has(facts.kind) && !facts.needsRepeating && replays?.grew !== 0 ? LEFT_OPEN : SET_UP_ONCE;
 }
 
-/** A timeout that a library starts on first use is no leak of whichever test came first. Replays tell if it is one. */
+/**
+ * Whether this may be a timeout that a library starts on first use. That is no leak of whichever
+ * test came first, and replays tell whether it is one.
+ */
 export function mayBeFirstUse(facts: Facts): boolean {
   return facts.timeoutMs !== undefined && isByLibrary(facts);
 }

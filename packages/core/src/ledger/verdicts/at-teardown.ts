@@ -3,14 +3,17 @@ import type { Facts } from './facts.ts';
 /** An unref'd timer that is over this soon holds nothing for long. */
 export const BRIEF_TIMER_MS = 5000;
 
-/** It does not hold the process open, and will not end by itself soon. */
+/**
+ * Whether a resource is quiet: it does not hold the process open, and will not soon end by itself.
+ */
 export function isQuiet({ keepsAlive, timeoutMs }: Pick<Facts, 'keepsAlive' | 'timeoutMs'>): boolean {
   return !keepsAlive && !(timeoutMs !== undefined && timeoutMs < BRIEF_TIMER_MS);
 }
 
 /**
- * What a real run's resource is, once the file's teardown is over. A `quiet` one waits for the replays.
- * `overdueMs` is how long after its run a timeout was due, which does not depend on when it got to fire.
+ * Classifies a real run's resource once the file's teardown is over. A `quiet` one is judged later,
+ * with the replays. `overdueMs` is how long after its run a timeout was due, whenever it actually
+ * fired.
  */
 export function atTeardown(
   facts: Facts,

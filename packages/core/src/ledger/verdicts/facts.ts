@@ -10,7 +10,7 @@ export interface Facts {
   state: ResourceState;
   keepsAlive: boolean;
   madeBy: MadeBy;
-  /** One that stays is normal, so it is a leak only if each run adds more. */
+  /** Leaving one of these is normal, so it is a leak only if each run adds more. */
   needsRepeating?: boolean;
   /** Set for a timer that fires once. */
   timeoutMs?: number | undefined;

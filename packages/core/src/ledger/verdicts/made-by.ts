@@ -1,6 +1,6 @@
 import type { Facts, MadeBy, Verdict } from './facts.ts';
 
-/** `stack` says whose each frame is, innermost first, in the words of `whoseCode`. */
+/** `stack` says who owns each frame, innermost first, as `whoseCode` gives it. */
 export function madeBy([innermost, ...callers]: string[]): MadeBy {
   if (innermost === 'test') return callers.includes('project') ? 'test-double' : 'test-code';
   return innermost === 'project' || innermost === 'test-tool' ? innermost : 'dependency';

@@ -17,7 +17,7 @@ function causeOf(leak: Leak, all: Leak[]): unknown {
   // What a component put in the page stays for as long as a test tool keeps it mounted.
   const isInPage = (facts.kind === 'node' || facts.kind === 'observer') && isShown(leak);
   if (isInPage && facts.madeBy !== 'test-code' && all.some(isMounted)) return 'mounted';
-  // One call may add several listeners, as `pipe` does.
+  // One call may add several listeners, as `pipe` does, and is then a single cause.
   return call === undefined ? leak : [call, verdict.evidence, verdict.uncertain].join();
 }
 
@@ -25,7 +25,7 @@ const speaksForAll = (leak: Leak): number => Number(isMounted(leak) || leak.fact
 
 /** Groups leaks by cause. The first of each group is the one to report. */
 export function byCause<One extends Leak>(leaks: One[]): One[][] {
-  // A closed server that waits for a socket which is reported anyway is not a cause.
+  // A closed server that only waits for a leaked socket is left out, since the socket is reported.
   const hasSocket = leaks.some(({ facts }) => facts.kind === 'socket');
   const causes = leaks.filter(({ facts }) => !(hasSocket && facts.kind === 'server' && facts.state === 'closing'));
   const groups = groupBy(causes, (leak) => causeOf(leak, causes));

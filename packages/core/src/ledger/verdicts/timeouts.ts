@@ -15,7 +15,10 @@ export function failsAllTimeouts({ strict, levels }: { strict: boolean; levels: 
   return strict || levels.timer === 'error' || levels.timer === 'assert';
 }
 
-/** Lowers the verdict on a timeout that ends by itself. Gives nothing where there is nothing to report. */
+/**
+ * Lowers the verdict on a timeout that ends by itself. Returns undefined if there is nothing to
+ * report.
+ */
 export function forTimeout(facts: Facts, verdict: Verdict): Verdict | undefined {
   if (facts.timeoutMs === undefined || facts.setsItselfAgain) return verdict;
   const asWarning = (why: string): Verdict =>

@@ -48,3 +48,32 @@ test('heap: "observe" finds the same and replays nothing, and a level raises wha
   expect(report.tests).toMatchObject({ replayed: 0, realRun: 24 });
   expect(run.statuses).toMatchObject({ 'logs in ann': 'failed', 'starts a job': 'passed' });
 });
+
+test("a dependency's map is a leak when one line fills it, and not when each line adds its own query or schema", async () => {
+  const project = new Project({
+    'leaktight.config.json': JSON.stringify({ heap: 'observe' }),
+    'node_modules/driver/index.js': `
+      const [statements, checks, loaded] = [new Map(), new Map(), new Map()];
+      exports.sql = (strings) => statements.get(strings) ?? statements.set(strings, { text: strings.join('?') });
+      exports.check = (schema) => checks.get(schema) ?? checks.set(schema, { compiled: true });
+      exports.load = (key) => loaded.get(key) ?? loaded.set(key, { row: key.id });`,
+    'store.cjs': `
+      const { sql, check, load } = require('driver');
+      const query = (strings) => sql(strings);
+      const [user, order, item, tag] = [{}, {}, {}, {}];
+      exports.routes = [
+        () => check(user) && query\`select users\`,
+        () => check(order) && query\`select orders\`,
+        () => check(item) && query\`select items\`,
+        () => check(tag) && query\`select tags\`,
+      ];
+      exports.find = (id) => load({ id });`,
+    'store.test.cjs': `
+      const { routes, find } = require('./store.cjs');
+      test.each([0, 1, 2, 3])('route %i', (index) => void routes[index]());
+      test.each([0, 1, 2, 3])('leaks row %i', (id) => void find(id));`,
+  });
+  const run = await project.vitest();
+  expectVerdictsByTitle(run, 8);
+  expect(holdersIn((await reportOf(project)).leaks), run.output).toEqual(['loaded: every-test']);
+});

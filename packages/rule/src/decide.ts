@@ -112,7 +112,8 @@ function doubtAbout(claim: Claim, evidence: HolderEvidence): Verdict | undefined
   const beyondTrying = (why: string): Verdict => undecided('soak', { outcome: 'not-tried', why }, asked === 'block');
   if (owner === 'test' && source?.isVisitedByTeardown)
     return beyondTrying('a teardown hook goes through it, so it may be a list of things to clean up');
-  if (owner === 'dependency' && !gainsObjects && asked !== 'callback')
+  const isKeptForCaller = asked === 'callback' || (claim === 'every-run' && source?.isCallersObject);
+  if (owner === 'dependency' && !gainsObjects && !isKeptForCaller)
     return beyondTrying("it gains no new object, so it may be the dependency's own bookkeeping");
 
   for (const bound of BOUNDS) {

@@ -59,6 +59,8 @@ export interface Source {
   suggests: Bound[];
   /** A teardown hook goes through the entries, as it does with a list of things to close. */
   isVisitedByTeardown?: boolean;
+  /** The holder belongs to an object whose method the project or the test called, as a subject's buffer does. */
+  isCallersObject?: boolean;
 }
 
 /** All that the rule knows of one holder and one test. It has no names and no times, so no verdict can turn on them. */
@@ -76,8 +78,8 @@ export interface HolderEvidence {
   experiments: Partial<Record<Experiment, Result>>;
   /**
    * Set where the user asked about one piece of code. A `callback` is repeated, and so is a test's `body`, on one
-   * fixture. A `block` runs once, and either added to
-   * a collection or only filled a `slot`, which is a variable or a property.
+   * fixture. A `block` runs once, and either added to a collection or only filled a `slot`, which is a variable or a
+   * property.a property.
    */
   asked?: 'callback' | 'body' | 'block' | 'slot' | undefined;
 }

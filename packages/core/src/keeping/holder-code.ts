@@ -88,6 +88,11 @@ export function readHolderCode(keeping: Keeping, syntaxOf: SyntaxOf): HolderCode
     ...removingIn(layer),
     ...(layer.syntax === holder.syntax ? mayCut : []),
   ];
+  // A framework that calls the project, as a router calls a handler, sets no limit on what the project keeps.
+  const firstOwn = layers.findIndex(({ url }) => whoseCode(url).whose !== 'dependency');
+  const limiting = layers.filter(
+    ({ url }, index) => firstOwn < 0 || index < firstOwn || whoseCode(url).whose !== 'dependency',
+  );
   const testFile = layers.findLast(({ url }) => whoseCode(url).whose === 'test')?.syntax;
   const names = [holder, ...holder.asParameter].map(({ name }) => name);
   const keepingFunction = { ...holder, scope: holder.syntax.functionAround(holder.step) ?? holder.step };
@@ -96,7 +101,7 @@ export function readHolderCode(keeping: Keeping, syntaxOf: SyntaxOf): HolderCode
     url: scriptPath(holder.url),
     identity: identityOf(holder, layers),
     removes: removals.length > 0 || isTrimmedElsewhere,
-    gauges: layers.flatMap((layer) =>
+    gauges: limiting.flatMap((layer) =>
       gaugesOf(layer.syntax, stepsIn(layer), { names, calls: layer.calls }).map((gauge) => ({
         ...gauge,
         url: layer.url,
@@ -109,7 +114,7 @@ export function readHolderCode(keeping: Keeping, syntaxOf: SyntaxOf): HolderCode
     hasCountedKeys: hasCountedKeys(holder.step, keeping.frames, syntaxOf),
     isModuleState: isModuleState(holder.syntax, holder.expression),
     isModuleVariable: isModuleVariable(holder.syntax, holder.expression),
-    range: Math.max(0, ...layers.map(({ syntax, calls }) => rangeDrawnFrom(syntax, calls))),
+    range: Math.max(0, ...limiting.map(({ syntax, calls }) => rangeDrawnFrom(syntax, calls))),
     isVisitedByTeardown: whoseCode(holder.url).whose === 'test' && isVisitedByTeardown(holder, testFile),
   };
 }

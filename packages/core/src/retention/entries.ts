@@ -25,9 +25,13 @@ function isClass(value: unknown): boolean {
   return Boolean(prototype && (!prototype.writable || Reflect.ownKeys(Object(prototype.value)).length > 1));
 }
 
+/** The strings of a tagged template, which the language makes once for each place in the source. */
+const isTemplate = (value: unknown): boolean => Array.isArray(value) && Object.hasOwn(value, 'raw');
+
 /** A class that is made anew in each run is as new as any object. */
 function sampleOf(mark: Mark, isRepeated: boolean): KeySample {
   const key = valueOfMark(mark);
+  if (isTemplate(key)) return { type: 'other' };
   if ('ref' in mark) return { type: !isRepeated && isClass(key) ? 'function' : 'object' };
   return typeof key === 'string' || typeof key === 'number' ? key : { type: 'other' };
 }

@@ -155,7 +155,8 @@ export class Gatherer {
     const hasTimer = timersThatMayRemove(retention, this.scripts).length > 0;
     if (hasTimer && !suggests.includes('expiry') && replay.outcome === 'not-tried') suggests.push('expiry');
     const removes = code.removes || code.isHandedOver || hasTimer || holder?.hasShrunk === true;
-    evidence.source = { removes, suggests, isVisitedByTeardown: code.isVisitedByTeardown };
+    const isCallersObject = !code.isModuleState && ['project', 'test'].includes(whoseCode(frames[1]?.url ?? '').whose);
+    evidence.source = { removes, suggests, isVisitedByTeardown: code.isVisitedByTeardown, isCallersObject };
     if (evidence.realRun) evidence.realRun.isOlderThanTest ||= code.isModuleState;
   }
 }

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { collectGarbage, nextMacrotask } from '@leaktight/heap';
 import { whoseCode } from '@leaktight/known';
 import type { TestNode } from '@leaktight/model';
@@ -28,6 +29,17 @@ export function stackOf({ stacks }: WatchedHolder, test: TestNode): KeepingFrame
 export function siteOf(frames: KeepingFrame[]): string {
   const nearest = frames.slice(0, 3).filter(({ url }, index) => index === 0 || whoseCode(url).whose !== 'runner');
   return nearest.map((frame) => statementOf([frame])).join();
+}
+
+/**
+ * What tests must have in common to count together. A dependency's map that gains an entry for each place that calls it,
+ * such as a cache of compiled queries or schemas, is no larger than the program, so there the place must be the same.
+ */
+function patternOf({ readable }: WatchedHolder, frames: KeepingFrame[]): string {
+  const isDependencys = ({ url }: KeepingFrame): boolean => whoseCode(url).whose === 'dependency';
+  const isDependencysMap = frames[0] && isDependencys(frames[0]) && readable && types.isMap(readable);
+  const caller = isDependencysMap ? frames.find(({ url }) => /^(project|test)$/.test(whoseCode(url).whose)) : undefined;
+  return `${statementOf(frames)} ${caller ? statementOf([caller]) : ''}`;
 }
 
 /** What the real runs of a file's passed tests had left in each holder when its teardown was over. */
@@ -74,11 +86,10 @@ export class RealRuns {
     const frames = stackOf(holder, test);
     if (left === undefined || isLoadingAModule(frames)) return undefined;
     if (left === 0) return { left, tests: 0, entries: 0, isOlderThanTest: false };
+    const pattern = patternOf(holder, frames);
     const alike = [...leftIn].filter(([other, count]) => {
       const stack = stackOf(holder, other);
-      return (
-        count > 0 && this.#passed.has(other) && statementOf(stack) === statementOf(frames) && !isLoadingAModule(stack)
-      );
+      return count > 0 && this.#passed.has(other) && patternOf(holder, stack) === pattern && !isLoadingAModule(stack);
     });
     const entries = alike.reduce((sum, [, count]) => sum + count, 0);
     return { left, tests: alike.length, entries, isOlderThanTest: holder.stacks.size > 1 || leftIn.size > 1 };

@@ -69,7 +69,10 @@ function causeRows(summary: RunSummary): string[] {
 
 function reasonText({ reason, detail, tests, files }: CountedReason): string {
   const place = files.length === 1 ? files[0] : countOf(files.length, 'file');
-  return `${countOf(tests, 'test')} in ${place}: ${shortText(detail ? `${reason} (${detail})` : reason, 200)}`;
+  // A detail often starts with the step that the reason ends with.
+  const [start = '', step] = reason.split(' by ');
+  const withDetail = step && detail?.startsWith(step) ? `${start} by ${detail}` : `${reason} (${detail})`;
+  return `${countOf(tests, 'test')} in ${place}: ${shortText(detail ? withDetail : reason, 200)}`;
 }
 
 /** Where no heap was to be judged, a count of replays would say nothing. */

@@ -42,6 +42,12 @@ describe('the table in docs/verdicts.md', () => {
       { owner: 'test', source: { ...source(), isVisitedByTeardown: true } },
       grows,
     ],
+    [
+      "numbers in a dependency's object that the project uses",
+      'error',
+      { owner: 'dependency', gainsObjects: false, source: { ...neverRemoves, isCallersObject: true } },
+      grows,
+    ],
     ["a dependency's numbers", 'undecided', { owner: 'dependency', gainsObjects: false }, grows],
     ['growth in replays', 'error', {}, grows],
     ['growth under random keys', 'error', { keys: 'unrepeatable' }, grows],

@@ -32,7 +32,8 @@ function inRepository(file: string): string {
 }
 
 function renderForGitLab(summary: RunSummary): string {
-  // Its format has no place for these, and the exit code alone would not say what is wrong.
+  // GitLab's format has no place for incomplete results, and the exit code alone would not say what
+  // is wrong.
   for (const problem of summary.problems) process.stderr.write(`Incomplete results: ${plainText(problem)}\n`);
   return renderCodeQuality(summary, inRepository);
 }

@@ -13,7 +13,10 @@ export class MissingEnvironmentError extends Error {
   }
 }
 
-/** Looks where Jest does: in the project, then among Jest's own dependencies, which a strict layout hides. */
+/**
+ * Looks where Jest does: in the project, then among Jest's own dependencies, which pnpm and Yarn
+ * hide from the project.
+ */
 export function loadBaseEnvironment(packageName: string, { rootDir, runner }: Config.ProjectConfig): unknown {
   const origins = [join(rootDir, 'package.json'), runner, process.argv[1] ?? ''].filter((path) => isAbsolute(path));
   for (const require of [...origins, import.meta.url].map((origin) => createRequire(origin))) {

@@ -6,10 +6,13 @@ import type { SuiteNode, TestNode } from '@leaktight/model';
 // biome-ignore lint/suspicious/noExplicitAny: Jest's types for tests and hooks are unions of several signatures
 type UserFunction = (this: any, ...args: any[]) => unknown;
 
-/** A bound function takes no frame. */
+/** Binding a function, unlike wrapping it, adds no frame to the stack. */
 const { bind } = Function.prototype;
 
-/** Microtasks: one to call a function, and one to hear of its end. */
+/**
+ * The microtasks that a synchronous function needs: one to call it, and one to learn that it has
+ * ended.
+ */
 const TURNS_TO_END = 2;
 
 export type CallResult = ReplayFailure | undefined;
@@ -28,7 +31,10 @@ export class Caller {
     this.#circusPath = circusPath;
   }
 
-  /** A sample costs in proportion to its stack, so the function starts on an empty one. One that ends at once needs no timer. */
+  /**
+   * The cost of an allocation sample grows with the depth of its stack, so the function starts on
+   * an empty one. A function that ends at once gets no deadline timer.
+   */
   async call(fn: UserFunction, context: object, owner: TestNode | SuiteNode): Promise<CallResult> {
     let ended: { result: CallResult } | undefined;
     const running = Promise.resolve()

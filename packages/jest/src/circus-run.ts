@@ -63,7 +63,8 @@ export class CircusRun {
       isolated: true,
       laterUser: () => file.laterUser,
       loadedModules: () => sources.paths(),
-      // `testMatch` can name other test files, and an edit to those is no change.
+      // `testMatch` is left out, since it can name other test files, and an edit to those must not
+      // invalidate this file's verdicts.
       runnerConfig: [
         { ...file.projectConfig, testMatch: undefined },
         file.globalConfig.collectCoverage,
@@ -222,14 +223,18 @@ export class CircusRun {
     });
   }
 
-  /** Whatever runs meanwhile, be it a replay or a timer that outlived its test, leaves no output, count or error. */
+  /**
+   * Runs `work` so that whatever else runs meanwhile, such as a replay or a timer that outlived its
+   * test, leaves no output, coverage count or error.
+   */
   async #unseen<T>(work: () => Promise<T>): Promise<T> {
     const undo = [
       this.#internals.muteConsole(),
       saveIstanbulCounts(Reflect.get(this.#realm, '__coverage__')),
       this.#v8Coverage?.pause(),
     ];
-    // A rejection that the real run left unhandled is reported in this turn of the event loop, and stays.
+    // Wait one turn of the event loop, so that a rejection which the real run left unhandled is
+    // still reported.
     await new Promise((resolve) => realTimers.setImmediate(resolve));
     undo.push(this.#markErrors());
     try {

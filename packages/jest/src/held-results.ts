@@ -1,7 +1,10 @@
 import type { Circus } from '@jest/types';
 import type { Internals } from './internals.ts';
 
-/** Keeps "passed" from streaming reporters until the file's check is over, since a leak may still fail the test. */
+/**
+ * Holds back passing results from streaming reporters until the file's check is over, since a leak
+ * may still fail the test.
+ */
 export class HeldResults {
   #held: (() => void)[] = [];
 

@@ -41,7 +41,7 @@ export interface MatcherRegistry {
 }
 
 export interface Internals {
-  /** What `expect` reads on every call. Only speed depends on it. */
+  /** The matchers that `expect` reads on every call. They are used only to make replays faster. */
   matcherRegistry(): MatcherRegistry | undefined;
   mocks: Mocks;
   timerKind(): 'real' | 'modern' | 'legacy';
@@ -53,7 +53,10 @@ export interface Internals {
   muteConsole(): () => void;
   /** Jest 30 refuses `require` and fake timers between tests. */
   enterTestCode(): void;
-  /** Jest 30 keeps each replaced global until teardown. The result drops those kept since this call. */
+  /**
+   * Jest 30 keeps each replaced global until teardown. Returns a function that drops those kept
+   * since this call.
+   */
   markReplacedGlobals(): () => void;
   /** Puts `intercept` in front of the handler that streams results to reporters, if there is one. */
   interceptResults(intercept: (event: Circus.Event, send: (event: Circus.Event) => void) => void): void;
@@ -144,7 +147,7 @@ export function openInternals(file: JestFile, setup: Circus.Event, state: Circus
   };
 }
 
-/** The parts that the check can do without. */
+/** Reports the optional parts of Jest that are missing. The check goes on without them. */
 function sayWhatIsMissing(
   { environment }: JestFile,
   state: Circus.State,

@@ -6,8 +6,9 @@ type RealExpect = (...args: unknown[]) => unknown;
 const MODIFIERS = ['not', 'resolves', 'rejects'];
 
 /**
- * Jest's `expect(value)` builds six functions for every matcher it knows, which is most of what a small test
- * allocates, and so most of what the sampler has to record. This one waits to hear which matcher is wanted.
+ * A cheaper `expect` for replays. Jest's `expect(value)` builds six functions for every matcher
+ * that it knows. That is most of what a small test allocates, and so most of what the sampler has
+ * to record. This one builds them only for the matcher that is used.
  */
 export function lightExpect(real: RealExpect, registry: MatcherRegistry): RealExpect {
   class Pending {

@@ -1,6 +1,9 @@
 import type { MockBehaviour, MockCalls, Mocks, MockTables } from './internals.ts';
 
-/** How one test, or one suite's hooks, found each mock when it first used it. Weak, so local mocks still die. */
+/**
+ * The state of each mock when one test, or one suite's hooks, first used it. The maps are weak, so
+ * that local mocks can still be collected.
+ */
 class Journal {
   readonly calls = new WeakMap<object, { records: MockCalls; count: number } | undefined>();
   readonly behaviours = new WeakMap<object, MockBehaviour | undefined>();
@@ -14,8 +17,9 @@ interface OpenSuite {
 }
 
 /**
- * A copy does not hold the arguments of later calls, which a test may clear and expect to be freed.
- * Longer records are shared, or copying them for every test would take quadratic memory.
+ * Records of up to this many calls are copied, so that they do not retain the arguments of later
+ * calls, which a test may clear and expect to be freed. Longer records are shared, since copying
+ * them for every test would take quadratic memory.
  */
 const COPIED_CALLS = 100;
 
@@ -35,7 +39,7 @@ export class MockHistory {
   readonly #mocks: Mocks;
   readonly #journals = new Map<object, Journal>();
   #journal: Journal | undefined;
-  /** Mocks that have been used at all, and those that have been used once. */
+  /** For each mock that has been used: the journal of its only use so far, or `many`. */
   readonly #uses = new WeakMap<object, Journal | 'many' | undefined>();
   #real: MockTables | undefined;
   readonly #openSuites: OpenSuite[] = [];
@@ -168,7 +172,8 @@ export class MockHistory {
     const found = journal.behaviours.get(mock);
     this.#seededInHooks?.set(mock, found?.mockImpl);
     if (!found) return void table.delete(mock);
-    // What a replayed `beforeAll` installs refers to this pass's objects, and the recorded one to closed ones.
+    // Prefer the implementation that a replayed `beforeAll` installed. The recorded one refers to
+    // the real run's objects, which have been closed.
     const suite = found.mockImpl
       ? this.#openSuites.findLast(({ implementations }) => implementations.has(mock))
       : undefined;
@@ -176,8 +181,9 @@ export class MockHistory {
   }
 
   /**
-   * A run that makes a spy finds it blank, and its first use installs the original function. A replay that finds the
-   * spy in place skips that step, so what the first use installed counts as found.
+   * When a run makes a spy, the spy starts blank, and its first use installs the original function.
+   * A replay finds the spy already in place and skips that step. So record what the first use
+   * installed as the state that the run found.
    */
   #noteFirstImplementation(mock: object): void {
     const uses = this.#uses.get(mock);
@@ -187,7 +193,10 @@ export class MockHistory {
     this.#uses.set(mock, (!uses && this.#journal) || 'many');
   }
 
-  /** Jest keeps a restorer for each spy until `restoreAllMocks`. One run's restorers do the job of every run's. */
+  /**
+   * Jest keeps a restorer for each spy until `restoreAllMocks`. Those of one replay restore the
+   * same things as those of the next, so keep only one set.
+   */
   #dropRepeatedRestorers(): void {
     const restorers = this.#mocks.restorers();
     const journal = this.#journal;

@@ -4,7 +4,10 @@ import type { LaterUser } from '@leaktight/core';
 /** Their teardown only closes the sandbox. */
 const STOCK_ENVIRONMENTS =
   /[\\/](jest-environment-(node|jsdom)|@jest[\\/]environment-jsdom-abstract)[\\/]\w+[\\/]index\.c?js$/;
-/** As in the example in Jest's manual, which many environments start from. */
+/**
+ * Matches a teardown that only calls `super`, as in the example in Jest's manual that many
+ * environments start from.
+ */
 const ONLY_CALLS_SUPER = /^(async )?teardown\(\)\s*\{\s*(await |return )?super\.teardown\(\);?\s*\}$/;
 /** The events that jest-circus sends after the replays. */
 const LATE_EVENTS = /['"`](run_finish|teardown)['"`]/;
@@ -31,7 +34,8 @@ function actsAfterReplays(layer: object, handler: unknown): boolean {
  */
 export function ownTeardownOf(environment: object, fieldHandler?: unknown): LaterUser | undefined {
   const stock = stockPrototypes();
-  // happy-dom's is an ES module, which no cache lists.
+  // happy-dom's environment is an ES module, which is not in `require.cache`, so it is recognised
+  // by name.
   const isStock = (layer: object): boolean =>
     stock.has(layer) || (Object.hasOwn(layer, 'constructor') && layer.constructor.name === 'HappyDOMEnvironment');
   for (let layer = environment; layer && !isStock(layer); layer = Object.getPrototypeOf(layer)) {

@@ -1,6 +1,6 @@
 type Sources = Map<string, unknown>;
 
-/** Whichever of these Jest calls first gives the Map away. */
+/** Whichever of these methods Jest calls first reveals the Map. */
 const WATCHED = ['get', 'clear'] as const;
 
 /**
@@ -17,7 +17,7 @@ export class SourceCache {
     const { get } = maps;
     const consider = (map: Sources): void => {
       const text = get.call(map, testPath);
-      // A cache of real paths has the same keys.
+      // Jest's cache of real paths has the same keys, but there the value is the path again.
       if (typeof text === 'string' && text !== testPath && map.keys().next().value === testPath) this.#found(map);
     };
     for (const name of WATCHED) {

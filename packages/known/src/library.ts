@@ -16,17 +16,26 @@ export interface KnownLibrary {
 
   /** Why what its own code keeps is never a test's leak. */
   keepsForItself?: string;
-  /** Its variables lead to everything that a test touched, so no holder path starts at them. */
+  /** Its variables lead to everything that a test touched, so no holder path may start at them. */
   holdsTheRun?: true;
-  /** It stands in for a browser. What it opens is its own, and what the page adds to it is not. */
+  /**
+   * It is a DOM library. Resources that it opens are its own, but what the page adds to it is the
+   * user's.
+   */
   isDom?: true;
   /** Whether it has put its own timers in place of a realm's. */
   fakesTimers?(realm: typeof globalThis): boolean;
-  /** Its dictionaries that keep what tests made. An assignment passes no wrapper, so naming them saves a snapshot. */
+  /**
+   * The names of its dictionaries that keep what tests made. An assignment cannot be intercepted,
+   * so naming them here saves a snapshot.
+   */
   assignsTo?: string[];
   /** What to call so that it lets go of what a test made. */
   remedy?: string;
-  /** Its scripts that only pass a call on, as a spy does. */
+  /**
+   * Its scripts that only pass a call on, as a spy does. Their frames are skipped when looking for
+   * the caller.
+   */
   relays?: RegExp;
   /** Its scripts that connect for a keep-alive pool. */
   pools?: RegExp;
@@ -34,7 +43,10 @@ export interface KnownLibrary {
   workerScripts?: RegExp;
   /** Its scripts that run no test code, so that whatever happens beneath them is the runner's own work. */
   ownWork?: RegExp;
-  /** The paths of its native addons that change nothing outside the process. Where only some exports are harmless, `path#name`. */
+  /**
+   * The paths of its native addons that change nothing outside the process. If only some exports
+   * are harmless, match `path#name`.
+   */
   harmlessAddons?: RegExp;
   /** Its scripts whose worker threads do nothing until they are posted to, whatever else they are given. */
   postsToItsThreads?: RegExp;
@@ -76,12 +88,18 @@ export interface HeapMarks {
   listenerFields?: RegExp;
   /** A DOM's links to what the page added and can remove. */
   pageContent?: RegExp;
-  /** The scripts of a DOM's public objects. What is on those under a plain name was put there by others. */
+  /**
+   * The scripts that define a DOM's public objects. A plainly named property on such an object was
+   * put there by the user's code.
+   */
   publicObjects?: RegExp;
   twins?: DomTwins;
 }
 
-/** The names in a DOM that keeps a hidden twin behind each object that the user sees. */
+/**
+ * The property and class names of a DOM library that keeps a hidden implementation object (a twin)
+ * behind each public one, as jsdom does.
+ */
 export interface DomTwins {
   toTwin: string;
   toPublic: string;
@@ -103,7 +121,10 @@ export interface Allocator {
 
 /** Records that grow with each replay, and that no teardown could clear. */
 export interface ReplayRecords {
-  /** Returns a function that drops what was recorded since, and says how many milliseconds that takes to show. */
+  /**
+   * Returns a function that drops what was recorded since this call. That function returns how many
+   * milliseconds to wait before the memory is free.
+   */
   mark?(): () => number;
   isOwnAllocation(innermost: Allocator, caller: Allocator | undefined): boolean;
   isOwnList?(list: unknown[]): boolean;

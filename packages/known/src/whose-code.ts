@@ -28,7 +28,10 @@ const answers = new Map<string, Authorship>();
 let rootFolder: string | undefined;
 let runningTestFile: string | undefined;
 
-/** The root tells the project from a node_modules folder above it. A test file is test code, whatever its name. */
+/**
+ * Sets the project's root, so that a node_modules folder above it is ignored, and the running test
+ * file, which counts as test code whatever its name.
+ */
 export function setProjectCode(root: string, testFile?: string): void {
   rootFolder = forwardSlashes(root).replace(/\/?$/, '/');
   runningTestFile = testFile && forwardSlashes(testFile);
@@ -54,7 +57,7 @@ function findAuthorship(url: string): Authorship {
   if (library) return { whose: library.role, package: name, library };
   // A linked workspace is loaded by its real path, and so is the project's.
   if (/(?:^|\/)node_modules\//.test(path)) return { whose: 'dependency', package: name };
-  // The folders above the root are the machine's, and say nothing of the code.
+  // The names of folders above the root say nothing about the code, so they are ignored.
   const named = isInRoot || !/^([A-Za-z]:)?\//.test(path) ? path : path.split('/').slice(-2).join('/');
   return {
     whose: absolute === runningTestFile || TEST_FILE.test(named) || TEST_FOLDER.test(named) ? 'test' : 'project',

@@ -16,7 +16,7 @@ export type Evidence =
   | 'undecided'
   /** Still open after all teardown. */
   | 'left-open'
-  /** A timer that was due after its test and the grace. */
+  /** A timer that was due more than `graceMs` after its test ended. */
   | 'fired-late'
   /** A collection that grew in a single run. */
   | 'grew-once'
@@ -96,7 +96,7 @@ export interface Observation {
   keptAt?: Frame[];
   /** Whose statement that is, unless it is the code under test or a dependency. */
   keptBy?: 'test-code' | 'test-double' | 'test-tool';
-  /** The line that the fix belongs to, where that is neither of the above. */
+  /** The line that the fix belongs to, when that is not where the thing was made or kept. */
   changeAt?: Frame;
   /** Keys of the keeping statements, the same in every test, file and worker. */
   causes?: string[];
@@ -112,7 +112,7 @@ export interface Observation {
   gcStats?: Record<string, number>;
   /** The observer is not sure that this is a leak, so it is a warning at most, and never silent by default. */
   uncertain?: true;
-  /** Other accounts of the same cause. Accepting the id of any of them accepts this one. */
+  /** Other observations of the same cause. Accepting the id of any of them accepts this one. */
   merged?: Observation[];
   /** What is missing or uncertain. */
   notes?: string[];

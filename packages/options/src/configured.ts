@@ -1,7 +1,7 @@
 import { mergeOptions } from './merge.ts';
 import type { Options } from './options.ts';
 
-/** The calls to `configure()` that one module made in a row. */
+/** The consecutive calls to `configure()` from one module. */
 interface Layer {
   options: Partial<Options>;
   /** The files on the stack at the call, innermost first, with forward slashes. */

@@ -57,7 +57,10 @@ export function optionsWithFile(file: Partial<Options>): Options {
   return [file, ...fromRunner, ...configuredLayers(), environment].reduce<Options>(mergeOptions, DEFAULT_OPTIONS);
 }
 
-/** The options given to the Vitest plugin or to `withLeaktight`, which have checked them. */
+/**
+ * Sets the options given to the Vitest plugin or to `withLeaktight`, which have already validated
+ * them.
+ */
 export function setRunnerOptions(layers: Partial<Options>[]): void {
   fromRunner = layers;
   merged = undefined;
@@ -82,7 +85,7 @@ export function configure(options: Partial<Options>, realm: object = globalThis)
   merged = undefined;
 }
 
-/** Ends the `configure()` calls of the test file that has run. */
+/** Undoes the `configure()` calls of the test file that has finished. */
 export function resetConfigured(): void {
   dropConfigured(testFile);
   testFile = undefined;

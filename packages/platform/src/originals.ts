@@ -33,7 +33,10 @@ export const fs = Object.fromEntries(
 
 const { fstatSync } = nodeFs;
 
-/** Without `bigint`, a pipe's result stays in a buffer that makes Node's next `realpathSync` stop following links. */
+/**
+ * A stat without `bigint` writes to a buffer that Node shares. If that describes a pipe, Node's
+ * next `realpathSync` stops following links.
+ */
 export const statOfDescriptor = (descriptor: number): BigIntStats =>
   onRealDisk(() => fstatSync(descriptor, { bigint: true }));
 

@@ -1,6 +1,9 @@
 type FileBinding = { _mockedBinding?: unknown };
 
-/** The layer below node:fs. Node has deprecated the way to it, and the permission model closes it. */
+/**
+ * The native binding below node:fs. `process.binding` is deprecated, and the permission model
+ * denies it.
+ */
 function findFileBinding(): FileBinding {
   const { noDeprecation } = process;
   try {
@@ -16,8 +19,9 @@ function findFileBinding(): FileBinding {
 const binding = findFileBinding();
 
 /**
- * Saving the functions of node:fs defeats spies and module mocks, but not mock-fs, which diverts the binding below
- * them. It does so while this field is set, and its own `bypass` takes the field away in the same manner.
+ * Runs `work` on the real disk. Saving the functions of node:fs defeats spies and module mocks, but
+ * not mock-fs, which diverts the binding below them for as long as `_mockedBinding` is set. So
+ * unset that field, as mock-fs's own `bypass` does.
  */
 export function onRealDisk<Result>(work: () => Result): Result {
   const mocked = binding._mockedBinding;

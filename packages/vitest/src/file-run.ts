@@ -36,7 +36,7 @@ export class FileRun {
   readonly #real: RealRun;
   readonly #mocks: MockRecords;
   readonly #hooks: Restore[] = [];
-  /** The runner's hooks as they were. */
+  /** The runner's original hooks, from before they were overridden. */
   readonly #own: Runner;
   /** What to do when Vitest stops at a gate that the checker is not waiting for. */
   readonly #atGate = new Map<Task, () => Promise<void>>();
@@ -85,7 +85,7 @@ export class FileRun {
       },
       onAfterRunSuite: async (suite) => {
         if (!this.#replaying) await real.suiteEnded(suite);
-        // For the file, this hook writes the snapshots.
+        // Skip this hook for a replayed file, since it would write the snapshot files.
         if (!this.#replaying || suite !== this.#file) await own.onAfterRunSuite?.call(runner, suite);
       },
       onBeforeRunTask: async (test) => {
@@ -142,7 +142,8 @@ export class FileRun {
   }
 
   #replayBody(test: Task, body: () => unknown): Promise<unknown> {
-    // A sample costs in proportion to its stack, so a replay starts on an empty one.
+    // The cost of an allocation sample grows with the depth of its stack, so a replay starts on an
+    // empty one.
     const once = () => this.check.withinDeadline(this.#nodes.test(test), () => Promise.resolve().then(body));
     const repeats = this.#replayer?.repeats;
     return repeats ? repeatBody(this.api.realm, test, once, repeats, this.#mocks) : once();

@@ -39,7 +39,8 @@ export function installVitest(api: VitestApi): void {
   const { filepath, config } = workerStateOf(api);
   // Tracking starts now, before a later setup file can save or fake the functions that it patches.
   if (filepath) beginFile(api, filepath);
-  // A check that is still collecting when the tests start was never handed to a runner.
+  // If the check is still collecting when the tests start, the runner was never hooked, so say that
+  // nothing is checked.
   if (config.runner || Number.parseInt(api.version ?? '', 10) > NEWEST_MAJOR) {
     const runner = config.runner ? "Vitest's own runner class behind the custom runner" : 'its runner';
     api.beforeAll(() => {
@@ -66,7 +67,10 @@ function beginFile(api: VitestApi, file: string): void {
   collecting.set(api.realm, { file, check });
 }
 
-/** The class is the only way to the runner itself, which exists before any setup file runs. */
+/**
+ * The runner is created before any setup file runs, so the only way to reach it is to patch its
+ * class.
+ */
 function patchRunnerClass(api: VitestApi): void {
   const { prototype } = api.runnerClass;
   if (patchedClasses.has(prototype)) return;

@@ -23,7 +23,7 @@ interface ReplayParts {
   teardownIsDone: boolean;
 }
 
-/** Replays through Vitest's own machinery, so hooks and fixtures behave as in the real run. */
+/** Replays through Vitest's own runner, so hooks and fixtures behave as in the real run. */
 export class VitestReplayer implements Replayer {
   readonly #parts: ReplayParts;
   readonly #gate: Task;

@@ -49,7 +49,10 @@ function countByReason(gaps: Gap[]): CountedReason[] {
   return counted.sort((a, b) => b.tests - a.tests);
 }
 
-/** The runner's count of tests is the measure, so a test that left no trace in the findings still counts as unchecked. */
+/**
+ * Counts from the runner's own number of tests, so a test that left no trace in the findings still
+ * counts as unchecked.
+ */
 export function coverageOfRun(tallies: FileTally[], results: FileResults[]): RunCoverage {
   const resultsByFile = groupBy(results, ({ file }) => file);
   const files = tallies.map((tally) => coverageOfFile(tally, resultsByFile.get(tally.file) ?? []));

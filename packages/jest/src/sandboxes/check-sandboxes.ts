@@ -13,7 +13,10 @@ import { isPassing, wayOf } from './ways-to-hang.ts';
 
 const finished = new FinishedFiles();
 
-/** For a file that passed. Jest itself keeps the errors of one that failed, and so its sandbox. */
+/**
+ * Call this only for a file that passed. Jest itself keeps the errors of a failed file, and with
+ * them its sandbox.
+ */
 export const fileFinished = (sandbox: Sandbox): void => finished.add(sandbox);
 
 function sharedObjects(): { name: string; objectId: number }[] {
@@ -25,11 +28,16 @@ function sharedObjects(): { name: string; objectId: number }[] {
   return all.map(([name, object]) => ({ name, objectId: objectIdOf(object) }));
 }
 
-/** With no code of the project's at either end, it is something that Node or Jest keeps by itself. */
+/**
+ * If neither end of the reference is the project's code, it is something that Node or Jest keeps by
+ * itself.
+ */
 const isProjects = ({ code, crossing }: SandboxKeeper): boolean =>
   code !== undefined || (/[\\/]/.test(crossing.root) && /^(project|test)$/.test(whoseCode(crossing.root).whose));
 
-/** False if another worker of this run has reported it. */
+/**
+ * Claims the right to report a leak. Returns false if another worker of this run has reported it.
+ */
 function claim(id: string): boolean {
   const folder = folderOfThisRun();
   try {

@@ -9,7 +9,10 @@ import { spelled, wayOf } from './ways-to-hang.ts';
 const WHY =
   "Node's own modules are shared by a worker's test files, and one reference from there keeps a file's whole sandbox";
 
-/** A snapshot knows where a function is written. If it is declared apart, the statement is where its name is passed on. */
+/**
+ * A snapshot knows only where a function is defined. If it is a named declaration, point instead at
+ * the line that passes it on.
+ */
 function statementThatPasses(frame: Frame): Frame {
   if (!/^\w+$/.test(frame.functionName)) return frame;
   let lines: string[];

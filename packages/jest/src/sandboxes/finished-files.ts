@@ -8,7 +8,7 @@ export interface Sandbox {
   anchor: object;
 }
 
-/** One sandbox that stays is no growth: a library that patches Node once keeps the first. */
+/** One retained sandbox is not growth: a library that patches Node once keeps the first one. */
 export const LEAST_KEPT = 2;
 
 /** Follows the sandboxes of a worker's finished files, and says when so many stay that a snapshot is worth its cost. */
@@ -24,24 +24,25 @@ export class FinishedFiles {
     this.#seen++;
   }
 
-  /** Those that survive a collection, if there are enough of them. */
+  /** The sandboxes that survive a garbage collection, if there are enough of them. */
   async kept(): Promise<Sandbox[] | undefined> {
     if (this.#seen < this.#nextCollectionAt || this.#countLive() < this.#enough) return undefined;
     const before = this.#files.length;
     const areKept = await survivesCollections(() => this.#countLive() >= this.#enough);
     traceOf('heap').print('%d of %d sandboxes of finished files survive a collection', this.#countLive(), before);
-    // A clean run collects ever more rarely, so the cost stays a small part of it.
+    // Double the gap between collections each time, so that their cost stays a small part of a
+    // clean run.
     this.#nextCollectionAt = 2 * this.#seen;
     if (!areKept) return undefined;
     return this.#files.map(({ path, anchor }) => ({ path, anchor: anchor.deref() as object }));
   }
 
-  /** After a look that found each kept for a reason of its own. */
+  /** Call this when a snapshot showed no cause that several sandboxes share. */
   waitForMore(): void {
     this.#enough = 2 * this.#files.length;
   }
 
-  /** After a look that found why they stay. More of them would say nothing new. */
+  /** Call this once there is nothing more to learn from further sandboxes. */
   stop(): void {
     this.#enough = Number.POSITIVE_INFINITY;
     this.#files = [];

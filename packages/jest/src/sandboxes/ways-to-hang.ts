@@ -3,7 +3,7 @@ import type { HeapGraph, SandboxKeeper } from '@leaktight/heap';
 type Crossing = SandboxKeeper['crossing'];
 
 interface Way {
-  /** What a sandbox hangs from. It is part of the leak's id. */
+  /** What retains the sandbox. It is part of the leak's id. */
   name: string;
   fix: string;
 }
@@ -24,7 +24,7 @@ function expressionOf(graph: HeapGraph, { root, steps }: Crossing): string {
   return [...(isPublic ? [root.replace('node:', '')] : []), ...names].join('.').replaceAll('.[', '[');
 }
 
-/** A timeout that is due soon lets go by itself. */
+/** Whether the reference is from a timeout that is due soon, and so ends by itself. */
 export function isPassing(graph: HeapGraph, { steps }: Crossing): boolean {
   const timer = steps.findLast(({ name }) => TIMER_FIELD.test(name))?.holder;
   if (timer === undefined) return false;
@@ -32,7 +32,7 @@ export function isPassing(graph: HeapGraph, { steps }: Crossing): boolean {
   return !(numberIn('_repeat') > 0 || numberIn('_idleTimeout') >= LONG_TIMEOUT_MS);
 }
 
-/** Tells Node's own lists by the names on the way to them, as in Node 20 to 26. */
+/** Recognises Node's own lists by the names on the path to them, as they are in Node 20 to 26. */
 export function wayOf(graph: HeapGraph, crossing: Crossing): Way {
   const { root, steps } = crossing;
   const indexOf = (pattern: RegExp): number => steps.findLastIndex(({ name }) => pattern.test(name));

@@ -1,7 +1,7 @@
 import type { KnownLibrary } from '../library.ts';
 
 const COMPILERS = 'rollup|swc|oxc-(parser|transform|minify|resolver)|unrs|lightningcss|tailwindcss|ast-grep|astrojs';
-/** Hashes, codecs and drawing in memory, and a watcher that only reads. */
+/** Addons that hash, encode or draw in memory, and a file watcher that only reads. */
 const CALCULATORS =
   'bufferutil|utf-8-validate|msgpackr-extract|cbor-extract|bcrypt|argon2|node-rs|re2|canvas|fsevents|airbnb/node-memwatch';
 
@@ -17,8 +17,9 @@ const HARMLESS_EXPORTS = {
 };
 
 /**
- * An addon passes below the guard, so a test that calls one is replayed only if it is listed here. Those that are not
- * under `tested` are listed for what they are documented to do.
+ * The guard cannot see what an addon does, so a test that calls one is replayed only if the addon
+ * is listed here. Those that are not under `tested` are listed on the strength of their
+ * documentation.
  */
 export default {
   name: 'Native compilers, bundlers and codecs',

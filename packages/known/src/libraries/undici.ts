@@ -1,6 +1,6 @@
 import type { KnownLibrary } from '../library.ts';
 
-/** Where there is a second, the first holds only a wrapper. */
+/** Where version 2 of the global dispatcher exists, version 1 holds only a wrapper around it. */
 const DISPATCHERS = [2, 1].map((version) => Symbol.for(`undici.globalDispatcher.${version}`));
 const TIMER_FUNCTION = /^(setTimeout|setFastTimeout|FastTimer|Timeout|refresh|refreshTimeout)$/;
 /** These register a body for finalizing, and that record outlives the body by a collection. */

@@ -26,8 +26,9 @@ function callSiteAt(file: string, line: number, column: number): NodeJS.CallSite
 }
 
 /**
- * Some runners keep source maps out of the scripts: Vitest 5, and Jest for a transformer that returns its map apart.
- * They still map error stacks, so their `Error.prepareStackTrace` is asked to format the position.
+ * Some runners keep source maps out of the scripts: Vitest 5, and Jest for a transformer that
+ * returns its map separately. They still map error stacks, so ask their `Error.prepareStackTrace`
+ * to format the position.
  */
 export function positionFromStackFormatter(url: string, line: number, column: number): Position | undefined {
   try {

@@ -1,7 +1,7 @@
 import { statOfDescriptor } from '../originals.ts';
 
-// On a terminal, Vitest and Jest keep a summary below their output. They redraw it by erasing that many lines,
-// so whatever was written past them is erased in its place.
+// On a terminal, Vitest and Jest keep a summary below their output, and redraw it by erasing that
+// many lines. Text that is written without their knowledge would be erased in its place.
 
 const SUMMARY_ROWS = 8;
 const MOST_WORKER_ROWS = 16;
@@ -20,8 +20,8 @@ function runnersWriter(descriptor: number, name: 'stdout' | 'stderr'): ((text: s
 }
 
 /**
- * By descriptor, for tests that run in the runner's own process on a terminal: the streams that the runner watches.
- * Saved at load, before a test can spy on them.
+ * The writers of the streams that the runner watches, by descriptor. They are set only when tests
+ * run in the runner's own process on a terminal. Saved at load, before a test can spy on them.
  */
 export const runnersWriters = [undefined, runnersWriter(1, 'stdout'), runnersWriter(2, 'stderr')];
 

@@ -61,7 +61,10 @@ function removeIfAbandoned(lock: string): void {
   unlock(`${lock}.removal`);
 }
 
-/** Blocks until no other thread or process holds `lock`, or takes it over after `patienceMs`. Returns the release. */
+/**
+ * Blocks until no other thread or process holds `lock`, or takes it over after `patienceMs`.
+ * Returns a function that releases it.
+ */
 export function acquireLock(lock: string, patienceMs = Number.POSITIVE_INFINITY): () => void {
   const deadline = now() + patienceMs;
   while (!tryLock(lock) && now() < deadline) {

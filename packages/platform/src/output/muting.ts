@@ -4,7 +4,10 @@ export function isMuted(): boolean {
   return mutes > 0;
 }
 
-/** For replays: a test's reports and traces reach no destination a second time. Returns the function that ends it. */
+/**
+ * Mutes reports and traces during replays, so that they are not delivered a second time. Returns a
+ * function that unmutes them.
+ */
 export function muteReports(): () => void {
   let ended = false;
   mutes++;

@@ -22,13 +22,16 @@ export function writeNotice(text: string): void {
   }
 }
 
-/** For when this thread is about to block or end, and nothing may wait in a runner's buffer. */
+/**
+ * Writes a notice when this thread is about to block or end, and so cannot leave it waiting in a
+ * runner's buffer.
+ */
 export function writeLastNotice(text: string): void {
   try {
     clearProgress();
     writeToDescriptor(2, `${asLine(text)}${runnersWriters[2] ? roomForSummary() : ''}`);
   } catch {
-    // As for `writeNotice`.
+    // With stderr gone there is nowhere left to say so.
   }
 }
 
@@ -39,7 +42,10 @@ export function writeNoticeOnce(problem: string, text = problem): void {
   writeNotice(`leaktight: ${text}`);
 }
 
-/** Returns whether it could write. A target that fails is mentioned once, and tried again each time. */
+/**
+ * Returns whether the write succeeded. A target that fails is reported once, but tried again each
+ * time.
+ */
 export function writeOrMention(target: ReportTarget, text: string): boolean {
   try {
     clearProgress();

@@ -48,7 +48,10 @@ function maskKey(link: HolderLink, index: number, links: HolderLink[]): HolderLi
 
 const holdsSecretKeys = (name: string): boolean => namesSecret(name) || /sessions$/i.test(name);
 
-/** A bare string or a list has no key of its own, so it goes by the name of what holds it. */
+/**
+ * A bare string or a list has no key that could mark it as secret, so it is judged by the name of
+ * what holds it.
+ */
 function maskByHolder(preview: string, { path, name = '' }: Partial<Observation>): string {
   const names = (path?.links ?? [])
     .map((link) => link.name)
@@ -57,7 +60,10 @@ function maskByHolder(preview: string, { path, name = '' }: Partial<Observation>
   return isSecret && /^["[]/.test(preview) ? preview.replace(/"(\\.|[^"\\])*"/g, `"${MASK}"`) : preview;
 }
 
-/** The keys of a map are masked by its name too. Those of `sessions` are often short names of users, and no secret. */
+/**
+ * Masks a map's keys if the map's name suggests secrets. In `sessions`, a short key is often just a
+ * user's name, so it is left.
+ */
 function maskMapKeys(keys: string[], { path, name = '' }: Partial<Observation>): string[] {
   const map = path?.links.find(({ growsBy }) => growsBy !== undefined) ?? path?.links.at(-1);
   const holders = [name, map?.name ?? ''];

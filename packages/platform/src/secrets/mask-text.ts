@@ -2,7 +2,7 @@ import { namesSecret } from './secret-names.ts';
 import { MASK, maskShapes } from './secret-shapes.ts';
 
 const NAME = String.raw`(?<![\w$-])(?<name>[\w$-]{1,80})`;
-/** A string that may be cut short, or lie with escaped quotes in another string. */
+/** A quoted string. It may be cut short, or be nested in another string with its quotes escaped. */
 const QUOTED = String.raw`(?<quote>\\?["'\x60])(?<value>(?:(?!\k<quote>)(?:\\.|[^\\\n…]))+)`;
 const BARE = String.raw`(?<value>[^\s"'\x60\\,;&(){}[\]…][^\s"'\x60\\,;&(){}…]*)`;
 const pattern = (...parts: string[]): RegExp => new RegExp(parts.join(''), 'g');
@@ -38,7 +38,10 @@ const SHORT_FLAGS = [
 const NO_VALUE = /^(true|false|null|undefined|function|([A-Z][a-z]+)+)\s*$/;
 const AFTER_A_CLASS = /^(,|\(| ?\}| {2}|$)/;
 
-/** In characters. It bounds the recursion into a value. */
+/**
+ * Values longer than this many characters are not searched for nested secrets, which bounds the
+ * recursion.
+ */
 const MAX_NESTED = 2000;
 
 function maskValues(text: string, patterns: RegExp[]): string {
@@ -67,7 +70,10 @@ export function maskText(text: string): string {
 
 const STRING_OR_COMMENT = /(["'`])(?:\\.|(?!\1)[^\\\n]){1,2000}\1|\/\/.*/g;
 
-/** The same for source code, where `token = next()` shows no secret. Lines keep their numbers. */
+/**
+ * Like `maskText`, for source code, where `token = next()` shows no secret. Lines keep their
+ * numbers.
+ */
 export function maskSource(lines: string[]): string[] {
   let inPrivateKey = false;
   return lines.map((line) => {

@@ -25,7 +25,10 @@ function command(name: LeakStatus | 'notice', properties: Properties, message: s
 const listCommand = (name: 'error' | 'notice', title: string, items: string[]): string[] =>
   items.length > 0 ? [command(name, { title }, items.map(plainText).join('\n'))] : [];
 
-/** One leak of each cause comes first, so that a statement with several ids does not use up the places. */
+/**
+ * Puts one leak of each cause first, so that a statement with several ids does not use up the
+ * annotations that GitHub shows.
+ */
 function byImportance(leaks: LeakEntry[]): LeakEntry[] {
   const causes = groupByCause(leaks);
   return [...causes.map(([first]) => first), ...causes.flatMap(([, ...others]) => others)];

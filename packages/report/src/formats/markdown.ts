@@ -19,8 +19,9 @@ import { leakedThing } from '../text/render-finding.ts';
 const SHORT = { reports: 10, items: 20, tests: 5 };
 const WHOLE = { reports: Infinity, items: Infinity, tests: Infinity };
 
-// All of a user's text goes into code spans and code blocks. Only there does a code host leave alone HTML, links,
-// @mentions and #numbers. Code ends at a run of backticks as long as its opening, so ours is longer than any inside.
+// All of a user's text goes into code spans and code blocks, the only places where a code host
+// ignores HTML, links, @mentions and #numbers. Code ends at a run of backticks as long as its
+// opening, so the opening is made longer than any run inside.
 function backticksFor(text: string, least: number): string {
   const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 0);
   return '`'.repeat(Math.max(least, longest + 1));
@@ -29,7 +30,8 @@ function backticksFor(text: string, least: number): string {
 function codeSpan(text: string): string {
   const line = plainText(text);
   const backticks = backticksFor(line, 1);
-  // One space at each end is dropped by the reader, and keeps the text's own backticks apart from ours.
+  // Markdown drops one space at each end, which separates the text's own backticks from the
+  // delimiters.
   const padding = /^[` ]|[` ]$|^$/.test(line) ? ' ' : '';
   return `${backticks}${padding}${line}${padding}${backticks}`;
 }

@@ -80,7 +80,10 @@ function drawSightings({ seenIn, status: gravest }: LeakEntry): Markup {
   }`;
 }
 
-/** What the filter looks in. The page's own labels and the lines around the blamed one would match too much. */
+/**
+ * The text that the filter searches. It leaves out the page's own labels and the surrounding source
+ * lines, which would match too much.
+ */
 function searchTextOf({ id, finding, seenIn }: LeakEntry): string {
   const { kind, className, name, detail, preview, path, stack, keptAt = [] } = finding;
   return [

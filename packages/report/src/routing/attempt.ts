@@ -1,7 +1,7 @@
 import { causeText } from '@leaktight/model';
 import { host, writeNoticeOnce } from '@leaktight/platform';
 
-/** A destination that fails must not take the others, or the finding, with it. */
+/** Catches a destination's failure, so that the other destinations still get the finding. */
 export function attempt<T>(doing: string, work: () => T): T | undefined {
   try {
     return host.untracked(work);

@@ -78,7 +78,8 @@ function askInTurn(terminal: Terminal, text: string, identity: string): Answer {
   if (isSettled()) return 'ignore';
   const release = acquireLock(join(folder, 'lock'));
   try {
-    // For a worker that handles the interrupt itself.
+    // The run was aborted at another worker's prompt, and this worker survived by handling the
+    // interrupt itself.
     if (fs.existsSync(join(folder, 'abort'))) abortRun();
     if (isSettled()) return 'ignore';
     fs.writeFileSync(asked, '');

@@ -81,7 +81,7 @@ function countRows({ tests, checked }: RunCoverage): string[] {
   return rows('note', [`only resources were checked in ${countOf(checked, 'test')}`]);
 }
 
-/** Each line starts with a label of ours, so that no CI system takes a user's text for a command. */
+/** Each line starts with a fixed label, so that no CI system takes a user's text for a command. */
 function rows(label: string, texts: string[], limit = LINES_OF_A_KIND): string[] {
   const hidden = texts.length - limit;
   const shown = hidden > 0 ? [...texts.slice(0, limit), `… and ${formatCount(hidden)} more`] : texts;

@@ -3,7 +3,7 @@ import { renderFinding } from '../text/render-finding.ts';
 import type { LeakEntry } from './run-summary.ts';
 import { findingOverRun, sightingName } from './wording.ts';
 
-/** Each item gets a mark of ours in front, so that no CI system takes a test's name for a command. */
+/** Each item starts with a bullet, so that no CI system takes a test's name for a command. */
 export const bullets = (indent: string, items: string[]) => items.map((item) => `${indent}- ${plainText(item)}`);
 
 export function testLines(names: string[], maxTests: number): string[] {

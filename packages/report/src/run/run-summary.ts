@@ -18,7 +18,7 @@ export interface Sighting {
 /** One leak, however many tests showed it. */
 export interface LeakEntry {
   id: string;
-  /** The gravest of its sightings. */
+  /** The most severe status in `seenIn`. */
   status: LeakStatus;
   /** Summed over the sightings, as is `bytes`. */
   count: number;
@@ -38,7 +38,7 @@ export interface TestCounts {
   resourcesOnly: number;
   /** Passed, with no verdict on their memory. */
   notJudged: number;
-  /** Failed with no help from the checker, or skipped. */
+  /** Failed for a reason other than a leak, or skipped. */
   notPassed: number;
 }
 
@@ -63,7 +63,7 @@ export interface RunSummary {
   leaks: LeakEntry[];
   /** Undecided holders that printed no warning. Those that did are among the leaks. */
   undecided: LeakEntry[];
-  /** Leaks that were seen and let through, by what let them. */
+  /** Leaks that were seen but excused, grouped by what excused them. */
   excused: { by: 'accepted' | 'rule' | 'allowance' | 'budget'; reason: string; ids: string[] }[];
   /** Why tests were judged from their real run alone. */
   notReplayed: ReasonGroup[];

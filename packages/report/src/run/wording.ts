@@ -16,8 +16,9 @@ export function sightingName({ subject, changeAt }: Sighting): string {
 const subjectKey = ({ subject }: Sighting): string => `${subject.scope} ${subjectName(subject)}`;
 
 /**
- * Evidence from real runs is counted for each file, and may be blamed on fewer tests than gave it. This adds it up over
- * the files. A test with several sightings counts once.
+ * The number of tests that showed a leak, over all files. Evidence from real runs has its own count
+ * for each file, which may be more than the tests that were blamed. A test that appears several
+ * times counts once.
  */
 function testsBehind(sightings: Sighting[]): number {
   const inFiles = [...groupBy(sightings, ({ subject }) => subject.file).values()].map((ofFile) =>
@@ -117,7 +118,7 @@ export function replayAdvice({ notReplayed, unchecked }: RunSummary): string[] {
   return [...settings].map((setting) => `To have them replayed: ${setting}`);
 }
 
-/** Offered when it would let most of the tests that leaks failed pass. */
+/** Suggests `levels.untidy` when that would let most of the failed tests pass. */
 export function untidyAdvice({ leaks }: RunSummary): string[] {
   const errors = leaks.flatMap(({ seenIn }) => seenIn).filter(({ status }) => status === 'error');
   const failed = [...groupBy(errors, subjectKey).values()];

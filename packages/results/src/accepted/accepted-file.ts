@@ -44,7 +44,10 @@ export const existingAcceptedFile = (): string | undefined => acceptedFileAbove(
 
 export const acceptedFilePath = (): string => existingAcceptedFile() ?? join(projectRoot(), FILE_NAME);
 
-/** Undefined also where a merge has run two entries into one, since `JSON.parse` would drop the first in silence. */
+/**
+ * Parses with `JSON.parse`. Returns undefined on an error, and also if a merge has joined two
+ * entries into one, since `JSON.parse` would silently drop the first.
+ */
 function parseQuickly(content: string): unknown {
   try {
     const value = JSON.parse(content);
@@ -73,7 +76,7 @@ export function readAcceptedFile(path: string): AcceptedLeak[] {
   return leaks;
 }
 
-/** The new file is in place only once it is whole. */
+/** Writes a draft and renames it, so that a reader never sees half a file. */
 export function writeAcceptedFile(path: string, leaks: AcceptedLeak[]): void {
   const content = acceptedText(VERSION, leaks, existsSync(path) ? readAcceptedFile(path) : []);
   if (Buffer.byteLength(content) > LIMIT_MIB * 2 ** 20) {

@@ -7,7 +7,7 @@ export interface AcceptedIds {
   entries: ReadonlyMap<string, AcceptedLeak>;
   /** The ids that were accepted with each cause. An entry holds for every test, whichever ones it lists. */
   idsByCause: ReadonlyMap<string, string[]>;
-  /** These are known only by their ids, which take a snapshot. */
+  /** These can be matched only by id, and finding a heap leak's id takes a snapshot. */
   heapLeaksWithoutCause: AcceptedLeak[];
   /** Set when the file cannot be used. Clean tests still pass, and each leak's report carries this. */
   problem?: string;

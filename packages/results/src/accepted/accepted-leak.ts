@@ -3,7 +3,10 @@ export type Check = 'replay' | 'real-run' | 'snapshot' | 'strict';
 
 export interface AcceptedLeak {
   id: string;
-  /** For the reader, as is `where`. They also tell which leak was meant by an id that an earlier version gave. */
+  /**
+   * A description for the reader, as is `where`. The two also identify the leak behind an id that
+   * an earlier version gave.
+   */
   what: string;
   where?: string;
   /** The user's own note, which rewriting keeps. */

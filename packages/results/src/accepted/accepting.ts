@@ -8,7 +8,10 @@ import { isInOtherForm } from './other-forms.ts';
 
 const textOf = (what: string, where: string | undefined): string => `${what} ${where ?? ''}`;
 
-/** Whether the entry's words are those of a leak that differs from this one only in a distinguishing name. */
+/**
+ * Whether the entry describes another leak, which differs from this one only in a distinguishing
+ * name.
+ */
 function namesAnother({ what, where }: AcceptedLeak, leak: Observation, subject: Subject): boolean {
   const isTwin = (stored: string, own: string): boolean => stored !== own && stableText(stored) === stableText(own);
   const lacksName = distinguishingNames(leak, subject).some((name) => !mentions(textOf(what, where), name));
@@ -16,8 +19,9 @@ function namesAnother({ what, where }: AcceptedLeak, leak: Observation, subject:
 }
 
 /**
- * Version 0.1 gave `sha256Seen` and `sha512Seen` one id, and its entry names the first that was seen. If both leaked
- * when it was written, it also has the other's cause or, where it has no causes, the other's test.
+ * Version 0.1 gave `sha256Seen` and `sha512Seen` the same id, and its entry names whichever was
+ * seen first. If both leaked when the entry was written, it also lists the other's cause or, if it
+ * has no causes, the other's test.
  */
 function isMeantByCoarseId(entry: AcceptedLeak, leak: Observation, subject: Subject, all: Observation[]): boolean {
   if (!namesAnother(entry, leak, subject)) return true;

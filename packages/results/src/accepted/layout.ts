@@ -25,12 +25,16 @@ function withAdditions(leak: AcceptedLeak, entries: AcceptedLeak[] = []): Accept
 export function acceptedText(version: number, leaks: AcceptedLeak[], before: AcceptedLeak[]): string {
   const entries = groupBy(before, ({ id }) => id);
   const lines = new Set(leaks.flatMap((leak) => withAdditions(leak, entries.get(leak.id))).map(lineOf));
-  // The last line has no comma, so it stays last: a line after it would be a change to it.
+  // Keep the old last line last. It has no comma, so adding a line after it would change it, and
+  // cause a conflict.
   const last = before.slice(-1).map(lineOf);
   const kept = last.filter((line) => lines.delete(line));
   const body = [...[...lines].sort(), ...kept].map((line) => `\n    ${line}`).join(',');
   return `{\n  "version": ${version},\n  "leaks": [${body}\n  ]\n}\n`;
 }
 
-/** Two branches that each began the file leave two last lines. No JSON string holds a line end. */
+/**
+ * Restores the comma that is missing when git merges two branches that each created the file. This
+ * cannot damage a string, since JSON strings contain no line ends.
+ */
 export const withCommasRestored = (text: string): string => text.replace(/}(?=[ \t]*\n\s*{)/g, '},');

@@ -6,7 +6,10 @@ import { sourceOf } from '../ids/source.ts';
 import type { AcceptedLeak } from './accepted-leak.ts';
 import { testLabel, whatOf, whereOf } from './describe-leak.ts';
 
-/** `a.js > list` for `a.js > list.head > .next…`. Nothing for a holder that is no chain. */
+/**
+ * The owner of a chain: `a.js > list` for `a.js > list.head > .next…`. Undefined if the holder is
+ * not a chain.
+ */
 const chainOwnerIn = (where = ''): string | undefined => /^(.*)\.[^.>]+ > [^>]*…$/.exec(where)?.[1];
 
 function partsOf(where = ''): { file: string; holder: string } {
@@ -36,7 +39,7 @@ function isNamedByImporter(entry: AcceptedLeak, leak: Observation, subject: Subj
   const importer = sourceOf(stored.file);
   const isImported = own.holder.startsWith('module.exports') && mentions(importer, importedNameOf(own.file));
   if (!(isImported || entry.tests.includes(testLabel(subject))) || isDeclaredIn(importer, stored.holder)) return false;
-  // The entry's own holder still leaks under that name, so this is another.
+  // If the entry's own holder still leaks under its stored name, this must be a different leak.
   if (all.some((other) => whereOf(other) === entry.where)) return false;
   const fields = stored.holder.replace(/^[^.[ ]*/, '');
   if (fields !== '') return `.${own.holder}`.endsWith(fields);
@@ -52,7 +55,7 @@ export function isInOtherForm(entry: AcceptedLeak, leak: Observation, subject: S
   if (leak.kind === 'node')
     return !entry.causes && entry.what === `heap: ${leak.className}` && entry.tests.includes(testLabel(subject));
   if (leak.kind !== 'heap' || !leak.path || entry.what !== whatOf(leak)) return false;
-  // Whether the source spells out a name can depend on which frames were seen, and the id with it.
+  // The same holder can get another id, because the id depends on which frames were seen.
   if (entry.where === whereOf(leak)) return true;
   const [stored, own] = [partsOf(entry.where), partsOf(whereOf(leak))];
   if (isNodes(stored.file) && isNodes(own.file)) return stored.holder === own.holder;

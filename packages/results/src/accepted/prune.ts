@@ -13,7 +13,10 @@ export interface PruneOutcome {
   total: number;
 }
 
-/** One time that a run met a test. Tests can share a name, and a file can run in several projects. */
+/**
+ * One run of a test. There can be several for one label: tests can share a name, and a file can run
+ * in several projects.
+ */
 interface Visit {
   file: FileResults;
   outcome: 'heap' | 'real-run' | 'resources' | 'not-run';

@@ -79,7 +79,9 @@ export class FileRecord {
     return this.#journal.sharedFolder();
   }
 
-  /** For an accepted leak that was known by its cause, and so never became an observation. */
+  /**
+   * Records an accepted leak that was recognised by its cause, and so never became an observation.
+   */
   accepted(subject: Subject, id: string): void {
     this.#addOnce({ type: 'excused', subject, id, by: 'accepted', reason: 'accepted' });
   }

@@ -27,7 +27,10 @@ export class Journal {
   #path: string | undefined;
   #failed = false;
 
-  /** A journal replaces the one with the same `key` in this run, as a rerun in watch mode must. */
+  /**
+   * A journal replaces the one with the same `key` in this run, which is what a rerun in watch mode
+   * needs.
+   */
   constructor(output: string, heading: JournalHeading, key: unknown[]) {
     const shard = heading.shard ?? currentRun().shard;
     const root = project().runnerRoot || undefined;
@@ -54,7 +57,10 @@ export class Journal {
     }
   }
 
-  /** True for the first worker of this run that asks about this fact, and for all where they have no folder to share. */
+  /**
+   * True for the first worker of this run that asks about this fact. If the workers have no folder
+   * to share, it is true for all.
+   */
   isFirstInRun(...fact: string[]): boolean {
     const folder = this.sharedFolder();
     try {

@@ -55,7 +55,10 @@ function parseLine(path: string, line: string): Entry | undefined {
   }
 }
 
-/** Earlier releases did not store it, but had only one way to judge a heap in each mode. */
+/**
+ * Earlier releases did not store `judgedBy`, but it can be inferred: they had only one way to judge
+ * a heap in each mode.
+ */
 function judgedByOf({ judgedBy, heap, subject }: StoredCheck, { mode }: FileResults): TestAccount['judgedBy'] {
   if (judgedBy !== undefined) return judgedBy;
   if (!heap) return 'resources';

@@ -55,7 +55,10 @@ function endedRuns(output: string, run: RunIdentity, root: string): Earlier[] {
   });
 }
 
-/** Whether the ended runs are other shards of this one. A shard that comes a second time starts a new round. */
+/**
+ * Whether the ended runs are other shards of the same test run. A shard that comes a second time
+ * starts a new one.
+ */
 function continuesRound({ pid, shard }: RunIdentity, ended: RunIdentity[]): boolean {
   if (pid === 0 || shard === undefined) return false;
   return !ended.some((other) => other.shard?.count === shard.count && other.shard.index === shard.index);
@@ -91,7 +94,10 @@ function removeResults(earlier: Earlier, ownFolder: string): void {
   tryRemoving(rmdirSync, folder);
 }
 
-/** Makes the run's folder. The first worker to come from each runner root removes the results that it replaces. */
+/**
+ * Makes the run's folder. The first worker to arrive from each runner root removes the older
+ * results that this run replaces.
+ */
 export function openRunFolder(output: string, run: RunIdentity, root: string): string {
   const folder = makeRunFolder(output, run);
   if (!setMark(folder, 'opened', root)) return folder;

@@ -18,7 +18,10 @@ const RUN_FOLDER = /^(\d+)-([\da-f]{16})(?:-shard-(\d+)-of-(\d+))?$/;
 
 export const outputFolder = ({ outputDir }: Options): string => resolve(projectRoot(), outputDir);
 
-/** Stands in for an output folder that cannot be written, so that its older results are not taken for the last run's. */
+/**
+ * A folder to use when the output folder cannot be written. It records the failure, so that older
+ * results are not taken for the last run's.
+ */
 export const standInFor = (output: string): string => join(sharedFolder(), `unsaved-${hashOf([output])}`);
 
 export function withStandIn(output: string): string[] {
@@ -59,7 +62,10 @@ function createNew(path: string, text: string): boolean {
   }
 }
 
-/** A mark is an empty file by which a run's workers tell each other, and later readers, that something is so. */
+/**
+ * A mark is an empty file whose name stands for a fact. Workers use marks to tell each other, and
+ * later readers, what has happened.
+ */
 export const markName = (...fact: string[]): string => `${hashOf(fact)}.mark`;
 
 /** True for the one worker that sets it first. */

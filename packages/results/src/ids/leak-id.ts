@@ -11,7 +11,10 @@ export function bareFunctionName({ functionName }: Frame): string {
   return name === '<anonymous>' ? '' : name;
 }
 
-/** The growing link, from the variable that it hangs on: `.entries` alone would fit any cache of a module. */
+/**
+ * Names the growing link, starting from its variable, since `.entries` alone would fit any cache in
+ * a module.
+ */
 export function holderName({ links }: HolderPath): string {
   const growing = links.findIndex((link) => link.growsBy !== undefined);
   const names = links.slice(0, growing < 0 ? undefined : growing + 1).map((link) => link.name);
@@ -24,7 +27,8 @@ export function holderName({ links }: HolderPath): string {
 }
 
 function placeOf(leak: Observation, subject: Subject): string[] {
-  // Sampled stacks change with inlining and can be missing, so memory is known by its holder.
+  // Sampled stacks change with inlining and can be missing, so a memory leak is identified by its
+  // holder.
   if (leak.kind === 'heap' && leak.path !== undefined) {
     return [installedPath(leak.path.root), stableText(holderName(leak.path))];
   }
@@ -32,7 +36,8 @@ function placeOf(leak: Observation, subject: Subject): string[] {
   // Each test file may have its own copy of the statement, and which of them is named depends on their order.
   if (leak.kind === 'sandbox' && (leak.keptBy === 'test-code' || leak.stack.length === 0)) return [];
   const frame = userFrame(leak.stack);
-  // With nothing else to tell it by, accepting it in one test must not accept it in all.
+  // With no frame to identify it by, use the test, so that accepting it in one test does not accept
+  // it in all.
   if (frame === undefined) return [installedPath(subject.file), ...subject.names];
   const name = bareFunctionName(frame);
   const statement = frame.origin === 'project' ? statementOf(frame, name === '') : [];

@@ -25,8 +25,9 @@ const isWrittenIn = (source: string, name: string): boolean =>
   /^[\d\W]+$/.test(name) ? [...'\'"`'].some((quote) => source.includes(quote + name + quote)) : mentions(source, name);
 
 /**
- * The names that `stableText` would blur although they are the same in every run. Their form cannot tell `sha256Seen`
- * from `job417`, but the source can: a name that was made at run time is not written in it.
+ * The names that `stableText` would mask although they are the same in every run. Nothing in their
+ * form tells `sha256Seen` from `job417`, but the source does: a name that was made at run time is
+ * not written in it.
  */
 export function writtenNames(name: string | undefined, holder: string | undefined, files: string[]): string[] {
   const names = [name ?? '', ...(holder?.match(SYMBOL_OR_IDENTIFIER) ?? [])].map((one) => one.replace(SYMBOL, '$1'));

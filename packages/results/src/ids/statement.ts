@@ -3,7 +3,7 @@ import { sourceOf } from './source.ts';
 
 const OPENS_TEST_OR_HOOK = /^\s*(it|test|describe|(before|after|around)(Each|All))\b\s*[.(]/;
 
-/** What a formatter leaves alone. */
+/** The part of a line that a code formatter does not change. */
 const essence = (line: string): string => line.replace(/\s\/\/.*/, '').replace(/[^\p{L}\p{N}_$.]/gu, '');
 
 function linesUpTo({ file, line }: Frame): string[] {

@@ -1,6 +1,6 @@
 import type { Runner, WorkerState } from './shapes.ts';
 
-/** A part of Vitest that is missing, and what that costs. */
+/** A part of Vitest that is missing, and what follows from that for the user. */
 export type Change = [missing: string, consequence: string];
 
 interface Found {
@@ -12,7 +12,7 @@ interface Found {
   seesMocks: boolean;
 }
 
-/** What the adapter can do without, although this version of Vitest should have it. */
+/** Lists the optional parts that this version of Vitest should have and does not. */
 export function changesIn({ version, runner, worker, seesFixtures, seesMocks }: Found): Change[] {
   const [major = Number.NaN, minor = 0] = version?.split('.').map(Number) ?? [];
   const hasSteps = major > 4 || (major === 4 && minor >= 1);

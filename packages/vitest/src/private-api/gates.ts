@@ -2,9 +2,10 @@ import { override, type Restore } from './override.ts';
 import type { Task } from './shapes.ts';
 
 /**
- * Vitest has no call that runs a task. But it walks live arrays of tasks, and awaits a runner hook before each.
- * A gate is a skipped suite put in such an array. While Vitest waits at a `pause` gate, more tasks can be added
- * behind it. The events of a gate also show where in the stream of updates a replay begins and ends.
+ * Vitest has no call that runs a task. But it walks live arrays of tasks, and awaits a runner hook
+ * before each. A gate is a skipped suite that is put in such an array. While Vitest waits at a
+ * `pause` gate, more tasks can be added behind it. A gate's events also mark where a replay begins
+ * and ends in the stream of updates.
  */
 export type GateKind = 'pause' | 'resume' | 'release';
 
@@ -29,7 +30,7 @@ export class Turnstile {
     return this.#letCheckerOn !== undefined;
   }
 
-  /** Vitest's side. */
+  /** Called when Vitest reaches a gate. It resolves when the checker lets Vitest go on. */
   arrive(): Promise<void> {
     this.#letCheckerOn?.();
     this.#letCheckerOn = undefined;

@@ -3,7 +3,10 @@ import { descendantsOf, type EventPack, type ResultPack, type Task } from './sha
 
 type Send = (packs: ResultPack[], events: EventPack[]) => Promise<void>;
 
-/** Kept for the worker's life: sending is throttled, so a later file may be replayed before its first batch is seen. */
+/**
+ * Kept for the worker's whole life. Sending is throttled, so a later file may be replayed before
+ * its own first batch is seen.
+ */
 const eventBatches = new WeakSet<object>();
 
 /** Whether this is the array in which Vitest gathers events until it sends them. */
@@ -12,9 +15,9 @@ export function isEventBatch(collection: object): boolean {
 }
 
 /**
- * Filters one file's updates on their way to the reporters. Replays are dropped. Events wait from the first
- * finished test until the file's verdict, so that no reporter is told "passed" of a test that then fails.
- * Results are not held, because `bail` counts them.
+ * Filters one file's updates on their way to the reporters. Those of replays are dropped. Events
+ * are held from the first finished test until the file's verdict, so that no reporter is told that
+ * a test passed when a leak then fails it. Results are not held, because `bail` counts them.
  */
 export class HeldUpdates {
   readonly #file: Task;
@@ -43,7 +46,8 @@ export class HeldUpdates {
       }
     }
     if (packsAreReal) return send(packs, sendNow);
-    // A batch has one result for each task, which may be a replay's. The release sends every real one.
+    // A batch has one result for each task, which may be a replay's. So drop these, and send all
+    // the real results at the release.
     this.#held?.unshift(...sendNow);
     if (!this.#released) return;
     const results = descendantsOf(this.#file).filter((task) => task.result !== undefined);

@@ -4,8 +4,8 @@ import type { Runner } from './shapes.ts';
 const HOOK_STEP = /^(test|suite)\.(before|after|cleanup|onFinished)/;
 
 /**
- * Runs each stretch of hooks through `around`. Vitest 3 offers no way to, so there a hook that is stuck in a replay
- * waits for Vitest's own limit.
+ * Runs each group of hooks through `around`. Vitest 3 has no way to do this, so there a hook that
+ * hangs in a replay waits for Vitest's own timeout.
  */
 export function wrapHookSteps(runner: Runner, around: (run: () => unknown) => unknown): Restore {
   const { trace } = runner;

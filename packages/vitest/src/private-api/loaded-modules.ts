@@ -13,8 +13,8 @@ export function isIsolated(worker: WorkerState): boolean {
 }
 
 /**
- * What Vitest evaluated or handed to Node, and what Node's `require` loaded. Of an external ES package only its entry
- * shows, as with any external package in a vm pool.
+ * The modules that Vitest evaluated or handed to Node, and those that Node's `require` loaded. For
+ * an external ES package, and any external package in a vm pool, only the entry file is seen.
  */
 export function loadedModules(worker: WorkerState): string[] | undefined {
   const { evaluatedModules, moduleCache, moduleExecutionInfo } = worker;
@@ -55,14 +55,19 @@ export function keepReplacedModules({ evaluatedModules }: WorkerState): void {
   };
 }
 
-/** The modules as they ran. Plugins, aliases, `define` and virtual modules show in it. */
+/**
+ * The code of the modules as it ran, which reflects plugins, aliases, `define` and virtual modules.
+ */
 export function compiledCode({ evaluatedModules, moduleCache }: WorkerState): string[] {
   const modules = [...(evaluatedModules?.idToModuleMap ?? moduleCache ?? new Map<string, CompiledModule>()).values()];
   const replaced = (evaluatedModules && replacedCode.get(evaluatedModules)) ?? [];
   return [...new Set([...replaced, ...modules.flatMap(({ meta, code }) => meta?.code ?? code ?? [])])];
 }
 
-/** The seed is new in each run. Where it changes the order of the tests, that order is compared. */
+/**
+ * The config without what changes in every run, such as the seed. If the seed changes the order of
+ * the tests, that is noticed separately.
+ */
 export function lastingConfig({ config, providedContext }: WorkerState): unknown {
   return { ...config, sequence: { ...config.sequence, seed: undefined }, snapshotOptions: undefined, providedContext };
 }

@@ -66,7 +66,10 @@ export class ScopedFixtures {
     restoreAll(this.#restores);
   }
 
-  /** The private Map shows itself when Vitest next looks a test's context up in it. */
+  /**
+   * Clears the copies. They are in a private Map, which is found by watching for Vitest's next
+   * look-up of a test's context.
+   */
   #forgetCopies(): void {
     const contexts = new Set<unknown>(descendantsOf(this.#file).flatMap((task) => task.context ?? []));
     const forget = (): void => {

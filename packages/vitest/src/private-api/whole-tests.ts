@@ -1,7 +1,10 @@
 import { override, type Restore } from './override.ts';
 import type { Runner, Task } from './shapes.ts';
 
-/** Runs each of these tests through `around`, hooks and fixtures included. Vitest 3 offers no way to, so does nothing. */
+/**
+ * Runs each of these tests through `around`, hooks and fixtures included. It does nothing in Vitest
+ * 3, which has no way to do this.
+ */
 export function wrapWholeTests(
   runner: Runner,
   tests: Task[],

@@ -1,27 +1,23 @@
 export { type AllocEvent, type AllocHook, setAllocHook } from './allocation/alloc-hook.ts';
-export { expectNoLeaks, findLeaks } from './callback/expect-no-leaks.ts';
-export { NotRepeatableError } from './callback/observe-callback.ts';
+export { expectNoLeaks } from './callback/expect-no-leaks.ts';
 export { discardBlockCounts } from './coverage/block-counts.ts';
 export { saveIstanbulCounts } from './coverage/istanbul-counts.ts';
 export { FileCheck } from './file/file-check.ts';
-export { describeGrowth, portableHolderPath } from './growth/describe-growth.ts';
-
-export { ResourceCheckpoint } from './ledger/resource-checkpoint.ts';
+export { describeGrowth } from './growth/describe-growth.ts';
 export { leakMatchers } from './matchers/to-leak.ts';
 export { takeSetUpReads, watchSetUpReads } from './remember/set-up-reads.ts';
 export { describeFault } from './replay/containment.ts';
 export { survivesCollections } from './replay/patient-collection.ts';
 export type { BodyObserver, Replayer, ReplayFailure } from './replay/replayer.ts';
 export { sayRunnerChanged } from './running/changed-runner.ts';
-export { currentAllowances, currentSubject, isReplaying } from './running/current.ts';
 export { allowLeaks, allowReplay, skipReplay } from './running/exemption-api.ts';
-export type { FileDescription, LateFailure, LaterUser, TestOutcome } from './running/file-description.ts';
+export type { LaterUser, TestOutcome } from './running/file-description.ts';
 export { enterRealm } from './running/realm.ts';
 export { excuseCheckerTime } from './scope/checker-time.ts';
 export type { ClassCount } from './scope/class-counts.ts';
 export { concludeDeferredScopes } from './scope/deferred-scopes.ts';
 export type { StateDifference } from './scope/difference-dump.ts';
-export { HeapCheckpoint, tooLargeToSnapshot } from './scope/heap-checkpoint.ts';
+export { tooLargeToSnapshot } from './scope/heap-checkpoint.ts';
 export { checkpoint, type HeapState } from './scope/heap-state.ts';
 export { LeakChecker } from './scope/leak-checker.ts';
 export { diff } from './scope/state-difference.ts';
@@ -29,4 +25,4 @@ export { SweepError, type SweepResult, sweepAllocFailures } from './sweep/sweep.
 export type { SweepOptions } from './sweep/sweep-options.ts';
 export { type Allowance, checkAllowance } from './verdict/allowance.ts';
 export { conclude } from './verdict/conclude.ts';
-export { findingsOf, type VerdictInput, wouldFail } from './verdict/judge.ts';
+export { findingsOf, type VerdictInput } from './verdict/judge.ts';

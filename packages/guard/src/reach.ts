@@ -1,5 +1,6 @@
 import { anyKnown, originOf } from '@leaktight/known';
-import type { RawFrame } from '@leaktight/model';
+import { isUsersOrigin, type RawFrame } from '@leaktight/model';
+import { rawFrameOf } from '@leaktight/platform';
 import { callSites } from '@leaktight/resources';
 
 /** One step outside the process. */
@@ -45,10 +46,7 @@ export function callersFrames(): RawFrame[] | undefined {
     if (!url) continue;
     // An async frame only awaits the result, and the runner may be awaiting a test.
     if (isRunnersWork(url) && !site.isAsync()) return undefined;
-    const origin = originOf(url);
-    if (origin !== 'project' && origin !== 'dependency') continue;
-    const functionName = site.getFunctionName() ?? '';
-    frames.push({ functionName, url, line: site.getLineNumber() ?? 0, column: site.getColumnNumber() ?? 0 });
+    if (isUsersOrigin(originOf(url))) frames.push(rawFrameOf(site));
   }
   return frames;
 }

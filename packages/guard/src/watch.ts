@@ -1,5 +1,5 @@
 import type { RawFrame } from '@leaktight/model';
-import { isCheckersWork } from '@leaktight/resources';
+import { type Call, isCheckersWork } from '@leaktight/resources';
 import { Scratch } from './files/scratch.ts';
 import { callersFrames, type Outlet, type Reach, Refusal } from './reach.ts';
 
@@ -94,4 +94,12 @@ export function unlessRefused<Result>(what: string, proceed: () => Result): Resu
 
 export function throwIfRefused(what: string): void {
   if (isRefused(what)) throw new Refusal(what);
+}
+
+/** An interceptor for a function whose every call is a step outside. */
+export function refusing(what: string): (call: Call) => unknown {
+  return (call) => {
+    throwIfRefused(what);
+    return call.proceed();
+  };
 }

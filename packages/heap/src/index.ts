@@ -8,7 +8,7 @@ export { type ClassSummary, type HeapSummary, summarize } from './growth/summari
 export { objectIdOf, objectsById } from './ids/live-objects.ts';
 export { forgetObjectIds, markObjectIds, ObjectIdsLostError, pauseMarking, stopMarking } from './ids/marks.ts';
 export { onTrackingCost, ticksOnEveryTurn, trackingCostMs } from './ids/tracking.ts';
-export { forgetConsoleMessages, inspectorSession, postSync } from './inspector.ts';
+export { forgetConsoleMessages, postSync } from './inspector.ts';
 export { modelOf } from './ownership/heap-model.ts';
 export type { HeapView } from './ownership/holder-tree.ts';
 export type { Root } from './ownership/roots.ts';

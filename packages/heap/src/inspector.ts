@@ -1,9 +1,10 @@
 import { Session } from 'node:inspector';
+import { post } from '@leaktight/platform';
 
 let session: Session | undefined;
 
 /** The thread's one session. It is never disconnected, because that would clear V8's object ids. */
-export function inspectorSession(): Session {
+function inspectorSession(): Session {
   if (!session) {
     session = new Session();
     session.connect();
@@ -13,13 +14,7 @@ export function inspectorSession(): Session {
 
 /** Sends a command that V8 answers before `post` returns, which an in-thread session does for most commands. */
 export function postSync<Result = unknown>(method: string, params?: object): Result {
-  let answer: { error: Error | null; result: unknown } | undefined;
-  inspectorSession().post(method, params, (error, result) => {
-    answer = { error, result };
-  });
-  if (!answer) throw new Error(`The inspector did not answer ${method} at once`);
-  if (answer.error) throw answer.error;
-  return answer.result as Result;
+  return post(inspectorSession(), method, params);
 }
 
 /** While any session is connected, V8 keeps the arguments of the last thousand calls of Node's own console. */

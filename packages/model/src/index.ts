@@ -17,4 +17,4 @@ export { plainText, shortText, terminalText } from './plain-text.ts';
 export { countOf, formatBytes, formatCount } from './quantities.ts';
 export type { NotReplayed, TestAccount } from './test-account.ts';
 export { isTest, lineageOf, namesOf, type SuiteNode, type TestNode, titleOf } from './test-tree.ts';
-export { frameToChange, userFrame } from './user-frame.ts';
+export { frameToChange, isUsersOrigin, userFrame } from './user-frame.ts';

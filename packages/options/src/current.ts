@@ -28,7 +28,7 @@ export function project(): ProjectLocation {
 }
 
 /** Makes the next `currentOptions()` read the config file and the environment again. */
-export function reloadOptions(): void {
+function reloadOptions(): void {
   outside = undefined;
   merged = undefined;
 }

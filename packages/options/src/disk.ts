@@ -9,8 +9,6 @@ const { closeSync, openSync, readSync, writeSync } = fs;
 
 const CHUNK_BYTES = 16_384;
 
-export const errorCode = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
-
 export const errorMessage = (error: unknown): string => String((error as Error | undefined)?.message ?? error);
 
 function withFile<T>(path: string, flags: string | number, work: (descriptor: number) => T): T {

@@ -1,14 +1,11 @@
 import './connect-platform.ts';
 
 export { ConfigError } from './config-error.ts';
-export { readConfigFile } from './config-file.ts';
 export {
   checkOptions,
-  configFilePath,
   configure,
   currentOptions,
   hasClosingSummary,
-  optionsWithFile,
   project,
   projectRoot,
   resetConfigured,
@@ -18,7 +15,6 @@ export {
 } from './current.ts';
 export {
   APPEND,
-  errorCode,
   errorMessage,
   existsSync,
   mkdirSync,

@@ -1,6 +1,6 @@
 export { badArgument } from './bad-argument.ts';
 export { openDebugger, post, withDebugger } from './debugger-domain.ts';
-export { callerFiles, callerFrame } from './frames/caller.ts';
+export { callerFiles, callerFrame, rawFrameOf } from './frames/caller.ts';
 export { owningPackage } from './frames/owning-package.ts';
 export { resolveFrames } from './frames/resolve-frames.ts';
 export { forgetScripts } from './frames/scripts.ts';

@@ -9,6 +9,7 @@ export { nextEpoch } from './epoch.ts';
 export { noteGlobalStubs, whereStubbed } from './global-stubs.ts';
 export { patchRealm, startTracker, stopTracker } from './install.ts';
 export { Listener } from './listeners/listener.ts';
+export { loadQuietly } from './load-quietly.ts';
 export { findMaker, isProjectFrame } from './maker.ts';
 export { type WasmMemory, wasmMemories } from './memory/wasm.ts';
 export { growthBetween, type MemoryUse } from './memory/wasm-use.ts';
@@ -19,4 +20,4 @@ export { excuseTimersLike, isExcusedSite, type PendingTimer, pendingTimers } fro
 export { forgetLoneTimers } from './timers/predecessors.ts';
 export { Timer, timerAtWork } from './timers/timer.ts';
 export { runningTimer, type Tracker } from './tracking.ts';
-export { isCheckersWork, isUntracked, untracked, untrackedButGuarded } from './untracked.ts';
+export { isCheckersWork, untracked, untrackedButGuarded } from './untracked.ts';

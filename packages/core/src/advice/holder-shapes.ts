@@ -2,7 +2,7 @@ import type { AnyNode } from 'acorn';
 import { lastName, receiverOf, unwrapped, valuesOf } from '../keeping/code/names.ts';
 import { isFunction, type Syntax } from '../keeping/code/syntax.ts';
 import { calledName, isCall } from './code/calls.ts';
-import { destructuredFrom, inputsOf, isThis, parametersOf, readsParameters } from './code/variables.ts';
+import { classAround, destructuredFrom, inputsOf, isThis, parametersOf, readsParameters } from './code/variables.ts';
 import type { Statement } from './steps.ts';
 
 /* Two leaks that no release would mend, because the statement itself is the mistake. */
@@ -65,7 +65,7 @@ export function takesCallersArray({ syntax, node }: Statement): AnyNode | undefi
     return isAlias && isCallers(syntax, array) ? node : undefined;
   }
   if (readsParameters(syntax, fn, node.arguments)) return undefined;
-  const owner = syntax.ancestorsOf(node).find((above) => 'superClass' in above);
+  const owner = classAround(syntax, node);
   return syntax
     .all('AssignmentExpression', owner)
     .find(({ left, right }) => syntax.textOf(left) === syntax.textOf(array) && isCallers(syntax, right));

@@ -4,6 +4,7 @@ import { lastName, receiverOf } from '../keeping/code/names.ts';
 import { isFunction, type Syntax } from '../keeping/code/syntax.ts';
 import { type Call, calledName, callsModule, isCall } from './code/calls.ts';
 import { SOME_CLOSER } from './code/flow.ts';
+import { classAround } from './code/variables.ts';
 import { type Seed, seedOf, type Way } from './layer.ts';
 import type { Statement } from './steps.ts';
 
@@ -99,7 +100,7 @@ export function mismatchedRemoval({ syntax, node }: Statement): string | undefin
   if (!isCall(node)) return undefined;
   const subjectOf = ({ callee, arguments: [event] }: Call): string =>
     [receiverOf(callee), event].map((part) => part && syntax.textOf(part).replace(/['"]/g, '')).join();
-  const scope = syntax.ancestorsOf(node).find((above) => 'superClass' in above) ?? syntax.functionAround(node);
+  const scope = classAround(syntax, node) ?? syntax.functionAround(node);
   const calls = syntax
     .all('CallExpression', scope)
     .filter((call) => call !== node && subjectOf(call) === subjectOf(node));

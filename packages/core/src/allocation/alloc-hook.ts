@@ -37,7 +37,7 @@ export function installedHook(): InstalledHook {
   return installed;
 }
 
-export function toAllocEvent({ op, kind, size, number, frames, ...rest }: RawAllocEvent): AllocEvent {
+function toAllocEvent({ op, kind, size, number, frames, ...rest }: RawAllocEvent): AllocEvent {
   const stack = resolveFrames(frames, projectRoot());
   const { file = '', line = 0 } = userFrame(stack) ?? stack[0] ?? {};
   return { op, kind, size, requestNumber: number, file, line, ...rest };

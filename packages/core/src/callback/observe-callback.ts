@@ -12,7 +12,7 @@ import { onCheckerTimeAsync } from '../scope/checker-time.ts';
 import { CallbackReplayer } from './callback-replayer.ts';
 
 /** The callback passed once but not again, so nothing can be said of its leaks. */
-export class NotRepeatableError extends Error {
+class NotRepeatableError extends Error {
   override readonly name = 'NotRepeatableError';
 }
 

@@ -123,23 +123,12 @@ export class LastingObjects {
       const type = graph.type(node);
       // Optimised code and feedback refer to whatever a function last worked on.
       if (type === NodeType.code) continue;
-      const isWeakTable = type === NodeType.array && this.#isWeakTable(node);
-      for (let edge = graph.firstEdge(node), end = graph.endEdge(node); edge < end && !isWeakTable; edge++) {
+      // Skip a WeakMap's table. Its values are reached through their keys, which also have an edge to them.
+      if (type === NodeType.array && graph.hasWeakEdge(node)) continue;
+      for (let edge = graph.firstEdge(node), end = graph.endEdge(node); edge < end; edge++) {
         if (graph.edgeType(edge) === EdgeType.weak) continue;
         if (type !== NodeType.synthetic || !PASSING_HOLD.test(graph.edgeName(edge))) enter(graph.target(edge));
       }
     }
-  }
-
-  /**
-   * The search skips a WeakMap's table. Its values are reached through their keys, which also have
-   * an edge to them.
-   */
-  #isWeakTable(node: number): boolean {
-    const graph = this.#graph;
-    for (let edge = graph.firstEdge(node), end = graph.endEdge(node); edge < end; edge++) {
-      if (graph.edgeType(edge) === EdgeType.weak) return true;
-    }
-    return false;
   }
 }

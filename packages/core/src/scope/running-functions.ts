@@ -1,5 +1,6 @@
 import { originOf } from '@leaktight/known';
-import type { RawFrame } from '@leaktight/model';
+import { isUsersOrigin, type RawFrame } from '@leaktight/model';
+import { rawFrameOf } from '@leaktight/platform';
 
 const DEPTH = 40;
 
@@ -23,8 +24,7 @@ export interface RunningFunction extends RawFrame {
 let capture: (() => CallSite[] | string) | undefined;
 
 export function isUsers(url: string): boolean {
-  const origin = originOf(url);
-  return origin === 'project' || origin === 'dependency';
+  return isUsersOrigin(originOf(url));
 }
 
 /** The user's functions on the stack, innermost first, with those that await it. */
@@ -33,10 +33,7 @@ export function runningFunctions(): RunningFunction[] {
   const sites = capture?.();
   return (Array.isArray(sites) ? sites : [])
     .map((site) => ({
-      functionName: site.getFunctionName() ?? '',
-      url: site.getFileName() ?? '',
-      line: site.getLineNumber() ?? 0,
-      column: site.getColumnNumber() ?? 0,
+      ...rawFrameOf(site),
       startLine: site.getEnclosingLineNumber(),
       startColumn: site.getEnclosingColumnNumber(),
     }))

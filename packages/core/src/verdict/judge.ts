@@ -102,5 +102,3 @@ export function judge({ subject, observations, allowances = [], options = curren
 
 /** What `conclude` would report, without routing or storing it. */
 export const findingsOf = (input: VerdictInput): Finding[] => [...judge(input).findings.values()];
-
-export const wouldFail = (input: VerdictInput): boolean => findingsOf(input).some(({ level }) => level !== 'warn');

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { currentOptions } from '../../../options/src/current.ts';
 import { checkAllowance } from '../../src/verdict/allowance.ts';
 import { conclude } from '../../src/verdict/conclude.ts';
-import { findingsOf, wouldFail } from '../../src/verdict/judge.ts';
+import { findingsOf } from '../../src/verdict/judge.ts';
 import { ReportedCauses } from '../../src/verdict/reported-causes.ts';
 import { enterProject, heapLeak, subjectOf, timerLeak } from '../sample-leaks.js';
 
@@ -63,7 +63,6 @@ test.each([
 ])('%j under the levels %j is %s', (leak, levels, expected) => {
   const input = inputFor([timerLeak(leak)], { levels });
   expect(findingsOf(input)[0]?.level).toBe(expected);
-  expect(wouldFail(input)).toBe(expected === 'error' || expected === 'assert');
 });
 
 describe('rules', () => {

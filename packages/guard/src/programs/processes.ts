@@ -4,7 +4,7 @@ import { type Call, hiddenField, patch } from '@leaktight/resources';
 import { type Binding, bindingOf, errorNumber, intercept } from '../bindings.ts';
 import { followOutletCloses, handleOpened } from '../outlets.ts';
 import { callersFrames, Refusal } from '../reach.ts';
-import { isRefused, isReplaySession, isRetrying, throwIfRefused } from '../watch.ts';
+import { isRefused, isReplaySession, isRetrying, refusing } from '../watch.ts';
 
 /** Only the program is named, since arguments can hold secrets. Newer versions of Node pass no options object. */
 function running([first, second]: unknown[]): string {
@@ -65,10 +65,7 @@ function spawn(call: Call<Binding>): unknown {
 }
 
 function guardPublic(holder: object | undefined, name: string, what: string): void {
-  patch(holder ?? {}, name, (call) => {
-    throwIfRefused(what);
-    return call.proceed();
-  });
+  patch(holder ?? {}, name, refusing(what));
 }
 
 const guardedObjects = new WeakSet<object>();

@@ -1,6 +1,6 @@
-import { type Call, patch, wrapClass } from '@leaktight/resources';
+import { type Call, loadQuietly, patch, wrapClass } from '@leaktight/resources';
 import type { Binding } from '../bindings.ts';
-import { throwIfRefused, unlessRefused } from '../watch.ts';
+import { refusing, throwIfRefused, unlessRefused } from '../watch.ts';
 
 const IN_MEMORY = /^$|^(file:)?:memory:|^file:.*[?&]mode=memory/;
 const NAMES_A_FILE = /(^|;|\*\/)\s*(attach\s+(?!(database\s+)?':memory:')|vacuum\b[^;]*\binto\b)/im;
@@ -10,17 +10,6 @@ const USES_STATEMENT = ['run', 'get', 'all', 'iterate'];
 /** The databases, statements and tag stores that are known to be in memory. */
 const inMemory = new WeakSet<object>();
 const guardedPrototypes = new WeakSet<object>();
-
-/** Node says once that the module is experimental, which is not the user's concern until they load it. */
-function loadQuietly(): Binding | undefined {
-  const { emitWarning } = process;
-  process.emitWarning = () => undefined;
-  try {
-    return process.getBuiltinModule('node:sqlite');
-  } finally {
-    process.emitWarning = emitWarning;
-  }
-}
 
 function locationOf(database: Binding): string | null | undefined {
   return database.isOpen ? database.location?.() : undefined;
@@ -51,16 +40,9 @@ function prepare(call: Call<Binding>): unknown {
   return made;
 }
 
-function refusing(what: string): (call: Call) => unknown {
-  return (call) => {
-    throwIfRefused(what);
-    return call.proceed();
-  };
-}
-
 /** SQLite opens and writes its files in native code. A database that is older than the guard counts as on a file. */
 export function guardSqlite(): void {
-  const sqlite = loadQuietly();
+  const sqlite: Binding | undefined = loadQuietly('node:sqlite');
   if (!sqlite) return;
   const { prototype } = sqlite.DatabaseSync;
   patch(prototype, USES_DATABASE, use);

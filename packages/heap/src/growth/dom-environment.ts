@@ -1,4 +1,5 @@
 import { anyKnown, whoseCode } from '@leaktight/known';
+import { isUsersOrigin } from '@leaktight/model';
 import type { HeapModel } from '../ownership/heap-model.ts';
 import { NodeType } from '../snapshot/layout.ts';
 
@@ -34,6 +35,6 @@ export function isDomBookkeeping(model: HeapModel, trail: Trail, newObjects: num
   if (isPageContent || !isInsideDom(model, trail)) return false;
   return !newObjects.some((node) => {
     if (graph.type(node) !== NodeType.closure || isDomScript(scripts.urlOf(node))) return false;
-    return /^(project|dependency)$/.test(scripts.originOf(node));
+    return isUsersOrigin(scripts.originOf(node));
   });
 }

@@ -1,3 +1,4 @@
+import { isUsersOrigin } from '@leaktight/model';
 import { type LiveVariable, liveVariables } from '../ids/live-variables.ts';
 import { type HeapGraph, NONE } from '../snapshot/graph.ts';
 import { EdgeType, NodeType } from '../snapshot/layout.ts';
@@ -49,7 +50,7 @@ export class BlockVariables {
   valuesIn(scope: number): LiveVariable[] {
     const known = this.#live.get(scope);
     if (known) return known;
-    const isUsers = /^(project|dependency)$/.test(this.#scripts.originOf(scope));
+    const isUsers = isUsersOrigin(this.#scripts.originOf(scope));
     if (!this.#graph.isOfThisThread || !isUsers || this.#live.size >= MOST_LIVE_READS) return [];
     const values = liveVariables(this.#graph.id(this.#scripts.closureOver(scope)), this.namesIn(scope).names);
     this.#live.set(scope, values);

@@ -1,4 +1,5 @@
 import { scriptPath } from '@leaktight/known';
+import { isUsersOrigin } from '@leaktight/model';
 import { type HeapGraph, NONE } from '../snapshot/graph.ts';
 import { EdgeType, NodeType } from '../snapshot/layout.ts';
 import type { HeapModel } from './heap-model.ts';
@@ -76,7 +77,7 @@ export class Exporters {
       (graph.type(value) !== NodeType.object && graph.type(value) !== NodeType.closure)
     )
       return;
-    if (!/^(project|dependency)$/.test(scripts.originOfUrl(exporter.file))) return;
+    if (!isUsersOrigin(scripts.originOfUrl(exporter.file))) return;
     const other = this.#exporters.get(value);
     if (!other || isNearerToSource(exporter, other)) this.#exporters.set(value, exporter);
   }

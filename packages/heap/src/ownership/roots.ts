@@ -1,4 +1,5 @@
 import { whoseCode } from '@leaktight/known';
+import { isUsersOrigin } from '@leaktight/model';
 import { type HeapGraph, NONE } from '../snapshot/graph.ts';
 import { EdgeType, NodeType } from '../snapshot/layout.ts';
 import { Exporters } from './exporters.ts';
@@ -147,7 +148,7 @@ export function findRoots(model: HeapModel, oldUpTo: number, queue: Int32Array):
     if (record === 'runner') runnerLists.push(...records.listsOf(node));
     if (graph.id(node) > oldUpTo) continue;
     if (!lasting[node]) {
-      if (kind === Kind.scope && /^(project|dependency)$/.test(scripts.originOf(node))) {
+      if (kind === Kind.scope && isUsersOrigin(scripts.originOf(node))) {
         running.push({ node, name: scripts.urlOf(node), onStackOnly: true });
       }
     } else if (kind === Kind.scope && isRepeated(node)) {

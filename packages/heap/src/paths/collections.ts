@@ -38,7 +38,7 @@ export function mapKeyOf(graph: HeapGraph, table: number, edge: number): number 
   return isNeighbour ? graph.target(edge - 1) : NONE;
 }
 
-export function nextReaction({ graph, kinds }: HeapModel, node: number): number {
+function nextReaction({ graph, kinds }: HeapModel, node: number): number {
   for (let edge = graph.firstEdge(node); edge < graph.endEdge(node); edge++) {
     if (kinds[graph.target(edge)] === Kind.reaction) return graph.target(edge);
   }

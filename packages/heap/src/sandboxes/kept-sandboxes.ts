@@ -1,4 +1,4 @@
-import { groupBy, type RawFrame } from '@leaktight/model';
+import { groupBy, isUsersOrigin, type RawFrame } from '@leaktight/model';
 import { type HeapModel, modelOf } from '../ownership/heap-model.ts';
 import { Kind } from '../ownership/node-kinds.ts';
 import { type HeapGraph, NONE } from '../snapshot/graph.ts';
@@ -42,7 +42,7 @@ function neighbourhoodOf(model: HeapModel, realms: Realms, start: number): Neigh
   const found: Neighbourhood = { code: NONE, others: new Map() };
   const distances = new Map([[start, 0]]);
   for (const [node, distance] of distances) {
-    const isUsers = /^(project|dependency)$/.test(scripts.originOf(node));
+    const isUsers = isUsersOrigin(scripts.originOf(node));
     if (found.code === NONE && isUsers && graph.type(node) === NodeType.closure) found.code = node;
     if (distance === NEAR_STEPS || distances.size > NEAR_NODES) continue;
     eachStrongEdge(model, node, (target) => {

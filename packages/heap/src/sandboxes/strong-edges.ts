@@ -5,11 +5,7 @@ import { EdgeType } from '../snapshot/layout.ts';
 
 /** A WeakMap's table holds a value only while something else holds its key. */
 function isWeakTable({ graph, kinds }: HeapModel, node: number): boolean {
-  if (kinds[node] !== Kind.storage) return false;
-  for (let edge = graph.firstEdge(node); edge < graph.endEdge(node); edge++) {
-    if (graph.edgeType(edge) === EdgeType.weak) return true;
-  }
-  return false;
+  return kinds[node] === Kind.storage && graph.hasWeakEdge(node);
 }
 
 export function eachStrongEdge(model: HeapModel, node: number, visit: (target: number, edge: number) => void): void {

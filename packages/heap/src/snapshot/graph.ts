@@ -90,6 +90,13 @@ export class HeapGraph {
     return this.child(node, EdgeType.internal, name);
   }
 
+  hasWeakEdge(node: number): boolean {
+    for (let edge = this.firstEdge(node), end = this.endEdge(node); edge < end; edge++) {
+      if (this.edgeType(edge) === EdgeType.weak) return true;
+    }
+    return false;
+  }
+
   isString(node: number): boolean {
     const type = this.type(node);
     return type === NodeType.string || type === NodeType['concatenated string'] || type === NodeType['sliced string'];

@@ -6,7 +6,7 @@ async function repeat(bodies, times) {
   for (let run = 0; run < times; run++) for (const body of bodies) await body();
 }
 
-/** Runs each body as a suspect, the way the funnel does, and gives each one's growths by name. */
+/** Runs each body repeatedly between marks, as the heap check does, and gives each one's growths by name. */
 export async function explainAll(bodiesByName, { runs = 5, between = 120, keepAs } = {}) {
   const bodies = Object.values(bodiesByName);
   await repeat(bodies, 3);

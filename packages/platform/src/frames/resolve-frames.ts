@@ -1,6 +1,6 @@
 import { isAbsolute } from 'node:path';
 import { originOf, packageOf, portablePath, scriptPath } from '@leaktight/known';
-import type { Frame, RawFrame } from '@leaktight/model';
+import { type Frame, isUsersOrigin, type RawFrame } from '@leaktight/model';
 import { host } from '../host.ts';
 import { fs } from '../originals.ts';
 import { type Script, scriptsOf } from './scripts.ts';
@@ -13,9 +13,7 @@ const isOriginal = (frame: RawFrame): boolean => 'isOriginal' in frame;
 function isMappable(frame: RawFrame): boolean {
   if (isOriginal(frame)) return false;
   const { url, line, column } = frame;
-  const origin = originOf(url);
-  const isUsers = origin === 'project' || origin === 'dependency';
-  return isUsers && line >= 1 && Number.isFinite(column) && isAbsolute(scriptPath(url));
+  return isUsersOrigin(originOf(url)) && line >= 1 && Number.isFinite(column) && isAbsolute(scriptPath(url));
 }
 
 function positionOf(frame: RawFrame, script: Script | undefined): Position & { isHelper?: true } {

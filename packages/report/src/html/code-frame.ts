@@ -1,4 +1,4 @@
-import type { Frame } from '@leaktight/model';
+import { type Frame, isUsersOrigin } from '@leaktight/model';
 import { frameText } from '../text/render-finding.ts';
 import { html, type Markup } from './markup.ts';
 
@@ -30,7 +30,7 @@ function drawCodeFrame(frame: Frame, readSource: SourceReader): Markup | undefin
 
 /** The code that made the leak and, when that is in a dependency, the project's code that called it. */
 export function drawCodeFrames(stack: Frame[], readSource: SourceReader, changeAt?: Frame): Markup[] {
-  const innermost = stack.find(({ origin }) => origin === 'project' || origin === 'dependency');
+  const innermost = stack.find(({ origin }) => isUsersOrigin(origin));
   const inProject = stack.find(({ origin }) => origin === 'project');
   const places = new Map([changeAt, innermost, inProject].map((frame) => [frame && frameText(frame), frame]));
   return [...places.values()].flatMap((frame) => (frame && drawCodeFrame(frame, readSource)) ?? []);

@@ -5,6 +5,7 @@ import {
   type Frame,
   formatBytes,
   formatCount,
+  isUsersOrigin,
   LEAK_KINDS,
   plainText,
   shortText,
@@ -110,7 +111,7 @@ function callerRows(stack: Frame[], shown: Frame): Row[] {
 function siteRows({ stack, kind, keptAt }: Finding): Row[] {
   const site = userFrame(stack) ?? stack.find(({ file }) => file !== '');
   if (!site) return [];
-  const innermost = stack.find(({ origin }) => origin === 'project' || origin === 'dependency');
+  const innermost = stack.find(({ origin }) => isUsersOrigin(origin));
   const label = SITE_LABELS[kind] ?? 'created at';
   if (keptAt) return [[label, frameText(site)]];
   return [

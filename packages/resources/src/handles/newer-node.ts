@@ -1,4 +1,5 @@
 import { pathLabel } from '../files/path-label.ts';
+import { loadQuietly } from '../load-quietly.ts';
 import { patch } from '../patch.ts';
 import { type ClosableType, opening, trackClass } from './closables.ts';
 
@@ -58,21 +59,10 @@ const DATABASE: ClosableType<{ isOpen?: boolean; close(): void }> = {
   release: (database) => database.close(),
 };
 
-/** Node warns that a module is experimental, which is not the user's concern until they load it. */
-function loadQuietly(name: string): object {
-  const { emitWarning } = process;
-  process.emitWarning = () => undefined;
-  try {
-    return process.getBuiltinModule(name) ?? {};
-  } finally {
-    process.emitWarning = emitWarning;
-  }
-}
-
 export function trackNewerNode(): void {
   trackClass(process.getBuiltinModule('node:fs'), UTF8_STREAM);
   trackClass(process.getBuiltinModule('node:net'), BOUND_SOCKET);
-  trackClass(loadQuietly('node:sqlite'), DATABASE);
+  trackClass(loadQuietly('node:sqlite') ?? {}, DATABASE);
   const ZipFile = Object.getOwnPropertyDescriptor(process.getBuiltinModule('node:zlib'), 'ZipFile')?.value;
   if (ZipFile) patch(ZipFile, ['open', 'openSync'], opening(ZIP_FILE));
 }

@@ -1,7 +1,7 @@
 import { dirname, join } from 'node:path';
 import { hashOf, plainText } from '@leaktight/model';
-import { APPEND, errorCode, errorMessage, existsSync, project, writeText } from '@leaktight/options';
-import { maskTitle, now, writeNoticeOnce } from '@leaktight/platform';
+import { APPEND, errorMessage, existsSync, project, writeText } from '@leaktight/options';
+import { errorCode, maskTitle, now, writeNoticeOnce } from '@leaktight/platform';
 import { type Entry, FINDINGS_VERSION, type StartEntry } from './entries.ts';
 import { openRunFolder } from './replace-results.ts';
 import { makeRunFolder, setMark, standInFor } from './run-folder.ts';

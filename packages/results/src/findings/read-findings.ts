@@ -5,7 +5,7 @@ import { REPLACED } from './replace-results.ts';
 import { FINDINGS_FILE, markName, namesIn, RUNS_FOLDER, runNamed, withStandIn } from './run-folder.ts';
 import type { FileResults, RunResults, StoredRule } from './run-results.ts';
 
-export const byText = (a: string, b: string): number => Number(a > b) - Number(a < b);
+const byText = (a: string, b: string): number => Number(a > b) - Number(a < b);
 
 function listed(folder: string): string[] {
   try {

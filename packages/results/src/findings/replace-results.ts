@@ -1,5 +1,6 @@
 import { join, resolve } from 'node:path';
-import { errorCode, existsSync, projectRoot, readBytes, rmdirSync, unlinkSync } from '@leaktight/options';
+import { existsSync, projectRoot, readBytes, rmdirSync, unlinkSync } from '@leaktight/options';
+import { errorCode } from '@leaktight/platform';
 import type { StartEntry } from './entries.ts';
 import {
   FINDINGS_FILE,

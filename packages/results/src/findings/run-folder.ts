@@ -1,15 +1,7 @@
 import { basename, join, resolve } from 'node:path';
 import { hashOf } from '@leaktight/model';
-import {
-  DEFAULT_OPTIONS,
-  errorCode,
-  mkdirSync,
-  type Options,
-  projectRoot,
-  readdirSync,
-  writeText,
-} from '@leaktight/options';
-import { sharedFolder } from '@leaktight/platform';
+import { DEFAULT_OPTIONS, mkdirSync, type Options, projectRoot, readdirSync, writeText } from '@leaktight/options';
+import { errorCode, sharedFolder } from '@leaktight/platform';
 import type { RunIdentity } from './run-identity.ts';
 
 export const RUNS_FOLDER = 'runs';

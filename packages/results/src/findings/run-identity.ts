@@ -1,7 +1,8 @@
 import { isMainThread } from 'node:worker_threads';
 import { anyKnown } from '@leaktight/known';
 import { hashOf } from '@leaktight/model';
-import { errorCode, RUN_ID_VARIABLE, readBytes } from '@leaktight/options';
+import { RUN_ID_VARIABLE, readBytes } from '@leaktight/options';
+import { errorCode } from '@leaktight/platform';
 import { untracked } from '@leaktight/resources';
 import type { Shard } from './run-results.ts';
 

@@ -1,4 +1,12 @@
-import { type Frame, type HolderPath, hashOf, type Observation, type Subject, userFrame } from '@leaktight/model';
+import {
+  type Frame,
+  type HolderPath,
+  hashOf,
+  isUsersOrigin,
+  type Observation,
+  type Subject,
+  userFrame,
+} from '@leaktight/model';
 import { installedPath } from './installed-path.ts';
 import { stableText, writtenNames } from './names.ts';
 import { statementOf } from './statement.ts';
@@ -65,7 +73,7 @@ export function distinguishingNames(leak: Observation, subject: Subject): string
   return writtenNames(leak.name, path && holderName(path), files.length > 0 ? files : [subject.file]);
 }
 
-const isUsers = ({ origin }: Frame): boolean => origin === 'project' || origin === 'dependency';
+const isUsers = ({ origin }: Frame): boolean => isUsersOrigin(origin);
 
 export const isNodes = (root: string): boolean => root.startsWith('node:');
 

@@ -5,7 +5,7 @@ import { contains, type FunctionNode, isFunction, type NodeOf, type Syntax } fro
 import { type Call, calledName, callGiven, isCall, iterates } from './calls.ts';
 import { type Condition, conditionOn, guardsOf } from './conditions.ts';
 import { variableOf } from './members.ts';
-import { isThis, mentionsOf, readsParameters } from './variables.ts';
+import { classAround, isThis, mentionsOf, readsParameters } from './variables.ts';
 
 /** In a path, a method that closes the value and whose name could not be read. */
 export const SOME_CLOSER = '*';
@@ -213,7 +213,7 @@ export class Flow {
     const syntax = this.#syntax;
     const object = receiverOf(place);
     const isOwn = !object || isThis(syntax, object) || lastName(object) === 'prototype';
-    const owner = isOwn ? syntax.ancestorsOf(place).find((above) => 'superClass' in above) : undefined;
+    const owner = isOwn ? classAround(syntax, place) : undefined;
     for (const use of syntax.all('MemberExpression').filter((one) => lastName(one) === name)) {
       const isSame = isOwn
         ? isThis(syntax, use.object) && (!owner || (classOfField(syntax, use) ?? owner) === owner)

@@ -2,7 +2,7 @@ import type { AnyNode } from 'acorn';
 import { lastName, nameOf, receiverOf } from '../../keeping/code/names.ts';
 import type { FunctionNode, Syntax } from '../../keeping/code/syntax.ts';
 import { calledName, callGiven, isCall, iterates } from './calls.ts';
-import { isThis, mentionsOf, readsParameters } from './variables.ts';
+import { classAround, isThis, mentionsOf, readsParameters } from './variables.ts';
 
 /** A function as its callers see it: under a name, on a class, an object or a module. */
 interface Member {
@@ -18,9 +18,6 @@ export function variableOf(syntax: Syntax, fn: FunctionNode): Extract<AnyNode, {
   const id = fn.type === 'FunctionDeclaration' ? fn.id : parent?.type === 'VariableDeclarator' ? parent.id : undefined;
   return id?.type === 'Identifier' ? id : undefined;
 }
-
-const classAround = (syntax: Syntax, node: AnyNode): AnyNode | undefined =>
-  syntax.ancestorsOf(node).find((above) => 'superClass' in above);
 
 /**
  * The member that `fn` becomes through the place where `value` is written. A module's exports have

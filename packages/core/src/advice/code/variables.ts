@@ -71,6 +71,9 @@ export function isThis(syntax: Syntax, node: AnyNode | undefined): boolean {
     .some(({ id }) => mentionsOf(syntax, node).includes(id));
 }
 
+export const classAround = (syntax: Syntax, node: AnyNode): AnyNode | undefined =>
+  syntax.ancestorsOf(node).find((above) => 'superClass' in above);
+
 /** The expressions that a function itself returns. */
 export function resultsOf(syntax: Syntax, fn: FunctionNode): AnyNode[] {
   if (fn.body.type !== 'BlockStatement') return [fn.body];

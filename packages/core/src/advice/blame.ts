@@ -5,8 +5,9 @@ import { SOME_CLOSER } from './code/flow.ts';
 import { isPrivate } from './code/members.ts';
 import { isThis } from './code/variables.ts';
 import { EFFECT, RUNS_AT_MOUNT, SUBSCRIBES } from './frameworks.ts';
-import { type Layer, readLayer, type Seed, seedOf, type Way } from './layer.ts';
+import { type Layer, readLayer } from './layer.ts';
 import { isUsers, type Statement, type Step } from './steps.ts';
+import { type Seed, seedOf, type Way } from './ways.ts';
 
 /*
  * Walks out from the statement that kept or opened a thing. A function that offers a way to release it hands the duty

@@ -5,8 +5,9 @@ import { asWritten, calledName, calleeOf, isCall } from './code/calls.ts';
 import { SOME_CLOSER } from './code/flow.ts';
 import { isPrivate } from './code/members.ts';
 import { ELEMENT_REMOVED, SUBSCRIBES } from './frameworks.ts';
-import { effectAround, type Way } from './layer.ts';
+import { effectAround } from './layer.ts';
 import type { Statement } from './steps.ts';
+import type { Way } from './ways.ts';
 
 /** Who is at fault, the line to change, and how. */
 export interface Fix {

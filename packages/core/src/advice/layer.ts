@@ -1,30 +1,15 @@
 import type { AnyNode } from 'acorn';
 import { lastName, namedFunctionAround, nameOf, receiverOf } from '../keeping/code/names.ts';
 import { contains, type FunctionNode, isFunction, type Syntax } from '../keeping/code/syntax.ts';
-import {
-  asWritten,
-  type Call,
-  calledName,
-  calleeOf,
-  callGiven,
-  callsPlainFunction,
-  isCall,
-  iterates,
-} from './code/calls.ts';
+import { asWritten, type Call, calledName, callGiven, callsPlainFunction, isCall, iterates } from './code/calls.ts';
 import { type Condition, canThrowBetween, conditionOn, followsAnAwait } from './code/conditions.ts';
 import { type Disposer, Flow, type Release, SOME_CLOSER } from './code/flow.ts';
-import { isEventHandler, methodName, siblingName, variableOf } from './code/members.ts';
-import { inputsOf, isThis, mentionsOf, parametersOf, readsParameters, resultsOf } from './code/variables.ts';
+import { methodName } from './code/members.ts';
+import { isThis, parametersOf } from './code/variables.ts';
 import { EFFECT, RUNS_AT_MOUNT } from './frameworks.ts';
+import { answers, isInPassing, siblingWays } from './sibling-ways.ts';
 import type { Statement } from './steps.ts';
-
-/** A way to release the thing, as a function offers it to its caller. */
-export interface Way extends Pick<Disposer, 'path' | 'passTo' | 'isCollected'> {
-  /** Where the path starts: at what the call returned, or at the object or module that was called. */
-  on: 'result' | 'receiver';
-  /** The caller must say which thing to release, so handing out the object is not enough. */
-  needsKey?: boolean | undefined;
-}
+import type { Seed, Way } from './ways.ts';
 
 /** A release in a layer's code, which did not free the thing. `by` names the function that it is in. */
 export type Attempt =
@@ -53,57 +38,7 @@ export interface Layer {
   attempt?: (Attempt & { call?: string | undefined }) | undefined;
 }
 
-/** Starts a flow from what a layer was handed, or from the statements that release the thing directly. */
-export type Seed = (flow: Flow) => void;
-
 type IsOnStack = (call: Call) => boolean;
-
-export function seedOf({ syntax, node }: Statement, ways: Way[]): Seed {
-  return (flow) => {
-    for (const way of ways) {
-      if (way.on === 'result' || (node.type === 'NewExpression' && !way.needsKey)) flow.follow(node, way);
-      else if (isCall(node)) followReceiver(syntax, node, way, flow);
-    }
-  };
-}
-
-function followReceiver(syntax: Syntax, call: Call, way: Way, flow: Flow): void {
-  const callee = calleeOf(call);
-  const receiver = callee.type === 'Super' ? callee : receiverOf(callee);
-  const isOwn = isThis(syntax, receiver);
-  if (receiver && !isOwn && !way.needsKey) {
-    flow.followPlace(receiver, way);
-    flow.follow(receiver, way);
-    return;
-  }
-  const isSameObject = (other: AnyNode | undefined): boolean => {
-    if (call.type === 'NewExpression') return true;
-    if (!receiver || !other) return receiver === other;
-    return isOwn ? isThis(syntax, other) : lastName(other) === lastName(receiver);
-  };
-  for (const other of syntax.all('CallExpression')) {
-    if (
-      calledName(other) === way.path[0] &&
-      isSameObject(receiverOf(calleeOf(other))) &&
-      !differ(syntax, call, other)
-    ) {
-      flow.release(other, way.needsKey ? other : other.callee);
-    }
-  }
-}
-
-/** Whether two calls can be seen to be about different things: other events, or other functions. */
-function differ(syntax: Syntax, opening: Call, release: Call): boolean {
-  const isFixed = (node: AnyNode): boolean =>
-    isThis(syntax, receiverOf(node)) ||
-    (node.type === 'Identifier' && syntax.functions().some((fn) => variableOf(syntax, fn)?.name === node.name));
-  return opening.arguments.slice(0, 2).some((own, index) => {
-    const other = release.arguments[index];
-    if (own.type === 'Literal' && other?.type === 'Literal') return own.value !== other.value;
-    if (!other || lastName(own) === lastName(other)) return false;
-    return isFunction(own) ? isFixed(other) : isFixed(own) && isFixed(other);
-  });
-}
 
 function nameAround(syntax: Syntax, node: AnyNode): string | undefined {
   const fn = isFunction(node) && nameOf(syntax, node) ? node : namedFunctionAround(syntax, node);
@@ -134,76 +69,6 @@ function fillsCache({ syntax, node }: Statement, fn: FunctionNode): boolean {
     (use.computed || /^(get|has)$/.test(lastName(use) ?? '')) &&
     syntax.textOf(use.object) === (target && syntax.textOf(target));
   return syntax.all('MemberExpression', fn).some(looksUp) && answers(syntax, fn);
-}
-
-/** Whether the function returns data, and not only `this`, a literal or a function. */
-function answers(syntax: Syntax, fn: FunctionNode): boolean {
-  return resultsOf(syntax, fn).some((one) => !isThis(syntax, one) && one.type !== 'Literal' && !isFunction(one));
-}
-
-/**
- * What identifies the thing: the key under which it is stored, or else the arguments of the call
- * that made it.
- */
-function keyOf(syntax: Syntax, node: AnyNode): AnyNode[] {
-  const parent = syntax.parentOf(node);
-  const variable = parent?.type === 'VariableDeclarator' && parent.id.type === 'Identifier' && parent.id;
-  const uses = variable ? mentionsOf(syntax, variable) : [node];
-  for (const store of [node, ...uses.flatMap((use) => syntax.parentOf(use) ?? [])]) {
-    if (isCall(store) && calledName(store) === 'set') return store.arguments.slice(0, 1);
-    if (store.type === 'AssignmentExpression' && 'computed' in store.left && store.left.computed) return [store.left];
-  }
-  return isCall(node) ? node.arguments : [node];
-}
-
-/** Whether the function's caller gave it the thing or its key, or gets that back. */
-function callerHasKey({ syntax, node }: Statement, fn: FunctionNode): boolean {
-  const parts = keyOf(syntax, node);
-  if (parts.some(isFunction)) return false;
-  if (parts.some((part) => isThis(syntax, part)) || readsParameters(syntax, fn, parts)) return true;
-  const results = resultsOf(syntax, fn);
-  const returned = inputsOf(syntax, results);
-  const isReturned = (part: AnyNode): boolean => syntax.all('Identifier', part).some(({ name }) => returned.has(name));
-  return results.some((result) => contains(result, node)) || parts.some(isReturned);
-}
-
-/**
- * Whether the release is a side effect of other work, as when `get` drops an expired entry, or a
- * sweep removes entries by age.
- */
-function isInPassing(syntax: Syntax, { fn, guard, needsKey }: Release): boolean {
-  return fn !== undefined && guard?.fn === fn && (answers(syntax, fn) || (!needsKey && /[<>]/.test(guard.condition)));
-}
-
-/**
- * Whether this function is one that a caller could sensibly be told to call in order to release the
- * thing.
- */
-function isMeantToRelease(syntax: Syntax, release: Release, name: string): boolean {
-  return !isInPassing(syntax, release) && !((release.needsKey || release.guard) && isEventHandler(syntax, name));
-}
-
-/**
- * The methods and exports next to `fn` that release the thing. The shortest comes first, since it
- * is likely to do little else.
- */
-function siblingWays(statement: Statement, fn: FunctionNode, flow: Flow): Way[] {
-  const { syntax } = statement;
-  const mayUseKey = callerHasKey(statement, fn);
-  const opening = isCall(statement.node) && syntax.textOf(statement.node.callee);
-  const opensAgain = (other: FunctionNode): boolean =>
-    syntax
-      .all('CallExpression', other)
-      .some(({ callee }) => syntax.textOf(callee) === opening || lastName(callee) === (nameOf(syntax, fn) ?? ''));
-  const found = flow.releases.flatMap((release) => {
-    const { fn: other, needsKey } = release;
-    const name = other && !contains(other, statement.node) && siblingName(syntax, fn, other);
-    const isOffered = name && (mayUseKey || !needsKey) && isMeantToRelease(syntax, release, name) && !opensAgain(other);
-    return isOffered ? { name, needsKey, length: other.end - other.start } : [];
-  });
-  return found
-    .sort((a, b) => a.length - b.length)
-    .map(({ name, needsKey }) => ({ on: 'receiver', path: [name], needsKey }));
 }
 
 function attemptIn({ syntax, node }: Statement, fn: FunctionNode | undefined, flow: Flow): Layer['attempt'] {

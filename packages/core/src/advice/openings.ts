@@ -5,8 +5,8 @@ import { isFunction, type Syntax } from '../keeping/code/syntax.ts';
 import { type Call, calledName, callsModule, isCall } from './code/calls.ts';
 import { SOME_CLOSER } from './code/flow.ts';
 import { classAround } from './code/variables.ts';
-import { type Seed, seedOf, type Way } from './layer.ts';
 import type { Statement } from './steps.ts';
+import { type Seed, seedOf, type Way } from './ways.ts';
 
 /** How to undo the call that opened a resource. */
 export interface Opening {

@@ -5,7 +5,7 @@ export interface NotReplayed {
    * `hung`: a replay sat waiting until its time ran out. `too-slow`: it was still working by then.
    */
   cause: 'declined' | 'refused' | 'failed' | 'hung' | 'too-slow' | 'no-room' | 'checker-failed';
-  /** The same words for all tests that were stopped by the same kind of thing: `it connects to 127.0.0.1:5432`. */
+  /** The same words for all tests that were stopped by the same kind of thing: `it fails when run again`. */
   reason: string;
   /** What is particular to this test, such as a source line or an error's message. */
   detail?: string;

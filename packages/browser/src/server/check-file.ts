@@ -1,3 +1,4 @@
+import { isAbsolute } from 'node:path';
 import {
   ALLOW_REPLAY,
   checkAllowance,
@@ -23,16 +24,12 @@ export interface BlockVerdicts {
 }
 
 /** Vitest would take the lines of a page's error for compiled code, and map them again, unless it is given them parsed. */
-const framesIn = ({ stack = '', message }: Error): SerializedError['stacks'] =>
-  Array.from(
-    stack.replace(message, '').matchAll(/^ {4}at (?:(.*?) \()?(.+?):(\d+):(\d+)\)?$/gm),
-    ([, method = '', file = '', line, column]) => ({
-      method,
-      file,
-      line: Number(line),
-      column: Number(column),
-    }),
+function framesIn({ stack = '', message }: Error): SerializedError['stacks'] {
+  const lines = stack.replace(message, '').matchAll(/^ {4}at (?:(.*?) \()?(.+?):(\d+):(\d+)\)?$/gm);
+  return [...lines].flatMap(([, method = '', file = '', line, column]) =>
+    isAbsolute(file) ? { method, file, line: Number(line), column: Number(column) } : [],
   );
+}
 
 export const serialize = (error: Error): SerializedError => ({
   name: error.name,

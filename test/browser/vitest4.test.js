@@ -1,4 +1,4 @@
-// Vitest 4 in Chromium. Vitest 5 and Storybook need a newer Node, and are in browser-node22.test.js.
+// Vitest 4 in Chromium. Vitest 5 and Storybook need a newer Node, and are in node22.test.js.
 import { rmSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import {
@@ -8,7 +8,7 @@ import {
   outsideOfBoth,
   runInBrowser,
   skipsBrowser,
-} from './support/browser.js';
+} from '../support/browser.js';
 
 describe.skipIf(skipsBrowser)('in a browser', () => {
   let project;

@@ -1,4 +1,4 @@
-// Vitest 5 and Storybook 11 need Node 22. Run this with `npm run matrix -- --sample --node 26 test/browser-node22`.
+// Vitest 5 and Storybook 11 need Node 22. Run this with `npm run matrix -- --sample --node 26 test/browser/node22`.
 import { beforeAll, describe, expect, test } from 'vitest';
 import {
   browserProject,
@@ -7,8 +7,8 @@ import {
   outsideOfBoth,
   runInBrowser,
   skipsBrowser,
-} from './support/browser.js';
-import { nodeMajor } from './support/versions.js';
+} from '../support/browser.js';
+import { nodeMajor } from '../support/versions.js';
 
 describe.skipIf(skipsBrowser || nodeMajor < 22)('in a browser, with Vitest 5', () => {
   let project;

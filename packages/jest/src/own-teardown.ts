@@ -11,7 +11,10 @@ const STOCK_ENVIRONMENTS =
 const ONLY_CALLS_SUPER = /^(async )?teardown\(\)\s*\{\s*(await |return )?super\.teardown\(\);?\s*\}$/;
 /** The events that jest-circus sends after the replays. */
 const LATE_EVENTS = /['"`](run_finish|teardown)['"`]/;
-/** The same mark as in the entry points, which are bundled apart from this. */
+/**
+ * Must equal the symbol in the entry points, which are bundled separately and so cannot share this
+ * constant.
+ */
 const CHECKED = Symbol.for('leaktight.checkedEnvironment');
 
 function stockPrototypes(): Set<unknown> {

@@ -82,7 +82,7 @@ export interface HeapMarks {
   mockMark?: string;
   /** Its lists that it drains or bounds, by a name on the way to them. */
   selfLimitingLinks?: RegExp[];
-  /** The same, by the script that the path starts at. */
+  /** Like `selfLimitingLinks`, by the script that the path starts at. */
   selfLimitingRoots?: RegExp;
   /** Its fields that hold listeners by event name. */
   listenerFields?: RegExp;

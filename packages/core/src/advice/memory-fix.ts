@@ -177,7 +177,8 @@ export function memoryFix(leak: Observation, facts: HolderFacts): Fix {
     for (const release of releases) flow.release(release, release);
   });
   if (!blame) return { fix: remedy ?? otherwise, ...byTest };
-  // For whoever called a known library, its remedy says more than the one call that could be read from its code.
+  // A known library's remedy helps its caller more than the one releasing call that could be read
+  // from its code.
   const callsLibrary = remedy !== undefined && blame.visit.step === steps.find(isUsers);
   const visit = callsLibrary && blame.fault === 'drops' ? { ...blame.visit, handed: [] } : blame.visit;
   const found = fixFrom({ ...blame, visit }, { releases: `removes it from ${nameFor(holder)}`, otherwise, remedy });

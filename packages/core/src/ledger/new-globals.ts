@@ -38,7 +38,7 @@ export class NewGlobals {
     return names.filter((name) => !known.has(name));
   }
 
-  /** Those of `names` that still have a value. Getters are not called. */
+  /** Reports those of `names` that still have a value. Getters are not called. */
   observe(names: string[]): Observation[] {
     return names.flatMap((name) => {
       const property = Object.getOwnPropertyDescriptor(this.#realm, name);

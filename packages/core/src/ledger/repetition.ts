@@ -8,7 +8,7 @@ import { isQuiet } from './verdicts/at-teardown.ts';
 export interface Series {
   firstEpoch: number;
   runs: number;
-  /** Those that have something open. */
+  /** The runs that have left something open. */
   unclean: Set<Run>;
 }
 

@@ -12,7 +12,10 @@ export interface ReplayVerdict {
    */
   left: string;
   heap: HeapLeak[];
-  /** Those of the quiet leftovers that are reported. Only replays can tell whether they pile up. */
+  /**
+   * The reported resources that do not hold the process open. Only replays can tell whether they
+   * pile up.
+   */
   resources: Observation[];
   stopped?: NotReplayed | undefined;
 }

@@ -40,7 +40,10 @@ export class LeakChecker implements Disposable, AsyncDisposable {
     return target;
   }
 
-  /** What disposing would find now. It reports nothing, throws for no leak, and leaves the scope open. */
+  /**
+   * Returns what disposing would find now. It reports nothing, does not throw for a leak, and
+   * leaves the scope open.
+   */
   check(): Finding[] {
     this.#refuseIfDisposed('check');
     return attempt('checking a block', () => this.#scope?.findings() ?? []);

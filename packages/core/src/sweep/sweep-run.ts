@@ -15,7 +15,7 @@ export interface RunSettings extends Required<SweepOptions> {
 export type Ending = { how: 'returned' | 'hung' } | { how: 'threw'; error: unknown };
 
 export interface SweepRun {
-  /** Those of the chosen kinds. */
+  /** How many allocations of the chosen kinds the run made. */
   allocations: number;
   refused: AllocEvent | undefined;
   ending: Ending;

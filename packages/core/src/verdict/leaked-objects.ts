@@ -7,7 +7,10 @@ const FOUND_BY_ID = 10;
 /** Observations are plain data and get copied, but every copy shares the original's `stack`. */
 const finders = new WeakMap<Frame[], () => unknown[]>();
 
-/** For leaks that have no object ids. `find` runs only at a break, and must not keep the objects alive until then. */
+/**
+ * Says how to find the objects of a leak that has no object ids. `find` runs only when the debugger
+ * pauses, and must not keep the objects alive until then.
+ */
 export function linkLeakedObjects(observation: Observation, find: () => unknown[]): Observation {
   finders.set(observation.stack, find);
   return observation;

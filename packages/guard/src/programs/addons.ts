@@ -114,7 +114,7 @@ export function guardAddons(): void {
   intercept(process, 'dlopen', (call) => {
     const [module, path] = call.args as [Binding, string];
     if (isHarmless(path)) {
-      // It changes nothing, but it may read files where the guard cannot see.
+      // The addon changes nothing, but it may read files where the guard cannot see.
       watching()?.onRead?.(`loading ${nameOf(path)}`, 'unseen');
       return call.proceed();
     }

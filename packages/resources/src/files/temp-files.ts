@@ -13,7 +13,7 @@ const fs = process.getBuiltinModule('node:fs');
 const { dirname, resolve, sep } = process.getBuiltinModule('node:path');
 const { fileURLToPath } = process.getBuiltinModule('node:url');
 const { tmpdir } = process.getBuiltinModule('node:os');
-// Saved at load, so that a test's spy on it counts no call of ours.
+// Saved at load, so that a test's spy on it does not count leaktight's calls.
 const { cwd } = process;
 
 const LOADER_DEPTH = 30;

@@ -15,7 +15,7 @@ const UTF8_STREAM: ClosableType<{ fd: number; writing: boolean; destroy(): void 
     const path = fd ?? dest;
     return typeof path === 'string' ? `file descriptor of ${path}` : undefined;
   },
-  // It counts as writing while it opens its file.
+  // `writing` is also true while the stream is still opening its file.
   isOpen: ({ fd, writing }) => fd >= 0 || writing,
   closers: ['end', 'destroy'],
   release: (stream) => stream.destroy(),

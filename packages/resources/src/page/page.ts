@@ -1,7 +1,7 @@
 import { type HeapAccount, known, type LeftInPage, type PageInternals } from '@leaktight/known';
 import { classNameOf } from '../attachment.ts';
 
-/** As much of a window or a node as the tracking reads. */
+/** The parts of a window or a node that the tracking reads. */
 export interface DomTarget {
   document?: DomTarget;
   nodeType?: number;

@@ -35,7 +35,10 @@ export function pendingTimers(): PendingTimer[] {
   return [...timers];
 }
 
-/** For the rest of the file, unref'd timers from the same statement and callers are no leak. */
+/**
+ * Excuses, for the rest of the file, the unref'd timers that come from the same statement and
+ * callers as this one.
+ */
 export function excuseTimersLike({ site }: PendingTimer): void {
   excusedSites.add(site);
 }

@@ -161,7 +161,10 @@ function trackFamily(window: object, apis: [TimerApi, ...TimerApi[]]): void {
   });
 }
 
-/** For a page's global. Where it has Node's timers, those are patched already and stay as they are. */
+/**
+ * Tracks the timers of a page's global object. Any that are Node's own are already patched, and are
+ * left alone.
+ */
 export function trackWindowTimers(window: object): void {
   trackFamily(window, ['setTimeout', 'setInterval']);
   trackFamily(window, ['requestAnimationFrame']);

@@ -12,7 +12,10 @@ import { untestedVersionNotices, versionsInUse } from './untested-versions.ts';
 import type { Verdict } from './verdict.ts';
 
 let open: FileRecord | undefined;
-/** For checks made without an adapter, by file. Nothing tells when such a file ends, so these never close. */
+/**
+ * The records of checks made without an adapter, by file. Nothing signals when such a file ends, so
+ * they are never closed.
+ */
 const standalone = new Map<string, FileRecord>();
 
 const masked = <Why extends Omit<NotReplayed, 'cause'>>(why: Why): Why => ({

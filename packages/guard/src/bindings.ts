@@ -20,10 +20,7 @@ export function bindingOf(name: string): Binding {
   }
 }
 
-/**
- * Like `patch`, but throws if a function is missing or locked, because a guard with a gap in it
- * cannot be trusted.
- */
+/** Like `patch`, but throws if a function is missing or locked, because a guard with a gap in it cannot be trusted. */
 export function intercept<Receiver = Binding>(
   holder: object,
   names: string | string[],

@@ -61,10 +61,7 @@ export function catchUp(): void {
   untracked(followWebCrypto);
 }
 
-/**
- * Names something in use whose calls the guard cannot see. Any test may then be reaching outside
- * through it.
- */
+/** Names something in use whose calls the guard cannot see. Any test may then be reaching outside through it. */
 export function passesBelowGuard(): string | undefined {
   const builtIn = UNGUARDED_MODULES.find(isLoaded);
   if (builtIn) return `node:${builtIn}`;
@@ -72,9 +69,7 @@ export function passesBelowGuard(): string | undefined {
   return hasUnwatchedThread() ? 'a running worker thread that has a port or shared memory' : unwatchedAddon();
 }
 
-/**
- * Forgets the unguarded things that a file's sandbox used, since the next file gets a new sandbox.
- */
+/** Forgets the unguarded things that a file's sandbox used, since the next file gets a new sandbox. */
 export function endFile(realm: typeof globalThis): void {
   if (realm === globalThis) return;
   forgetUnwatchedAddon();

@@ -35,10 +35,7 @@ const DEPTH = 100;
 const SHALLOW_DEPTH = 24;
 const isRunnersWork = anyKnown((library) => library.ownWork);
 
-/**
- * The project's and dependencies' frames on the stack. Returns undefined when the runner is doing
- * its own work.
- */
+/** The project's and dependencies' frames on the stack. Returns undefined when the runner is doing its own work. */
 export function callersFrames(): RawFrame[] | undefined {
   const frames: RawFrame[] = [];
   for (const site of callSites(DEPTH, callersFrames)) {

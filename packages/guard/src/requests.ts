@@ -10,10 +10,7 @@ export const activeRequests = (): object[] => listedRequests().concat(runningFil
 
 const neverStarted = new WeakSet<object>();
 
-/**
- * Stops counting a refused request as in flight. Node lists it from its creation until it is
- * collected.
- */
+/** Stops counting a refused request as in flight. Node lists it from its creation until it is collected. */
 export function dropRequest(request: unknown): void {
   if (typeof request === 'object' && request !== null) neverStarted.add(request);
 }

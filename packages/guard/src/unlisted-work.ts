@@ -32,10 +32,7 @@ export function forgetUnlisted(): void {
   underWay = { hashes: 0, streams: 0 };
 }
 
-/**
- * Counts one piece of work as under way. Returns a function that ends it, which is safe to call
- * more than once.
- */
+/** Counts one piece of work as under way. Returns a function that ends it, which is safe to call more than once. */
 function begin(kind: keyof typeof underWay): () => void {
   let tally: typeof underWay | undefined = underWay;
   tally[kind]++;

@@ -39,10 +39,7 @@ export class Watch {
   constructor(
     readonly refuses: boolean,
     readonly overseer: Overseer,
-    /**
-     * Called for each path that is read, and for each step outside, which counts as an `unseen`
-     * input.
-     */
+    /** Called for each path that is read, and for each step outside, which counts as an `unseen` input. */
     readonly onRead?: OnInput,
   ) {}
 
@@ -65,10 +62,7 @@ export function watching(): Watch | undefined {
 
 export const isReplaySession = (): boolean => current?.refuses === true && !isCheckersWork();
 
-/**
- * Reports a step outside the process that is about to be taken, and returns true if it must not be
- * taken.
- */
+/** Reports a step outside the process that is about to be taken, and returns true if it must not be taken. */
 export function isRefused(what: string, askedAt?: RawFrame[]): boolean {
   const watch = watching();
   watch?.onRead?.(what, 'unseen');

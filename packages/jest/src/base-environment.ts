@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { isAbsolute, join } from 'node:path';
 import type { Config } from '@jest/types';
 
-export class MissingEnvironmentError extends Error {
+class MissingEnvironmentError extends Error {
   override readonly name = 'MissingEnvironmentError';
 
   constructor(packageName: string, rootDir: string) {

@@ -9,10 +9,7 @@ type UserFunction = (this: any, ...args: any[]) => unknown;
 /** Binding a function, unlike wrapping it, adds no frame to the stack. */
 const { bind } = Function.prototype;
 
-/**
- * The microtasks that a synchronous function needs: one to call it, and one to learn that it has
- * ended.
- */
+/** The microtasks that a synchronous function needs: one to call it, and one to learn that it has ended. */
 const TURNS_TO_END = 2;
 
 export type CallResult = ReplayFailure | undefined;

@@ -53,10 +53,7 @@ export interface Internals {
   muteConsole(): () => void;
   /** Jest 30 refuses `require` and fake timers between tests. */
   enterTestCode(): void;
-  /**
-   * Jest 30 keeps each replaced global until teardown. Returns a function that drops those kept
-   * since this call.
-   */
+  /** Jest 30 keeps each replaced global until teardown. Returns a function that drops those kept since this call. */
   markReplacedGlobals(): () => void;
   /** Puts `intercept` in front of the handler that streams results to reporters, if there is one. */
   interceptResults(intercept: (event: Circus.Event, send: (event: Circus.Event) => void) => void): void;

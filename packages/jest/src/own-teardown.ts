@@ -4,17 +4,11 @@ import type { LaterUser } from '@leaktight/core';
 /** Their teardown only closes the sandbox. */
 const STOCK_ENVIRONMENTS =
   /[\\/](jest-environment-(node|jsdom)|@jest[\\/]environment-jsdom-abstract)[\\/]\w+[\\/]index\.c?js$/;
-/**
- * Matches a teardown that only calls `super`, as in the example in Jest's manual that many
- * environments start from.
- */
+/** Matches a teardown that only calls `super`, as in the example in Jest's manual that many environments start from. */
 const ONLY_CALLS_SUPER = /^(async )?teardown\(\)\s*\{\s*(await |return )?super\.teardown\(\);?\s*\}$/;
 /** The events that jest-circus sends after the replays. */
 const LATE_EVENTS = /['"`](run_finish|teardown)['"`]/;
-/**
- * Must equal the symbol in the entry points, which are bundled separately and so cannot share this
- * constant.
- */
+/** Must equal the symbol in the entry points, which are bundled separately and so cannot share this constant. */
 const CHECKED = Symbol.for('leaktight.checkedEnvironment');
 
 function stockPrototypes(): Set<unknown> {

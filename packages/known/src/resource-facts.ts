@@ -29,10 +29,7 @@ export interface PageInternals {
   /** The window of a document, if the document is this library's. */
   windowOf(document: object): object | undefined;
   listenersOf(target: object, event: string | symbol): unknown[];
-  /**
-   * How a heap snapshot would show the same leak. Accepted files may hold the id of that heap
-   * finding.
-   */
+  /** How a heap snapshot would show the same leak. Accepted files may hold the id of that heap finding. */
   inHeap(left: LeftInPage): HeapAccount | undefined;
 }
 

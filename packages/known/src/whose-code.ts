@@ -74,10 +74,7 @@ export function whoseCode(url: string): Authorship {
   return answer;
 }
 
-/**
- * Whose code it is, in the coarser terms of a report: tests count as the project, and test tools as
- * dependencies.
- */
+/** Whose code it is, in the coarser terms of a report: tests count as the project, and test tools as dependencies. */
 export function originOf(url: string): Frame['origin'] {
   const { whose } = whoseCode(url);
   return whose === 'test' ? 'project' : whose === 'test-tool' ? 'dependency' : whose;

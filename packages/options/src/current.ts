@@ -57,10 +57,7 @@ export function optionsWithFile(file: Partial<Options>): Options {
   return [file, ...fromRunner, ...configuredLayers(), environment].reduce<Options>(mergeOptions, DEFAULT_OPTIONS);
 }
 
-/**
- * Sets the options given to the Vitest plugin or to `withLeaktight`, which have already validated
- * them.
- */
+/** Sets the options given to the Vitest plugin or to `withLeaktight`, which have already validated them. */
 export function setRunnerOptions(layers: Partial<Options>[]): void {
   fromRunner = layers;
   merged = undefined;

@@ -30,10 +30,7 @@ function enable(session: Session): void {
   post(session, 'Debugger.setSkipAllPauses', { skip: true });
 }
 
-/**
- * V8 has no way to ask whether block coverage is on. But a branch on a constant produces bytecode
- * only when it is.
- */
+/** V8 has no way to ask whether block coverage is on. But a branch on a constant produces bytecode only when it is. */
 function isCountingCoverage(): boolean {
   const { Script } = process.getBuiltinModule('node:vm');
   const branches = 200;

@@ -1,9 +1,6 @@
 type FileBinding = { _mockedBinding?: unknown };
 
-/**
- * The native binding below node:fs. `process.binding` is deprecated, and the permission model
- * denies it.
- */
+/** The native binding below node:fs. `process.binding` is deprecated, and the permission model denies it. */
 function findFileBinding(): FileBinding {
   const { noDeprecation } = process;
   try {

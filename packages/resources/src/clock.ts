@@ -19,18 +19,13 @@ export function now(): number {
   return seconds * 1e3 + nanoseconds / 1e6;
 }
 
-/**
- * The CPU time of this process, in milliseconds. Unlike wall time, it does not grow when the
- * machine is busy.
- */
+/** The CPU time of this process, in milliseconds. Unlike wall time, it does not grow when the machine is busy. */
 export function cpuTime(): number {
   const { user, system } = cpuUsage();
   return (user + system) / 1e3;
 }
 
-/**
- * Waits, and resolves only after the event loop has polled for I/O, however late the timer fired.
- */
+/** Waits, and resolves only after the event loop has polled for I/O, however late the timer fired. */
 export function pause(milliseconds: number): Promise<void> {
   return new Promise((resolve) => realTimers.setTimeout(() => realTimers.setImmediate(resolve), milliseconds));
 }

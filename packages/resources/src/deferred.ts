@@ -4,10 +4,7 @@ import { nextTick } from './clock.ts';
 // noted at first, and get a full record at the end of the batch if they are still there. A batch
 // ends at the next tick, which comes before any timer can fire.
 
-/**
- * A noted item is held strongly, so a loop that never yields must have its batch ended after this
- * many.
- */
+/** A noted item is held strongly, so a loop that never yields must have its batch ended after this many. */
 const LARGEST_BATCH = 1024;
 
 let jobs: (() => void)[] = [];

@@ -27,19 +27,13 @@ interface Loop extends Omit<CallbackCall, 'callback'> {
 
 const CALLS_BEFORE_REUSE = 200;
 const MOST_TEXTS = 500;
-/**
- * A loop may use a new delay or event each time. After this many variants, the rest count as one
- * loop.
- */
+/** A loop may use a new delay or event each time. After this many variants, the rest count as one loop. */
 const MOST_VARIANTS = 32;
 const textOf = Function.prototype.toString;
 
 /** By the source text of their callback. */
 const loops = new Map<string, Loop[]>();
-/**
- * The same loops, by the id of their first callback. Finding one here saves reading the callback's
- * source text.
- */
+/** The same loops, by the id of their first callback. Finding one here saves reading the callback's source text. */
 const loopsByCallback = new Map<number | undefined, Loop>();
 let latest: Loop | undefined;
 let epoch = 0;

@@ -25,10 +25,7 @@ export interface CallerRule {
 
 export interface Maker {
   frames: RawFrame[];
-  /**
-   * The runner is on the stack, so the call comes straight from a test or hook, and not from work
-   * left running.
-   */
+  /** The runner is on the stack, so the call comes straight from a test or hook, and not from work left running. */
   calledByRunner: boolean;
   /** Made for a keep-alive pool. */
   pooled: boolean;

@@ -13,10 +13,7 @@ export interface Tracker {
    * `cause` is the timer whose callback is running.
    */
   recorderFor(cause: Resource | undefined): (resource: Resource) => void;
-  /**
-   * Called when something is attached to a source that the running test made. Such an attachment
-   * gets no record.
-   */
+  /** Called when something is attached to a source that the running test made. Such an attachment gets no record. */
   attachedToOwn?(slot: string): void;
   isInReplay?(): boolean;
   /** Numbers a request within the test that makes it. The oldest tracker is asked. */
@@ -68,9 +65,7 @@ export function request(kind: AllocKind, entry: AnyFunction, rule: CallerRule = 
   return maker && requestBy(maker, kind);
 }
 
-/**
- * Like `request`, for the kinds that an allocation hook does not see. The request gets no number.
- */
+/** Like `request`, for the kinds that an allocation hook does not see. The request gets no number. */
 export function unhookedRequest(entry: AnyFunction, rule: CallerRule = {}): Request | undefined {
   const maker = isTracking() ? findMaker(entry, rule) : undefined;
   return maker && { frames: framesOf(maker, running.timer), number: 0, cause: running.timer, refused: false };
@@ -104,10 +99,7 @@ export function originOf(request: Request): Origin {
 
 const deferredOrigins = new Map<Maker, Origin>();
 
-/**
- * The origin of a call in a hot loop. All such calls in a batch share one request, which gets no
- * number.
- */
+/** The origin of a call in a hot loop. All such calls in a batch share one request, which gets no number. */
 export function deferredOrigin(maker: Maker): Origin {
   let origin = deferredOrigins.get(maker);
   if (origin) return origin;

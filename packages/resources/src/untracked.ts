@@ -13,18 +13,12 @@ function hidden<Result>(work: () => Result, own: boolean): Result {
   }
 }
 
-/**
- * Runs leaktight's own work. What it does synchronously is not tracked, shown to the allocation
- * hook or guarded.
- */
+/** Runs leaktight's own work. What it does synchronously is not tracked, shown to the allocation hook or guarded. */
 export function untracked<Result>(work: () => Result): Result {
   return hidden(work, true);
 }
 
-/**
- * Like `untracked`, for work that is the user's or may call the user's code. The guard still sees
- * it.
- */
+/** Like `untracked`, for work that is the user's or may call the user's code. The guard still sees it. */
 export function untrackedButGuarded<Result>(work: () => Result): Result {
   return hidden(work, isOwn);
 }

@@ -67,10 +67,7 @@ function beginFile(api: VitestApi, file: string): void {
   collecting.set(api.realm, { file, check });
 }
 
-/**
- * The runner is created before any setup file runs, so the only way to reach it is to patch its
- * class.
- */
+/** The runner is created before any setup file runs, so the only way to reach it is to patch its class. */
 function patchRunnerClass(api: VitestApi): void {
   const { prototype } = api.runnerClass;
   if (patchedClasses.has(prototype)) return;

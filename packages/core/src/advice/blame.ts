@@ -15,10 +15,7 @@ import { type Seed, seedOf, type Way } from './ways.ts';
  * read, the walk stops, and nobody further out is blamed.
  */
 
-/**
- * One function on the walk: its frame, the ways to release that it was handed, and what it did with
- * them.
- */
+/** One function on the walk: its frame, the ways to release that it was handed, and what it did with them. */
 export interface Visit {
   step: Step;
   handed: Way[];
@@ -48,10 +45,7 @@ type Fault =
 export interface Blame {
   visit: Visit;
   fault: Fault;
-  /**
-   * If the visited function is not to blame, the user's line that is. Unset when the stack reaches
-   * no such line.
-   */
+  /** If the visited function is not to blame, the user's line that is. Unset when the stack reaches no such line. */
   caller?: Step | undefined;
   /** The release that ran. */
   call?: string | undefined;
@@ -78,10 +72,7 @@ function stepsBeyond(steps: Step[], { step, layer }: Visit): Step[] {
   return index < 0 ? [] : outer.slice(index + 1);
 }
 
-/**
- * The ways to release that reach the caller. An object's methods reach it only if the caller called
- * that object.
- */
+/** The ways to release that reach the caller. An object's methods reach it only if the caller called that object. */
 function waysFor(caller: Step, { step, layer, handed }: Visit): Way[] {
   if (layer.offers.length === 0 && handed.length === 0) return [];
   const [call, { syntax, node }] = [caller.read()?.node, step.read() as Statement];
@@ -121,10 +112,7 @@ function isAfterAwait(step: Step): boolean {
   return statement !== undefined && followsAnAwait(statement.syntax, statement.node);
 }
 
-/**
- * Whether the step passes a function to its own callback, as `root(setUp)` does when it calls
- * `setUp(() => …)`.
- */
+/** Whether the step passes a function to its own callback, as `root(setUp)` does when it calls `setUp(() => …)`. */
 function passesFunctionToCallback(step: Step): boolean {
   const { syntax, node } = step.read() ?? {};
   if (!syntax || !isCall(node)) return false;

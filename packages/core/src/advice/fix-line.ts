@@ -46,10 +46,7 @@ function namedCall({ syntax, node }: Statement, { on, path, passTo, isCollected 
   return `call ${code(`${object ? `${object}.` : ''}${method}()`)}`;
 }
 
-/**
- * What the function at fault should call. It names only a way to release that this function was
- * handed.
- */
+/** What the function at fault should call. It names only a way to release that this function was handed. */
 function actionOf({ step, handed }: Visit, { undo }: Wording): string | undefined {
   const statement = step.read() as Statement;
   if (handed.length === 0) return undo;

@@ -18,18 +18,12 @@ export type Attempt =
 
 /** What one function does about the thing that its call has kept or opened. */
 export interface Layer {
-  /**
-   * The function. If the call is in a callback that runs in place, this is the function around that
-   * callback.
-   */
+  /** The function. If the call is in a callback that runs in place, this is the function around that callback. */
   fn: FunctionNode | undefined;
   /** The call in `fn` that runs that callback. */
   through: Call | undefined;
   offers: Way[];
-  /**
-   * The name of the function with which it registered its clean-up, for a scope, component or
-   * effect to run later.
-   */
+  /** The name of the function with which it registered its clean-up, for a scope, component or effect to run later. */
   registersWith?: string | undefined;
   /** It passed the means of release to the callback that it was given. */
   passesToCallback: boolean;

@@ -38,10 +38,7 @@ function nameFor({ syntax, name, url, step }: Holder): string {
   return `\`${(GLOBAL_OBJECT.test(name) && property && asWritten(syntax, property)) || name}\``;
 }
 
-/**
- * Whether a removal targets one particular entry. Emptying the holder, or evicting its oldest
- * entry, does not.
- */
+/** Whether a removal targets one particular entry. Emptying the holder, or evicting its oldest entry, does not. */
 function removesOneEntry({ syntax, name }: Holder, removal: AnyNode): boolean {
   if (removal.type === 'AssignmentExpression') {
     return lastName(removal.left) === undefined || /\.filter\(/.test(syntax.textOf(removal.right));
@@ -94,10 +91,7 @@ function withoutCall(holder: Holder, { kind, exhausted }: HolderFacts): string {
   return `nothing removes from ${name}${when}: remove each entry when you are done with it, or cap it`;
 }
 
-/**
- * The advice for a cache that needs a limit or an expiry. That is the cache's job, and not its
- * callers'.
- */
+/** The advice for a cache that needs a limit or an expiry. That is the cache's job, and not its callers'. */
 function boundFor(holder: Holder, leak: Observation, broken: HolderFacts['broken']): string | undefined {
   const name = nameFor(holder);
   const owner = whoseCode(holder.url).package;

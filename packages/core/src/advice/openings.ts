@@ -86,9 +86,7 @@ export function openingOf(statement: Statement, kind: ResourceKind, fix: string)
   return { undo: closer && `call its \`${closer}()\``, seed: seedOf(statement, waysToClose(statement, kind, closer)) };
 }
 
-/**
- * Whether a listener call sets `capture`. Undefined if its options are not written out in the call.
- */
+/** Whether a listener call sets `capture`. Undefined if its options are not written out in the call. */
 function captures(syntax: Syntax, { arguments: [, , options] }: Call): boolean | undefined {
   if (!options) return false;
   if (options.type !== 'Literal' && options.type !== 'ObjectExpression') return undefined;

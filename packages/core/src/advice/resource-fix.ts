@@ -14,10 +14,7 @@ export interface ResourceFacts {
   frames: RawFrame[];
   /** The general advice for its kind, addressed to whoever holds the resource itself. */
   fix: string;
-  /**
-   * Whether `fix` also suits someone who only called the library that opened it, as it does for a
-   * piped stream.
-   */
+  /** Whether `fix` also suits someone who only called the library that opened it, as it does for a piped stream. */
   suitsCallers: boolean;
   /** It ends by itself, as a timeout or a request does. */
   isPending: boolean;

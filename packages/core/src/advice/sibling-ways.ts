@@ -14,10 +14,7 @@ export function answers(syntax: Syntax, fn: FunctionNode): boolean {
   return resultsOf(syntax, fn).some((one) => !isThis(syntax, one) && one.type !== 'Literal' && !isFunction(one));
 }
 
-/**
- * What identifies the thing: the key under which it is stored, or else the arguments of the call
- * that made it.
- */
+/** What identifies the thing: the key under which it is stored, or else the arguments of the call that made it. */
 function keyOf(syntax: Syntax, node: AnyNode): AnyNode[] {
   const parent = syntax.parentOf(node);
   const variable = parent?.type === 'VariableDeclarator' && parent.id.type === 'Identifier' && parent.id;
@@ -48,10 +45,7 @@ export function isInPassing(syntax: Syntax, { fn, guard, needsKey }: Release): b
   return fn !== undefined && guard?.fn === fn && (answers(syntax, fn) || (!needsKey && /[<>]/.test(guard.condition)));
 }
 
-/**
- * Whether this function is one that a caller could sensibly be told to call in order to release the
- * thing.
- */
+/** Whether this function is one that a caller could sensibly be told to call in order to release the thing. */
 function isMeantToRelease(syntax: Syntax, release: Release, name: string): boolean {
   return !isInPassing(syntax, release) && !((release.needsKey || release.guard) && isEventHandler(syntax, name));
 }

@@ -19,10 +19,7 @@ import { traceResources } from './trace.ts';
 import { mayBeFirstUse } from './verdicts/after-replays.ts';
 import { isShortTimeout } from './verdicts/timeouts.ts';
 
-/**
- * Whether only replays can judge this timeout, by showing if it is set only on first use, or sets
- * itself again.
- */
+/** Whether only replays can judge this timeout, by showing if it is set only on first use, or sets itself again. */
 const awaitsReplays = ({ leftover: { facts } }: Judged): boolean => mayBeFirstUse(facts) || isShortTimeout(facts);
 
 /** Follows what one test file's tests and suites open, and judges it. */

@@ -42,9 +42,7 @@ export class FileRuns {
     this.#hookCheckpoints.set(run, new HookCheckpoint());
   }
 
-  /**
-   * Ends a run. If it left a different allocation hook installed, returns an observation of that.
-   */
+  /** Ends a run. If it left a different allocation hook installed, returns an observation of that. */
   end(run: Run): Observation[] {
     this.ledger.end(run);
     const checkpoint = this.#hookCheckpoints.get(run);

@@ -13,10 +13,7 @@ const { isPromise } = process.getBuiltinModule('node:util').types;
 
 /** Late work is followed for only this many tests, because a connection that tests share never ends. */
 const TESTS_FOLLOWED = 3;
-/**
- * Writes are ignored, because output and the runner's own messages are writes, and they start no
- * further work.
- */
+/** Writes are ignored, because output and the runner's own messages are writes, and they start no further work. */
 const IGNORED_REQUEST = /^(Write|Shutdown)Wrap$/;
 
 function requestsInFlight(): object[] {

@@ -86,10 +86,7 @@ export class Ledger implements Tracker {
     return concurrentRun() ?? this.#lateWork.owner() ?? this.#innermost ?? this.#outside;
   }
 
-  /**
-   * When runs overlap, there is no telling whose code is running, so the suite that encloses them
-   * all is blamed.
-   */
+  /** When runs overlap, there is no telling whose code is running, so the suite that encloses them all is blamed. */
   #findInnermost(): Run | undefined {
     const innermost = this.#open.at(-1);
     if (!innermost || innermost.phase === 'replay') return innermost;

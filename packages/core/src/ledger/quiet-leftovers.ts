@@ -3,10 +3,7 @@ import type { Leftover } from './leftover.ts';
 import { type Repetition, statementOf } from './repetition.ts';
 import type { Run } from './run.ts';
 
-/**
- * A leftover of a real run that does not hold the process open, and what the replays left at the
- * same site.
- */
+/** A leftover of a real run that does not hold the process open, and what the replays left at the same site. */
 export interface QuietLeftover {
   leftover: Leftover;
   repetition: Repetition | undefined;

@@ -55,10 +55,7 @@ export function repetitionsIn(series: Series): Map<string, Repetition> {
   return found;
 }
 
-/**
- * Keeps the sites that repeated in every pass. One that stopped, as a pool does once it is full, is
- * not a leak.
- */
+/** Keeps the sites that repeated in every pass. One that stopped, as a pool does once it is full, is not a leak. */
 export function stillRepeating(
   earlier: Map<string, Repetition> | undefined,
   latest: Map<string, Repetition>,

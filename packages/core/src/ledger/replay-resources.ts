@@ -28,19 +28,13 @@ export class ReplayResources {
     this.#runs = runs;
   }
 
-  /**
-   * Whether each further replay of the test would leave something that cannot be released between
-   * replays.
-   */
+  /** Whether each further replay of the test would leave something that cannot be released between replays. */
   leavesHandles(test: TestNode): boolean {
     const repeated = this.#runs.quietOf(test).filter(({ repetition }) => repetition);
     return [...this.#runs.errorsOf(test), ...repeated].some(({ leftover }) => !canGoBetweenRuns(leftover.resource));
   }
 
-  /**
-   * Whether every replay has left something again, but there were too few replays to rule out a
-   * small pool.
-   */
+  /** Whether every replay has left something again, but there were too few replays to rule out a small pool. */
   needsProof(test: TestNode): boolean {
     const { replays } = this.#runs;
     const repetitions = this.#runs.quietOf(test).flatMap(({ repetition }) => repetition ?? []);

@@ -99,10 +99,7 @@ export class Replays {
     return leaking;
   }
 
-  /**
-   * Drops the repetitions that are no longer open. The real teardown may have closed what earlier
-   * replays left.
-   */
+  /** Drops the repetitions that are no longer open. The real teardown may have closed what earlier replays left. */
   reconsider(): void {
     for (const repetitions of this.#repetitions.values()) {
       for (const [site, repetition] of repetitions) if (!isStillOpen(repetition)) repetitions.delete(site);
@@ -129,9 +126,7 @@ export class Replays {
     this.#unclean.clear();
   }
 
-  /**
-   * Closes the resources that the test's finished passes left at sites which add one in every run.
-   */
+  /** Closes the resources that the test's finished passes left at sites which add one in every run. */
   releaseRepeated(test: Owner, mayGo: (resource: Resource) => boolean): void {
     const repetitions = this.#repetitions.get(test);
     const counting = this.#pass.get(test)?.unclean;
@@ -153,9 +148,7 @@ export class Replays {
       .sort((a, b) => a.dueAt - b.dueAt);
   }
 
-  /**
-   * Discards the owner's replays. An interrupted run proves nothing, and its timers must not fire.
-   */
+  /** Discards the owner's replays. An interrupted run proves nothing, and its timers must not fire. */
   abandon(owner: Owner): void {
     this.#pass.delete(owner);
     this.#repetitions.delete(owner);

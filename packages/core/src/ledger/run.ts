@@ -26,9 +26,7 @@ export class Run {
   entries: Entry[] = [];
   endedAt: number | undefined;
   requests = 0;
-  /**
-   * Set when its test has failed or was already blamed, so that nothing more is reported for it.
-   */
+  /** Set when its test has failed or was already blamed, so that nothing more is reported for it. */
   excused = false;
   /** The events, or child nodes, that a real run attached to sources of its own. */
   readonly ownSlots = new Set<string>();

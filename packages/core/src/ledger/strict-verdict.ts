@@ -18,10 +18,7 @@ const isNextTurn = (resource: Resource): boolean => isOneShot(resource) && resou
 const mayYetClose = (resource: Resource): boolean =>
   !(resource instanceof Timer || resource.needsRepeating || isLibrarySetUp(factsOf(resource)));
 
-/**
- * Like `judgeAtOnce`, after handles have had time to close. A timer that fires during that wait is
- * still reported.
- */
+/** Like `judgeAtOnce`, after handles have had time to close. A timer that fires during that wait is still reported. */
 export async function judgeOnceSettled(open: () => Resource[], graceMs: number): Promise<Judged[]> {
   const timers = open().filter((resource) => isOneShot(resource) && !isNextTurn(resource));
   if (open().some(isNextTurn)) await pause(1);

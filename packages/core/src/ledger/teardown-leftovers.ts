@@ -12,10 +12,7 @@ export interface TeardownLeftovers {
 
 const MAY_END_SOON = new Set(['fd', 'lock', 'temp-file']);
 
-/**
- * What a library starts while it is being imported is not blamed, since its user has no way to
- * close it.
- */
+/** What a library starts while it is being imported is not blamed, since its user has no way to close it. */
 function isBlamable({ run, resource, ancestor }: Entry): boolean {
   if (run.excused || (ancestor && ancestor.resource.state() !== 'closed')) return false;
   const [maker] = (ancestor?.resource ?? resource).frames;

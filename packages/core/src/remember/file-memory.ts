@@ -20,10 +20,7 @@ export { mayRemember };
 /** What the replays showed of one test's heap, and why they ended early if they did. */
 export type Replayed = Pick<ReplayVerdict, 'heap' | 'stopped'>;
 
-/**
- * Lets a file skip the replays that an earlier run made, as long as nothing that they depended on
- * has changed.
- */
+/** Lets a file skip the replays that an earlier run made, as long as nothing that they depended on has changed. */
 export class FileMemory {
   readonly inputs: FileInputs;
   readonly #environment = { ...process.env };
@@ -66,10 +63,7 @@ export class FileMemory {
     return new Map(recalled.map((test) => [test, this.#recalled.get(test) as Replayed]));
   }
 
-  /**
-   * What this run left open. For leftovers that only replays can judge, the remembered verdicts are
-   * used.
-   */
+  /** What this run left open. For leftovers that only replays can judge, the remembered verdicts are used. */
   observeResources(): Map<Node, Observation[]> {
     const observed = this.resources.observe((node) => this.#recalled.has(node));
     for (const [node, { resources }] of this.#recalled)
@@ -77,10 +71,7 @@ export class FileMemory {
     return observed;
   }
 
-  /**
-   * Stores the verdicts for later runs. `lasting` has the tests whose replays would give the same
-   * result again.
-   */
+  /** Stores the verdicts for later runs. `lasting` has the tests whose replays would give the same result again. */
   store(lasting: ReadonlyMap<Node, Replayed>, resources: Map<Node, Observation[]>): void {
     const stamps = new Stamps();
     const used = this.#replayed.size > 0 ? this.inputs.used(stamps) : undefined;

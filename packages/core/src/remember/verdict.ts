@@ -6,16 +6,10 @@ import type { HeapLeak } from '../retention/one-per-cause.ts';
 
 /** What the replays showed of one test or suite. Levels, rules and accepted leaks are applied to it in each run. */
 export interface ReplayVerdict {
-  /**
-   * A digest of the real run's quiet leftovers. The verdict holds only for a run that leaves the
-   * same.
-   */
+  /** A digest of the real run's quiet leftovers. The verdict holds only for a run that leaves the same. */
   left: string;
   heap: HeapLeak[];
-  /**
-   * The reported resources that do not hold the process open. Only replays can tell whether they
-   * pile up.
-   */
+  /** The reported resources that do not hold the process open. Only replays can tell whether they pile up. */
   resources: Observation[];
   stopped?: NotReplayed | undefined;
 }

@@ -19,10 +19,7 @@ function checkReason(reason: unknown, caller: string): void {
   }
 }
 
-/**
- * Keeps the current test or suite from being run again. It is still checked, but only by what its
- * real run does.
- */
+/** Keeps the current test or suite from being run again. It is still checked, but only by what its real run does. */
 export function skipReplay(reason: string): void {
   checkReason(reason, 'skipReplay');
   currentFile()?.skipReplay(reason);

@@ -7,10 +7,7 @@ import { Position } from './position.ts';
 
 type Node = TestNode | SuiteNode;
 
-/**
- * The state behind calls such as `allowLeaks`: which test of the file is running, and what the user
- * has excused.
- */
+/** The state behind calls such as `allowLeaks`: which test of the file is running, and what the user has excused. */
 export class RunningFile implements CurrentFile {
   readonly position = new Position();
   readonly exemptions = new Exemptions();

@@ -24,10 +24,7 @@ function less(observation: Observation, blamed: Pick<Observation, 'count' | 'byt
   };
 }
 
-/**
- * Remembers what the scopes nested in one scope have already reported, so that each leak is blamed
- * once.
- */
+/** Remembers what the scopes nested in one scope have already reported, so that each leak is blamed once. */
 export class BlameLedger {
   readonly #blamed = new Map<string, { count: number; bytes: number; heldObjects: number }>();
 

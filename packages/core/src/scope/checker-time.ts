@@ -63,10 +63,7 @@ export async function onCheckerTimeAsync<Result>(work: () => Promise<Result>): P
   }
 }
 
-/**
- * Adds time that the checker took in the middle of the test's own code, and that is known only
- * afterwards.
- */
+/** Adds time that the checker took in the middle of the test's own code, and that is known only afterwards. */
 export function addCheckerTime(milliseconds: number): void {
   spentMs += milliseconds;
 }

@@ -23,10 +23,7 @@ function deepestFirst(samples: Sample[]): Sample[] {
   return samples.toSorted((a, b) => (depths.get(b) ?? 0) - (depths.get(a) ?? 0));
 }
 
-/**
- * Applies the rule to each holder that a block added to, and finds where its entries were
- * allocated.
- */
+/** Applies the rule to each holder that a block added to, and finds where its entries were allocated. */
 export function judgeGrowth(growths: Growth[], log: AllocationLog, running: RunningFunction[]): Observation[] {
   if (growths.length === 0) return [];
   const samples = new ScopeSamples(log.samples, running);

@@ -50,10 +50,7 @@ function scopesOfInnerFunctions(graph: HeapGraph, closure: number, lastLine: num
 export class LastingObjects {
   readonly #graph: HeapGraph;
   readonly #reached: Uint8Array;
-  /**
-   * The collections held in registers. A module's top-level code keeps a variable there if no
-   * function uses it.
-   */
+  /** The collections held in registers. A module's top-level code keeps a variable there if no function uses it. */
   readonly moduleRegisters: number[];
   /** Keeps paths from starting at the block's own variables, whose values the runner may hold too. */
   readonly withoutLocals: HeapView;

@@ -42,10 +42,7 @@ function isHelperWithError(graph: HeapGraph, scope: number): boolean {
   return values.some((node) => isValue(node) && !isRecord(node) && !outer.includes(node));
 }
 
-/**
- * V8's own record of a block's resources holds the list of them and, once something is thrown, the
- * error too.
- */
+/** V8's own record of a block's resources holds the list of them and, once something is thrown, the error too. */
 function isNativeStackWithError(graph: HeapGraph, node: number): boolean {
   for (let edge = graph.firstEdge(node); edge < graph.endEdge(node); edge++) {
     const target = graph.target(edge);

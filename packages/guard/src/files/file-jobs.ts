@@ -14,9 +14,7 @@ function outsideBy(rule: FileRule | undefined, args: unknown[]): string | undefi
   return watch && rule?.(args, watch.scratch);
 }
 
-/**
- * Intercepts a job's `run`, which returns an error, and does not throw, when the job cannot start.
- */
+/** Intercepts a job's `run`, which returns an error, and does not throw, when the job cannot start. */
 function run(call: Call, what: string | undefined): unknown {
   if (what === undefined || !isRefused(what)) return call.proceed();
   dropRequest(call.receiver);
@@ -24,10 +22,7 @@ function run(call: Call, what: string | undefined): unknown {
   return isRetrying() ? undefined : new Refusal(what);
 }
 
-/**
- * Guards `fs.readFile` itself, because it has saved its job's class, and a job does not expose its
- * flags.
- */
+/** Guards `fs.readFile` itself, because it has saved its job's class, and a job does not expose its flags. */
 function readFile(call: Call): unknown {
   const [path, options, callback] = call.args as [unknown, { flag?: unknown } | undefined, (error: Error) => void];
   noteRead(path);

@@ -60,9 +60,7 @@ const copy: FileRule = ([, target], scratch) => putting('writing', placeOf(targe
 
 export const writeWhole: FileRule = ([path], scratch) => putting('writing', placeOf(path, 'followed'), scratch);
 
-/**
- * The copy runs in native code, and writes through any symbolic link that it finds in the target.
- */
+/** The copy runs in native code, and writes through any symbolic link that it finds in the target. */
 export const copyFolder: FileRule = ([, target], scratch) => {
   const place = placeOf(target, 'followed');
   const refused = putting('writing', place, scratch, true);

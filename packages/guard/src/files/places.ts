@@ -39,9 +39,7 @@ function walk(path: string, followsLast: boolean, links: number): string {
   return walk(isAbsolute(target) ? target : dirname(place) + sep + target, true, links + 1);
 }
 
-/**
- * The result is not normalised, because `..` after a link means the parent of the link's target.
- */
+/** The result is not normalised, because `..` after a link means the parent of the link's target. */
 export function absolutePath(path: unknown): string {
   const given = typeof path === 'string' ? path : Buffer.from(path as Uint8Array).toString();
   const text = given.replace(WINDOWS_LONG_PATH, '');

@@ -35,10 +35,7 @@ function isScratch(path: string, { scratch }: Watch): boolean {
   return scratch.owns(path.startsWith(tempFolder) ? untracked(() => placeOf(path, 'itself')) : path);
 }
 
-/**
- * Descriptors are skipped, as their paths were noted on opening. So are the tests' own files in the
- * temp folder.
- */
+/** Descriptors are skipped, as their paths were noted on opening. So are the tests' own files in the temp folder. */
 function note(given: unknown, use: Use, watch: Watch | undefined): void {
   const onInput: OnInput | undefined = watch?.onRead;
   if (!watch || !onInput) return;

@@ -5,10 +5,7 @@ import { type Binding, bindingOf } from '../bindings.ts';
 
 const JOBS = ['ReadFileJob', 'WriteFileJob', 'CpDirJob'];
 
-/**
- * The running jobs, by number. It is a plain object, because the heap check would see additions to
- * a Set.
- */
+/** The running jobs, by number. It is a plain object, because the heap check would see additions to a Set. */
 const running: Record<string, object> = Object.create(null);
 let started = 0;
 let isFollowing = false;
@@ -28,10 +25,7 @@ function run(call: Call<Binding>): unknown {
   return error;
 }
 
-/**
- * The jobs that have yet to call back. The first call starts following them, so earlier jobs are
- * not listed.
- */
+/** The jobs that have yet to call back. The first call starts following them, so earlier jobs are not listed. */
 export function runningFileJobs(): object[] {
   if (isFollowing) return Object.values(running);
   isFollowing = true;

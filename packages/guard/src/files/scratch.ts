@@ -50,9 +50,7 @@ export class Scratch {
     return this.#indexOf(rootOf(place)) >= 0;
   }
 
-  /**
-   * Claims the entry of the temp folder that would contain this path, if no such entry exists yet.
-   */
+  /** Claims the entry of the temp folder that would contain this path, if no such entry exists yet. */
   claim(place: string): boolean {
     const root = rootOf(place);
     if (!root || exists(inTemp(root))) return false;

@@ -26,10 +26,7 @@ const PORTS = 65_536;
 const WAS_SERVER = 1;
 const WAS_CLIENT = 2;
 
-/**
- * The connections that have both ends in this thread, each with the id of the watch under which it
- * connected, or 0.
- */
+/** The connections that have both ends in this thread, each with the id of the watch under which it connected, or 0. */
 const inside = new WeakMap<object, number>();
 const askedAt = new WeakMap<object, RawFrame[] | undefined>();
 let portHistory: Uint8Array;
@@ -145,10 +142,7 @@ export function closeConnectionsOf(watch: Watch): void {
   }
 }
 
-/**
- * Node connects only after a tick or a DNS look-up, when the caller has left the stack. So capture
- * the stack now.
- */
+/** Node connects only after a tick or a DNS look-up, when the caller has left the stack. So capture the stack now. */
 function noteCaller(call: Call<Binding>): unknown {
   const [options] = [call.args[0]].flat() as Binding[];
   if (watching() && !hadRole(Number(options?.port ?? options), WAS_SERVER)) askedAt.set(call.receiver, callersFrames());

@@ -32,9 +32,7 @@ function cannotWatch(addon: string): void {
   if (unwatched === undefined && callersFrames()) unwatched = addon;
 }
 
-/**
- * Wraps the methods of an object that an addon returned, since the addon need not export its class.
- */
+/** Wraps the methods of an object that an addon returned, since the addon need not export its class. */
 function watchInstance<Value>(value: Value, addon: string): Value {
   let prototype = typeof value === 'object' && value !== null ? Object.getPrototypeOf(value) : null;
   for (; prototype; prototype = Object.getPrototypeOf(prototype)) {

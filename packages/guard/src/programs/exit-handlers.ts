@@ -49,10 +49,7 @@ export class ExitHandlers {
     untracked(() => off('newListener', this.#note));
   }
 
-  /**
-   * The first handler that is still attached and may run, and so could act on what a replay leaves
-   * in memory.
-   */
+  /** The first handler that is still attached and may run, and so could act on what a replay leaves in memory. */
   first(): ExitHandler | undefined {
     // Vitest sends SIGTERM to a child process, unless it has ended by itself. A thread gets no signals.
     const getsSigterm = this.isProcessShared && isMainThread && listenersOf('SIGTERM').length > 0;

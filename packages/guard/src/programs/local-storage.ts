@@ -14,10 +14,7 @@ export function forgetLocalStorage(): void {
   isInUse = false;
 }
 
-/**
- * False for the storage of jsdom or happy-dom, and for the empty stand-in that Node gives when it
- * has no file.
- */
+/** False for the storage of jsdom or happy-dom, and for the empty stand-in that Node gives when it has no file. */
 function isNodesStorage(value: unknown): boolean {
   const Class = value && Object.getPrototypeOf(value)?.constructor;
   return Class?.name === 'Storage' && Function.prototype.toString.call(Class).includes('[native code]');

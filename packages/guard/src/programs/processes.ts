@@ -24,10 +24,7 @@ function sendSignal(call: Call): unknown {
   return isRetrying() ? 0 : errorNumber('EACCES');
 }
 
-/**
- * Node reports a failed spawn through `onexit`. To stop a loop that retries, clean up without
- * reporting it.
- */
+/** Node reports a failed spawn through `onexit`. To stop a loop that retries, clean up without reporting it. */
 function refuseSpawn(handle: Binding): number {
   if (isRetrying()) {
     handle.onexit = () => {

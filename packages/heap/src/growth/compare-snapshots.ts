@@ -72,10 +72,7 @@ function reshape(pair: Pair, growth: Growth): void {
   }
 }
 
-/**
- * An array with a new element was already judged by `clustersSince`, so it must not be reported
- * here.
- */
+/** An array with a new element was already judged by `clustersSince`, so it must not be reported here. */
 function hasNewElement(graph: HeapGraph, array: number, oldUpTo: number): boolean {
   for (let edge = graph.firstEdge(array); edge < graph.endEdge(array); edge++) {
     const element = graph.target(edge);
@@ -129,10 +126,7 @@ function grownWithoutBirths({ before, after, beforeIds }: Pair, routes: Routes, 
   return growths;
 }
 
-/**
- * Lists what was allocated between two snapshots of one thread and is still retained, by holder,
- * largest first.
- */
+/** Lists what was allocated between two snapshots of one thread and is still retained, by holder, largest first. */
 export function compareSnapshots(before: HeapGraph, after: HeapGraph, view?: HeapView): Growth[] {
   const [beforeIds, afterIds] = [new IdIndex(before), new IdIndex(after)];
   const window = { after: sharedIdsUpTo(before, beforeIds, after), upTo: Number.POSITIVE_INFINITY, runs: 1 };

@@ -87,10 +87,7 @@ function fieldOfNode(dom: DomTwins, routes: Routes, link: GrowingLink): GrowingL
   return { ...link, path: { root: 'document', links: [{ name, type: last.type }] } };
 }
 
-/**
- * Restates a growth in the DOM's terms, if it is inside a DOM library. A user's own list of nodes
- * is left as it is.
- */
+/** Restates a growth in the DOM's terms, if it is inside a DOM library. A user's own list of nodes is left as it is. */
 export function inDomTerms(routes: Routes, link: GrowingLink): GrowingLink {
   return TWINS.flatMap((dom) => inTermsOf(dom, routes, link) ?? [])[0] ?? link;
 }

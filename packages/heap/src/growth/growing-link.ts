@@ -9,10 +9,7 @@ import { NONE } from '../snapshot/graph.ts';
 import { type Growth, type IdWindow, leastPerWindow } from './growth.ts';
 import type { Cluster, Hit } from './tally.ts';
 
-/**
- * The holder that a cluster of new objects is attached to. The last link of `path` is the one that
- * grows.
- */
+/** The holder that a cluster of new objects is attached to. The last link of `path` is the one that grows. */
 export interface GrowingLink {
   shape: Growth['shape'];
   holder: number;

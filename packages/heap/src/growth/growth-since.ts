@@ -8,10 +8,7 @@ import { type Growth, type IdWindow, isIn, leastPerWindow } from './growth.ts';
 import { reportClusters } from './report-clusters.ts';
 import { type Cluster, distinctTargets, tally } from './tally.ts';
 
-/**
- * Groups the objects that were allocated in the window by the route on which older objects retain
- * them.
- */
+/** Groups the objects that were allocated in the window by the route on which older objects retain them. */
 export function clustersSince(routes: Routes, window: IdWindow): Cluster[] {
   const { tree } = routes;
   const { graph, kinds } = tree.model;

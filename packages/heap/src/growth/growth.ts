@@ -1,19 +1,13 @@
 import type { RawHolderPath } from '../paths/holder-path.ts';
 
-/**
- * The objects allocated between two calls of `markObjectIds`, during which the code ran `runs`
- * times.
- */
+/** The objects allocated between two calls of `markObjectIds`, during which the code ran `runs` times. */
 export interface IdWindow {
   after: number;
   upTo: number;
   runs: number;
 }
 
-/**
- * What sort of holder grew. `node` is any list of Node's own that is not for timers, listeners or
- * handles.
- */
+/** What sort of holder grew. `node` is any list of Node's own that is not for timers, listeners or handles. */
 export type HolderClass = 'user' | 'runner' | 'engine' | 'timer' | 'listener' | 'handle' | 'node';
 
 /** One holder, and what it gains. */
@@ -28,9 +22,7 @@ export interface Growth {
   heldObjects: number;
   preview?: string;
   path: RawHolderPath;
-  /**
-   * Other holders that gain the same objects. The objects are freed only when all of them let go.
-   */
+  /** Other holders that gain the same objects. The objects are freed only when all of them let go. */
   alsoHeldBy?: RawHolderPath[];
   holder: HolderClass;
   /** The object id of the collection that grew, or of the object whose field did. */
@@ -44,10 +36,7 @@ export interface Growth {
   isSlice?: boolean;
   /** If the holder is a field of an object, the script that defines that object's class. */
   ownersScript?: string | undefined;
-  /**
-   * The ids of the new objects that the holder refers to directly, including the new keys of a Map
-   * or dictionary.
-   */
+  /** The ids of the new objects that the holder refers to directly, including the new keys of a Map or dictionary. */
   headIds: number[];
   /** The id of one of the new objects, followed by the ids of what it retains. */
   objectIds: number[];

@@ -35,9 +35,7 @@ function definitionOf({ graph, scripts }: HeapModel, node: number): Growth['defi
   return { functionName: graph.name(node), url, ...graph.position(node), scriptId: String(graph.scriptId(node)) };
 }
 
-/**
- * Picks the node to preview. For a string that grows by concatenation, that is the appended piece.
- */
+/** Picks the node to preview. For a string that grows by concatenation, that is the appended piece. */
 function sampleOf({ graph }: HeapModel, head: number, shape: Growth['shape']): number {
   if (shape !== 'chain' || graph.type(head) !== NodeType['concatenated string']) return head;
   const [first, second] = [graph.internal(head, 'first'), graph.internal(head, 'second')];

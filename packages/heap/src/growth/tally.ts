@@ -12,10 +12,7 @@ export interface Hit {
   target: number;
 }
 
-/**
- * The new objects of one window that share a route. `links` counts the route's new objects in all
- * windows.
- */
+/** The new objects of one window that share a route. `links` counts the route's new objects in all windows. */
 export interface Cluster {
   route: Route;
   hits: Hit[];

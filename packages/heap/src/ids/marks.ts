@@ -10,10 +10,7 @@ export class ObjectIdsLostError extends Error {
   }
 }
 
-/**
- * The object that was made for the latest mark, and its id. If that id changes, V8 has lost its
- * ids.
- */
+/** The object that was made for the latest mark, and its id. If that id changes, V8 has lost its ids. */
 let witness: { object: object; id: number } | undefined;
 
 /** Throws when marks taken since the last `stopMarking` no longer mean anything. */
@@ -23,10 +20,7 @@ export function checkIdsKept(): void {
   throw new ObjectIdsLostError();
 }
 
-/**
- * Returns a mark: objects allocated before this call have an id up to it, and later ones a greater
- * id.
- */
+/** Returns a mark: objects allocated before this call have an id up to it, and later ones a greater id. */
 export function markObjectIds(): number {
   checkIdsKept();
   // A pass numbers objects in address order, not by age. So number everything first, then make one

@@ -36,9 +36,7 @@ function timed(work: () => void): number {
   return seconds * 1e3 + nanoseconds / 1e6;
 }
 
-/**
- * The listener is called with each stretch of time that V8's tracking timer takes from other code.
- */
+/** The listener is called with each stretch of time that V8's tracking timer takes from other code. */
 export function onTrackingCost(listener: (milliseconds: number) => void): void {
   onCost = listener;
 }

@@ -18,10 +18,7 @@ export interface HeapView {
   barred?: Iterable<number>;
 }
 
-/**
- * A path from a module's variable is preferred to one from a function's, even if it is this many
- * links longer.
- */
+/** A path from a module's variable is preferred to one from a function's, even if it is this many links longer. */
 const MODULE_HEAD_START = 2;
 
 /**
@@ -46,14 +43,9 @@ export class HolderTree {
   #tail = 0;
   /** For each owner, the pairs of source and edge that earlier searches postponed to it. */
   readonly #postponed: number[][] = [[], [], [], [], []];
-  /**
-   * While this is set, an exported object can be claimed only through the module that exports it.
-   */
+  /** While this is set, an exported object can be claimed only through the module that exports it. */
   #exporters: Exporters | undefined;
-  /**
-   * Pairs of source and edge by which other modules import those objects. They are followed
-   * afterwards.
-   */
+  /** Pairs of source and edge by which other modules import those objects. They are followed afterwards. */
   readonly #imports: number[] = [];
 
   constructor(model: HeapModel, oldUpTo: number, view: HeapView = {}) {
@@ -83,10 +75,7 @@ export class HolderTree {
     this.#claimRest();
   }
 
-  /**
-   * The earliest owner whose search may follow this edge. It is `engine` if the edge explains
-   * nothing.
-   */
+  /** The earliest owner whose search may follow this edge. It is `engine` if the edge explains nothing. */
   firstOwnerOf(source: number, edge: number): number {
     const { graph, links, kinds } = this.model;
     const link = links.of(source, edge);
@@ -161,9 +150,7 @@ export class HolderTree {
     }
   }
 
-  /**
-   * Whether the value is exported by a module other than the one whose variable leads to `holder`.
-   */
+  /** Whether the value is exported by a module other than the one whose variable leads to `holder`. */
   #isImport(value: number, holder: number): boolean {
     const exporter = this.#exporters?.fileOf(value);
     if (exporter === undefined) return false;

@@ -9,13 +9,9 @@ export const Link = {
   none: 1,
   /** A property, variable, element or entry. */
   plain: 2,
-  /**
-   * An edge from a WeakMap's table, or from a key, to the value, which lives only while both do.
-   */
+  /** An edge from a WeakMap's table, or from a key, to the value, which lives only while both do. */
   weakEntry: 3,
-  /**
-   * An edge into Node's timer lists. A user who holds one timer does not own the timers next to it.
-   */
+  /** An edge into Node's timer lists. A user who holds one timer does not own the timers next to it. */
   nodeOwned: 4,
   /** Into the runner's state. */
   runnerOwned: 5,

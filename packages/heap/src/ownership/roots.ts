@@ -66,10 +66,7 @@ function outlivingTheStack(graph: HeapGraph, queue: Int32Array): Uint8Array {
   return reached;
 }
 
-/**
- * Tells whether a scope's function was called many times. All scopes of one function share a
- * `scope_info`.
- */
+/** Tells whether a scope's function was called many times. All scopes of one function share a `scope_info`. */
 function repeatedScopes({ graph, kinds }: HeapModel): (scope: number) => boolean {
   const uses = new Uint8ClampedArray(graph.nodeCount);
   for (let node = 0; node < graph.nodeCount; node++) {

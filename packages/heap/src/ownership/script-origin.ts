@@ -9,10 +9,7 @@ export function originOfScript(url: string, ownFolder: string | undefined): Scri
   return whoseCode(url).library?.holdsTheRun || (ownFolder && folderOf(url) === ownFolder) ? 'runner' : originOf(url);
 }
 
-/**
- * A marker. A snapshot shows which script defines this function, and so where leaktight is
- * installed or linked.
- */
+/** A marker. A snapshot shows which script defines this function, and so where leaktight is installed or linked. */
 export function leaktightOwnCode(): string {
   return leaktightOwnCode.name;
 }

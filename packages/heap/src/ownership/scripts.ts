@@ -60,10 +60,7 @@ export class Scripts {
     return origin;
   }
 
-  /**
-   * Goes by the prototype's constructor, because an instance has no location when its class has a
-   * `toStringTag`.
-   */
+  /** Goes by the prototype's constructor, because an instance has no location when its class has a `toStringTag`. */
   originOfClass(instance: number): ScriptOrigin {
     const graph = this.#graph;
     if (graph.type(instance) !== NodeType.object) return 'unknown';

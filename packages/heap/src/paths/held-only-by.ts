@@ -4,10 +4,7 @@ import { type HeapGraph, NONE } from '../snapshot/graph.ts';
 
 const ROOT = 0;
 
-/**
- * Returns a function that tells, for an object's id, whether emptying these holders would free the
- * object.
- */
+/** Returns a function that tells, for an object's id, whether emptying these holders would free the object. */
 export function heldOnlyBy(graph: HeapGraph, holderIds: number[]): (id: number) => boolean {
   const model = modelOf(graph);
   const isReached = new Uint8Array(graph.nodeCount);

@@ -29,10 +29,7 @@ const MOST_LINKS = 12;
  */
 const SHORT_LAP = 16;
 
-/**
- * Whether the next step is a static field of a named function or class. A path may start there, as
- * at a variable.
- */
+/** Whether the next step is a static field of a named function or class. A path may start there, as at a variable. */
 function hasStatic({ tree }: Routes, node: number, next: number | undefined): boolean {
   const { graph } = tree.model;
   if (next === undefined || graph.type(node) !== NodeType.closure || !/^[\w$]+$/.test(graph.name(node))) return false;
@@ -73,10 +70,7 @@ export function rootedLineage(routes: Routes, node: number): { root: Root; nodes
   };
 }
 
-/**
- * Spells one lap of a chain as a single link, such as `.next.next…`, that stands for any number of
- * laps.
- */
+/** Spells one lap of a chain as a single link, such as `.next.next…`, that stands for any number of laps. */
 export function lapLink(routes: Routes, lap: number[], type: string): RawHolderLink {
   const { parent, parentEdge } = routes.tree;
   const text = lap
@@ -87,10 +81,7 @@ export function lapLink(routes: Routes, lap: number[], type: string): RawHolderL
   return { name: `${laps.replace(/^ → /, '')}…`, type };
 }
 
-/**
- * Shortens a long lineage by removing the parts that repeat. The node where each began keeps one
- * lap as a sample.
- */
+/** Shortens a long lineage by removing the parts that repeat. The node where each began keeps one lap as a sample. */
 function eraseLoops(routes: Routes, nodes: number[]): { node: number; lap?: number[] }[] {
   const kept: { node: number; lap?: number[] }[] = [];
   const positions = new Map<Route, number>();

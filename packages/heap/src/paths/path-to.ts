@@ -26,10 +26,7 @@ export function pathTo(graph: HeapGraph, objectId: number, view?: HeapView): Raw
   return found && holderPath(found.routes, found.node);
 }
 
-/**
- * Who owns the path that `pathTo` gives. `stack` means a variable of a function that is still
- * running.
- */
+/** Who owns the path that `pathTo` gives. `stack` means a variable of a function that is still running. */
 export function ownerOf(
   graph: HeapGraph,
   objectId: number,

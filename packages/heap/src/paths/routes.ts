@@ -34,10 +34,7 @@ const FURTHEST_TWIN = 6;
 const DEEPEST_NESTING = 4;
 const BUILT_IN_HOLDERS = new Set(['Array', 'Map', 'Set', 'WeakMap', 'WeakSet', 'Promise', 'Generator']);
 
-/**
- * Gives each node its route. Objects that accumulate in one place share a route, whatever structure
- * holds them.
- */
+/** Gives each node its route. Objects that accumulate in one place share a route, whatever structure holds them. */
 export class Routes {
   readonly tree: HolderTree;
   readonly newKeys: NewKeys;
@@ -98,10 +95,7 @@ export class Routes {
     return route;
   }
 
-  /**
-   * Finds a nearby retainer with the same hidden class as the target. Two such twins are links of
-   * one list or tree.
-   */
+  /** Finds a nearby retainer with the same hidden class as the target. Two such twins are links of one list or tree. */
   #twinAbove(source: number, target: number): number {
     const shape = this.#shapeOf(target);
     if (shape === NONE) return NONE;
@@ -135,10 +129,7 @@ function join(route: Route, cycle: Cycle): void {
   cycle.steps.add(route.step);
 }
 
-/**
- * Detects a cycle. A route that ends with the same steps twice is replaced by the route that ends
- * with them once.
- */
+/** Detects a cycle. A route that ends with the same steps twice is replaced by the route that ends with them once. */
 function closeLap(route: Route): Route {
   const recent: Route[] = [];
   for (

@@ -15,10 +15,7 @@ export const KEY = '[key]';
 export const REACTIONS = '(pending reactions)';
 /** From a function to its variables. */
 export const SCOPE = '(scope)';
-/**
- * A prefix, followed by the variable's position. Its name is costly to find, so that waits until it
- * is shown.
- */
+/** A prefix, followed by the variable's position. Its name is costly to find, so that waits until it is shown. */
 export const BLOCK_VARIABLE = 'block variable ';
 /** An edge that the user does not see as a step, such as the one from a Map to its table. */
 export const SILENT = '';

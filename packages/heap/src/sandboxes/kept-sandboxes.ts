@@ -12,19 +12,13 @@ import { eachStrongEdge, isPassable } from './strong-edges.ts';
  * with an entry from each, or a slot whose value refers to the one that it replaced, as a wrapper does to what it wraps.
  */
 
-/**
- * How far to search from a wrapper for the function that it wraps: a few scopes, and at most an
- * object or two.
- */
+/** How far to search from a wrapper for the function that it wraps: a few scopes, and at most an object or two. */
 const NEAR_STEPS = 6;
 const NEAR_NODES = 5000;
 
 export interface SandboxKeeper {
   crossing: Crossing;
-  /**
-   * The project's or a dependency's function that is retained there, or the nearest one to the
-   * retained value.
-   */
+  /** The project's or a dependency's function that is retained there, or the nearest one to the retained value. */
   code: RawFrame | undefined;
   /** Indexes into the list of sandboxes. */
   sandboxes: number[];

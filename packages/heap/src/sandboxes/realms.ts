@@ -3,10 +3,7 @@ import { Kind } from '../ownership/node-kinds.ts';
 import { NONE } from '../snapshot/graph.ts';
 import { NodeType } from '../snapshot/layout.ts';
 
-/**
- * The realm of Node and the runner. Strings, backing stores and objects with no prototype are
- * counted in it too.
- */
+/** The realm of Node and the runner. Strings, backing stores and objects with no prototype are counted in it too. */
 export const OUTSIDE = -1;
 const NOT_YET_KNOWN = -2;
 

@@ -33,10 +33,7 @@ export class IdIndex {
 /** Addresses are reused and objects renamed, so even related snapshots disagree about a few ids. */
 const LEAST_AGREEMENT = 0.9;
 
-/**
- * Returns the highest object id in `before`. Throws unless `after` is a later snapshot of the same
- * heap.
- */
+/** Returns the highest object id in `before`. Throws unless `after` is a later snapshot of the same heap. */
 export function sharedIdsUpTo(before: HeapGraph, beforeIds: IdIndex, after: HeapGraph): number {
   let [shared, agreeing, largestId] = [0, 0, 0];
   for (let node = 0; node < after.nodeCount; node++) {

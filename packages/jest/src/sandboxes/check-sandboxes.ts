@@ -13,10 +13,7 @@ import { isPassing, wayOf } from './ways-to-hang.ts';
 
 const finished = new FinishedFiles();
 
-/**
- * Call this only for a file that passed. Jest itself keeps the errors of a failed file, and with
- * them its sandbox.
- */
+/** Call this only for a file that passed. Jest itself keeps the errors of a failed file, and with them its sandbox. */
 export const fileFinished = (sandbox: Sandbox): void => finished.add(sandbox);
 
 function sharedObjects(): { name: string; objectId: number }[] {
@@ -28,16 +25,11 @@ function sharedObjects(): { name: string; objectId: number }[] {
   return all.map(([name, object]) => ({ name, objectId: objectIdOf(object) }));
 }
 
-/**
- * If neither end of the reference is the project's code, it is something that Node or Jest keeps by
- * itself.
- */
+/** If neither end of the reference is the project's code, it is something that Node or Jest keeps by itself. */
 const isProjects = ({ code, crossing }: SandboxKeeper): boolean =>
   code !== undefined || (/[\\/]/.test(crossing.root) && /^(project|test)$/.test(whoseCode(crossing.root).whose));
 
-/**
- * Claims the right to report a leak. Returns false if another worker of this run has reported it.
- */
+/** Claims the right to report a leak. Returns false if another worker of this run has reported it. */
 function claim(id: string): boolean {
   const folder = folderOfThisRun();
   try {

@@ -3,10 +3,7 @@ import type { KnownLibrary } from '../library.ts';
 /** Where version 2 of the global dispatcher exists, version 1 holds only a wrapper around it. */
 const DISPATCHERS = [2, 1].map((version) => Symbol.for(`undici.globalDispatcher.${version}`));
 const TIMER_FUNCTION = /^(setTimeout|setFastTimeout|FastTimer|Timeout|refresh|refreshTimeout)$/;
-/**
- * These functions register a body with a finalizer, and that record outlives the body by one
- * garbage collection.
- */
+/** These functions register a body with a finalizer, and that record outlives the body by one garbage collection. */
 const REGISTERS_BODY = /^(clone|fromInnerResponse)$/;
 /** A timer that fetch has cancelled holds its callback until the next tick of fetch's own clock. */
 const TICK_MS = 550;

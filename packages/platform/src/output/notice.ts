@@ -22,10 +22,7 @@ export function writeNotice(text: string): void {
   }
 }
 
-/**
- * Writes a notice when this thread is about to block or end, and so cannot leave it waiting in a
- * runner's buffer.
- */
+/** Writes a notice when this thread is about to block or end, and so cannot leave it waiting in a runner's buffer. */
 export function writeLastNotice(text: string): void {
   try {
     clearProgress();
@@ -42,10 +39,7 @@ export function writeNoticeOnce(problem: string, text = problem): void {
   writeNotice(`leaktight: ${text}`);
 }
 
-/**
- * Returns whether the write succeeded. A target that fails is reported once, but tried again each
- * time.
- */
+/** Returns whether the write succeeded. A target that fails is reported once, but tried again each time. */
 export function writeOrMention(target: ReportTarget, text: string): boolean {
   try {
     clearProgress();

@@ -48,10 +48,7 @@ function maskKey(link: HolderLink, index: number, links: HolderLink[]): HolderLi
 
 const holdsSecretKeys = (name: string): boolean => namesSecret(name) || /sessions$/i.test(name);
 
-/**
- * A bare string or a list has no key that could mark it as secret, so it is judged by the name of
- * what holds it.
- */
+/** A bare string or a list has no key that could mark it as secret, so it is judged by the name of what holds it. */
 function maskByHolder(preview: string, { path, name = '' }: Partial<Observation>): string {
   const names = (path?.links ?? [])
     .map((link) => link.name)

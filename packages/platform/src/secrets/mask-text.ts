@@ -38,10 +38,7 @@ const SHORT_FLAGS = [
 const NO_VALUE = /^(true|false|null|undefined|function|([A-Z][a-z]+)+)\s*$/;
 const AFTER_A_CLASS = /^(,|\(| ?\}| {2}|$)/;
 
-/**
- * Values longer than this many characters are not searched for nested secrets, which bounds the
- * recursion.
- */
+/** Values longer than this many characters are not searched for nested secrets, which bounds the recursion. */
 const MAX_NESTED = 2000;
 
 function maskValues(text: string, patterns: RegExp[]): string {
@@ -70,10 +67,7 @@ export function maskText(text: string): string {
 
 const STRING_OR_COMMENT = /(["'`])(?:\\.|(?!\1)[^\\\n]){1,2000}\1|\/\/.*/g;
 
-/**
- * Like `maskText`, for source code, where `token = next()` shows no secret. Lines keep their
- * numbers.
- */
+/** Like `maskText`, for source code, where `token = next()` shows no secret. Lines keep their numbers. */
 export function maskSource(lines: string[]): string[] {
   let inPrivateKey = false;
   return lines.map((line) => {

@@ -24,15 +24,10 @@ const SHAPES: [pattern: RegExp, replacement: string][] = [
 const isDistinctive = (value: string): boolean =>
   !/^(\/|[A-Za-z]:\\)/.test(value) && value.length >= (/\d/.test(value) && /\D/.test(value) ? 8 : 16);
 
-/**
- * Caches whether each variable's name suggests a secret, since this is asked for every test's name.
- */
+/** Caches whether each variable's name suggests a secret, since this is asked for every test's name. */
 const secretNames = new Map<string, boolean>();
 
-/**
- * CI systems provide their secrets as environment variables, so mask those values wherever they
- * appear.
- */
+/** CI systems provide their secrets as environment variables, so mask those values wherever they appear. */
 function maskVariables(text: string): string {
   let masked = text;
   for (const name of Object.getOwnPropertyNames(process.env)) {

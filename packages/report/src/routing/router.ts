@@ -36,9 +36,7 @@ function textOf({ level, message, file, line, package: name, subject }: Report):
 export interface Repetition {
   /** The test that has the full report, so that one line is enough here. */
   reportedIn?: Subject;
-  /**
-   * Asked only when there is a destination to print to. If it returns false, nothing is printed.
-   */
+  /** Asked only when there is a destination to print to. If it returns false, nothing is printed. */
   isNews?: () => boolean;
 }
 

@@ -159,10 +159,7 @@ function rows(finding: Finding, canBeAccepted: boolean): Row[] {
   ];
 }
 
-/**
- * Every line starts with a fixed label or mark, so that no runner takes a user's text for a stack
- * frame.
- */
+/** Every line starts with a fixed label or mark, so that no runner takes a user's text for a stack frame. */
 export function renderFinding(finding: Finding, { canBeAccepted = true } = {}): string {
   const seen = `${finding.untidy ? 'untidy, ' : ''}${evidenceText(finding)}`;
   const body = rows(finding, canBeAccepted).flatMap(([label, ...lines]) =>

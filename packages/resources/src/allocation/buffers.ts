@@ -27,9 +27,7 @@ function lengthOf(source: unknown): number {
 
 const firstArgument = ([size]: unknown[]) => (typeof size === 'number' && size >= 0 ? size : undefined);
 
-/**
- * How many bytes each function allocates. Undefined when the call only makes a view, or will throw.
- */
+/** How many bytes each function allocates. Undefined when the call only makes a view, or will throw. */
 const BUFFER_SIZES: Record<string, (args: unknown[]) => number | undefined> = {
   alloc: firstArgument,
   allocUnsafe: firstArgument,

@@ -77,10 +77,7 @@ interface Folder {
 
 const folders = new Map<string, Folder>();
 const records = new Map<string, TempFile>();
-/**
- * For each folder, the project's lines that made a library create or check it, as `multer({ dest
- * })` does.
- */
+/** For each folder, the project's lines that made a library create or check it, as `multer({ dest })` does. */
 const setUpAt = new Map<string, Map<string, RawFrame>>();
 let roots: string[] | undefined;
 
@@ -120,20 +117,14 @@ function tempPathOf(argument: unknown): string | undefined {
 
 const isOfProject = ({ url }: RawFrame): boolean => whoseCode(url).whose === 'project';
 
-/**
- * Whether the test made the request, either itself or through a library such as `tmp` or
- * `fs-extra`.
- */
+/** Whether the test made the request, either itself or through a library such as `tmp` or `fs-extra`. */
 function isTestsOwn({ frames }: Request): boolean {
   const callers = frames.map(({ url }) => whoseCode(url).whose);
   const asker = callers.find((whose) => whose !== 'dependency');
   return asker !== undefined && asker !== 'project';
 }
 
-/**
- * A file that a library writes while a module is loading is taken to be its cache, such as a
- * compiler's.
- */
+/** A file that a library writes while a module is loading is taken to be its cache, such as a compiler's. */
 function isLoadersCache({ frames }: Request, entry: AnyFunction): boolean {
   if (originOf(frames[0]?.url ?? '') === 'project') return false;
   return callSites(LOADER_DEPTH, entry).some((site) => site.getFileName()?.startsWith('node:internal/modules/'));
@@ -160,10 +151,7 @@ function record(className: TempFile['className'], path: string, request: Request
   track(file, request);
 }
 
-/**
- * A library that writes from a callback has no project line on its stack. So add the line that set
- * up its folder.
- */
+/** A library that writes from a callback has no project line on its stack. So add the line that set up its folder. */
 function withProjectLine(request: Request, path: string): Request {
   const [line, ...others] = setUpAt.get(dirname(path))?.values() ?? [];
   const isKnown = line !== undefined && others.length === 0;
@@ -184,10 +172,7 @@ export function noticeWrite(argument: unknown, entry: AnyFunction, rule: CallerR
     record('TempFile', path, withProjectLine(request, path));
 }
 
-/**
- * Decides who a folder belongs to while the caller is still on the stack. Call the result with the
- * folder's path.
- */
+/** Decides who a folder belongs to while the caller is still on the stack. Call the result with the folder's path. */
 function folderNoter(path: string, entry: AnyFunction, isNew: boolean): ((made: string) => void) | undefined {
   const request = unhookedRequest(entry);
   if (!request) return undefined;

@@ -8,10 +8,7 @@ import { type Request, Resource, type ResourceState } from '../resource.ts';
 import { isTracking, track } from '../tracking.ts';
 import { isRefd, type NativeHandle } from './handle.ts';
 
-/**
- * An idle socket in a keep-alive agent that the test itself made. Unlike a shared agent's, it will
- * never be reused.
- */
+/** An idle socket in a keep-alive agent that the test itself made. Unlike a shared agent's, it will never be reused. */
 class IdleSocket extends Resource {
   readonly kind = 'socket';
   readonly className = 'Socket';
@@ -25,10 +22,7 @@ class IdleSocket extends Resource {
     this.#label = label;
   }
 
-  /**
-   * While the socket is in use it counts as closed here, because its record in sockets.ts covers it
-   * then.
-   */
+  /** While the socket is in use it counts as closed here, because its record in sockets.ts covers it then. */
   state(): ResourceState {
     const socket = this.#socket.deref();
     const isIdle = socket?.writable && !isRefd(socket._handle?._parent ?? socket._handle);
@@ -70,10 +64,7 @@ function onSocket(call: Call<ClientRequest & { agent?: { keepAlive?: boolean } }
   return call.proceed();
 }
 
-/**
- * Call this when a pool connects a socket. Its agent is learned afterwards, when the request's
- * `onSocket` runs.
- */
+/** Call this when a pool connects a socket. Its agent is learned afterwards, when the request's `onSocket` runs. */
 export function followIntoPool(request: Request, socket: Socket, target: string): void {
   connecting.set(socket, [request, target]);
   if (!isPatched) patch(process.getBuiltinModule('node:http').ClientRequest.prototype, 'onSocket', onSocket);

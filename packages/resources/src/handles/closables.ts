@@ -7,10 +7,7 @@ export interface ClosableType<Thing extends object> {
   kind: ResourceKind;
   className: string;
   fix: string;
-  /**
-   * Describes an instance from the arguments that made it. Returns undefined if the call opened
-   * nothing.
-   */
+  /** Describes an instance from the arguments that made it. Returns undefined if the call opened nothing. */
   label(args: unknown[]): string | undefined;
   isOpen?(thing: Thing): boolean;
   /** The methods that close it. Without them it is held strongly while open, so that `isOpen` can be asked. */
@@ -43,9 +40,7 @@ class Closable<Thing extends object> extends Resource {
     this.#thing = type.closers ? new WeakRef(thing) : strongly(thing);
   }
 
-  /**
-   * An instance that is collected while open still counts as leaked, unless it held only memory.
-   */
+  /** An instance that is collected while open still counts as leaked, unless it held only memory. */
   state(): ResourceState {
     const thing = this.#thing?.deref();
     this.closed ||= thing ? this.#type.isOpen?.(thing) === false : this.mayBeCollected;
@@ -92,9 +87,7 @@ function followClosers(thing: object, closers: PropertyKey[]): void {
   }
 }
 
-/**
- * Returns an interceptor for a constructor or factory function. The factory may return a promise.
- */
+/** Returns an interceptor for a constructor or factory function. The factory may return a promise. */
 export function opening<Thing extends object>(type: ClosableType<Thing>): (call: Call) => object {
   return (call) => {
     const request = unhookedRequest(call.entry);

@@ -89,10 +89,7 @@ export function isClosedHandle(thing: object): boolean {
   return currentRecords.get(thing)?.state() === 'closed';
 }
 
-/**
- * Call this before `ref()` to notice reuse: a pool unrefs an idle handle, and refs it again when it
- * hands it out.
- */
+/** Call this before `ref()` to notice reuse: a pool unrefs an idle handle, and refs it again when it hands it out. */
 export function noteRef(thing: object): void {
   const record = currentRecords.get(thing);
   if (record && record.epoch !== currentEpoch() && !record.keepsAlive()) record.wasReused = true;

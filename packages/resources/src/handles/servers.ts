@@ -22,10 +22,7 @@ function stopStarting(this: NodeServer): void {
   if (starting.delete(this)) untracked(() => this.off(errorMonitor, stopStarting));
 }
 
-/**
- * A closed HTTP server ends its idle connections by itself. Any other server waits for them for
- * ever.
- */
+/** A closed HTTP server ends its idle connections by itself. Any other server waits for them for ever. */
 function waitsForConnections(server: NodeServer): boolean {
   return !server.closeAllConnections && (server._connections ?? 0) > 0;
 }

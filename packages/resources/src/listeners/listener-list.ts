@@ -22,10 +22,7 @@ export interface SourceType {
   nameOf(source: object): string;
   /** Whether the source was destroyed or detached, so that its listeners no longer matter. */
   isGone(source: object): boolean;
-  /**
-   * Set when one object retains all such sources while they have listeners. They then count as a
-   * single source.
-   */
+  /** Set when one object retains all such sources while they have listeners. They then count as a single source. */
   keptBy?: object;
   heapAccount?: HeapAccount | undefined;
 }
@@ -87,10 +84,7 @@ export class ListenerList {
   /** Oldest first. */
   records: Recorded[] = [];
   #additions: Addition[] = [];
-  /**
-   * An emitter can hold one function many times. This counts, for each function, the copies that
-   * have no record.
-   */
+  /** An emitter can hold one function many times. This counts, for each function, the copies that have no record. */
   #unrecorded: WeakMap<object, number> | undefined;
   #length = 0;
   #comparedIn: number | undefined;

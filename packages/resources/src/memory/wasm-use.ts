@@ -3,10 +3,7 @@ export interface MemoryUse {
   size: number;
   /** The end of the last part that is not zero. An allocator writes a header above its newest block. */
   top: number;
-  /**
-   * The total size of the 16-byte lines that are not all zero. It reveals small blocks allocated
-   * below `top`.
-   */
+  /** The total size of the 16-byte lines that are not all zero. It reveals small blocks allocated below `top`. */
   written: number;
   /** Differs when the contents do. */
   checksum: number;

@@ -62,10 +62,7 @@ export class PageNode extends Attachment {
     this.declarations = this.isStyle ? node.data?.replace(/(^|[{}])[^{}]*(?=\{)/g, '$1') : undefined;
   }
 
-  /**
-   * A node that was inserted again counts as closed here, because the later insertion has its own
-   * record.
-   */
+  /** A node that was inserted again counts as closed here, because the later insertion has its own record. */
   state(): ResourceState {
     const node = this.#node.deref();
     return node?.isConnected && Arrival.countOf(node) === this.#arrival ? 'open' : 'closed';

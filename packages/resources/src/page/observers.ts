@@ -103,10 +103,7 @@ function unobserve(call: Call<Observer>): unknown {
 
 const followed = new WeakSet<object>();
 
-/**
- * Patches the observer classes, including a polyfill or stand-in from a set-up file. Mock functions
- * are left alone.
- */
+/** Patches the observer classes, including a polyfill or stand-in from a set-up file. Mock functions are left alone. */
 export function trackObservers(realm: object): void {
   for (const className of CLASSES) {
     const prototype = Reflect.get(realm, className)?.prototype;

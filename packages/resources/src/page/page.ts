@@ -31,10 +31,7 @@ const PAGE_ELEMENTS = new Set(['html', 'head', 'body']);
 
 const pages = new WeakMap<object, Page>();
 
-/**
- * Starts following a document. Returns undefined if it is already followed, or belongs to no known
- * DOM library.
- */
+/** Starts following a document. Returns undefined if it is already followed, or belongs to no known DOM library. */
 export function adoptPage(document: object): Page | undefined {
   if (pages.has(document)) return undefined;
   for (const internals of known(({ resources }) => resources?.page)) {

@@ -25,20 +25,14 @@ export function listAsPending(timer: PendingTimer): void {
   timers.add(timer);
 }
 
-/**
- * The pending timers of the project and its dependencies in this thread, from any file or run,
- * oldest first.
- */
+/** The pending timers of the project and its dependencies in this thread, from any file or run, oldest first. */
 export function pendingTimers(): PendingTimer[] {
   recordDeferred();
   forgetEndedTimers();
   return [...timers];
 }
 
-/**
- * Excuses, for the rest of the file, the unref'd timers that come from the same statement and
- * callers as this one.
- */
+/** Excuses, for the rest of the file, the unref'd timers that come from the same statement and callers as this one. */
 export function excuseTimersLike({ site }: PendingTimer): void {
   excusedSites.add(site);
 }

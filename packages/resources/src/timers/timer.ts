@@ -29,10 +29,7 @@ function isSamePlace(a: RawFrame | undefined, b: RawFrame | undefined): boolean 
 }
 
 let firedLate: Timer | undefined;
-/**
- * True while leaktight fires a timer early. A plain run would not make that call, so its work is
- * blamed on no test.
- */
+/** True while leaktight fires a timer early. A plain run would not make that call, so its work is blamed on no test. */
 let isFiringEarly = false;
 
 function forgetLateTimer(): void {
@@ -53,10 +50,7 @@ export abstract class Timer extends Resource {
   readonly dueAt: number;
   readonly epoch = currentEpoch();
   fired = false;
-  /**
-   * It was cleared, but only after it had fired. On a faster machine it would have been cleared in
-   * time.
-   */
+  /** It was cleared, but only after it had fired. On a faster machine it would have been cleared in time. */
   clearedTooLate = false;
   /** When set, the timer stays scheduled but its callback is not called. */
   silenced = false;
@@ -100,10 +94,7 @@ export abstract class Timer extends Resource {
     return `${CANCELLERS[this.api]}() it ${this.repeats ? 'in teardown' : 'when it is no longer needed, or wait for it'}`;
   }
 
-  /**
-   * Call this when the timer is cleared after it has fired. Clearing it from its own callback does
-   * not count.
-   */
+  /** Call this when the timer is cleared after it has fired. Clearing it from its own callback does not count. */
   noteLateClearing(): void {
     this.clearedTooLate ||= timerAtWork() !== this;
   }

@@ -13,10 +13,7 @@ import { listAsPending } from './pending.ts';
 import { CANCELLERS, Timer, type TimerApi } from './timer.ts';
 
 const FRAME_MS = 16;
-/**
- * If the first animation frame is this late, `requestAnimationFrame` is taken to be a stub that
- * never calls back.
- */
+/** If the first animation frame is this late, `requestAnimationFrame` is taken to be a stub that never calls back. */
 const LOST_FRAME_MS = 400;
 const REMEMBERED_LATE = 16;
 
@@ -161,10 +158,7 @@ function trackFamily(window: object, apis: [TimerApi, ...TimerApi[]]): void {
   });
 }
 
-/**
- * Tracks the timers of a page's global object. Any that are Node's own are already patched, and are
- * left alone.
- */
+/** Tracks the timers of a page's global object. Any that are Node's own are already patched, and are left alone. */
 export function trackWindowTimers(window: object): void {
   trackFamily(window, ['setTimeout', 'setInterval']);
   trackFamily(window, ['requestAnimationFrame']);

@@ -8,10 +8,7 @@ import { isInOtherForm } from './other-forms.ts';
 
 const textOf = (what: string, where: string | undefined): string => `${what} ${where ?? ''}`;
 
-/**
- * Whether the entry describes another leak, which differs from this one only in a distinguishing
- * name.
- */
+/** Whether the entry describes another leak, which differs from this one only in a distinguishing name. */
 function namesAnother({ what, where }: AcceptedLeak, leak: Observation, subject: Subject): boolean {
   const isTwin = (stored: string, own: string): boolean => stored !== own && stableText(stored) === stableText(own);
   const lacksName = distinguishingNames(leak, subject).some((name) => !mentions(textOf(what, where), name));

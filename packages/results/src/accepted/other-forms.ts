@@ -6,10 +6,7 @@ import { sourceOf } from '../ids/source.ts';
 import type { AcceptedLeak } from './accepted-leak.ts';
 import { testLabel, whatOf, whereOf } from './describe-leak.ts';
 
-/**
- * The owner of a chain: `a.js > list` for `a.js > list.head > .next…`. Undefined if the holder is
- * not a chain.
- */
+/** The owner of a chain: `a.js > list` for `a.js > list.head > .next…`. Undefined if the holder is not a chain. */
 const chainOwnerIn = (where = ''): string | undefined => /^(.*)\.[^.>]+ > [^>]*…$/.exec(where)?.[1];
 
 function partsOf(where = ''): { file: string; holder: string } {

@@ -82,13 +82,6 @@ export class FileRecord {
     return this.#journal.sharedFolder();
   }
 
-  /**
-   * Records an accepted leak that was recognised by its cause, and so never became an observation.
-   */
-  accepted(subject: Subject, id: string): void {
-    this.#addOnce({ type: 'excused', subject, id, by: 'accepted', reason: 'accepted' });
-  }
-
   /** Stores a verdict, and returns the findings that this test file has already had. */
   concluded(subject: Subject, verdict: Verdict, options: Options): Set<Finding> {
     const { findings, undecided, excuses, matchedRules, problem } = verdict;

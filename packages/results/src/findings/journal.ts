@@ -27,10 +27,7 @@ export class Journal {
   #path: string | undefined;
   #failed = false;
 
-  /**
-   * A journal replaces the one with the same `key` in this run, which is what a rerun in watch mode
-   * needs.
-   */
+  /** A journal replaces the one with the same `key` in this run, which is what a rerun in watch mode needs. */
   constructor(output: string, heading: JournalHeading, key: unknown[]) {
     const shard = heading.shard ?? currentRun().shard;
     const root = project().runnerRoot || undefined;

@@ -56,10 +56,7 @@ function endedRuns(output: string, run: RunIdentity, root: string): Earlier[] {
   });
 }
 
-/**
- * Whether the ended runs are other shards of the same test run. A shard that comes a second time
- * starts a new one.
- */
+/** Whether the ended runs are other shards of the same test run. A shard that comes a second time starts a new one. */
 function continuesRound({ pid, shard }: RunIdentity, ended: RunIdentity[]): boolean {
   if (pid === 0 || shard === undefined) return false;
   return !ended.some((other) => other.shard?.count === shard.count && other.shard.index === shard.index);

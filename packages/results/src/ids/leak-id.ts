@@ -19,10 +19,7 @@ export function bareFunctionName({ functionName }: Frame): string {
   return name === '<anonymous>' ? '' : name;
 }
 
-/**
- * Names the growing link, starting from its variable, since `.entries` alone would fit any cache in
- * a module.
- */
+/** Names the growing link, starting from its variable, since `.entries` alone would fit any cache in a module. */
 export function holderName({ links }: HolderPath): string {
   const growing = links.findIndex((link) => link.growsBy !== undefined);
   const names = links.slice(0, growing < 0 ? undefined : growing + 1).map((link) => link.name);

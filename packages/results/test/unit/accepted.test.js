@@ -119,8 +119,9 @@ describe('causes', () => {
 
   test('an entry that was known by its cause survives pruning', () => {
     enterProject(source);
-    const [{ id }] = acceptLeaks(run((check) => check(a, [keptBy('k1')]))).added;
-    expect(pruneAccepted(run((check, record) => [record.accepted(a, id), check(a)])).total).toBe(1);
+    acceptLeaks(run((check) => check(a, [keptBy('k1')])));
+    const underAnotherId = heapLeak({ causes: ['k1'], className: 'Another' });
+    expect(pruneAccepted(run((check) => check(a, [underAnotherId]))).total).toBe(1);
     expect(pruneAccepted(run((check) => check(a))).total).toBe(0);
   });
 });

@@ -25,11 +25,6 @@ export class Turnstile {
   #letVitestOn: (() => void) | undefined;
   #letCheckerOn: (() => void) | undefined;
 
-  /** True while the checker waits for Vitest. */
-  get expected(): boolean {
-    return this.#letCheckerOn !== undefined;
-  }
-
   /** Called when Vitest reaches a gate. It resolves when the checker lets Vitest go on. */
   arrive(): Promise<void> {
     this.#letCheckerOn?.();

@@ -55,9 +55,7 @@ export function keepReplacedModules({ evaluatedModules }: WorkerState): void {
   };
 }
 
-/**
- * The code of the modules as it ran, which reflects plugins, aliases, `define` and virtual modules.
- */
+/** The code of the modules as it ran, which reflects plugins, aliases, `define` and virtual modules. */
 export function compiledCode({ evaluatedModules, moduleCache }: WorkerState): string[] {
   const modules = [...(evaluatedModules?.idToModuleMap ?? moduleCache ?? new Map<string, CompiledModule>()).values()];
   const replaced = (evaluatedModules && replacedCode.get(evaluatedModules)) ?? [];

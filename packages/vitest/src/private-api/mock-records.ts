@@ -11,10 +11,7 @@ function isMock(value: unknown): value is Mock {
   return typeof value === 'function' && '_isMockFunction' in value;
 }
 
-/**
- * Finds the sets in which Vitest 3 and 4 keep every mock for ever. Vitest 5 lets go of mocks, and
- * has no such set.
- */
+/** Finds the sets in which Vitest 3 and 4 keep every mock for ever. Vitest 5 lets go of mocks, and has no such set. */
 function findRegistries({ realm, vi }: VitestApi): Set<unknown>[] {
   const added: [Set<unknown>, unknown][] = [];
   const { add } = realm.Set.prototype;
@@ -43,10 +40,7 @@ export class MockRecords {
     this.#registries = findRegistries(api);
   }
 
-  /**
-   * If the tests have frozen `Set`, the mocks cannot be found, but that is not reported as a change
-   * in Vitest.
-   */
+  /** If the tests have frozen `Set`, the mocks cannot be found, but that is not reported as a change in Vitest. */
   get areVisible(): boolean {
     return this.#registries.length > 0 || Object.isFrozen(this.#api.realm.Set.prototype);
   }
@@ -77,10 +71,7 @@ export class MockRecords {
     this.#beforeReplay = new WeakSet(this.#registries.flatMap((registry) => [...registry] as object[]));
   }
 
-  /**
-   * Drops the mocks that replays made. This is not done after each run, since a later hook may
-   * still restore a spy.
-   */
+  /** Drops the mocks that replays made. This is not done after each run, since a later hook may still restore a spy. */
   forgetNewMocks(teardownIsDone: boolean): void {
     if (this.#registries.length === 0 && teardownIsDone) this.#api.vi.clearAllMocks();
     for (const registry of this.#registries) {

@@ -46,10 +46,7 @@ export function callsModule(syntax: Syntax, call: Call): boolean {
   return /^__(vite_ssr|vi)_import_\d+__$/.test(name) || syntax.all('VariableDeclarator').some(isLoaded);
 }
 
-/**
- * An expression's text without what compilers add to it. Undefined if it is too long or too altered
- * to quote.
- */
+/** An expression's text without what compilers add to it. Undefined if it is too long or too altered to quote. */
 export function asWritten(syntax: Syntax, node: AnyNode): string | undefined {
   const text = syntax
     .textOf(node)

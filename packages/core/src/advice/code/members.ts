@@ -93,10 +93,7 @@ export function methodName(syntax: Syntax, fn: FunctionNode, className: string):
   return membershipsOf(syntax, fn).find(({ home }) => nameOfHome(home) === className)?.name;
 }
 
-/**
- * Whether the script passes events to this function, as in `socket.on('message', (reply) =>
- * this.receive(reply))`.
- */
+/** Whether the script passes events to this function, as in `socket.on('message', (reply) => this.receive(reply))`. */
 export function isEventHandler(syntax: Syntax, name: string): boolean {
   const mentions = [...syntax.all('MemberExpression'), ...syntax.all('Identifier')].filter(
     (node) => lastName(node) === name,

@@ -43,9 +43,7 @@ export function inputsOf(syntax: Syntax, nodes: AnyNode[]): Set<string> {
   return names;
 }
 
-/**
- * What a variable was destructured from: `options` for `plugins` in `const { plugins } = options`.
- */
+/** What a variable was destructured from: `options` for `plugins` in `const { plugins } = options`. */
 export function destructuredFrom(syntax: Syntax, use: NodeOf<'Identifier'>): AnyNode[] {
   return syntax
     .all('VariableDeclarator', syntax.functionAround(use))

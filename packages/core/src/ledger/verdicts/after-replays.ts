@@ -20,9 +20,7 @@ export interface SiteHistory {
   doubt?: string | undefined;
 }
 
-/**
- * The kinds that the system has few of, or only one, so that leaving a single one open is a leak.
- */
+/** The kinds that the system has few of, or only one, so that leaving a single one open is a leak. */
 const SCARCE = new Set(['fd', 'lock', 'database']);
 
 const NO_MORE_RUNS: NotTried = { outcome: 'not-tried', why: 'a resource gets no experiment but its replays' };
@@ -52,10 +50,7 @@ function isWiring(facts: Facts, entries: number): boolean {
   return isByLibrary(facts) && source !== 'window' && (entries === 1 || source === 'document');
 }
 
-/**
- * The verdict on a resource that was not seen to pile up, and that no replay has shown to be
- * harmless.
- */
+/** The verdict on a resource that was not seen to pile up, and that no replay has shown to be harmless. */
 function seenTooSeldom(facts: Facts, history: SiteHistory, heap: string): Verdict {
   const { realRuns, entries = realRuns, entriesOfAnyEvent = entries, isPool } = history;
   if (isPool || facts.needsRepeating || facts.isOnClosedSource || isWiring(facts, entries)) return SET_UP_ONCE;
@@ -80,10 +75,7 @@ export function quietInTest(facts: Facts, history: SiteHistory, heap: string): V
   return pilesUp ? { evidence: 'every-test', tests: realRuns } : seenTooSeldom(facts, history, heap);
 }
 
-/**
- * A suite's hooks run once, so their quiet leftovers cannot pile up. Only a scarce resource counts
- * as a leak there.
- */
+/** A suite's hooks run once, so their quiet leftovers cannot pile up. Only a scarce resource counts as a leak there. */
 export function quietInSuite(facts: Facts, { replays }: SiteHistory): Verdict {
   return SCARCE.has(facts.kind) && !facts.needsRepeating && replays?.grew !== 0 ? LEFT_OPEN : SET_UP_ONCE;
 }

@@ -3,9 +3,7 @@ import type { Facts } from './facts.ts';
 /** An unref'd timer that is over this soon holds nothing for long. */
 export const BRIEF_TIMER_MS = 5000;
 
-/**
- * Whether a resource is quiet: it does not hold the process open, and will not soon end by itself.
- */
+/** Whether a resource is quiet: it does not hold the process open, and will not soon end by itself. */
 export function isQuiet({ keepsAlive, timeoutMs }: Pick<Facts, 'keepsAlive' | 'timeoutMs'>): boolean {
   return !keepsAlive && !(timeoutMs !== undefined && timeoutMs < BRIEF_TIMER_MS);
 }

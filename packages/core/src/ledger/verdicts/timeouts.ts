@@ -15,10 +15,7 @@ export function failsAllTimeouts({ strict, levels }: { strict: boolean; levels: 
   return strict || levels.timer === 'error' || levels.timer === 'assert';
 }
 
-/**
- * Lowers the verdict on a timeout that ends by itself. Returns undefined if there is nothing to
- * report.
- */
+/** Lowers the verdict on a timeout that ends by itself. Returns undefined if there is nothing to report. */
 export function forTimeout(facts: Facts, verdict: Verdict): Verdict | undefined {
   if (facts.timeoutMs === undefined || facts.setsItselfAgain) return verdict;
   const asWarning = (why: string): Verdict =>

@@ -1,5 +1,6 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { decodedMappings, encodedMappings, TraceMap } from '@jridgewell/trace-mapping';
 import { build } from 'esbuild';
 import { globImports } from './glob-imports.mjs';
 import { savedGlobals } from './saved-globals.mjs';
@@ -34,6 +35,10 @@ const common = {
   target: 'node20.19',
   outdir: 'dist',
   logLevel: 'warning',
+  // Each map lies beside its bundle, but no comment in the bundle links to it. Jest and Vitest parse the linked map of
+  // any file in an error's stack, which would slow each test file. They would also rewrite the paths by which the
+  // checker recognises its own frames.
+  sourcemap: 'external',
   plugins: [keepDependenciesExternal, globImports],
 };
 
@@ -63,14 +68,29 @@ const sources = (names) => names.map((name) => `packages/entry/src/${name}.ts`);
 /** The runtime is read as Latin-1, which is quicker. esbuild leaves other characters in patterns and comments. */
 function escapeToAscii(path) {
   const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  writeFileSync(path, readFileSync(path, 'utf8').replace(/[\u0080-\uffff]/g, escaped));
+  const toAscii = (text) => text.replace(/[\u0080-\uffff]/g, escaped);
+  const code = readFileSync(path, 'utf8');
+  writeFileSync(path, toAscii(code));
+
+  // An escape is longer than its character, so the columns after it move to the right in the source map.
+  const map = JSON.parse(readFileSync(`${path}.map`, 'utf8'));
+  const lines = code.split('\n');
+  const mappings = decodedMappings(new TraceMap(map)).map((segments, line) =>
+    segments.map(([column, ...source]) => [toAscii(lines[line].slice(0, column)).length, ...source]),
+  );
+  writeFileSync(
+    `${path}.map`,
+    JSON.stringify({ ...map, mappings: encodedMappings(new TraceMap({ ...map, mappings })) }),
+  );
 }
 
 export async function bundle() {
   rmSync(`${root}dist`, { recursive: true, force: true });
-  const programs = ['bin', 'main-process', 'browser-server', 'jest-runtime', 'jest-sequencer'];
+  const programs = ['main-process', 'browser-server', 'jest-runtime', 'jest-sequencer'];
   await Promise.all([
     build({ ...common, ...forPage, entryPoints: sources(['vitest-page']) }),
+    // The command has a process of its own, where a link costs nothing unless Node is given --enable-source-maps.
+    build({ ...common, ...commonJs, entryPoints: sources(['bin']), sourcemap: 'linked' }),
     build({ ...common, ...commonJs, entryPoints: sources(['runtime']), banner: { js: savedGlobals } }),
     build({ ...common, ...commonJs, entryPoints: sources([...programs, ...facades.filter((name) => !esmOnly(name))]) }),
     build({

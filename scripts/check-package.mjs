@@ -1,7 +1,9 @@
 // Checks the tarball that users would get. Run it through npm, which puts the tools on the PATH.
+import assert from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { eachMapping, TraceMap } from '@jridgewell/trace-mapping';
 import { root } from './bundle.mjs';
 
 /** Vitest itself cannot be required. */
@@ -25,6 +27,25 @@ function programsBeside(tarball, folder) {
   });
 }
 
+/** Each bundle has a map that fits it and names no folder of the build. bundle.mjs says why only the command links it. */
+function checkSourceMaps(dist) {
+  for (const name of readdirSync(dist).filter((name) => /\.[cm]js$/.test(name))) {
+    const code = readFileSync(join(dist, name), 'utf8');
+    const json = readFileSync(join(dist, `${name}.map`), 'utf8');
+    assert.equal(/^\/\/# sourceMappingURL=/m.test(code), name === 'bin.cjs', `Only bin.cjs links to its map: ${name}`);
+    const map = new TraceMap(json);
+    assert(!json.includes(root), `${name}.map holds the path of this clone`);
+    for (const source of map.sources) assert.match(source, /^\.\.\/packages\//);
+    assert.equal(map.sourcesContent.length, map.sources.length, `${name}.map lacks the text of its sources`);
+    const lines = code.split('\n');
+    eachMapping(map, ({ generatedLine, generatedColumn }) => {
+      const around = lines[generatedLine - 1].slice(Math.max(0, generatedColumn - 1), generatedColumn + 1);
+      const splitsWord = generatedColumn > 0 && /^\w\w$/.test(around);
+      assert(!splitsWord, `${name}.map points into the middle of a word at ${generatedLine}:${generatedColumn}`);
+    });
+  }
+}
+
 // Inside the repository, where the program finds the runners' types.
 mkdirSync(join(root, '.scratch'), { recursive: true });
 const folder = mkdtempSync(join(root, '.scratch/package-'));
@@ -39,6 +60,7 @@ try {
     [...attw, '--profile=esm-only', '--entrypoints', ...ESM_ONLY],
     ['tsc', ...TSC_FLAGS.split(' '), ...programsBeside(tarball, folder)],
   ];
+  checkSourceMaps(join(folder, 'node_modules/leaktight/dist'));
   for (const [tool, ...args] of checks) {
     const { status, error } = spawnSync(tool, args, { cwd: root, stdio: 'inherit' });
     if (error) throw error;

@@ -22,6 +22,7 @@ describe.skipIf(nodeMajor < 22)('on Node 22 or newer', () => {
     const { code, output } = await project.node([vitestBin, 'run'], { folder: 'nuxt' });
     expect(code, output).toBe(0);
     expect(output).toContain('3 of 3 tests checked, no leaks');
+    expect(output).toContain('3 tests: 3 replayed');
     expect(output).not.toContain('leaktight warn');
   });
 });

@@ -50,6 +50,8 @@ export interface KnownLibrary {
   harmlessAddons?: RegExp;
   /** Its scripts whose worker threads do nothing until they are posted to, whatever else they are given. */
   postsToItsThreads?: RegExp;
+  /** The name of its Vitest environment, if that environment's teardown only restores the globals and closes its window. */
+  plainEnvironment?: string;
   globals?: KnownGlobal[];
   holders?: KnownHolder[];
   heap?: HeapMarks;

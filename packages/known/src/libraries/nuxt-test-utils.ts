@@ -5,6 +5,7 @@ export default {
   tested: '@nuxt/test-utils 4.4',
   role: 'test-tool',
   packages: /^@nuxt\/test-utils$/,
+  plainEnvironment: 'nuxt',
   globals: [
     {
       name: '__cleanup',

@@ -1,8 +1,16 @@
 import type { LaterUser } from '@leaktight/core';
+import { known } from '@leaktight/known';
 import { isIsolated } from './loaded-modules.ts';
 import type { WorkerState } from './shapes.ts';
 
-const OWN_ENVIRONMENTS = new Set(['node', 'jsdom', 'happy-dom', 'edge-runtime']);
+/** Their teardown runs none of the project's code. */
+const PLAIN_ENVIRONMENTS = new Set([
+  'node',
+  'jsdom',
+  'happy-dom',
+  'edge-runtime',
+  ...known((library) => library.plainEnvironment),
+]);
 
 function isolateSetting({ setupFiles = [], pool = '', poolOptions }: WorkerState['config']): string {
   // Angular's builder turns isolation off by default, and is known by the setup file that it generates.
@@ -28,6 +36,6 @@ export function laterUserIn(worker: WorkerState, hasWorkerFixture: boolean): Lat
     };
   }
   const environment = worker.ctx?.environment?.name;
-  if (environment === undefined || OWN_ENVIRONMENTS.has(environment)) return undefined;
+  if (environment === undefined || PLAIN_ENVIRONMENTS.has(environment)) return undefined;
   return { reason: 'the teardown of its custom environment could use what a replay leaves' };
 }

@@ -1,6 +1,7 @@
 import { whoseCode } from '@leaktight/known';
 import type { RawFrame } from '@leaktight/model';
 import type { AnyNode } from 'acorn';
+import { fileOfAuthor } from '../keeping/bundled-tests.ts';
 import type { Syntax } from '../keeping/code/syntax.ts';
 import type { SyntaxOf } from '../keeping/find-holder.ts';
 import { isCall } from './code/calls.ts';
@@ -37,7 +38,7 @@ export function stepsOf<Frame extends RawFrame>(
   first?: AnyNode,
 ): Step[] {
   return frames.flatMap((frame, index) => {
-    const { whose } = whoseCode(frame.url);
+    const { whose } = whoseCode(fileOfAuthor(frame));
     if (whose === 'node' || whose === 'runner') return [];
     let known: { statement: Statement | undefined } | undefined;
     const find = (): Statement | undefined => {

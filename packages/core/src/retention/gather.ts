@@ -1,6 +1,7 @@
 import { whoseCode } from '@leaktight/known';
 import { groupBy, type TestNode } from '@leaktight/model';
 import { type HolderEvidence, type Owner, type Result, settleUntried } from '@leaktight/rule';
+import { fileOfAuthor } from '../keeping/bundled-tests.ts';
 import { causeKey } from '../keeping/cause-key.ts';
 import { boundsSuggestedBy, readHolderCode } from '../keeping/holder-code.ts';
 import { type KeeperKind, keeperKindOf } from '../keeping/keeper-kind.ts';
@@ -64,7 +65,7 @@ export class Gatherer {
   }
 
   kindOf(holder: WatchedHolder, test: TestNode): KeeperKind {
-    const kind = keeperKindOf(stackOf(holder, test));
+    const kind = keeperKindOf(stackOf(holder, test).map((frame) => ({ url: fileOfAuthor(frame) })));
     const { readable, variable, isAlive } = holder;
     if (kind === 'own-records' || (readable && (this.isReplayers(readable) || isLibrarysList(readable))))
       return 'own-records';

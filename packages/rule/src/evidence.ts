@@ -79,7 +79,7 @@ export interface HolderEvidence {
   /**
    * Set where the user asked about one piece of code. A `callback` is repeated, and so is a test's `body`, on one
    * fixture. A `block` runs once, and either added to a collection or only filled a `slot`, which is a variable or a
-   * property.a property.
+   * property.
    */
   asked?: 'callback' | 'body' | 'block' | 'slot' | undefined;
 }

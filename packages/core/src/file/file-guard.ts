@@ -68,7 +68,7 @@ export class FileGuard {
 
   /**
    * The tests that may reach outside are replayed first and apart, so that nothing which the others leave running, and
-   * no change that the funnel makes for them, gets out in their turn.
+   * no change that an experiment makes for them, gets out in their turn.
    */
   sessionsFor(
     tests: TestNode[],
@@ -135,7 +135,7 @@ export class FileGuard {
     }
     if (this.#isAllowed(test)) return undefined;
     if (this.#problem !== undefined) {
-      writeNoticeOnce(`no test is run again, so no heap is checked: ${NO_GUARD} (${this.#problem})`);
+      writeNoticeOnce(`no test is run again, so all are judged from their real run: ${NO_GUARD} (${this.#problem})`);
       return { cause: 'declined', reason: NO_GUARD, detail: this.#problem };
     }
     const unseen = passesBelowGuard();

@@ -48,11 +48,6 @@ export class LiveScripts {
     return [...this.#newest.keys()];
   }
 
-  /** Reads every script that `isWanted` lets through, so it is for when no stack has shown where to look. */
-  matching(text: RegExp, isWanted: (path: string) => boolean): string[] {
-    return this.paths().filter((path) => isWanted(path) && text.test(this.at(path)?.source ?? ''));
-  }
-
   at(url: string): LiveScript | undefined {
     const path = scriptPath(url);
     if (this.#read.has(path)) return this.#read.get(path);

@@ -34,10 +34,6 @@ export function receiverOf(callee: AnyNode): AnyNode | undefined {
   return node.type === 'MemberExpression' ? node.object : undefined;
 }
 
-export function wordsOf(text: string): string[] {
-  return (text.match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+/g) ?? []).map((word) => word.toLowerCase());
-}
-
 /** What a variable of the function around `use` is given, by its declaration or later. */
 export function valuesOf(syntax: Syntax, use: AnyNode): AnyNode[] {
   const around = syntax.functionAround(use);

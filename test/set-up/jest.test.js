@@ -93,7 +93,7 @@ test('each shard sums up its own tests, says why some were not checked, and obey
   });
   const runs = [await project.jest(['--shard=1/2']), await project.jest(['--shard=2/2'])];
   expect(runs.map((run) => [run.code, ...summariesIn(run)[0]]).sort()).toEqual([
-    [0, 'leaktight: 1 of 1 test checked, no leaks'],
+    [0, 'leaktight: 1 of 1 test checked, no leaks', 'note only resources were checked in 1 test'],
     [
       1,
       'leaktight: 0 of 2 tests checked',

@@ -56,7 +56,7 @@ export class SnapshotStep {
       confirmed.length > 0 && !mustSample ? toDescribe : toDescribe.filter((one) => this.#isWorthASnapshot(one));
     for (const retention of without(toDescribe, described)) {
       const note = `the size is all that the test left, since ${this.#tooLarge(isTooLarge())}`;
-      retention.sampled = await describeSamples(this.bench.scheduler, suspectOf(retention), note);
+      retention.sampled = await describeSamples(this.bench.scheduler, suspectOf(retention), note, retention.frames);
     }
     const known = [...groupBy(described, ({ candidate }) => candidate).values()].map(([first]) => suspectOf(first));
     const open = confirmed.filter(({ candidate }) => !candidatesOf(known).includes(candidate));

@@ -1,6 +1,6 @@
 import { getHeapStatistics } from 'node:v8';
 import { collectThoroughly, markObjectIds, ObjectIdsLostError } from '@leaktight/heap';
-import { formatBytes, type Observation } from '@leaktight/model';
+import type { Observation } from '@leaktight/model';
 import type { Options } from '@leaktight/options';
 import { untracked } from '@leaktight/resources';
 import { AllocationLog, withoutSampling } from './allocation-log.ts';
@@ -17,9 +17,9 @@ import { ScopeSnapshot } from './scope-snapshot.ts';
 export const unobserved = <Result>(work: () => Result): Result => untracked(() => withoutSampling(work));
 
 export function tooLargeToSnapshot({ maxSnapshotMb }: Options): string | undefined {
-  const bytes = getHeapStatistics().used_heap_size;
-  if (bytes <= maxSnapshotMb * 2 ** 20) return undefined;
-  return `a heap of ${formatBytes(bytes)} is too large to snapshot (see the maxSnapshotMb option)`;
+  if (getHeapStatistics().used_heap_size <= maxSnapshotMb * 2 ** 20) return undefined;
+  // The summary groups tests by this text, so it has the limit and not each test's own size.
+  return `a heap of over ${maxSnapshotMb} MB is too large to snapshot (see the maxSnapshotMb option)`;
 }
 
 const mayShowNewObjects = (log: AllocationLog): boolean => !log.isExact || log.samples.some(mayBeUsersValue);

@@ -1,4 +1,5 @@
 import { collectThoroughly } from '@leaktight/heap';
+import { scriptPath, whoseCode } from '@leaktight/known';
 import type { Observation } from '@leaktight/model';
 import { projectRoot } from '@leaktight/options';
 import { resolveFrames } from '@leaktight/platform';
@@ -23,14 +24,23 @@ async function bufferBytesPerRun(scheduler: Scheduler, { candidate, externalByte
   return Math.max(0, (await liveBytes()) - before);
 }
 
-/** What the sampler alone can say of all that a test leaves. */
+/**
+ * What the sampler alone can say of all that a test leaves. If the stack of the keeping statement is known, only memory
+ * that was made by way of one of its scripts can be the leak. The rest may be what Node keeps of the last run.
+ */
 export async function describeSamples(
   scheduler: Scheduler,
   suspect: Suspect,
   note: string,
+  keeping: { url: string }[] = [],
 ): Promise<Observation | undefined> {
   const { rounds, interval } = suspect;
-  const [samples = []] = rounds;
+  const scripts = new Set(
+    keeping.flatMap(({ url }) => (['node', 'runner'].includes(whoseCode(url).whose) ? [] : scriptPath(url))),
+  );
+  const samples = (rounds[0] ?? []).filter(
+    (sample) => scripts.size === 0 || sample.frames().some(({ url }) => scripts.has(scriptPath(url))),
+  );
   if (samples.length === 0) return undefined;
   const largest = samples.reduce((a, b) => (b.size > a.size ? b : a));
   return {

@@ -38,6 +38,10 @@ async function expiresLater(trial: Trial, fired: PendingTimer[]): Promise<boolea
   const sizeBefore = size();
   const added = Math.min(sizeBefore, (holder?.growthBy(candidate.test).grew ?? 0) * perRun);
   const hasExpired = (): boolean => sizeBefore + perRun - size() >= EXPERIMENTS.expiredShare * added;
+  // Where each entry has a timer of its own, only the latest can go. The timers of earlier passes have been cleared, and
+  // an entry that was moved to a new key is out of its timer's reach.
+  const latest = Math.min(added, EXPERIMENTS.watchRuns * perRun);
+  const withOwnTimers = trial.usesNewKeys ? 1 : Math.max(1, EXPERIMENTS.expiredShare * latest);
   const probe = (): Promise<boolean> => trial.run({ isProbe: true });
   for (const step of EXPERIMENTS.clockStepsMs.slice(evidence.source?.removes ? 0 : -1)) {
     const lastPassingMs = clocks.aheadMs;
@@ -48,8 +52,8 @@ async function expiresLater(trial: Trial, fired: PendingTimer[]): Promise<boolea
     for (const timer of timers) fireEarly(timer);
     fired.push(...timers);
     await nextMacrotask();
-    // An entry's own timer knows it by the key that it came with, so only the newest has not been moved out of its reach.
-    if (hasExpired() || (trial.usesNewKeys && timers.length > 0 && size() < sizeAtStep)) return true;
+    const removed = sizeAtStep - size();
+    if (hasExpired() || (timers.some(({ repeats }) => !repeats) && removed >= withOwnTimers)) return true;
     const sizeNow = size();
     const passed = await probe();
     // A holder that no longer grows was put aside for a new one.

@@ -2,11 +2,11 @@ import type { NotTried, Result } from '@leaktight/rule';
 import { moveToNewKey, shareNewestValue, valueOfMark } from '@leaktight/watch';
 import type { Bench } from '../probes/bench.ts';
 import { EXPERIMENTS } from '../probes/limits.ts';
-import { ShiftedClocks } from '../probes/shifted-clocks.ts';
 import type { WatchedHolder } from '../probes/watch.ts';
 import type { RunOptions } from '../replay/scheduler.ts';
 import { siteOf, stackOf } from '../retention/real-run.ts';
 import { notReplayed, type Retention } from '../retention/retention.ts';
+import { ShiftedClocks } from './shifted-clocks.ts';
 
 export const HELD: Result = { outcome: 'held' };
 export const BROKE: Result = { outcome: 'broke' };

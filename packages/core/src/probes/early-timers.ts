@@ -5,7 +5,6 @@ import { releaseQuietly } from '../ledger/replays.ts';
 import type { Candidate } from '../replay/candidate.ts';
 import type { ReplaySession } from '../replay/replay-session.ts';
 import { SHORT_TIMER_MS } from '../replay/short-timers.ts';
-import { ShiftedClocks } from './shifted-clocks.ts';
 
 export function fireEarly(timer: PendingTimer): void {
   try {
@@ -24,7 +23,7 @@ const mayCleanUp = ({ repeats, frames }: PendingTimer): boolean =>
  * goes with it: that is no leak of the heap's, and the timer has a verdict of its own.
  */
 export async function endTimersOf(
-  { resources, guard, containment, realm }: ReplaySession,
+  { resources, guard, containment }: ReplaySession,
   { test }: Candidate,
 ): Promise<void> {
   const longTimers = (): PendingTimer[] =>
@@ -32,11 +31,7 @@ export async function endTimersOf(
   const toFire = longTimers().filter(mayCleanUp);
   if (toFire.length > 0) {
     guard?.turnOf(test);
-    // A timer that finds that it has come too early would only set itself again.
-    const clocks = new ShiftedClocks(realm);
-    clocks.aheadMs = toFire.reduce((longest, { delay }) => Math.max(longest, delay), 0);
     for (const timer of toFire) fireEarly(timer);
-    clocks.lift();
     await nextMacrotask();
     await guard?.stragglers();
     guard?.turnEnded();

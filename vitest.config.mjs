@@ -1,24 +1,25 @@
 import { configDefaults, defineConfig } from 'vitest/config';
-import { BaseSequencer } from 'vitest/node';
 
-/** The corpus takes longest and its file is small, so Vitest would start it last and leave a core idle. */
-class CorpusFirst extends BaseSequencer {
-  async sort(files) {
-    const isCorpus = ({ moduleId }) => Number(moduleId.endsWith('corpus.test.js'));
-    return (await super.sort(files)).sort((a, b) => isCorpus(b) - isCorpus(a));
-  }
-}
+const ALL = ['packages/*/test/**/*.test.{js,ts}', 'test/**/*.test.{js,ts}'];
 
-export default defineConfig({
+/** Each takes a minute or more. `npm test` leaves them out, and `npm run test:slow` runs them. */
+const SLOW = [
+  'test/browser/*.test.js',
+  'test/memory/remember.test.js',
+  'test/runners/vitest-features.test.js',
+  'test/scopes/runners.test.js',
+  'test/libraries/stack*.test.js',
+];
+
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ['packages/*/test/**/*.test.{js,ts}', 'test/**/*.test.{js,ts}'],
+    include: mode === 'slow' ? SLOW : ALL,
     // The cases are fixtures: the tests copy them into projects of their own and run them there.
-    exclude: [...configDefaults.exclude, 'test/cases/**'],
+    exclude: [...configDefaults.exclude, 'test/cases/**', ...(mode === 'quick' ? SLOW : [])],
     globalSetup: ['test/support/install.js'],
     // Most tests wait for a real runner in a child process, so the limit only catches hangs.
     testTimeout: 300_000,
     hookTimeout: 300_000,
-    sequence: { sequencer: CorpusFirst },
     maxWorkers: '100%',
   },
-});
+}));

@@ -13,9 +13,9 @@ import { expectVerdictsByTitle, NOT_REPLAYED, RUNNERS } from '../support/verdict
 
 const require = createRequire(import.meta.url);
 const casesFolder = fileURLToPath(new URL('../cases/guard/', import.meta.url));
-const { stateOf } = require('./cases/guard/folder-state.cjs');
-const fileFunctions = require('./cases/guard/file-functions.cjs');
-const steps = require('./cases/guard/steps.cjs');
+const { stateOf } = require('../cases/guard/folder-state.cjs');
+const fileFunctions = require('../cases/guard/file-functions.cjs');
+const steps = require('../cases/guard/steps.cjs');
 
 const POOLS = [
   ...['forks', 'threads', 'vmForks', 'vmThreads'].map((pool) => ['vitest', pool, [`--pool=${pool}`]]),

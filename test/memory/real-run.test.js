@@ -77,3 +77,23 @@ test("a dependency's map is a leak when one line fills it, and not when each lin
   expectVerdictsByTitle(run, 8);
   expect(holdersIn((await reportOf(project)).leaks), run.output).toEqual(['loaded: every-test']);
 });
+
+test("a key is a caller's although a comment or a test's scenario has it, and the program's if its code does", async () => {
+  const project = new Project({
+    'limiter.cjs': `
+      // Counts the requests of each user, such as 'user-1'.
+      const [hitsByUser, hitsByPlan] = [new Map(), new Map()];
+      exports.count = (user) => {
+        hitsByPlan.set('free', { at: 0 });
+        return hitsByUser.set(user, { at: 0 }).has(user);
+      };`,
+    'scenarios.cjs': `
+      const assert = require('node:assert');
+      const { count } = require('./limiter.cjs');
+      exports.first = () => assert.ok(count('user-1'));
+      exports.second = () => assert.ok(count('user-1'));`,
+    'limiter.test.cjs': "const { first } = require('./scenarios.cjs'); test('counts', () => first());",
+  });
+  const run = await project.vitest();
+  expect(holdersIn((await reportOf(project)).leaks), run.output).toEqual(['hitsByUser: per-key']);
+});

@@ -3,6 +3,7 @@ import { whoseCode } from '@leaktight/known';
 import type { TestNode } from '@leaktight/model';
 import { classifyKeys, type KeySample, type Keys } from '@leaktight/rule';
 import { isSet, type Mark, valueOfMark } from '@leaktight/watch';
+import type { AnyNode } from 'acorn';
 import type { KeepingFrame } from '../keeping/keeping-stack.ts';
 import type { LiveScripts } from '../keeping/live-scripts.ts';
 import type { WatchedHolder } from '../probes/watch.ts';
@@ -10,6 +11,8 @@ import type { WatchedHolder } from '../probes/watch.ts';
 // What the marks that the watch took say of a holder's entries and keys.
 
 const SHOWN_KEYS = 5;
+/** An example in a comment, or the text of a source map, is not the program's own key. */
+const COMMENT_LINES = /^[ \t]*(?:\/\/.*|\/\*[\s\S]*?\*\/)|\/\/# source.*/gm;
 // Saved at load, before a test can fake it.
 const { now } = Date;
 
@@ -55,28 +58,35 @@ export function keysSeenIn(holder: WatchedHolder): string[] {
   ].slice(0, SHOWN_KEYS);
 }
 
-/** A script that asserts is a test's scenario wherever it lies, so the values in its entry function are a caller's. */
-function scenarioIn(scripts: LiveScripts, entry: KeepingFrame | undefined): string {
+/**
+ * A script that asserts is test code wherever it lies. The function that the test called there, and others that are
+ * exported in the same way and take no arguments, are scenarios, so the values in them are a caller's.
+ */
+function scenariosIn(scripts: LiveScripts, entry: KeepingFrame | undefined): string[] {
   const script = entry && scripts.at(entry.url);
   const syntax = script && /['"](node:)?assert(\/strict)?['"]/.test(script.source) ? script.syntax : undefined;
   const call = entry && syntax?.callAt(entry.offset);
   const around = call && syntax?.functionAround(call);
-  return syntax && around?.params.length === 0 ? syntax.textOf(around) : '';
+  if (!syntax || around?.params.length !== 0) return [];
+  const isExported = (one: AnyNode): boolean => syntax.parentOf(one)?.type === 'AssignmentExpression';
+  return syntax
+    .functions()
+    .filter((one) => one === around || (one.params.length === 0 && isExported(one) && isExported(around)))
+    .map((one) => syntax.textOf(one));
 }
 
 /** Whether the project's code, other than its tests, has the word. Any number may stand somewhere, so those must be near. */
 export function spellsOut(scripts: LiveScripts, frames: KeepingFrame[]): (word: string) => boolean {
   const isProjects = (url: string): boolean => whoseCode(url).whose === 'project';
-  const scenario = scenarioIn(
+  const scenarios = scenariosIn(
     scripts,
     frames.findLast(({ url }) => isProjects(url)),
   );
   return (word) => {
     const urls = /^[\d.]+$/.test(word) ? frames.map(({ url }) => url) : scripts.paths();
     const pattern = new RegExp(`(?<![\\w$-])${word.replace(/[.$]/g, '\\$&')}(?![\\w$-])`, 'i');
-    // A source map in a comment has the word only by chance.
     const codeOf = (url: string): string =>
-      (scripts.at(url)?.source ?? '').replace(/\/\/# source.*/g, '').replace(scenario, '');
+      scenarios.reduce((code, one) => code.replace(one, ''), scripts.at(url)?.source ?? '').replace(COMMENT_LINES, '');
     return urls.some((url) => isProjects(url) && pattern.test(codeOf(url)));
   };
 }

@@ -97,3 +97,24 @@ test("a key is a caller's although a comment or a test's scenario has it, and th
   const run = await project.vitest();
   expect(holdersIn((await reportOf(project)).leaks), run.output).toEqual(['hitsByUser: per-key']);
 });
+
+test.each(RUNNERS)(
+  'under %s, a proxy that was revoked is no trouble as a holder, a key or an entry',
+  async (runner) => {
+    const project = new Project({
+      'drafts.cjs': `
+      const [undoStack, patches] = [[], new Map()];
+      exports.edit = () => {
+        const { proxy, revoke } = Proxy.revocable([], {});
+        proxy.push('change');
+        undoStack.push(proxy);
+        patches.set(proxy, { draft: proxy });
+        revoke();
+      };`,
+      'drafts.test.cjs': "const { edit } = require('./drafts.cjs'); test('leaks a draft', () => edit());",
+    });
+    const run = await project.run(runner);
+    expect(run.output).not.toContain('revoked');
+    expect(run.messages['leaks a draft']).toMatch(/undoStack|patches/);
+  },
+);

@@ -27,11 +27,20 @@ export interface Change<Test> {
   marks: Mark[];
 }
 
+const variables = new WeakSet<object>();
+
+/** `instanceof` would run a proxy's trap, and throws for one that was revoked, as Immer's drafts are. */
+const isVariable = (target: object | undefined): target is Variable => variables.has(target as object);
+
 /** Stands in for a variable that is given a new value each time, as in `log += line` or `all = [...all, one]`. */
 export class Variable {
   value: unknown;
   /** Is called once, when a probe next reads the variable. Only then is its current value known. */
   onRead: ((value: unknown) => void) | undefined;
+
+  constructor() {
+    variables.add(this);
+  }
 
   read(value: unknown): void {
     const { onRead } = this;
@@ -82,7 +91,7 @@ export class Holder<Test, Frame> {
   /** Nothing once it has been collected, and for a proxy or a variable's string. */
   get readable(): object | undefined {
     const target = this.#ref.deref();
-    const value = target instanceof Variable ? target.value : target;
+    const value = isVariable(target) ? target.value : target;
     return typeof value === 'object' && value !== null && !isProxy(value) ? value : undefined;
   }
 
@@ -92,7 +101,7 @@ export class Holder<Test, Frame> {
 
   get variable(): Variable | undefined {
     const target = this.#ref.deref();
-    return target instanceof Variable ? target : undefined;
+    return isVariable(target) ? target : undefined;
   }
 
   /** `actual` is for a size that was read just before a call. */
@@ -162,7 +171,7 @@ export class Holder<Test, Frame> {
 
   #actualSize(): number {
     const target = this.#ref.deref();
-    if (target instanceof Variable && typeof target.value === 'string') return target.value.length;
+    if (isVariable(target) && typeof target.value === 'string') return target.value.length;
     const { readable } = this;
     if (!readable) return this.reportedSize;
     return isCollection(readable) && !this.isAssignedTo ? sizeOf(readable) : entriesIn(readable);

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import type { Sample } from '@leaktight/heap';
 import { known } from '@leaktight/known';
 
@@ -17,5 +18,7 @@ export function isLibrarysAllocation(sample: Sample): boolean {
 }
 
 export function isLibrarysList(collection: object): boolean {
-  return Array.isArray(collection) && RECORDS.some((records) => records.isOwnList?.(collection));
+  // A library tells its list by the last entry, and looking into a proxy would run its code.
+  const mayLook = Array.isArray(collection) && !types.isProxy(collection.at(-1));
+  return mayLook && RECORDS.some((records) => records.isOwnList?.(collection));
 }

@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { inspect, types } from 'node:util';
 import { whoseCode } from '@leaktight/known';
 import type { TestNode } from '@leaktight/model';
 import { classifyKeys, type KeySample, type Keys } from '@leaktight/rule';
@@ -34,6 +34,7 @@ const isTemplate = (value: unknown): boolean => Array.isArray(value) && Object.h
 /** A class that is made anew in each run is as new as any object. */
 function sampleOf(mark: Mark, isRepeated: boolean): KeySample {
   const key = valueOfMark(mark);
+  if (types.isProxy(key)) return { type: 'object' };
   if (isTemplate(key)) return { type: 'other' };
   if ('ref' in mark) return { type: !isRepeated && isClass(key) ? 'function' : 'object' };
   return typeof key === 'string' || typeof key === 'number' ? key : { type: 'other' };

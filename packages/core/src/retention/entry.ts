@@ -30,4 +30,5 @@ export function describeEntry(value: unknown): Entry {
   return { className: ownText(maker, 'name') ?? 'Object', preview };
 }
 
-export const typeOf = (holder: object): string => Object.prototype.toString.call(holder).slice(8, -1);
+export const typeOf = (holder: object): string =>
+  types.isProxy(holder) ? 'Object' : Object.prototype.toString.call(holder).slice(8, -1);

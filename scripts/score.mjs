@@ -29,12 +29,21 @@ function describe({ slug, caught, advised, quiet }) {
 }
 
 await install();
-const project = corpusProject(values.installed);
 const entries = manifest.filter(({ slug }) => isWhole || slugs.includes(slug));
+const runners = values.runner ? [values.runner] : RUNNERS;
+// On two cores a runner uses one worker, so the runners go side by side, each in a project of its own.
+const first = corpusProject(values.installed);
+const projects = runners.map((_, index) => (index === 0 ? first : corpusProject(first.dir)));
+const show = isWhole ? undefined : ({ output }) => console.log(output);
+const results = await Promise.all(
+  runners.map(async (runner, index) => ({
+    runner,
+    cases: await scoreCorpus(projects[index], runner, entries, show),
+    quietTests: isWhole ? (await runQuietCases(runner)).tests : [],
+  })),
+);
 const surprises = [];
-for (const runner of values.runner ? [values.runner] : RUNNERS) {
-  const cases = await scoreCorpus(project, runner, entries, isWhole ? undefined : ({ output }) => console.log(output));
-  const quietTests = isWhole ? (await runQuietCases(runner)).tests : [];
+for (const { runner, cases, quietTests } of results) {
   console.log(`\n${runner}\n${cases.map(describe).join('\n')}`);
   console.log(`  leaks caught        ${share(cases.map(({ caught }) => caught))}`);
   console.log(`  right fix named     ${share(cases.map(({ advised }) => advised))}`);

@@ -3,6 +3,9 @@ import { isAbsolute } from 'node:path';
 import { scriptPath } from '@leaktight/known';
 import type { CompiledModule, WorkerState } from './shapes.ts';
 
+/** Vitest 3 lists Vite's own virtual modules under ids that look like paths. */
+const VITES_OWN = '/@vite/';
+
 const isVmPool = ({ config }: WorkerState): boolean => config.pool?.startsWith('vm') === true;
 
 /** Whether no later test file will use this file's modules. */
@@ -21,7 +24,7 @@ export function loadedModules(worker: WorkerState): string[] | undefined {
   const registry = evaluatedModules?.idToModuleMap ?? moduleCache;
   if (!registry || !moduleExecutionInfo) return undefined;
   // `vi.resetModules()` empties Vitest 3's registry, but not its record of what ran.
-  const ids = [...registry.keys(), ...moduleExecutionInfo.keys()];
+  const ids = [...registry.keys(), ...moduleExecutionInfo.keys()].filter((id) => !id.startsWith(VITES_OWN));
   const paths = ids.map((id) => scriptPath(id.replace(/^mock:|\?.*/g, '')));
   return [...new Set([...paths, ...Object.keys(createRequire(import.meta.url).cache)])].filter(isAbsolute);
 }

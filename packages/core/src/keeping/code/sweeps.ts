@@ -36,8 +36,9 @@ function dropsOthers(syntax: Syntax, removal: AnyNode): boolean {
 function ageChecksFor(syntax: Syntax, removal: AnyNode): AnyNode[] {
   if (!dropsOthers(syntax, removal)) return [];
   const counters = new Set(countersIn(syntax, syntax.root));
+  // A comparison with `Infinity` only asks whether a limit has been set.
   const isAmount = (side: AnyNode): boolean =>
-    readsSize(syntax, side) || counters.has(harmlessText(syntax, side) ?? '');
+    syntax.textOf(side) === 'Infinity' || readsSize(syntax, side) || counters.has(harmlessText(syntax, side) ?? '');
   const deciders = [...conditionsOf(syntax, [removal]), ...syntax.all('ArrowFunctionExpression', removal)];
   return [...deciders, ...syntax.all('FunctionExpression', removal)]
     .flatMap((decider) => partsOf(syntax, decider))

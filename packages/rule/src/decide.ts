@@ -80,8 +80,10 @@ function needsNewKeys({ source, realRun }: HolderEvidence): boolean {
   return !(realRun?.isOlderThanTest && source?.removes === false && source.suggests.length === 0);
 }
 
-function canOnlyWarn(claim: Claim, { owner, gainsObjects, asked }: HolderEvidence): boolean {
+function canOnlyWarn(claim: Claim, { owner, keys, source, gainsObjects, asked }: HolderEvidence): boolean {
   if (asked === 'body' || claim === 'per-key' || claim === 'never-removed' || claim === 'set-up-once') return true;
+  // Real runs cannot show whether a cache's keys are new objects, or constants that each test happens to use first.
+  if (claim === 'every-test' && owner === 'project' && keys === 'objects' && source?.isSearchedFirst) return true;
   // A test that notes the order of its calls in a list keeps nothing alive by that.
   return owner === 'test-helper' || (owner === 'test' && !gainsObjects && !asked);
 }

@@ -61,6 +61,8 @@ export interface Source {
   isVisitedByTeardown?: boolean;
   /** The holder belongs to an object whose method the project or the test called, as a subject's buffer does. */
   isCallersObject?: boolean;
+  /** The keeping function looks for the entry first, as a cache does. */
+  isSearchedFirst?: boolean;
 }
 
 /** All that the rule knows of one holder and one test. It has no names and no times, so no verdict can turn on them. */

@@ -157,7 +157,8 @@ export class Gatherer {
     if (hasTimer && !suggests.includes('expiry') && replay.outcome === 'not-tried') suggests.push('expiry');
     const removes = code.removes || code.isHandedOver || hasTimer || holder?.hasShrunk === true;
     const isCallersObject = !code.isModuleState && ['project', 'test'].includes(whoseCode(frames[1]?.url ?? '').whose);
-    evidence.source = { removes, suggests, isVisitedByTeardown: code.isVisitedByTeardown, isCallersObject };
+    const { isVisitedByTeardown, isSearchedFirst } = code;
+    evidence.source = { removes, suggests, isVisitedByTeardown, isCallersObject, isSearchedFirst };
     if (evidence.realRun) evidence.realRun.isOlderThanTest ||= code.isModuleState;
   }
 }

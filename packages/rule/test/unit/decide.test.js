@@ -48,6 +48,12 @@ describe('the table in docs/verdicts.md', () => {
       { owner: 'dependency', gainsObjects: false, source: { ...neverRemoves, isCallersObject: true } },
       grows,
     ],
+    [
+      "the project's cache under objects as keys, in three real runs",
+      'warning',
+      { keys: 'objects', source: { ...neverRemoves, isSearchedFirst: true }, realRun: realRun({ tests: 3 }) },
+      { replay: untried },
+    ],
     ["a dependency's numbers", 'undecided', { owner: 'dependency', gainsObjects: false }, grows],
     ['growth in replays', 'error', {}, grows],
     ['growth under random keys', 'error', { keys: 'unrepeatable' }, grows],

@@ -2,13 +2,13 @@ import { configDefaults, defineConfig } from 'vitest/config';
 
 const ALL = ['packages/*/test/**/*.test.{js,ts}', 'test/**/*.test.{js,ts}'];
 
-/** Each takes a minute or more. `npm test` leaves them out, and `npm run test:slow` runs them. */
+/** These take longest. `npm test` leaves them out, and `npm run test:slow` runs them. */
 const SLOW = [
   'test/browser/*.test.js',
   'test/memory/remember.test.js',
   'test/runners/vitest-features.test.js',
-  'test/scopes/runners.test.js',
-  'test/libraries/stack*.test.js',
+  'test/scopes/{runners,scope}.test.js',
+  'test/libraries/*.test.js',
 ];
 
 export default defineConfig(({ mode }) => ({

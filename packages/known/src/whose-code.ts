@@ -83,3 +83,9 @@ export function originOf(url: string): Frame['origin'] {
 export function packageOf(url: string): string | undefined {
   return whoseCode(url).package;
 }
+
+/** Whether the script is the project's own, its tests included. */
+export function isProjectsCode(url: string): boolean {
+  const { whose } = whoseCode(url);
+  return whose === 'project' || whose === 'test';
+}

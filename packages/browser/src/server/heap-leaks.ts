@@ -6,7 +6,7 @@ import {
   readHolderCode,
   storesTo,
 } from '@leaktight/core/for-pages';
-import { portablePath, whoseCode } from '@leaktight/known';
+import { isProjectsCode, portablePath, whoseCode } from '@leaktight/known';
 import { countOf, type Observation } from '@leaktight/model';
 import { projectRoot } from '@leaktight/options';
 import { resolveFrames } from '@leaktight/platform';
@@ -35,7 +35,7 @@ interface HeapLeak {
   leak: Observation;
 }
 
-const isProjects = ({ url }: SourceFrame): boolean => ['project', 'test'].includes(whoseCode(url).whose);
+const isProjects = ({ url }: SourceFrame): boolean => isProjectsCode(url);
 
 /** A snapshot knows no stacks. But a kept function or class says where it was written, which is mostly where it was kept. */
 function stackOf({ definitions }: HeapGrowth, { sites }: Suspect, scripts: PageScripts): SourceFrame[] {

@@ -13,7 +13,7 @@ import {
   resourceFix,
   SHORT_TIMEOUT_MS,
 } from '@leaktight/core/for-pages';
-import { whoseCode } from '@leaktight/known';
+import { isProjectsCode, whoseCode } from '@leaktight/known';
 import { groupBy, type Observation } from '@leaktight/model';
 import { type Options, projectRoot } from '@leaktight/options';
 import { resolveFrames } from '@leaktight/platform';
@@ -29,7 +29,7 @@ export interface Sighting extends Omit<Leftover, 'frames'> {
   mayBeShared: boolean;
 }
 
-const isProjects = ({ url }: SourceFrame): boolean => ['project', 'test'].includes(whoseCode(url).whose);
+const isProjects = ({ url }: SourceFrame): boolean => isProjectsCode(url);
 
 function factsOf({ kind, timer, source, event, isStyle, isOfWholePage }: Leftover, frames: SourceFrame[]): Facts {
   const authors = frames.map(({ url }) => whoseCode(url).whose);

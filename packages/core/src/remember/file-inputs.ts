@@ -1,4 +1,4 @@
-import { whoseCode } from '@leaktight/known';
+import { isProjectsCode } from '@leaktight/known';
 import { now } from '@leaktight/platform';
 import type { FileDescription } from '../running/file-description.ts';
 import { FileReads } from './file-reads.ts';
@@ -54,8 +54,7 @@ export class FileInputs {
    */
   #hasProjectCodeRun(): boolean {
     const { file, loadedModules } = this.description;
-    const isProjects = (path: string): boolean => /^(project|test)$/.test(whoseCode(path).whose);
-    return loadedModules?.()?.some((path) => isProjects(path) && !samePath(path, file)) ?? false;
+    return loadedModules?.()?.some((path) => isProjectsCode(path) && !samePath(path, file)) ?? false;
   }
 }
 

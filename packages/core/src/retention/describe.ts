@@ -1,4 +1,4 @@
-import { portablePath, whoseCode } from '@leaktight/known';
+import { isProjectsCode, portablePath } from '@leaktight/known';
 import { type Frame, type Observation, shortText } from '@leaktight/model';
 import { projectRoot } from '@leaktight/options';
 import { resolveFrames } from '@leaktight/platform';
@@ -33,8 +33,7 @@ const UNTRIED: Record<Experiment, string> = {
 
 /** The statement, then the project's frames: those in between are a dependency's own business. */
 function keptAtOf(frames: KeepingFrame[]): Frame[] {
-  const isProjects = ({ url }: KeepingFrame): boolean => ['project', 'test'].includes(whoseCode(url).whose);
-  const shown = frames.filter((frame, index) => index === 0 || isProjects(frame)).slice(0, SHOWN_FRAMES);
+  const shown = frames.filter((frame, index) => index === 0 || isProjectsCode(frame.url)).slice(0, SHOWN_FRAMES);
   return untracked(() => resolveFrames(shown, projectRoot()));
 }
 

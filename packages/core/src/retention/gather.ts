@@ -1,4 +1,4 @@
-import { whoseCode } from '@leaktight/known';
+import { isProjectsCode } from '@leaktight/known';
 import { groupBy, type TestNode } from '@leaktight/model';
 import { type HolderEvidence, type Owner, type Result, settleUntried } from '@leaktight/rule';
 import { fileOfAuthor } from '../keeping/bundled-tests.ts';
@@ -21,7 +21,7 @@ export function ownerOf(kind: KeeperKind, url: string | undefined): Owner {
   if (kind === 'own-records') return kind;
   if (kind === 'test-double' || kind === 'test-tool') return 'test-helper';
   if (kind === 'test-code') return 'test';
-  return ['project', 'test'].includes(whoseCode(url ?? '').whose) ? 'project' : 'dependency';
+  return isProjectsCode(url ?? '') ? 'project' : 'dependency';
 }
 
 /** Whether the rule could find anything, were the holder's source the worst possible. Reading it costs far more. */
@@ -156,7 +156,7 @@ export class Gatherer {
     const hasTimer = timersThatMayRemove(retention, this.scripts).length > 0;
     if (hasTimer && !suggests.includes('expiry') && replay.outcome === 'not-tried') suggests.push('expiry');
     const removes = code.removes || code.isHandedOver || hasTimer || holder?.hasShrunk === true;
-    const isCallersObject = !code.isModuleState && ['project', 'test'].includes(whoseCode(frames[1]?.url ?? '').whose);
+    const isCallersObject = !code.isModuleState && isProjectsCode(frames[1]?.url ?? '');
     const { isVisitedByTeardown, isSearchedFirst } = code;
     evidence.source = { removes, suggests, isVisitedByTeardown, isCallersObject, isSearchedFirst };
     if (evidence.realRun) evidence.realRun.isOlderThanTest ||= code.isModuleState;

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { collectGarbage, nextMacrotask } from '@leaktight/heap';
-import { whoseCode } from '@leaktight/known';
+import { isProjectsCode, whoseCode } from '@leaktight/known';
 import type { TestNode } from '@leaktight/model';
 import type { RealRun } from '@leaktight/rule';
 import { type KeepingFrame, statementOf } from '../keeping/keeping-stack.ts';
@@ -38,7 +38,7 @@ export function siteOf(frames: KeepingFrame[]): string {
 function patternOf({ readable }: WatchedHolder, frames: KeepingFrame[]): string {
   const isDependencys = ({ url }: KeepingFrame): boolean => whoseCode(url).whose === 'dependency';
   const isDependencysMap = frames[0] && isDependencys(frames[0]) && readable && types.isMap(readable);
-  const caller = isDependencysMap ? frames.find(({ url }) => /^(project|test)$/.test(whoseCode(url).whose)) : undefined;
+  const caller = isDependencysMap ? frames.find(({ url }) => isProjectsCode(url)) : undefined;
   return `${statementOf(frames)} ${caller ? statementOf([caller]) : ''}`;
 }
 

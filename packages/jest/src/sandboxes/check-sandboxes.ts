@@ -2,7 +2,7 @@ import { builtinModules } from 'node:module';
 import { join } from 'node:path';
 import { conclude, findingsOf, tooLargeToSnapshot } from '@leaktight/core';
 import { bytesKeptBy, findSandboxKeepers, objectIdOf, type SandboxKeeper, takeSnapshot } from '@leaktight/heap';
-import { portablePath, whoseCode } from '@leaktight/known';
+import { isProjectsCode, portablePath } from '@leaktight/known';
 import { currentOptions, projectRoot } from '@leaktight/options';
 import { errorCode, fs, traceOf, writeNoticeOnce } from '@leaktight/platform';
 import { untracked } from '@leaktight/resources';
@@ -27,7 +27,7 @@ function sharedObjects(): { name: string; objectId: number }[] {
 
 /** If neither end of the reference is the project's code, it is something that Node or Jest keeps by itself. */
 const isProjects = ({ code, crossing }: SandboxKeeper): boolean =>
-  code !== undefined || (/[\\/]/.test(crossing.root) && /^(project|test)$/.test(whoseCode(crossing.root).whose));
+  code !== undefined || (/[\\/]/.test(crossing.root) && isProjectsCode(crossing.root));
 
 /** Claims the right to report a leak. Returns false if another worker of this run has reported it. */
 function claim(id: string): boolean {
